@@ -1,0 +1,127 @@
+//! Grows and changes columns.
+
+use std::sync::Arc;
+
+use super::{Cells, Column, Data, Datum, Origin, Origins, Slot, note_origin};
+use crate::number;
+
+/// A column that can change. It stays eight bytes to the cell for as long as it holds only numbers.
+#[derive(Clone, Debug, Default)]
+pub struct ColumnBuilder {
+    numbers: Vec<f64>,
+    /// Takes over from `numbers` with the first cell that is no number.
+    slots: Vec<Slot>,
+    mixed: bool,
+    bytes: Vec<u8>,
+    has_failures: bool,
+    runs: Vec<(usize, Origin)>,
+}
+
+impl ColumnBuilder {
+    pub fn rows(&self) -> usize {
+        self.numbers.len() + self.slots.len()
+    }
+
+    pub fn cells(&self) -> Cells<'_> {
+        if self.mixed { Cells::Slots(&self.slots, &self.bytes) } else { Cells::Numbers(&self.numbers) }
+    }
+
+    #[inline]
+    pub fn push(&mut self, datum: Datum, origin: Origin) {
+        let row = self.rows();
+        note_origin(&mut self.runs, row, origin);
+        match self.as_plain_number(datum) {
+            Some(number) => self.numbers.push(number),
+            None => {
+                let slot = self.encode(datum);
+                self.slots.push(slot);
+            }
+        }
+    }
+
+    /// Replaces a cell with a computed value.
+    pub fn set(&mut self, row: usize, datum: Datum) {
+        match self.as_plain_number(datum) {
+            Some(number) => self.numbers[row] = number,
+            None => self.slots[row] = self.encode(datum),
+        }
+    }
+
+    /// Appends a copy of `column`, keeping none of its buffers alive.
+    pub fn extend(&mut self, column: &Column) {
+        let first = self.rows();
+        self.extend_origins(first, column);
+        match column.cells() {
+            Cells::Numbers(numbers) if !self.mixed => self.numbers.extend_from_slice(numbers),
+            Cells::Numbers(numbers) => {
+                let encode = |&number| Slot::encode(Datum::from_number(number), &mut self.bytes);
+                self.slots.extend(numbers.iter().map(encode));
+            }
+            Cells::Slots(slots, bytes) => {
+                self.become_mixed();
+                self.has_failures |= column.may_have_failures();
+                self.slots.extend(slots.iter().map(|slot| match slot.inline_length() {
+                    Some(_) => *slot,
+                    None => Slot::encode(slot.decode(bytes), &mut self.bytes),
+                }));
+            }
+        }
+    }
+
+    pub fn finish(self) -> Column {
+        let data = match self.mixed {
+            true => Data::Slots {
+                slots: self.slots,
+                bytes: Arc::new(self.bytes),
+                has_failures: self.has_failures,
+            },
+            false => Data::Numbers(self.numbers),
+        };
+        Column::new(data, Origins::Runs(self.runs))
+    }
+
+    fn extend_origins(&mut self, first: usize, column: &Column) {
+        if column.rows() == 0 {
+            return;
+        }
+        let window = &column.rows;
+        match &*column.store.origins {
+            Origins::Runs(runs) => {
+                note_origin(&mut self.runs, first, column.origin(0));
+                let later = &runs[runs.partition_point(|&(start, _)| start <= window.start)..];
+                for &(start, origin) in later.iter().take_while(|(start, _)| *start < window.end) {
+                    note_origin(&mut self.runs, first + start - window.start, origin);
+                }
+            }
+            Origins::Picked { .. } => {
+                (0..column.rows())
+                    .for_each(|row| note_origin(&mut self.runs, first + row, column.origin(row)));
+            }
+        }
+    }
+
+    #[inline]
+    fn as_plain_number(&self, datum: Datum) -> Option<f64> {
+        match datum {
+            Datum::Number(number) if !self.mixed => Some(number),
+            Datum::Empty if !self.mixed => Some(number::EMPTY),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn encode(&mut self, datum: Datum) -> Slot {
+        self.become_mixed();
+        self.has_failures |= matches!(datum, Datum::Failed(_));
+        Slot::encode(datum, &mut self.bytes)
+    }
+
+    #[inline]
+    fn become_mixed(&mut self) {
+        if !self.mixed {
+            self.mixed = true;
+            let encode = |number| Slot::encode(Datum::from_number(number), &mut self.bytes);
+            self.slots = std::mem::take(&mut self.numbers).into_iter().map(encode).collect();
+        }
+    }
+}

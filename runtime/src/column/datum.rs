@@ -1,0 +1,75 @@
+//! One value, borrowed from wherever it is stored.
+
+use crate::number;
+
+/// Text is always valid UTF-8 and never of length zero. It is kept as bytes so that hot loops need
+/// not check that again.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Datum<'a> {
+    Empty,
+    /// A computed number.
+    Number(f64),
+    /// Days since 1970-01-01.
+    Date(i32),
+    /// A string that the program made. It is never read as a number unasked.
+    Text(&'a [u8]),
+    /// Text as it stood in a file. What it means depends on how the program uses it.
+    Cell(&'a [u8], Style),
+    /// An encoded fault: computing this cell failed, which matters only if the cell is used.
+    Failed(&'a [u8]),
+}
+
+impl<'a> Datum<'a> {
+    /// A number as generated code holds it, which may be the empty one.
+    #[inline(always)]
+    pub fn from_number(value: f64) -> Self {
+        if number::is_empty(value) { Datum::Empty } else { Datum::Number(value) }
+    }
+
+    pub fn from_text(text: &'a [u8]) -> Self {
+        if text.is_empty() { Datum::Empty } else { Datum::Text(text) }
+    }
+}
+
+/// How a cell's file spells numbers and dates. Every cell carries it, since one column can hold
+/// cells of several files.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Style {
+    pub decimal: DecimalMark,
+    pub dates: DateOrder,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum DecimalMark {
+    #[default]
+    Point,
+    Comma,
+    /// The point, but nothing in the file confirms it, so `1,234` and `1.234` are refused.
+    Doubtful,
+}
+
+/// How to read a date like `03/04/2024`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum DateOrder {
+    #[default]
+    Unknown,
+    DayFirst,
+    MonthFirst,
+}
+
+impl Style {
+    /// The style in four bits.
+    #[inline(always)]
+    pub fn to_bits(self) -> u8 {
+        self.decimal as u8 | (self.dates as u8) << 2
+    }
+
+    #[inline(always)]
+    pub fn from_bits(bits: u8) -> Self {
+        use {DateOrder::*, DecimalMark::*};
+        Self {
+            decimal: [Point, Comma, Doubtful, Point][usize::from(bits & 3)],
+            dates: [Unknown, DayFirst, MonthFirst, Unknown][usize::from(bits >> 2 & 3)],
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! Typed columns: the form in which rows stream through the engine and in which tables are held.
+
+mod builder;
+mod datum;
+mod origin;
+mod slot;
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+pub use builder::ColumnBuilder;
+pub use datum::{DateOrder, Datum, DecimalMark, Style};
+pub use origin::{Origin, Origins, Sources, note_origin};
+pub use slot::{Slot, kind};
+
+use crate::number;
+
+/// In a list of rows to pick, asks for an empty cell. It also caps a held table's rows.
+pub const NO_ROW: u32 = u32::MAX;
+
+/// Some rows of a table. It has a place for every column, filled only for those that were asked for.
+#[derive(Clone, Debug, Default)]
+pub struct Batch {
+    pub rows: usize,
+    pub columns: Vec<Option<Column>>,
+}
+
+impl Batch {
+    /// A column that was asked for.
+    pub fn column(&self, index: usize) -> &Column {
+        self.columns[index].as_ref().expect("every step asks its input for the columns it reads")
+    }
+
+    pub fn slice(&self, rows: Range<usize>) -> Batch {
+        self.map(rows.len(), |column| column.slice(rows.clone()))
+    }
+
+    pub fn pick(&self, rows: &Arc<Vec<u32>>) -> Batch {
+        self.map(rows.len(), |column| column.pick(rows))
+    }
+
+    fn map(&self, rows: usize, change: impl Fn(&Column) -> Column) -> Batch {
+        Batch { rows, columns: self.columns.iter().map(|column| column.as_ref().map(&change)).collect() }
+    }
+}
+
+/// A window on shared, immutable cells. Cloning and slicing copy nothing.
+#[derive(Clone, Debug)]
+pub struct Column {
+    store: Arc<Store>,
+    rows: Range<usize>,
+}
+
+#[derive(Clone, Debug)]
+struct Store {
+    data: Data,
+    origins: Arc<Origins>,
+    /// The slots read as numbers. It is kept so that a sweep parses its input once.
+    numbers: OnceLock<Vec<f64>>,
+}
+
+#[derive(Clone, Debug)]
+enum Data {
+    Numbers(Vec<f64>),
+    Slots { slots: Vec<Slot>, bytes: Arc<Vec<u8>>, has_failures: bool },
+}
+
+/// A column's cells as they are stored, for loops that want to match only once.
+#[derive(Clone, Copy)]
+pub enum Cells<'a> {
+    /// Computed numbers; see [`number::EMPTY`].
+    Numbers(&'a [f64]),
+    /// The slots, and the buffer that holds their long text.
+    Slots(&'a [Slot], &'a [u8]),
+}
+
+impl<'a> Cells<'a> {
+    #[inline(always)]
+    pub fn get(self, row: usize) -> Datum<'a> {
+        match self {
+            Cells::Numbers(numbers) => Datum::from_number(numbers[row]),
+            Cells::Slots(slots, bytes) => slots[row].decode(bytes),
+        }
+    }
+}
+
+impl Column {
+    pub fn from_numbers(numbers: Vec<f64>) -> Self {
+        Self::new(Data::Numbers(numbers), Origins::default())
+    }
+
+    /// A column of cells read from a file, whose long text lies in `bytes`.
+    pub fn from_slots(slots: Vec<Slot>, bytes: Arc<Vec<u8>>, origins: Origins) -> Self {
+        Self::new(Data::Slots { slots, bytes, has_failures: false }, origins)
+    }
+
+    pub fn from_data<'a>(data: impl IntoIterator<Item = Datum<'a>>) -> Self {
+        let mut builder = ColumnBuilder::default();
+        data.into_iter().for_each(|datum| builder.push(datum, Origin::UNKNOWN));
+        builder.finish()
+    }
+
+    pub fn empties(rows: usize) -> Self {
+        Self::from_numbers(vec![number::EMPTY; rows])
+    }
+
+    fn new(data: Data, origins: Origins) -> Self {
+        let rows = match &data {
+            Data::Numbers(numbers) => 0..numbers.len(),
+            Data::Slots { slots, .. } => 0..slots.len(),
+        };
+        Self { store: Arc::new(Store { data, origins: Arc::new(origins), numbers: OnceLock::new() }), rows }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.rows.len()
+    }
+
+    #[inline]
+    pub fn cells(&self) -> Cells<'_> {
+        match &self.store.data {
+            Data::Numbers(numbers) => Cells::Numbers(&numbers[self.rows.clone()]),
+            Data::Slots { slots, bytes, .. } => Cells::Slots(&slots[self.rows.clone()], bytes),
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, row: usize) -> Datum<'_> {
+        self.cells().get(row)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Datum<'_>> {
+        let cells = self.cells();
+        (0..self.rows()).map(move |row| cells.get(row))
+    }
+
+    pub fn origin(&self, row: usize) -> Origin {
+        self.store.origins.of(self.rows.start + row)
+    }
+
+    /// Every cell read as a number, with [`number::UNREADABLE`] for those that are none.
+    pub fn numbers(&self) -> &[f64] {
+        let all = match &self.store.data {
+            Data::Numbers(numbers) => numbers,
+            Data::Slots { slots, bytes, .. } => {
+                self.store.numbers.get_or_init(|| number::read_slots(slots, bytes))
+            }
+        };
+        &all[self.rows.clone()]
+    }
+
+    /// False if no cell is a [`Datum::Failed`].
+    pub fn may_have_failures(&self) -> bool {
+        matches!(self.store.data, Data::Slots { has_failures: true, .. })
+    }
+
+    pub fn slice(&self, rows: Range<usize>) -> Column {
+        debug_assert!(rows.end <= self.rows());
+        Column { store: self.store.clone(), rows: self.rows.start + rows.start..self.rows.start + rows.end }
+    }
+
+    /// The given rows, in that order. [`NO_ROW`] gives an empty cell.
+    pub fn pick(&self, rows: &Arc<Vec<u32>>) -> Column {
+        fn pick<T: Copy>(from: &[T], rows: &[u32], empty: T) -> Vec<T> {
+            rows.iter().map(|&row| from.get(row as usize).copied().unwrap_or(empty)).collect()
+        }
+        let data = match &self.store.data {
+            Data::Numbers(numbers) => Data::Numbers(pick(&numbers[self.rows.clone()], rows, number::EMPTY)),
+            Data::Slots { slots, bytes, has_failures } => Data::Slots {
+                slots: pick(&slots[self.rows.clone()], rows, Slot::EMPTY),
+                bytes: bytes.clone(),
+                has_failures: *has_failures,
+            },
+        };
+        let from = &self.store.origins;
+        if from.are_unknown() {
+            return Column::new(data, Origins::default());
+        }
+        Column::new(data, Origins::Picked { from: from.clone(), offset: self.rows.start, rows: rows.clone() })
+    }
+}

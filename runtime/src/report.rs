@@ -1,0 +1,89 @@
+//! Shows faults to the user. Compile-time and run-time messages get their one look here.
+
+use std::collections::HashSet;
+use std::io::{IsTerminal, Write};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use serde::{Deserialize, Serialize};
+
+use crate::column::Sources;
+use crate::fault::{DataPlace, Fault, Severity};
+
+/// A program's text, and the name it has in messages.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Source {
+    pub name: String,
+    pub text: String,
+}
+
+/// Writes faults to standard error. One is shared by all the threads and scenarios of a process.
+#[derive(Default)]
+pub struct Reporter {
+    source: Source,
+    sources: Mutex<Sources>,
+    warned: Mutex<HashSet<String>>,
+}
+
+impl Reporter {
+    pub fn new(source: Source) -> Self {
+        Self { source, ..Self::default() }
+    }
+
+    /// Registers a column of a file, so that its cells can say where they came from.
+    /// The result is for `Origin::new`.
+    pub fn register_column(&self, file: &str, column: &str) -> u32 {
+        lock(&self.sources).register(file, column)
+    }
+
+    /// Shows a warning or note, unless one with the same `topic` was shown before.
+    pub fn show_once(&self, topic: &str, fault: &Fault) {
+        if lock(&self.warned).insert(topic.to_owned()) {
+            self.show(fault);
+        }
+    }
+
+    pub fn show(&self, fault: &Fault) {
+        let mut stream = std::io::stderr().lock();
+        let colour =
+            stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        // With standard error closed there is nowhere left to complain.
+        let _ = stream.write_all(self.render(fault, colour).as_bytes());
+    }
+
+    pub fn render(&self, fault: &Fault, colour: bool) -> String {
+        let details = &fault.0;
+        let level = match details.severity {
+            Severity::Done | Severity::ClosedPipe => return String::new(),
+            Severity::Exit => return format!("{}\n", details.message),
+            Severity::Note => Level::NOTE,
+            Severity::Warning => Level::WARNING,
+            Severity::Error | Severity::Usage => Level::ERROR,
+        };
+        let mut group = Group::with_title(level.primary_title(&details.message));
+        if let Some(span) = details.span.filter(|span| self.source.text.get(span.range()).is_some()) {
+            let snippet = Snippet::source(&self.source.text).path(&self.source.name);
+            group = group.element(snippet.annotation(AnnotationKind::Primary.span(span.range())));
+        }
+        if let Some(place) = &details.place {
+            group = group.element(Level::NOTE.with_name("data").message(self.describe(place)));
+        }
+        if let Some(hint) = &details.hint {
+            group = group.element(Level::HELP.with_name("hint").message(hint));
+        }
+        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        renderer.render(&[group]) + "\n"
+    }
+
+    fn describe(&self, place: &DataPlace) -> String {
+        match place {
+            DataPlace::Cell(origin) => lock(&self.sources).describe(*origin),
+            DataPlace::Line { file, line } => format!("{file}:{line}"),
+        }
+    }
+}
+
+/// Locks a mutex. A panic ends the process, so a poisoned lock is never relied on.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
