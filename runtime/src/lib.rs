@@ -3,6 +3,7 @@
 //! The crate is public only so that the compiler can link it. No Rust API is promised.
 
 pub mod column;
+pub mod date;
 pub mod fault;
 pub mod input;
 pub mod names;

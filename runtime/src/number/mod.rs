@@ -4,9 +4,19 @@
 //! passes on, so generated code needs no test for "arithmetic on empty gives empty". A NaN that
 //! arithmetic makes itself, as from infinity minus infinity, has no payload and stays an error.
 
+mod decimal;
+mod exact;
+mod lanes;
+mod print;
 mod read;
+mod round;
+mod sum;
 
+pub use decimal::Decimal;
+pub use print::{Digits, SHORT_ROOM, print, print_short};
 pub use read::{Reading, read, read_slots};
+pub use round::{ceil, floor, round};
+pub use sum::{Moments, Sum};
 
 pub const EMPTY: f64 = f64::from_bits(0x7FF8_0000_0000_0001);
 

@@ -1,0 +1,109 @@
+//! How a column looks in the formats for people: its decimals, its alignment and its width.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::print_datum;
+use crate::column::{Cells, Column, Datum, DecimalMark};
+use crate::number::{self, Decimal, Digits, Reading};
+
+pub struct ShownColumn<'a> {
+    cells: Cells<'a>,
+    digits: Digits,
+    /// Whether computed numbers are cut down, as some have too many decimals to take in.
+    shortened: bool,
+    /// Whether the column holds numbers and nothing else, apart from missing values.
+    pub numeric: bool,
+}
+
+/// The terminal cells that text takes on each side of the place where it is aligned.
+#[derive(Clone, Copy, Default)]
+pub struct Extent {
+    pub before: usize,
+    pub after: usize,
+}
+
+impl<'a> ShownColumn<'a> {
+    pub fn new(column: &'a Column, digits: Digits) -> Self {
+        let shortened = digits == Digits::Usual && column.iter().any(has_many_decimals);
+        Self { cells: column.cells(), digits, shortened, numeric: is_numeric(column) }
+    }
+
+    /// Replaces `text` with a cell on one line. Numbers are aligned on their point, and text on its start.
+    pub fn show(&self, row: usize, text: &mut Vec<u8>) -> Extent {
+        text.clear();
+        let mut mark = b'.';
+        match self.cells.get(row) {
+            Datum::Number(number) if self.shortened => number::print(shorten(number), self.digits, text),
+            Datum::Text(raw) => escape(raw, text),
+            Datum::Cell(raw, style) => {
+                mark = if style.decimal == DecimalMark::Comma { b',' } else { b'.' };
+                escape(raw, text);
+            }
+            datum => print_datum(datum, self.digits, text),
+        }
+        let (before, after) = text.split_at(if self.numeric { point(text, mark) } else { 0 });
+        Extent { before: width(before), after: width(after) }
+    }
+
+    /// The extent that holds each of the first `rows` cells.
+    pub fn extent(&self, rows: usize) -> Extent {
+        let mut text = Vec::new();
+        (0..rows).map(|row| self.show(row, &mut text)).fold(Extent::default(), |all, one| Extent {
+            before: all.before.max(one.before),
+            after: all.after.max(one.after),
+        })
+    }
+}
+
+/// Appends text with its line ends and control characters spelled out.
+pub fn escape(text: &[u8], out: &mut Vec<u8>) {
+    if text.iter().all(|byte| (b' '..=b'~').contains(byte)) {
+        return out.extend_from_slice(text);
+    }
+    for character in String::from_utf8_lossy(text).chars() {
+        // Unicode's own line ends and its overrides of direction would upset a row as much.
+        if character.is_control() || matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}') {
+            out.extend(character.escape_default().map(|ascii| ascii as u8));
+        } else {
+            out.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes());
+        }
+    }
+}
+
+/// The terminal cells that escaped text takes.
+pub fn width(text: &[u8]) -> usize {
+    if text.is_ascii() { text.len() } else { String::from_utf8_lossy(text).width() }
+}
+
+fn is_numeric(column: &Column) -> bool {
+    let mut has_number = false;
+    for datum in column.iter() {
+        match datum {
+            Datum::Empty => {}
+            Datum::Number(_) => has_number = true,
+            Datum::Cell(text, style) => match number::read(text, style.decimal) {
+                Reading::Number(_) => has_number = true,
+                Reading::Missing => {}
+                _ => return false,
+            },
+            Datum::Text(_) | Datum::Date(_) | Datum::Failed(_) => return false,
+        }
+    }
+    has_number
+}
+
+fn has_many_decimals(datum: Datum) -> bool {
+    matches!(datum, Datum::Number(number) if number.is_finite() && Decimal::printed(number).decimals() > 6)
+}
+
+/// Rounds to two decimals, or to four significant digits where that keeps more.
+fn shorten(number: f64) -> f64 {
+    let small = number.abs() < 10.0;
+    number::round(number, if small { 3 - Decimal::printed(number).leading_power() } else { 2 })
+}
+
+/// Where a number's decimal mark is, or would be: in `12%` and `(500)` that is before the end.
+fn point(text: &[u8], mark: u8) -> usize {
+    let after_digits = || text.iter().rposition(u8::is_ascii_digit).map_or(text.len(), |last| last + 1);
+    text.iter().position(|&byte| byte == mark).unwrap_or_else(after_digits)
+}

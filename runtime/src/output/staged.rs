@@ -1,0 +1,63 @@
+//! A file that is written out of sight and then takes its target's place in one step.
+
+use std::fs::File;
+use std::io;
+use std::os::fd::AsRawFd;
+use std::path::{Path, PathBuf};
+
+use rustix::fs::{AtFlags, CWD};
+use tempfile::{Builder, TempPath};
+
+const PREFIX: &str = ".tgn-";
+
+/// Linux lists a process's open files here, which is the way to give a nameless one a name.
+const OPEN_FILES: &str = "/proc/self/fd";
+
+pub struct Staged {
+    target: PathBuf,
+    /// Removes the file when dropped. A file with no name is better: not even a kill leaves it behind.
+    name: Option<TempPath>,
+}
+
+impl Staged {
+    pub fn create(target: PathBuf) -> io::Result<(File, Staged)> {
+        if let Some(file) = create_nameless(folder_of(&target)) {
+            return Ok((file, Staged { target, name: None }));
+        }
+        // Opened by hand, so that an error does not mention the temporary name.
+        let create = |name: &Path| File::options().write(true).create_new(true).open(name);
+        let (file, name) = Builder::new().prefix(PREFIX).make_in(folder_of(&target), create)?.into_parts();
+        Ok((file, Staged { target, name: Some(name) }))
+    }
+
+    pub fn put_in_place(self, file: &File) -> io::Result<()> {
+        // A link cannot replace a file, so even a nameless file goes by way of a temporary name.
+        let link = |name: &Path| {
+            let open_file = format!("{OPEN_FILES}/{}", file.as_raw_fd());
+            Ok(rustix::fs::linkat(CWD, open_file, CWD, name, AtFlags::SYMLINK_FOLLOW)?)
+        };
+        let name = match self.name {
+            Some(name) => name,
+            None => Builder::new().prefix(PREFIX).make_in(folder_of(&self.target), link)?.into_temp_path(),
+        };
+        name.persist(&self.target).map_err(|failure| failure.error)
+    }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+#[cfg(target_os = "linux")]
+fn create_nameless(folder: &Path) -> Option<File> {
+    use rustix::fs::{Mode, OFlags};
+    let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
+    // The umask narrows this mode, as it does for any new file.
+    let file = rustix::fs::open(folder, flags, Mode::from_raw_mode(0o666)).ok()?;
+    Path::new(OPEN_FILES).is_dir().then(|| file.into())
+}
+
+#[cfg(not(target_os = "linux"))]
+fn create_nameless(_folder: &Path) -> Option<File> {
+    None
+}

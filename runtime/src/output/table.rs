@@ -1,0 +1,91 @@
+//! The `table` format: plain text in aligned columns.
+//!
+//! Each cell is formatted twice, to measure it and to write it, so no copy of the table is held.
+
+use super::destination::Destination;
+use super::shown::{self, Extent, ShownColumn};
+use crate::column::Batch;
+use crate::fault::Outcome;
+use crate::number::Digits;
+
+const GAP: usize = 2;
+
+pub fn write(names: Option<&[String]>, rows: &Batch, digits: Digits, to: &mut Destination) -> Outcome {
+    let measure = |index| {
+        let name = names.and_then(|names| names.get(index)).map_or("", String::as_str);
+        Measured::new(ShownColumn::new(rows.column(index), digits), name, rows.rows)
+    };
+    let columns: Vec<Measured> = (0..rows.columns.len()).map(measure).collect();
+    if columns.is_empty() {
+        return Ok(());
+    }
+    let mut line = Line::default();
+    if names.is_some() {
+        columns.iter().for_each(|column| column.put_heading(&mut line));
+        line.end(to)?;
+        columns.iter().for_each(|column| line.put(0, &b"-".repeat(column.width), 0));
+        line.end(to)?;
+    }
+    let mut text = Vec::new();
+    for row in 0..rows.rows {
+        columns.iter().for_each(|column| column.put_cell(row, &mut text, &mut line));
+        line.end(to)?;
+    }
+    Ok(())
+}
+
+struct Measured<'a> {
+    shown: ShownColumn<'a>,
+    heading: Vec<u8>,
+    width: usize,
+    /// How far into the column its cells are aligned.
+    anchor: usize,
+}
+
+impl<'a> Measured<'a> {
+    fn new(shown: ShownColumn<'a>, name: &str, rows: usize) -> Self {
+        let mut heading = Vec::new();
+        shown::escape(name.as_bytes(), &mut heading);
+        let Extent { before, after } = shown.extent(rows);
+        let width = shown::width(&heading).max(before + after);
+        let anchor = if shown.numeric { width - after } else { 0 };
+        Self { shown, heading, width, anchor }
+    }
+
+    fn put_heading(&self, line: &mut Line) {
+        let spare = self.width - shown::width(&self.heading);
+        let left = if self.shown.numeric { spare } else { 0 };
+        line.put(left, &self.heading, spare - left);
+    }
+
+    fn put_cell(&self, row: usize, text: &mut Vec<u8>, line: &mut Line) {
+        let extent = self.shown.show(row, text);
+        line.put(self.anchor - extent.before, text, self.width - self.anchor - extent.after);
+    }
+}
+
+/// Padding is owed until text follows it, so a line never ends in any.
+#[derive(Default)]
+struct Line {
+    bytes: Vec<u8>,
+    owed: usize,
+}
+
+impl Line {
+    fn put(&mut self, left: usize, text: &[u8], right: usize) {
+        self.owed += left;
+        if !text.is_empty() {
+            self.bytes.resize(self.bytes.len() + std::mem::take(&mut self.owed), b' ');
+            self.bytes.extend_from_slice(text);
+        }
+        self.owed += right + GAP;
+    }
+
+    fn end(&mut self, to: &mut Destination) -> Outcome {
+        self.bytes.push(b'\n');
+        to.write(&self.bytes)?;
+        self.bytes.clear();
+        self.owed = 0;
+        Ok(())
+    }
+}
