@@ -1,0 +1,114 @@
+//! Finds the bytes that matter among 64, with vector instructions where the processor has them.
+#![allow(unsafe_code)]
+
+/// One bit for each of 64 bytes, the first byte in the lowest bit.
+pub struct Classes {
+    pub quotes: u64,
+    pub separators: u64,
+    pub feeds: u64,
+    pub returns: u64,
+    pub spaces: u64,
+}
+
+/// The two operations that vector instructions speed up.
+pub trait Kernel: Copy {
+    /// The bits of the bytes that equal `wanted`.
+    fn find(self, bytes: &[u8; 64], wanted: u8) -> u64;
+
+    /// Sets each bit that has an odd number of set bits at or below it.
+    fn running_parity(self, bits: u64) -> u64;
+
+    #[inline(always)]
+    fn classify(self, bytes: &[u8; 64], separator: u8) -> Classes {
+        Classes {
+            quotes: self.find(bytes, b'"'),
+            separators: self.find(bytes, separator),
+            feeds: self.find(bytes, b'\n'),
+            returns: self.find(bytes, b'\r'),
+            spaces: self.find(bytes, b' '),
+        }
+    }
+}
+
+/// A loop that is compiled once for each kernel. Its `run` must be `#[inline(always)]`, so that it
+/// takes on the instruction set of its caller.
+pub trait Task {
+    type Output;
+    fn run(self, kernel: impl Kernel) -> Self::Output;
+}
+
+/// Runs `task` with the best kernel there is, unless it has to be the `portable` one.
+pub fn dispatch<T: Task>(task: T, portable: bool) -> T::Output {
+    match portable {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: the guard detects every feature that `run` enables.
+        false if avx2::is_supported() => unsafe { avx2::run(task) },
+        _ => task.run(Portable),
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Portable;
+
+impl Kernel for Portable {
+    #[inline(always)]
+    fn find(self, bytes: &[u8; 64], wanted: u8) -> u64 {
+        // The multiplication gathers the low bits of eight bytes into the top byte.
+        const GATHER: u64 = 0x0102_0408_1020_4080;
+        let matches = bytes.map(|byte| u8::from(byte == wanted));
+        let eights = matches.as_chunks().0.iter().rev();
+        eights.fold(0, |bits, &eight| bits << 8 | u64::from_le_bytes(eight).wrapping_mul(GATHER) >> 56)
+    }
+
+    #[inline(always)]
+    fn running_parity(self, bits: u64) -> u64 {
+        [1, 2, 4, 8, 16, 32].iter().fold(bits, |bits, shift| bits ^ bits << shift)
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+mod avx2 {
+    use std::arch::x86_64::*;
+
+    use super::{Kernel, Task};
+
+    pub fn is_supported() -> bool {
+        is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("pclmulqdq")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("lzcnt")
+            && is_x86_feature_detected!("popcnt")
+    }
+
+    #[target_feature(enable = "avx2,pclmulqdq,bmi1,lzcnt,popcnt")]
+    pub fn run<T: Task>(task: T) -> T::Output {
+        task.run(Avx2)
+    }
+
+    /// Only `run` makes one, so having one proves that its features are there.
+    #[derive(Clone, Copy)]
+    struct Avx2;
+
+    impl Kernel for Avx2 {
+        #[inline(always)]
+        fn find(self, bytes: &[u8; 64], wanted: u8) -> u64 {
+            let [low, high]: [__m256i; 2] = bytemuck::cast(*bytes);
+            // SAFETY: `self` proves that the processor has AVX2.
+            unsafe {
+                let wanted = _mm256_set1_epi8(wanted as i8);
+                let low = _mm256_movemask_epi8(_mm256_cmpeq_epi8(low, wanted)) as u32;
+                let high = _mm256_movemask_epi8(_mm256_cmpeq_epi8(high, wanted)) as u32;
+                u64::from(low) | u64::from(high) << 32
+            }
+        }
+
+        #[inline(always)]
+        fn running_parity(self, bits: u64) -> u64 {
+            // SAFETY: `self` proves that the processor multiplies without carries.
+            unsafe {
+                let product = _mm_clmulepi64_si128::<0>(_mm_cvtsi64_si128(bits as i64), _mm_set1_epi8(-1));
+                _mm_cvtsi128_si64(product) as u64
+            }
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! Reads CSV, TSV and their kin.
+//!
+//! `survey` looks at the start of the file once, for its separator, header and decimal mark. In a
+//! scan, `chunks` cuts the rest at row ends, and each thread then takes its chunk through `index`
+//! (where the fields are), `rows` (which of them make rows) and `cells` (their text, in columns).
+//! Cutting and indexing share one reading of quotes, in `syntax`.
+
+mod cells;
+mod chunks;
+mod classify;
+mod index;
+#[cfg(test)]
+mod random_tests;
+mod rows;
+mod separator;
+mod survey;
+mod syntax;
+#[cfg(test)]
+mod tests;
+
+use std::sync::{Arc, Mutex};
+
+use super::source::Source;
+use super::{Format, Piece, Pieces, ReadOptions};
+use crate::column::{Batch, Column, Origin, Origins, Slot, Style};
+use crate::fault::Outcome;
+use crate::report::{Reporter, lock};
+use chunks::{Chunk, Chunks};
+use index::Index;
+use survey::Survey;
+pub use syntax::can_separate;
+
+const MOST_COLUMNS: usize = 100_000;
+const LONGEST_ROW: usize = 64 << 20;
+
+/// Settings that change how the work is done, but never its result.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tuning {
+    /// How many bytes to read at a time.
+    pub block: Option<usize>,
+    /// Does without vector instructions.
+    pub portable: bool,
+}
+
+pub struct Delimited {
+    source: Source,
+    survey: Survey,
+    /// The tag of every slot.
+    tag: u8,
+    missing: Vec<String>,
+    block: usize,
+    reporter: Arc<Reporter>,
+}
+
+impl Delimited {
+    pub fn open(
+        mut source: Source,
+        options: &ReadOptions,
+        wanted: &[String],
+        reporter: &Arc<Reporter>,
+        tuning: Tuning,
+    ) -> Outcome<Self> {
+        let mut survey = survey::survey(&mut source, options, wanted)?;
+        survey.dialect.portable = tuning.portable;
+        for (topic, note) in &survey.notes {
+            reporter.show_once(topic, note);
+        }
+        // A block should stay in the processor's cache, yet hold enough rows to pay for setting up each column.
+        let block = tuning.block.unwrap_or((survey.names.len() << 10).clamp(192 << 10, 2 << 20));
+        let tag = Slot::cell_tag(Style { decimal: survey.decimal, dates: options.dates });
+        Ok(Self { source, survey, tag, missing: options.na.clone(), block, reporter: reporter.clone() })
+    }
+}
+
+impl Format for Delimited {
+    fn names(&self) -> &[String] {
+        &self.survey.names
+    }
+
+    fn scan(&self, needed: &[bool], again: bool) -> Outcome<Box<dyn Pieces + '_>> {
+        if again {
+            self.source.keep();
+        }
+        let register = |(column, name): (usize, &String)| {
+            (needed.get(column) == Some(&true))
+                .then(|| self.reporter.register_column(&self.source.name, name))
+        };
+        Ok(Box::new(Scan {
+            file: self,
+            registered: self.names().iter().enumerate().map(register).collect(),
+            chunks: Chunks::new(&self.source, self.survey.dialect, self.survey.body, self.block),
+            spare_indexes: Mutex::default(),
+        }))
+    }
+}
+
+struct Scan<'a> {
+    file: &'a Delimited,
+    /// For each column that is needed, its number in origins.
+    registered: Vec<Option<u32>>,
+    chunks: Chunks<'a>,
+    spare_indexes: Mutex<Vec<Index>>,
+}
+
+impl Pieces for Scan<'_> {
+    fn next(&self) -> Option<Piece> {
+        let mut chunk = self.chunks.next()?;
+        let mut index = lock(&self.spare_indexes).pop().unwrap_or_default();
+        index.build(self.file.survey.dialect, &chunk.bytes, chunk.range.clone(), chunk.after_return);
+        let piece = self.read(&mut chunk, &index);
+        lock(&self.spare_indexes).push(index);
+        Some(piece)
+    }
+
+    fn is_short(&self) -> bool {
+        self.file.source.length().is_some_and(|length| length <= 2 * self.file.block as u64)
+    }
+}
+
+impl Scan<'_> {
+    fn read(&self, chunk: &mut Chunk, index: &Index) -> Piece {
+        let file = self.file;
+        let rows = rows::find(file, chunk, index);
+        let needed: Vec<bool> = self.registered.iter().map(Option::is_some).collect();
+        let slots = cells::extract(file, &mut chunk.bytes, index, &rows, &needed);
+        let bytes = self.chunks.share(std::mem::take(&mut chunk.bytes));
+        let column = |(slots, registered): (Vec<Slot>, &Option<u32>)| {
+            let source = (*registered)?;
+            let runs = rows.lines.iter().map(|&(row, line)| (row, Origin::new(source, line)));
+            Some(Column::from_slots(slots, bytes.clone(), Origins::Runs(runs.collect())))
+        };
+        let columns = slots.into_iter().zip(&self.registered).map(column).collect();
+        let batch = Batch { rows: rows.shape.rows(), columns };
+        Piece {
+            number: chunk.number,
+            batch,
+            fault: rows.fault.or(chunk.fault.take()),
+            warnings: rows.warnings,
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! Reads a whole column as numbers.
+
+use super::{EMPTY, Reading, UNREADABLE, read};
+use crate::column::{Datum, Slot};
+
+/// Every slot as a number: `EMPTY` where it is missing, and `UNREADABLE` where it is no number.
+pub fn read_slots(slots: &[Slot], bytes: &[u8]) -> Vec<f64> {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(numbers) = super::read_vector::read_slots(slots, bytes) {
+        return numbers;
+    }
+    slots.iter().map(|slot| read_slot(slot, bytes)).collect()
+}
+
+#[inline(never)]
+pub(super) fn read_slot(slot: &Slot, bytes: &[u8]) -> f64 {
+    match slot.decode(bytes) {
+        Datum::Empty => EMPTY,
+        Datum::Number(number) => number,
+        Datum::Cell(text, style) => match read(text, style.decimal) {
+            Reading::Number(number) => number,
+            Reading::Missing => EMPTY,
+            Reading::Invalid => UNREADABLE,
+        },
+        Datum::Text(_) | Datum::Date(_) | Datum::Failed(_) => UNREADABLE,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::column::{DecimalMark, Style};
+
+    #[test]
+    fn columns_agree_with_single_cells_and_with_the_standard_library() {
+        let mut seed = 1u64;
+        let mut below = |limit: usize| {
+            seed = seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+            (seed >> 33) as usize % limit
+        };
+        let alphabet = b"012345678901234567890123456789..,-e";
+        for _ in 0..30_000 {
+            let text: Vec<u8> = (0..1 + below(20)).map(|_| alphabet[below(alphabet.len())]).collect();
+            let shown = std::str::from_utf8(&text).unwrap();
+            let mut bytes = Vec::new();
+            let cell = |decimal| Datum::Cell(&text, Style { decimal, ..Style::default() });
+            let data = [DecimalMark::Point, DecimalMark::Comma, DecimalMark::Doubtful].map(cell);
+            let slots = data.map(|datum| Slot::encode(datum, &mut bytes));
+            let numbers = read_slots(&slots, &bytes);
+            for (number, slot) in numbers.iter().zip(&slots) {
+                assert_eq!(number.to_bits(), read_slot(slot, &bytes).to_bits(), "{shown}");
+            }
+            if !shown.contains(',') {
+                let expected = shown.parse().ok().filter(|number: &f64| number.is_finite());
+                assert_eq!(numbers[0].to_bits(), expected.unwrap_or(UNREADABLE).to_bits(), "{shown}");
+            }
+        }
+    }
+
+    #[test]
+    fn only_cells_are_read_from_their_text() {
+        let data = [Datum::Text(b"12"), Datum::Empty, Datum::Number(2.5), Datum::Date(0x31)];
+        let numbers = read_slots(&data.map(|datum| Slot::encode(datum, &mut Vec::new())), &[]);
+        let expected = [UNREADABLE, EMPTY, 2.5, UNREADABLE];
+        assert!(numbers.into_iter().map(f64::to_bits).eq(expected.map(f64::to_bits)));
+    }
+}
