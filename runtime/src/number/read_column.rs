@@ -39,29 +39,41 @@ mod tests {
             (seed >> 33) as usize % limit
         };
         let alphabet = b"012345678901234567890123456789..,-e";
-        for _ in 0..30_000 {
-            let text: Vec<u8> = (0..1 + below(20)).map(|_| alphabet[below(alphabet.len())]).collect();
-            let shown = std::str::from_utf8(&text).unwrap();
+        let texts: Vec<Vec<u8>> = (0..30_000)
+            .map(|_| (0..1 + below(20)).map(|_| alphabet[below(alphabet.len())]).collect())
+            .collect();
+        let marks = [DecimalMark::Point, DecimalMark::Comma, DecimalMark::Doubtful];
+        for usual in marks {
             let mut bytes = Vec::new();
-            let cell = |decimal| Datum::Cell(&text, Style { decimal, ..Style::default() });
-            let data = [DecimalMark::Point, DecimalMark::Comma, DecimalMark::Doubtful].map(cell);
-            let slots = data.map(|datum| Slot::encode(datum, &mut bytes));
+            let encode = |text: &Vec<u8>| {
+                let decimal = if below(20) == 0 { marks[below(3)] } else { usual };
+                Slot::encode(Datum::Cell(text, Style { decimal, ..Style::default() }), &mut bytes)
+            };
+            let slots: Vec<Slot> = texts.iter().map(encode).collect();
             let numbers = read_slots(&slots, &bytes);
+            assert_eq!(numbers.len(), slots.len());
             for (number, slot) in numbers.iter().zip(&slots) {
-                assert_eq!(number.to_bits(), read_slot(slot, &bytes).to_bits(), "{shown}");
-            }
-            if !shown.contains(',') {
-                let expected = shown.parse().ok().filter(|number: &f64| number.is_finite());
-                assert_eq!(numbers[0].to_bits(), expected.unwrap_or(UNREADABLE).to_bits(), "{shown}");
+                let text = std::str::from_utf8(slot.text(&bytes)).unwrap();
+                assert_eq!(number.to_bits(), read_slot(slot, &bytes).to_bits(), "{text}");
+                if slot.style().decimal == DecimalMark::Point && !text.contains(',') {
+                    let expected = text.parse().ok().filter(|number: &f64| number.is_finite());
+                    assert_eq!(number.to_bits(), expected.unwrap_or(UNREADABLE).to_bits(), "{text}");
+                }
             }
         }
     }
 
     #[test]
     fn only_cells_are_read_from_their_text() {
-        let data = [Datum::Text(b"12"), Datum::Empty, Datum::Number(2.5), Datum::Date(0x31)];
+        let data = [
+            Datum::Text(b"12"),
+            Datum::Empty,
+            Datum::Number(2.5),
+            Datum::Date(0x31),
+            Datum::Cell(b"7", Style::default()),
+        ];
         let numbers = read_slots(&data.map(|datum| Slot::encode(datum, &mut Vec::new())), &[]);
-        let expected = [UNREADABLE, EMPTY, 2.5, UNREADABLE];
+        let expected = [UNREADABLE, EMPTY, 2.5, UNREADABLE, 7.0];
         assert!(numbers.into_iter().map(f64::to_bits).eq(expected.map(f64::to_bits)));
     }
 }

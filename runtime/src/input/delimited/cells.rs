@@ -1,9 +1,11 @@
 //! Makes slots of the fields in the columns that are needed.
 
+use std::array::from_fn;
 use std::borrow::Cow;
 use std::ops::Range;
 
 use super::Delimited;
+use super::classify::or_and;
 use super::index::Index;
 use super::rows::{Rows, Shape};
 use crate::column::{Datum, Slot};
@@ -18,7 +20,8 @@ pub fn extract(
     rows: &Rows,
     needed: &[bool],
 ) -> Vec<Vec<Slot>> {
-    let cutter = Cutter { index, trim: file.survey.dialect.trim, tag: file.tag };
+    let stencils = &from_fn(|length| Slot::short(&[0xFF; Slot::INLINE][..length], file.tag));
+    let cutter = Cutter { stencils, index, trim: file.survey.dialect.trim, tag: file.tag };
     let cut_column = |(column, &needed): (usize, &bool)| match &rows.shape {
         _ if !needed => Vec::new(),
         Shape::Regular { width, .. } if column == 0 => cutter.regular::<true>(bytes, column, *width),
@@ -52,30 +55,39 @@ struct Cutter<'a> {
     index: &'a Index,
     trim: bool,
     tag: u8,
+    /// For each length, a slot whose text is all ones. Masking with it makes a slot in two vector operations.
+    stencils: &'a [Slot; Slot::INLINE + 1],
 }
+
+/// Ones where a slot has its length and tag.
+const NOT_TEXT: [u8; 16] = (u128::MAX << (8 * Slot::INLINE)).to_le_bytes();
 
 impl Cutter<'_> {
     /// The hot loop. It takes a cell that starts with a quote to end with one and hold no other, so
     /// the awkward fields must be done again afterwards.
     #[inline(never)]
     fn regular<const FIRST: bool>(self, bytes: &[u8], column: usize, width: usize) -> Vec<Slot> {
-        let starts = &self.index.starts()[column..];
-        let cut = |row: usize| {
-            let bounds = &starts[row * width..][..2];
+        let Cutter { index, trim, tag, stencils } = self;
+        let cut = move |bounds: &[u32]| {
             let (mut start, end) = (bounds[0] as usize, bounds[1] as usize - 1);
             if FIRST {
                 start += usize::from((bytes[start] == b'\n') & (start < end));
             }
             let first = bytes[start];
-            let text = if first == b' ' || bytes.get(end.wrapping_sub(1)) == Some(&b' ') {
-                content(bytes, start..end, self.trim).range()
+            let (start, length) = if first == b' ' || bytes.get(end.wrapping_sub(1)) == Some(&b' ') {
+                let text = content(bytes, start..end, trim).range();
+                (text.start, text.len())
             } else {
                 let quote = usize::from(first == b'"');
-                start + quote..end - quote
+                (start + quote, end - start - 2 * quote)
             };
-            Slot::from_buffer(bytes, text.start, text.end - text.start, self.tag)
+            match (stencils.get(length), bytes[start..].first_chunk()) {
+                (Some(stencil), Some(window)) => Slot(or_and(*window, NOT_TEXT, stencil.0)),
+                _ => Slot::from_buffer(bytes, start, length, tag),
+            }
         };
-        (0..self.index.rows).map(cut).collect()
+        let starts = &index.starts()[column..];
+        (0..index.rows).map(move |row| cut(&starts[row * width..row * width + 2])).collect()
     }
 
     /// The slot for any field. It must be called only once for each, as it unescapes in place.

@@ -16,7 +16,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::LONGEST_ROW;
-use super::syntax::{Dialect, State, Visitor, Word};
+use super::syntax::{Dialect, State, Word};
 use crate::fault::Fault;
 use crate::input::source::Source;
 use crate::report::lock;
@@ -45,6 +45,8 @@ pub struct Chunk {
     pub range: Range<usize>,
     pub line: u64,
     pub after_return: bool,
+    /// How many bytes at the end of `range` have been through `syntax` already.
+    pub walked: usize,
     /// The chunk is only the start of a row that is over the limit.
     pub too_long: bool,
     /// Why the source could not be read.
@@ -95,7 +97,8 @@ impl<'a> Chunks<'a> {
         }
     }
 
-    pub fn next(&self) -> Option<Chunk> {
+    /// Sets `words` to those of the bytes that the chunk says were walked.
+    pub fn next(&self, words: &mut Vec<Word>) -> Option<Chunk> {
         let mut bytes = self.buffer();
         let number = self.started.fetch_add(1, Ordering::Relaxed);
         let offset = self.start + number * self.block as u64;
@@ -105,7 +108,7 @@ impl<'a> Chunks<'a> {
         let mut carry = self.wait_for_turn(number);
         let chunk = (!carry.ended).then(|| {
             let count = early.unwrap_or_else(|| read(&mut bytes));
-            Chunk { number, ..self.cut(&mut carry, bytes, count) }
+            Chunk { number, ..self.cut(&mut carry, bytes, count, words) }
         });
         self.turn.store(number + 1, Ordering::Release);
         drop(carry);
@@ -148,7 +151,13 @@ impl<'a> Chunks<'a> {
     }
 
     /// Joins the tail to the whole rows among the `count` bytes just read.
-    fn cut(&self, carry: &mut Carry, mut bytes: Vec<u8>, count: io::Result<usize>) -> Chunk {
+    fn cut(
+        &self,
+        carry: &mut Carry,
+        mut bytes: Vec<u8>,
+        count: io::Result<usize>,
+        words: &mut Vec<Word>,
+    ) -> Chunk {
         let chunk = Chunk { line: carry.line, after_return: carry.after_return, ..Chunk::default() };
         let count = match count {
             Ok(count) => count,
@@ -167,10 +176,8 @@ impl<'a> Chunks<'a> {
             return Chunk { bytes, range, ..chunk };
         }
 
-        let found = carry.state.walk(self.dialect, block, LastRowEnd::default());
-        let first_line = carry.last_line;
-        carry.last_line += found.lines;
-        if found.end == 0 {
+        carry.last_line += carry.state.walk(self.dialect, block, words);
+        let Some((end, tail_lines)) = keep_whole_rows(words) else {
             carry.tail.extend_from_slice(block);
             carry.ended = carry.tail.len() > LONGEST_ROW;
             if carry.ended {
@@ -178,12 +185,12 @@ impl<'a> Chunks<'a> {
                 return Chunk { range: 0..tail.len(), bytes: tail, too_long: true, ..chunk };
             }
             return Chunk { bytes, ..chunk };
-        }
-        carry.line = first_line + found.lines_to_end;
-        carry.after_return = block[found.end - 1] == b'\r';
-        let tail = std::mem::replace(&mut carry.tail, block[found.end..].to_vec());
-        let (bytes, range) = join(tail, bytes, found.end);
-        Chunk { bytes, range, ..chunk }
+        };
+        carry.line = carry.last_line - tail_lines;
+        carry.after_return = block[end - 1] == b'\r';
+        let tail = std::mem::replace(&mut carry.tail, block[end..].to_vec());
+        let (bytes, range) = join(tail, bytes, end);
+        Chunk { bytes, range, walked: end, ..chunk }
     }
 }
 
@@ -198,23 +205,14 @@ fn join(mut tail: Vec<u8>, mut bytes: Vec<u8>, count: usize) -> (Vec<u8>, Range<
     (tail, range)
 }
 
-#[derive(Default)]
-struct LastRowEnd {
-    /// The offset after the last row end, or 0 if there is none.
-    end: usize,
-    lines_to_end: u64,
-    lines: u64,
-}
-
-impl Visitor for LastRowEnd {
-    #[inline(always)]
-    fn visit(&mut self, offset: usize, word: Word) {
-        let later = word.row_ends.leading_zeros();
-        let lines = self.lines + u64::from(word.line_ends.wrapping_shl(later).count_ones());
-        // Whether a word holds a row end is as good as random, so a branch would be slow.
-        let found = word.row_ends != 0;
-        self.end = std::hint::select_unpredictable(found, offset + 64 - later as usize, self.end);
-        self.lines_to_end = std::hint::select_unpredictable(found, lines, self.lines_to_end);
-        self.lines += u64::from(word.line_ends.count_ones());
-    }
+/// Cuts `words` after their last row end. Gives that offset, and the number of line ends cut off.
+fn keep_whole_rows(words: &mut Vec<Word>) -> Option<(usize, u64)> {
+    let count_lines =
+        |words: &[Word]| words.iter().map(|word| u64::from(word.line_ends.count_ones())).sum::<u64>();
+    let last = words.iter().rposition(|word| word.row_ends != 0)?;
+    let length = 64 - words[last].row_ends.leading_zeros() as usize;
+    let lines = count_lines(&words[last..]);
+    words.truncate(last + 1);
+    words[last].truncate(length);
+    Some((last * 64 + length, lines - count_lines(&words[last..])))
 }

@@ -47,6 +47,20 @@ pub fn dispatch<T: Task>(task: T, portable: bool) -> T::Output {
     }
 }
 
+/// `(bytes | set) & kept`. Left to itself, the compiler splits this into many narrow operations.
+#[inline(always)]
+pub fn or_and(bytes: [u8; 16], set: [u8; 16], kept: [u8; 16]) -> [u8; 16] {
+    use bytemuck::cast;
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has SSE2.
+    return cast(unsafe {
+        use std::arch::x86_64::{_mm_and_si128, _mm_or_si128};
+        _mm_and_si128(_mm_or_si128(cast(bytes), cast(set)), cast(kept))
+    });
+    #[cfg(not(target_arch = "x86_64"))]
+    cast((cast::<_, u128>(bytes) | cast::<_, u128>(set)) & cast::<_, u128>(kept))
+}
+
 #[derive(Clone, Copy)]
 struct Portable;
 

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::syntax::{Dialect, State, Visitor, Word};
+use super::classify::{self, Kernel, Task};
+use super::syntax::{Dialect, State, Word};
 
 #[derive(Default)]
 pub struct Index {
@@ -18,29 +19,49 @@ pub struct Index {
     pub inner_lines: Vec<u32>,
     /// The bytes ended inside quotes.
     pub unclosed: bool,
+    words: Vec<Word>,
 }
 
 impl Index {
     /// Indexes `range` of `bytes`, which starts at the start of a row.
     pub fn build(&mut self, dialect: Dialect, bytes: &[u8], range: Range<usize>, after_return: bool) {
-        if self.starts.len() < range.len() + 2 * BURST {
-            // Pages that are never written cost nothing, and growing would copy them.
-            self.starts = vec![0; range.len() + range.len() / 8 + 2 * BURST];
-        }
+        (self.fields, self.rows) = (0, 0);
+        self.make_room(range.len());
         self.starts[0] = range.start as u32;
         self.awkward.clear();
         self.inner_lines.clear();
-        let builder = Builder {
-            base: range.start as u32,
-            starts: &mut self.starts[1..],
-            fields: 0,
-            rows: 0,
-            awkward: &mut self.awkward,
-            inner_lines: &mut self.inner_lines,
-        };
-        let mut state = State::at_row_start(after_return);
-        let built = state.walk(dialect, &bytes[range], builder);
-        (self.fields, self.rows, self.unclosed) = (built.fields, built.rows, state.is_quoted());
+        let (mut state, mut words) = (State::at_row_start(after_return), std::mem::take(&mut self.words));
+        state.walk(dialect, &bytes[range.clone()], &mut words);
+        classify::dispatch(Extension { index: self, offset: range.start, words: &words }, dialect.portable);
+        (self.unclosed, self.words) = (state.is_quoted(), words);
+    }
+
+    /// Goes on with the bytes from `offset`, whose words are known. They must end with a row.
+    pub fn extend(&mut self, dialect: Dialect, offset: usize, words: &[Word]) {
+        self.make_room(words.len() * 64);
+        self.unclosed = false;
+        classify::dispatch(Extension { index: self, offset, words }, dialect.portable);
+    }
+
+    fn make_room(&mut self, bytes: usize) {
+        let needed = self.fields + bytes + 2 * BURST;
+        if self.starts.len() < needed {
+            // Fresh zeroed pages cost nothing until they are written, and most never are.
+            let mut larger = vec![0; needed + needed / 8];
+            let used = self.starts.len().min(self.fields + 1);
+            larger[..used].copy_from_slice(&self.starts[..used]);
+            self.starts = larger;
+        }
+    }
+
+    #[cold]
+    fn note_quoted(&mut self, word: &Word, first: usize) {
+        for field in fields_of(word.after_quotes, word.field_ends, first) {
+            if self.awkward.last() != Some(&field) {
+                self.awkward.push(field);
+            }
+        }
+        self.inner_lines.extend(fields_of(word.line_ends ^ word.row_ends, word.field_ends, first));
     }
 
     pub fn starts(&self) -> &[u32] {
@@ -81,40 +102,41 @@ const BURST: usize = 72;
 /// Entries are written in groups, needed or not, since that beats guessing wrong how many there are.
 const GROUP: usize = 12;
 
-struct Builder<'a> {
-    base: u32,
-    starts: &'a mut [u32],
-    fields: usize,
-    rows: usize,
-    awkward: &'a mut Vec<u32>,
-    inner_lines: &'a mut Vec<u32>,
+/// A task only so that its bit counting compiles to single instructions.
+struct Extension<'a> {
+    index: &'a mut Index,
+    offset: usize,
+    words: &'a [Word],
 }
 
-impl Visitor for Builder<'_> {
+impl Task for Extension<'_> {
+    type Output = ();
+
     #[inline(always)]
-    fn visit(&mut self, offset: usize, word: Word) {
-        let inner_lines = word.line_ends ^ word.row_ends;
-        if word.after_quotes | inner_lines != 0 {
-            for field in fields_of(word.after_quotes, word.field_ends, self.fields) {
-                if self.awkward.last() != Some(&field) {
-                    self.awkward.push(field);
+    fn run(self, _: impl Kernel) {
+        let Extension { index, offset, words } = self;
+        let (mut fields, mut rows, mut starts) =
+            (index.fields, index.rows, std::mem::take(&mut index.starts));
+        let mut after = offset as u32 + 1;
+        for word in words {
+            if word.after_quotes | (word.line_ends ^ word.row_ends) != 0 {
+                index.note_quoted(word, fields);
+            }
+            let mut ends = word.field_ends;
+            for group in starts[fields + 1..][..BURST].as_chunks_mut::<GROUP>().0 {
+                for start in group {
+                    *start = after + ends.trailing_zeros();
+                    ends &= ends.wrapping_sub(1);
+                }
+                if ends == 0 {
+                    break;
                 }
             }
-            self.inner_lines.extend(fields_of(inner_lines, word.field_ends, self.fields));
+            fields += word.field_ends.count_ones() as usize;
+            rows += word.row_ends.count_ones() as usize;
+            after += 64;
         }
-        let after = self.base + offset as u32 + 1;
-        let mut ends = word.field_ends;
-        for group in self.starts[self.fields..][..BURST].as_chunks_mut::<GROUP>().0 {
-            for start in group {
-                *start = after + ends.trailing_zeros();
-                ends &= ends.wrapping_sub(1);
-            }
-            if ends == 0 {
-                break;
-            }
-        }
-        self.fields += word.field_ends.count_ones() as usize;
-        self.rows += word.row_ends.count_ones() as usize;
+        (index.fields, index.rows, index.starts) = (fields, rows, starts);
     }
 }
 

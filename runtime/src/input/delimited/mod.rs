@@ -28,6 +28,7 @@ use crate::report::{Reporter, lock};
 use chunks::{Chunk, Chunks};
 use index::Index;
 use survey::Survey;
+use syntax::Word;
 pub use syntax::can_separate;
 
 const MOST_COLUMNS: usize = 100_000;
@@ -89,7 +90,7 @@ impl Format for Delimited {
             file: self,
             registered: self.names().iter().enumerate().map(register).collect(),
             chunks: Chunks::new(&self.source, self.survey.dialect, self.survey.body, self.block),
-            spare_indexes: Mutex::default(),
+            scratch: Mutex::default(),
         }))
     }
 }
@@ -99,16 +100,21 @@ struct Scan<'a> {
     /// For each column that is needed, its number in origins.
     registered: Vec<Option<u32>>,
     chunks: Chunks<'a>,
-    spare_indexes: Mutex<Vec<Index>>,
+    /// Working memory that no thread is using.
+    scratch: Mutex<Vec<(Index, Vec<Word>)>>,
 }
 
 impl Pieces for Scan<'_> {
     fn next(&self) -> Option<Piece> {
-        let mut chunk = self.chunks.next()?;
-        let mut index = lock(&self.spare_indexes).pop().unwrap_or_default();
-        index.build(self.file.survey.dialect, &chunk.bytes, chunk.range.clone(), chunk.after_return);
+        let (mut index, mut words) = lock(&self.scratch).pop().unwrap_or_default();
+        let mut chunk = self.chunks.next(&mut words)?;
+        let (dialect, walked_from) = (self.file.survey.dialect, chunk.range.end - chunk.walked);
+        index.build(dialect, &chunk.bytes, chunk.range.start..walked_from, chunk.after_return);
+        if chunk.walked > 0 {
+            index.extend(dialect, walked_from, &words);
+        }
         let piece = self.read(&mut chunk, &index);
-        lock(&self.spare_indexes).push(index);
+        lock(&self.scratch).push((index, words));
         Some(piece)
     }
 

@@ -35,6 +35,7 @@ pub struct State {
 }
 
 /// What 64 bytes hold, as one bit for each.
+#[derive(Clone, Copy, Default)]
 pub struct Word {
     /// Separators and line ends outside quotes.
     pub field_ends: u64,
@@ -45,8 +46,14 @@ pub struct Word {
     pub after_quotes: u64,
 }
 
-pub trait Visitor {
-    fn visit(&mut self, offset: usize, word: Word);
+impl Word {
+    /// Forgets all but the first `length` bytes, of which there is at least one.
+    #[inline(always)]
+    pub fn truncate(&mut self, length: usize) {
+        for bits in [&mut self.field_ends, &mut self.row_ends, &mut self.line_ends, &mut self.after_quotes] {
+            *bits &= u64::MAX >> (64 - length);
+        }
+    }
 }
 
 impl State {
@@ -58,13 +65,10 @@ impl State {
         self.quoted == 1
     }
 
-    /// Shows `visitor` every word of `bytes`, which follow those read before. The visitor goes by
-    /// value so that it can live in registers.
-    pub fn walk<V: Visitor>(&mut self, dialect: Dialect, bytes: &[u8], visitor: V) -> V {
-        let (state, visitor) =
-            classify::dispatch(Walk { state: *self, dialect, bytes, visitor }, dialect.portable);
-        *self = state;
-        visitor
+    /// Sets `words` to those of `bytes`, which follow the bytes read before. Gives the number of line ends.
+    pub fn walk(&mut self, dialect: Dialect, bytes: &[u8], words: &mut Vec<Word>) -> u64 {
+        words.resize(bytes.len().div_ceil(64), Word::default());
+        classify::dispatch(Walk { state: self, dialect, bytes, words }, dialect.portable)
     }
 
     /// Reads the first `length` bytes, of which there is at least one. The others must be zero.
@@ -99,35 +103,39 @@ impl State {
                 field_ends: delimiters & !second_halves,
                 row_ends: line_ends & !inside,
                 line_ends,
-                after_quotes: after_closing & !delimiters & u64::MAX >> (63 - last),
+                after_quotes: after_closing & !delimiters,
             };
         }
     }
 }
 
-struct Walk<'a, V> {
-    state: State,
+struct Walk<'a> {
+    state: &'a mut State,
     dialect: Dialect,
     bytes: &'a [u8],
-    visitor: V,
+    words: &'a mut [Word],
 }
 
-impl<V: Visitor> Task for Walk<'_, V> {
-    type Output = (State, V);
+impl Task for Walk<'_> {
+    type Output = u64;
 
     #[inline(always)]
-    fn run(self, kernel: impl Kernel) -> (State, V) {
-        let Walk { mut state, dialect, bytes, mut visitor } = self;
-        let (words, rest) = bytes.as_chunks();
-        for (number, word) in words.iter().enumerate() {
-            visitor.visit(number * 64, state.step(kernel, dialect, word, 64));
+    fn run(self, kernel: impl Kernel) -> u64 {
+        let (mut state, mut lines) = (*self.state, 0);
+        let (whole, rest) = self.bytes.as_chunks();
+        for (word, bytes) in self.words.iter_mut().zip(whole) {
+            *word = state.step(kernel, self.dialect, bytes, 64);
+            lines += u64::from(word.line_ends.count_ones());
         }
-        if !rest.is_empty() {
+        if let Some(word) = self.words.get_mut(whole.len()) {
             let mut padded = [0; 64];
             padded[..rest.len()].copy_from_slice(rest);
-            visitor.visit(words.len() * 64, state.step(kernel, dialect, &padded, rest.len()));
+            *word = state.step(kernel, self.dialect, &padded, rest.len());
+            word.truncate(rest.len());
+            lines += u64::from(word.line_ends.count_ones());
         }
-        (state, visitor)
+        *self.state = state;
+        lines
     }
 }
 
