@@ -35,7 +35,8 @@ impl Decimal {
         if magnitude <= LARGEST_WHOLE && magnitude as i64 as f64 == magnitude {
             Self::new(magnitude as u64, 0)
         } else if (1e-12..1e15).contains(&magnitude) {
-            Self::by_scaling(magnitude)
+            let (digits, decimals) = fifteen_digits(magnitude);
+            Self::new(digits, -decimals)
         } else {
             Self::by_shortening(magnitude)
         }
@@ -61,7 +62,7 @@ impl Decimal {
         match -i64::from(decimals) - i64::from(self.exponent) {
             ..=0 => self,
             dropped @ 1..=18 => {
-                let unit = POWERS_OF_FIVE[dropped as usize] << dropped;
+                let unit = power_of_ten(dropped as usize);
                 Self::new((self.digits + unit / 2) / unit, -decimals)
             }
             _ => Self::new(0, 0),
@@ -91,23 +92,6 @@ impl Decimal {
         Self { digits, exponent }
     }
 
-    /// Multiplies by a power of ten in 128-bit integers, which is exact.
-    fn by_scaling(magnitude: f64) -> Self {
-        let bits = magnitude.to_bits();
-        let (mantissa, power_of_two) = (bits & ((1 << 52) - 1) | 1 << 52, (bits >> 52) as i32 - 1023);
-        let scaled = |decimals: i32| {
-            let product = u128::from(mantissa) * u128::from(POWERS_OF_FIVE[decimals as usize]);
-            let halves = (product >> (51 - power_of_two - decimals)) as u64;
-            halves.div_ceil(2)
-        };
-        // 1233 / 4096 is nearly log10(2), so this is the first digit's power of ten, or one less.
-        let decimals = SIGNIFICANT as i32 - 1 - ((power_of_two * 1233) >> 12);
-        match scaled(decimals) {
-            digits if digits <= 10u64.pow(SIGNIFICANT) => Self::new(digits, -decimals),
-            _ => Self::new(scaled(decimals - 1), 1 - decimals),
-        }
-    }
-
     fn by_shortening(magnitude: f64) -> Self {
         let mut decimal = Self::shortest(magnitude);
         if decimal.digits.ilog10() == SIGNIFICANT && decimal.digits % 10 == 5 {
@@ -132,4 +116,25 @@ impl Decimal {
         }
         Self::new(digits, exponent)
     }
+}
+
+/// A magnitude from 1e-12 up to 1e15 as 15 rounded digits, and how many of them are decimals.
+/// It is scaled in 128-bit integers, which is exact.
+#[inline]
+pub fn fifteen_digits(magnitude: f64) -> (u64, i32) {
+    let bits = magnitude.to_bits();
+    let (mantissa, power_of_two) = (bits & ((1 << 52) - 1) | 1 << 52, (bits >> 52) as i32 - 1023);
+    // 1233 / 4096 is nearly log10(2), so this is right or gives one digit too many.
+    let decimals = SIGNIFICANT as i32 - 1 - ((power_of_two * 1233) >> 12);
+    let product = u128::from(mantissa) * u128::from(POWERS_OF_FIVE[decimals as usize]);
+    let halves = (product >> (51 - power_of_two - decimals)) as u64;
+    let too_many = halves >= 2 * 10u64.pow(SIGNIFICANT);
+    let halves = std::hint::select_unpredictable(too_many, halves / 10, halves);
+    (halves.div_ceil(2), decimals - i32::from(too_many))
+}
+
+/// For powers up to 19.
+#[inline]
+pub fn power_of_ten(power: usize) -> u64 {
+    POWERS_OF_FIVE[power] << power
 }

@@ -5,6 +5,7 @@
 //! arithmetic makes itself, as from infinity minus infinity, has no payload and stays an error.
 
 mod decimal;
+mod digits;
 mod exact;
 mod lanes;
 mod print;
@@ -13,7 +14,8 @@ mod round;
 mod sum;
 
 pub use decimal::Decimal;
-pub use print::{Digits, SHORT_ROOM, print, print_short};
+pub use digits::{Room, SHORT_ROOM};
+pub use print::{Digits, print, print_short};
 pub use read::{Reading, read, read_slots};
 pub use round::{ceil, floor, round};
 pub use sum::{Moments, Sum};

@@ -1,6 +1,7 @@
 //! Prints numbers.
 
-use super::decimal::{Decimal, LARGEST_WHOLE};
+use super::decimal::{Decimal, LARGEST_WHOLE, fifteen_digits, power_of_ten};
+use super::digits::{Room, SHORT_ROOM, put_millionths, put_sixteen_decimals, put_whole};
 
 /// How many digits of a computed number to show.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -13,12 +14,6 @@ pub enum Digits {
     /// The fewest digits that read back the same.
     Exact,
 }
-
-/// The room that [`print_short`] may write in, whatever the length of its result.
-pub const SHORT_ROOM: usize = 32;
-
-const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
-const EIGHT_DIGITS: u64 = 100_000_000;
 
 /// Appends `number`. The empty number prints as nothing, and zero has no sign.
 #[inline]
@@ -35,61 +30,40 @@ pub fn print(number: f64, digits: Digits, out: &mut Vec<u8>) {
     print_any(number, digits, out);
 }
 
-/// Prints the commonest numbers with [`Digits::Usual`]: whole ones, and modest ones with at most
-/// six decimals. Gives the length, or `None` for any other number.
+/// Prints the commonest numbers with [`Digits::Usual`]: whole ones, and those from 1e-9 to 1e9.
+/// Gives the length, or `None` for any other number.
 #[inline(always)]
-pub fn print_short(number: f64, room: &mut [u8; SHORT_ROOM]) -> Option<usize> {
+pub fn print_short(number: f64, room: &mut Room) -> Option<usize> {
+    /// Adding this rounds to a whole number and leaves that in the low bits.
+    const SHIFT: f64 = (1u64 << 52) as f64;
     let magnitude = number.abs();
     room[0] = b'-';
     let start = usize::from(number < 0.0);
     if magnitude < 1e9 {
-        // Adding 2^52 rounds to a whole number and leaves that in the low bits.
-        const SHIFT: f64 = (1u64 << 52) as f64;
         if magnitude + SHIFT - SHIFT == magnitude {
-            return Some(put_whole((magnitude + SHIFT).to_bits() - SHIFT.to_bits(), room, start));
+            return Some(put_whole(u64::from((magnitude + SHIFT).to_bits() as u32), room, start));
         }
         // Half a unit of the 15th digit is at least 5e-16 of a number, and scaling errs by less than
-        // 2e-16, so whatever passes this test has the same 15 digits as its whole millionths.
+        // 2e-16, so a number this near to whole millionths has the same 15 digits as they have.
         let scaled = magnitude * 1e6;
         if (scaled + SHIFT - SHIFT - scaled).abs() > scaled * 3e-16 {
-            return None;
+            return (magnitude >= 1e-9).then(|| put_many_decimals(magnitude, room, start));
         }
         let millionths = (scaled + SHIFT).to_bits() - SHIFT.to_bits();
         let point = put_whole(millionths / 1_000_000, room, start);
-        let fraction = eight_digits(millionths % 1_000_000) >> 8;
-        room[point..point + 8].copy_from_slice(&(fraction | ZEROS).to_le_bytes());
-        room[point] = b'.';
-        return Some(point + 8 - fraction.leading_zeros() as usize / 8);
+        return Some(put_millionths((millionths % 1_000_000) as u32, room, point));
     }
     let whole = magnitude as i64;
     (magnitude <= LARGEST_WHOLE && whole as f64 == magnitude).then(|| put_whole(whole as u64, room, start))
 }
 
-/// Writes a number of up to 16 digits at `start`, and gives its end.
-#[inline(always)]
-fn put_whole(whole: u64, room: &mut [u8; SHORT_ROOM], start: usize) -> usize {
-    let long = whole >= EIGHT_DIGITS;
-    let first = eight_digits(if long { whole / EIGHT_DIGITS } else { whole });
-    let padding = (first | 1 << 56).trailing_zeros() as usize / 8;
-    room[start..start + 8].copy_from_slice(&((first | ZEROS) >> (8 * padding)).to_le_bytes());
-    let end = start + 8 - padding;
-    if !long {
-        return end;
-    }
-    room[end..end + 8].copy_from_slice(&(eight_digits(whole % EIGHT_DIGITS) | ZEROS).to_le_bytes());
-    end + 8
-}
-
-/// The digits of a number below 10^8, one to a byte with the first in the lowest. Each step splits
-/// all the parts of the word in two at once, dividing by multiplication.
-#[inline(always)]
-fn eight_digits(number: u64) -> u64 {
-    let high = u64::from(number as u32 / 10_000);
-    let fours = high | (number - high * 10_000) << 32;
-    let hundreds = ((fours * 10_486) >> 20) & 0x0000_007F_0000_007F;
-    let twos = hundreds | (fours - hundreds * 100) << 16;
-    let tens = ((twos * 103) >> 10) & 0x000F_000F_000F_000F;
-    tens | (twos - tens * 10) << 8
+fn put_many_decimals(magnitude: f64, room: &mut Room, start: usize) -> usize {
+    let (digits, decimals) = fifteen_digits(magnitude);
+    let zeros = (decimals as usize).saturating_sub(16);
+    let decimals = decimals as usize - zeros;
+    let unit = power_of_ten(decimals);
+    let point = put_whole(digits / unit, room, start);
+    put_sixteen_decimals(zeros, digits % unit * power_of_ten(16 - decimals), room, point)
 }
 
 fn print_any(number: f64, digits: Digits, out: &mut Vec<u8>) {

@@ -7,14 +7,36 @@ use wide::u8x16;
 
 use super::{Encoded, print_datum};
 use crate::column::{Batch, Cells, Column, Datum, Slot, kind};
-use crate::number::{self, Digits, SHORT_ROOM};
+use crate::number::{self, Digits, Room, SHORT_ROOM};
+
+/// No byte of UTF-8 text, and no length or tag of a short slot, has this value.
+const NEVER: u8 = 0xFF;
+
+/// For each length of text, a slot with a space at both ends of it.
+static SPACES_AT_ENDS: [[u8; 16]; Slot::INLINE + 1] = {
+    let mut patterns = [[NEVER; 16]; Slot::INLINE + 1];
+    let mut length = 1;
+    while length <= Slot::INLINE {
+        patterns[length][0] = b' ';
+        patterns[length][length - 1] = b' ';
+        length += 1;
+    }
+    patterns
+};
 
 pub struct Delimited {
     pub separator: u8,
     pub digits: Digits,
 }
 
-/// Bytes being written. The buffer runs ahead of the position, which the caller keeps in a register.
+/// The next cell to write.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    row: usize,
+    column: usize,
+}
+
+/// Bytes being written. The buffer runs ahead of the position, which the caller keeps.
 #[derive(Default)]
 struct Page {
     encoded: Encoded,
@@ -34,97 +56,132 @@ impl Delimited {
             return page.encoded;
         }
         page.encoded.bytes.reserve(batch.rows * columns.len() * 10);
-        let separators = u8x16::splat(self.separator);
-        let mut at = 0;
-        for row in 0..batch.rows {
-            let row_start = at;
-            for &cells in &columns {
-                let room = page.room(at);
-                let length = match cells {
-                    Cells::Numbers(numbers) => self.put_number(numbers[row], room),
-                    Cells::Slots(slots, _) => self.put_slot(&slots[row], separators, room),
-                };
-                match length {
-                    Some(length) => {
-                        room[length] = self.separator;
-                        at += length + 1;
-                    }
-                    None => at = self.put_any(cells, row, &mut page, at),
-                }
+        let (mut place, mut at) = (Place::default(), 0);
+        while place.row < batch.rows {
+            let room = page.span_from(at);
+            at += match columns.len() {
+                1 => self.put_common::<true>(&columns, batch.rows, &mut place, room),
+                _ => self.put_common::<false>(&columns, batch.rows, &mut place, room),
+            };
+            if place.row < batch.rows {
+                at = self.put_any(&columns, place, &mut page, at);
+                place = place.next(columns.len());
             }
-            if at == row_start + 1 {
-                // Without quotes, a lone empty cell would be a blank line, which readers skip.
-                at = page.put(row_start, b"\"\"\n");
-            }
-            page.encoded.bytes[at - 1] = b'\n';
         }
         page.encoded.bytes.truncate(at);
         page.encoded
     }
 
-    #[inline(always)]
-    fn put_number(&self, number: f64, room: &mut [u8; SHORT_ROOM]) -> Option<usize> {
-        match self.digits {
-            _ if number::is_empty(number) => Some(0),
-            Digits::Usual => number::print_short(number, room),
-            _ => None,
-        }
-    }
-
-    #[inline(always)]
-    fn put_slot(&self, slot: &Slot, separators: u8x16, room: &mut [u8; SHORT_ROOM]) -> Option<usize> {
-        let length = slot.inline_length()?;
-        if matches!(slot.kind(), kind::NUMBER | kind::DATE) {
-            let is_number = slot.kind() == kind::NUMBER && length > 0;
-            return is_number.then(|| self.put_number(f64::from_bits(slot.bits() as u64), room))?;
-        }
-        let bytes = u8x16::from_array(slot.0);
-        // The length and the tag can look like any character, so only the text's bits count.
-        let text = (1u32 << length) - 1;
-        let ends = 1 | (text ^ text >> 1);
-        let spaces = bytes.simd_eq(u8x16::splat(b' ')).to_bitmask();
-        if (special_bytes(bytes, separators) & text) | (spaces & ends) != 0 || slot.0[0] == b'=' {
-            return None;
-        }
-        room[..16].copy_from_slice(&slot.0);
-        Some(length)
-    }
-
-    /// Writes any cell and a separator, and gives the position after them.
+    /// Writes cells from `place` on, until one is not common or `out` is full. Gives the length written.
     #[inline(never)]
-    fn put_any(&self, cells: Cells, row: usize, page: &mut Page, at: usize) -> usize {
-        let end = match cells.get(row) {
+    fn put_common<const ALONE: bool>(
+        &self,
+        columns: &[Cells],
+        rows: usize,
+        place: &mut Place,
+        out: &mut [u8],
+    ) -> usize {
+        let (separator, separators) = (self.separator, pattern(self.separator, NEVER));
+        let Place { mut row, mut column } = *place;
+        let size = out.len();
+        let mut rest = out;
+        while row < rows
+            && let Some(room) = rest.first_chunk_mut()
+        {
+            let length = match &columns[column] {
+                Cells::Numbers(numbers) => self.put_number(numbers[row], room),
+                Cells::Slots(slots, _) => self.put_slot(&slots[row], separators, room),
+            };
+            let Some(length) = length.filter(|&length| !(ALONE && length == 0)) else { break };
+            Place { row, column } = Place { row, column }.next(columns.len());
+            room[length] = if column == 0 { b'\n' } else { separator };
+            rest = &mut rest[length + 1..];
+        }
+        *place = Place { row, column };
+        size - rest.len()
+    }
+
+    #[inline(always)]
+    fn put_number(&self, number: f64, room: &mut Room) -> Option<usize> {
+        let length =
+            if matches!(self.digits, Digits::Usual) { number::print_short(number, room) } else { None };
+        length.or_else(|| number::is_empty(number).then_some(0))
+    }
+
+    #[inline(always)]
+    fn put_slot(&self, slot: &Slot, separators: u8x16, room: &mut Room) -> Option<usize> {
+        let length = slot.inline_length()?;
+        let bytes = u8x16::from_array(slot.0);
+        let mut formula = [NEVER; 16];
+        formula[0] = b'=';
+        // Two of the comparisons also look at the tag, for slots that hold no text.
+        let uncommon = bytes.simd_eq(separators)
+            | bytes.simd_eq(pattern(b'"', NEVER))
+            | bytes.simd_eq(pattern(b'\n', kind::NUMBER))
+            | bytes.simd_eq(pattern(b'\r', kind::DATE))
+            | bytes.simd_eq(u8x16::from_array(SPACES_AT_ENDS[length]))
+            | bytes.simd_eq(u8x16::from_array(formula));
+        if uncommon.to_bitmask() == 0 {
+            room[..16].copy_from_slice(&slot.0);
+            Some(length)
+        } else if slot.kind() == kind::NUMBER && length > 0 {
+            self.put_number(f64::from_bits(slot.bits() as u64), room)
+        } else {
+            None
+        }
+    }
+
+    /// Writes any cell and what ends it, and gives the position after them.
+    fn put_any(&self, columns: &[Cells], place: Place, page: &mut Page, at: usize) -> usize {
+        let end = match columns[place.column].get(place.row) {
+            // Without quotes, a lone empty cell would be a blank line, which readers skip.
+            Datum::Empty if columns.len() == 1 => page.put(at, b"\"\""),
             Datum::Text(text) | Datum::Cell(text, _) => {
                 page.encoded.has_formula |= text.starts_with(b"=");
                 if self.needs_quotes(text) { page.put_quoted(at, text) } else { page.put(at, text) }
             }
             datum => page.put_printed(at, datum, self.digits),
         };
-        page.put(end, &[self.separator])
+        page.put(end, &[if place.column + 1 == columns.len() { b'\n' } else { self.separator }])
     }
 
     fn needs_quotes(&self, text: &[u8]) -> bool {
-        let has_special =
-            |bytes: &[u8; 16]| special_bytes(u8x16::from_array(*bytes), u8x16::splat(self.separator)) != 0;
+        let special = [self.separator, b'"', b'\n', b'\r'];
+        let has_special = |bytes: &[u8; 16]| {
+            let [a, b, c, d] = special.map(|byte| u8x16::from_array(*bytes).simd_eq(u8x16::splat(byte)));
+            (a | b | c | d).to_bitmask() != 0
+        };
         let inside = match text.last_chunk() {
             Some(last) => has_special(last) || text.as_chunks().0.iter().any(has_special),
-            None => text.iter().any(|&byte| byte == self.separator || matches!(byte, b'"' | b'\n' | b'\r')),
+            None => text.iter().any(|byte| special.contains(byte)),
         };
         inside || text.starts_with(b" ") || text.ends_with(b" ")
     }
 }
 
-/// A bit for each byte that is a separator, a quote or a line end.
+/// A slot to compare with: `byte` throughout its text, no possible length, and `tag`.
 #[inline(always)]
-fn special_bytes(bytes: u8x16, separators: u8x16) -> u32 {
-    let equal = |byte| bytes.simd_eq(u8x16::splat(byte));
-    (bytes.simd_eq(separators) | equal(b'"') | equal(b'\n') | equal(b'\r')).to_bitmask()
+fn pattern(byte: u8, tag: u8) -> u8x16 {
+    let mut bytes = [byte; 16];
+    bytes[Slot::INLINE..].copy_from_slice(&[NEVER, tag]);
+    u8x16::from_array(bytes)
+}
+
+impl Place {
+    #[inline(always)]
+    fn next(self, columns: usize) -> Place {
+        match self.column + 1 {
+            column if column < columns => Place { column, ..self },
+            _ => Place { row: self.row + 1, column: 0 },
+        }
+    }
 }
 
 impl Page {
-    #[inline(always)]
-    fn room(&mut self, at: usize) -> &mut [u8; SHORT_ROOM] {
-        self.span(at, SHORT_ROOM).first_chunk_mut().expect("a span has the length asked for")
+    /// All of the buffer from `at` on, which is room for at least one common cell.
+    fn span_from(&mut self, at: usize) -> &mut [u8] {
+        self.span(at, SHORT_ROOM);
+        &mut self.encoded.bytes[at..]
     }
 
     #[inline(always)]

@@ -103,6 +103,16 @@ fn the_encoder_agrees_with_the_plain_rule() {
 }
 
 #[test]
+fn rows_are_whole_however_often_the_buffer_grows() {
+    let column = Column::from_numbers((0..3000).map(|row| f64::from(row) / 8.0).collect());
+    for width in [1, 3] {
+        let line = |row| vec![(f64::from(row) / 8.0).to_string(); width].join(",") + "\n";
+        let csv = written(Format::Csv, &vec![("a", column.clone()); width]);
+        assert_eq!(csv.split_once('\n').unwrap().1, (0..3000).map(line).collect::<String>());
+    }
+}
+
+#[test]
 fn fixed_decimals_change_only_computed_numbers() {
     let columns = [("computed", numbers(&[2.0 / 3.0])), ("read", cells(&["4.5"]))];
     for (format, expected) in [(Format::Csv, "0.667,4.5\n"), (Format::Table, "0.667  4.5\n")] {
