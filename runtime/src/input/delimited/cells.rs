@@ -153,10 +153,11 @@ pub fn content(bytes: &[u8], field: Range<usize>, trim: bool) -> Content {
 /// Halves each pair of quotes, and gives the new length.
 fn unescape(text: &mut [u8]) -> usize {
     let (mut from, mut to) = (0, 0);
-    while let Some(&byte) = text.get(from) {
-        text[to] = byte;
-        from += 1 + usize::from(byte == b'"');
-        to += 1;
+    while from < text.len() {
+        let kept = memchr::memchr(b'"', &text[from..]).map_or(text.len() - from, |quote| quote + 1);
+        text.copy_within(from..from + kept, to);
+        from += kept + 1;
+        to += kept;
     }
     to
 }
