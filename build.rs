@@ -1,1 +1,89 @@
-fn main() {}
+//! Generates the parsers, and builds the runtime archive that `tgn` embeds and links programs with.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+fn main() {
+    lalrpop::Configuration::new()
+        .set_in_dir("compiler/front")
+        .emit_rerun_directives(true)
+        .process()
+        .expect("the grammars have no conflicts");
+
+    // A packager, or a developer who is tuning the JIT, can supply the archive and skip its build.
+    println!("cargo::rerun-if-env-changed=TGN_ARCHIVE");
+    let archive = env::var_os("TGN_ARCHIVE").map_or_else(build_archive, PathBuf::from);
+    println!("cargo::rustc-env=TGN_ARCHIVE={}", archive.display());
+}
+
+/// Stable Cargo cannot depend on a static library, so a second Cargo builds one, from a wrapper crate
+/// around the same runtime source and with the same locked dependencies.
+fn build_archive() -> PathBuf {
+    let variable = |name| env::var(name).unwrap_or_else(|_| panic!("Cargo sets {name}"));
+    let (runtime, target) = (variable("DEP_TGN_RUNTIME_SOURCE"), variable("TARGET"));
+    let folder = Path::new(&variable("OUT_DIR")).join("archive");
+    println!("cargo::rerun-if-changed={runtime}/src");
+    println!("cargo::rerun-if-changed={runtime}/Cargo.toml");
+
+    fs::create_dir_all(&folder).expect("OUT_DIR is writable");
+    write_if_changed(&folder.join("Cargo.toml"), &manifest(&runtime));
+    write_if_changed(&folder.join("lib.rs"), "extern crate tgn_runtime;\n");
+    if Path::new("Cargo.lock").exists() {
+        fs::copy("Cargo.lock", folder.join("Cargo.lock")).expect("OUT_DIR is writable");
+    }
+    let (profile, output) =
+        if variable("PROFILE") == "release" { ("release", "release") } else { ("dev", "debug") };
+    let mut cargo = Command::new(variable("CARGO"));
+    cargo.current_dir(&folder).args([
+        "build",
+        "--offline",
+        "--target-dir",
+        "target",
+        "--profile",
+        profile,
+        "--target",
+        &target,
+    ]);
+    // The archive must run on any CPU, whatever `tgn` itself is built for, and Clippy has seen its source.
+    for name in ["CARGO_ENCODED_RUSTFLAGS", "RUSTFLAGS", "RUSTC_WORKSPACE_WRAPPER", "CARGO_BUILD_BUILD_DIR"] {
+        cargo.env_remove(name);
+    }
+    assert!(cargo.status().expect("Cargo can be run").success(), "the runtime archive did not build");
+    folder.join("target").join(target).join(output).join("libtgn_archive.a")
+}
+
+/// Link-time optimisation makes the archive small and quick to link, but is too slow for test builds.
+fn manifest(runtime: &str) -> String {
+    format!(
+        r#"
+        [package]
+        name = "tgn-archive"
+        edition = "2024"
+
+        [workspace]
+
+        [lib]
+        path = "lib.rs"
+        crate-type = ["staticlib"]
+
+        [dependencies]
+        tgn-runtime = {{ path = {runtime:?} }}
+
+        [profile.dev]
+        debug = false
+        panic = "abort"
+
+        [profile.release]
+        lto = true
+        panic = "abort"
+        "#
+    )
+}
+
+/// A rewritten file would make Cargo build again.
+fn write_if_changed(path: &Path, text: &str) {
+    if fs::read_to_string(path).ok().as_deref() != Some(text) {
+        fs::write(path, text).expect("OUT_DIR is writable");
+    }
+}

@@ -1,1 +1,29 @@
-fn main() {}
+//! The `tgn` command: compiles table programs, to run at once or to hand on as executables.
+
+mod cli;
+mod codegen;
+mod commands;
+mod driver;
+mod front;
+mod ir;
+mod passes;
+mod pipeline;
+
+use std::process::ExitCode;
+
+use tgn_runtime::report::Reporter;
+use tgn_runtime::run::process;
+
+fn main() -> ExitCode {
+    process::prepare();
+    let outcome = match cli::command().get_matches().subcommand() {
+        Some(("jit", arguments)) => commands::jit(arguments),
+        Some(("build", arguments)) => commands::build(arguments),
+        Some(("check", arguments)) => commands::check(arguments),
+        _ => unreachable!("clap accepts only the commands that it was given"),
+    };
+    ExitCode::from(outcome.unwrap_or_else(|fault| {
+        Reporter::default().show(&fault);
+        fault.status()
+    }))
+}

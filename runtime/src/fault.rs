@@ -127,6 +127,15 @@ impl Fault {
         self
     }
 
+    /// The fault as bytes, to stand in a column for a cell that could not be computed.
+    pub fn encode(&self) -> Vec<u8> {
+        postcard::to_stdvec(self).expect("a fault is plain data")
+    }
+
+    pub fn decode(encoded: &[u8]) -> Fault {
+        postcard::from_bytes(encoded).expect("only `encode` makes failed cells")
+    }
+
     pub fn severity(&self) -> Severity {
         self.0.severity
     }

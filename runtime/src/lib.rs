@@ -2,11 +2,21 @@
 //!
 //! The crate is public only so that the compiler can link it. No Rust API is promised.
 
+pub mod abi;
 pub mod column;
 pub mod date;
+pub mod engine;
 pub mod fault;
+pub mod heap;
 pub mod input;
+pub mod intrinsics;
+pub mod library;
+pub mod limits;
 pub mod names;
 pub mod number;
 pub mod output;
+pub mod program;
 pub mod report;
+pub mod run;
+pub mod scalar;
+pub mod sheet;

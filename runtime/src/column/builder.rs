@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Cells, Column, Data, Datum, Origin, Origins, Slot, note_origin};
+use super::{Cells, Column, Contents, Data, Datum, Origin, Origins, Slot, note_origin};
+use crate::heap::Value;
 use crate::number;
 
 /// A column that can change. It stays eight bytes to the cell for as long as it holds only numbers.
@@ -13,7 +14,7 @@ pub struct ColumnBuilder {
     slots: Vec<Slot>,
     mixed: bool,
     bytes: Vec<u8>,
-    has_failures: bool,
+    contents: Contents,
     runs: Vec<(usize, Origin)>,
 }
 
@@ -39,6 +40,16 @@ impl ColumnBuilder {
         }
     }
 
+    /// Appends values, none of which may be a list or a table.
+    pub fn extend_with_values(&mut self, values: &[Value]) {
+        for value in values {
+            match value.datum().unwrap_or(Datum::Empty) {
+                cell @ Datum::Cell(..) => self.push(cell, value.origin()),
+                computed => self.push(computed, Origin::UNKNOWN),
+            }
+        }
+    }
+
     /// Replaces a cell with a computed value.
     pub fn set(&mut self, row: usize, datum: Datum) {
         match self.as_plain_number(datum) {
@@ -54,12 +65,14 @@ impl ColumnBuilder {
         match column.cells() {
             Cells::Numbers(numbers) if !self.mixed => self.numbers.extend_from_slice(numbers),
             Cells::Numbers(numbers) => {
+                self.contents.numbers = true;
                 let encode = |&number| Slot::encode(Datum::from_number(number), &mut self.bytes);
                 self.slots.extend(numbers.iter().map(encode));
             }
             Cells::Slots(slots, bytes) => {
                 self.become_mixed();
-                self.has_failures |= column.may_have_failures();
+                self.contents.failures |= column.may_have_failures();
+                self.contents.numbers |= column.may_have_numbers();
                 self.slots.extend(slots.iter().map(|slot| match slot.inline_length() {
                     Some(_) => *slot,
                     None => Slot::encode(slot.decode(bytes), &mut self.bytes),
@@ -70,11 +83,7 @@ impl ColumnBuilder {
 
     pub fn finish(self) -> Column {
         let data = match self.mixed {
-            true => Data::Slots {
-                slots: self.slots,
-                bytes: Arc::new(self.bytes),
-                has_failures: self.has_failures,
-            },
+            true => Data::Slots { slots: self.slots, bytes: Arc::new(self.bytes), contents: self.contents },
             false => Data::Numbers(self.numbers),
         };
         Column::new(data, Origins::Runs(self.runs))
@@ -112,7 +121,8 @@ impl ColumnBuilder {
     #[inline]
     fn encode(&mut self, datum: Datum) -> Slot {
         self.become_mixed();
-        self.has_failures |= matches!(datum, Datum::Failed(_));
+        self.contents.failures |= matches!(datum, Datum::Failed(_));
+        self.contents.numbers |= matches!(datum, Datum::Number(_));
         Slot::encode(datum, &mut self.bytes)
     }
 
@@ -120,6 +130,7 @@ impl ColumnBuilder {
     fn become_mixed(&mut self) {
         if !self.mixed {
             self.mixed = true;
+            self.contents.numbers = !self.numbers.is_empty();
             let encode = |number| Slot::encode(Datum::from_number(number), &mut self.bytes);
             self.slots = std::mem::take(&mut self.numbers).into_iter().map(encode).collect();
         }

@@ -13,7 +13,8 @@ pub use datum::{DateOrder, Datum, DecimalMark, Style};
 pub use origin::{Origin, Origins, Sources, note_origin};
 pub use slot::{Slot, kind};
 
-use crate::number;
+use crate::fault::Fault;
+use crate::{number, scalar};
 
 /// In a list of rows to pick, asks for an empty cell. It also caps a held table's rows.
 pub const NO_ROW: u32 = u32::MAX;
@@ -62,7 +63,14 @@ struct Store {
 #[derive(Clone, Debug)]
 enum Data {
     Numbers(Vec<f64>),
-    Slots { slots: Vec<Slot>, bytes: Arc<Vec<u8>>, has_failures: bool },
+    Slots { slots: Vec<Slot>, bytes: Arc<Vec<u8>>, contents: Contents },
+}
+
+/// What may be among a column's slots besides text, so that most checks need not look at them.
+#[derive(Clone, Copy, Debug, Default)]
+struct Contents {
+    failures: bool,
+    numbers: bool,
 }
 
 /// A column's cells as they are stored, for loops that want to match only once.
@@ -91,7 +99,7 @@ impl Column {
 
     /// A column of cells read from a file, whose long text lies in `bytes`.
     pub fn from_slots(slots: Vec<Slot>, bytes: Arc<Vec<u8>>, origins: Origins) -> Self {
-        Self::new(Data::Slots { slots, bytes, has_failures: false }, origins)
+        Self::new(Data::Slots { slots, bytes, contents: Contents::default() }, origins)
     }
 
     pub fn from_data<'a>(data: impl IntoIterator<Item = Datum<'a>>) -> Self {
@@ -149,9 +157,20 @@ impl Column {
         &all[self.rows.clone()]
     }
 
+    /// The error for a cell that `numbers` marked as unreadable.
+    pub fn why_no_number(&self, row: usize) -> Fault {
+        let fault = scalar::to_number(self.get(row)).expect_err("both ways of reading a number agree");
+        fault.in_cell(self.origin(row))
+    }
+
     /// False if no cell is a [`Datum::Failed`].
     pub fn may_have_failures(&self) -> bool {
-        matches!(self.store.data, Data::Slots { has_failures: true, .. })
+        matches!(self.store.data, Data::Slots { contents: Contents { failures: true, .. }, .. })
+    }
+
+    /// False if no cell is a [`Datum::Number`].
+    pub fn may_have_numbers(&self) -> bool {
+        !matches!(self.store.data, Data::Slots { contents: Contents { numbers: false, .. }, .. })
     }
 
     pub fn slice(&self, rows: Range<usize>) -> Column {
@@ -166,10 +185,10 @@ impl Column {
         }
         let data = match &self.store.data {
             Data::Numbers(numbers) => Data::Numbers(pick(&numbers[self.rows.clone()], rows, number::EMPTY)),
-            Data::Slots { slots, bytes, has_failures } => Data::Slots {
+            Data::Slots { slots, bytes, contents } => Data::Slots {
                 slots: pick(&slots[self.rows.clone()], rows, Slot::EMPTY),
                 bytes: bytes.clone(),
-                has_failures: *has_failures,
+                contents: *contents,
             },
         };
         let from = &self.store.origins;

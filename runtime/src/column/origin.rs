@@ -5,12 +5,14 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-/// A registered column of a file, in the high 24 bits, and a line of that file in the low 40.
+/// A registered column of a file, in the high 24 bits, and a line of that file in the low 39. The bit
+/// between them says that the whole line is meant.
 #[repr(transparent)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Origin(u64);
 
 const LINE_BITS: u32 = 40;
+const WHOLE_LINE: u64 = 1 << (LINE_BITS - 1);
 
 impl Origin {
     pub const UNKNOWN: Origin = Origin(0);
@@ -18,6 +20,11 @@ impl Origin {
     /// `source` comes from `Reporter::register_column`; lines count from 1.
     pub fn new(source: u32, line: u64) -> Self {
         Self(u64::from(source) << LINE_BITS | line)
+    }
+
+    /// The cell's line, for an error that is no one cell's fault.
+    pub fn line_only(self) -> Self {
+        if self == Self::UNKNOWN { self } else { Self(self.0 | WHOLE_LINE) }
     }
 
     fn below(self, rows: usize) -> Self {
@@ -82,8 +89,9 @@ impl Sources {
     }
 
     pub fn describe(&self, origin: Origin) -> String {
-        let (source, line) = ((origin.0 >> LINE_BITS) as u32, origin.0 & ((1 << LINE_BITS) - 1));
+        let (source, line) = ((origin.0 >> LINE_BITS) as u32, origin.0 & (WHOLE_LINE - 1));
         match self.numbers.iter().find(|&(_, &number)| number == source) {
+            Some(((file, _), _)) if origin.0 & WHOLE_LINE != 0 => format!("{file}:{line}"),
             Some(((file, column), _)) => format!("{file}:{line}, column `{column}`"),
             None => format!("line {line}"),
         }

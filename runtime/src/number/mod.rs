@@ -10,21 +10,19 @@ mod exact;
 mod lanes;
 mod print;
 mod read;
+mod read_column;
+#[cfg(target_arch = "x86_64")]
+mod read_vector;
 mod round;
 mod sum;
 
 pub use decimal::Decimal;
 pub use digits::{Room, SHORT_ROOM};
 pub use print::{Digits, print, print_short};
-pub use read::{Reading, read, read_slots};
-pub use round::{ceil, floor, round};
-pub use sum::{Moments, Sum};
-mod read_column;
-#[cfg(target_arch = "x86_64")]
-mod read_vector;
-
 pub use read::{Reading, compare_exactly, is_missing_marker, read, why_unreadable};
 pub use read_column::read_slots;
+pub use round::{ceil, floor, round};
+pub use sum::{Moments, Sum};
 
 pub const EMPTY: f64 = f64::from_bits(0x7FF8_0000_0000_0001);
 

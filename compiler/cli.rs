@@ -1,0 +1,80 @@
+//! The shape of the command line. The options of a running program come from the runtime.
+
+use std::path::PathBuf;
+
+use clap::builder::PossibleValuesParser;
+use clap::{Arg, Command, value_parser};
+use tgn_runtime::run::Options;
+
+use crate::front::LANGUAGES;
+
+pub fn command() -> Command {
+    let running = |name, about, usage| {
+        let files = "The program, then its input files; standard input if there are none";
+        let command = Command::new(name).about(about).override_usage(usage).args(program_arguments());
+        command
+            .args(Options::arguments())
+            .mut_arg("files", |argument| argument.help(files))
+            .args_override_self(true)
+    };
+    Command::new("tgn")
+        .about(env!("CARGO_PKG_DESCRIPTION"))
+        .version(env!("CARGO_PKG_VERSION"))
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommand(running(
+            "jit",
+            "Compiles a program in memory and runs it",
+            "tgn jit PROGRAM [FILE]... [OPTIONS]",
+        ))
+        .subcommand(build())
+        .subcommand(running(
+            "check",
+            "Reports errors without running; with files, checks the columns too",
+            "tgn check PROGRAM [FILE]... [OPTIONS]",
+        ))
+}
+
+fn build() -> Command {
+    let path = |name| Arg::new(name).value_parser(value_parser!(PathBuf));
+    Command::new("build")
+        .about("Makes an executable that needs neither tgn nor the source")
+        .args(program_arguments())
+        .args([
+            path("program")
+                .value_name("PROGRAM")
+                .conflicts_with("code")
+                .help("If left out, the one named like EXE"),
+            path("output")
+                .short('o')
+                .long("output")
+                .value_name("EXE")
+                .help("What to write; the program's name by default"),
+            Arg::new("emit")
+                .long("emit")
+                .value_name("STAGE")
+                .value_parser(["ir", "clif", "asm", "obj"])
+                .help("Stops at this stage"),
+            Arg::new("target")
+                .long("target")
+                .value_name("TRIPLE")
+                .requires("emit")
+                .help("Emits code for another machine"),
+        ])
+}
+
+fn program_arguments() -> [Arg; 2] {
+    let names = PossibleValuesParser::new(LANGUAGES.iter().map(|language| language.name));
+    [
+        Arg::new("code")
+            .short('e')
+            .value_name("CODE")
+            .allow_hyphen_values(true)
+            .help("The program's text, in place of PROGRAM"),
+        Arg::new("lang")
+            .long("lang")
+            .value_name("LANGUAGE")
+            .value_parser(names)
+            .help("Overrides the program's extension"),
+    ]
+}

@@ -1,0 +1,187 @@
+//! Numbers, integers and truth values, with the checks that hardware does not make or makes by a signal.
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::{F64, I8, I64};
+use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
+use tgn_runtime::intrinsics::{errors, values};
+use tgn_runtime::library::math;
+use tgn_runtime::number;
+
+use super::function::Translator;
+use crate::ir::{Arithmetic, Comparison, Operand, Width};
+
+impl Translator<'_, '_> {
+    pub fn float(&mut self, operator: Arithmetic, operands: &[Operand]) -> Value {
+        let (left, right) = (self.operand(operands[0]), self.operand(operands[1]));
+        let divides = matches!(operator, Arithmetic::Divide | Arithmetic::Remainder);
+        if divides && !matches!(operands[1], Operand::Number(divisor) if divisor != 0.0) {
+            self.check_divisor(left, right);
+        }
+        match operator {
+            Arithmetic::Add => self.builder.ins().fadd(left, right),
+            Arithmetic::Subtract => self.builder.ins().fsub(left, right),
+            Arithmetic::Multiply => self.builder.ins().fmul(left, right),
+            Arithmetic::Divide => self.builder.ins().fdiv(left, right),
+            Arithmetic::Remainder => {
+                self.call_runtime(&values::remainder, &[left, right]).expect("it has a result")
+            }
+        }
+    }
+
+    /// Empty divided by zero is still empty.
+    fn check_divisor(&mut self, dividend: Value, divisor: Value) {
+        let zero = self.builder.ins().f64const(0.0);
+        let may_be_zero = self.builder.ins().fcmp(FloatCC::UnorderedOrEqual, divisor, zero);
+        self.rarely(may_be_zero, |this| {
+            let neither_is_empty = this.builder.ins().fcmp(FloatCC::Ordered, dividend, divisor);
+            this.fail_if(neither_is_empty, &errors::fail_division, |_| Vec::new());
+        });
+    }
+
+    pub fn integer(&mut self, operator: Arithmetic, width: Width, operands: &[Operand]) -> Value {
+        let (left, right) = (self.operand(operands[0]), self.operand(operands[1]));
+        let (result, overflowed) = match (operator, width) {
+            (Arithmetic::Divide | Arithmetic::Remainder, _) => {
+                return self.divide(operator, left, operands[1]);
+            }
+            (Arithmetic::Add, Width::Unchecked) => return self.builder.ins().iadd(left, right),
+            (Arithmetic::Subtract, Width::Unchecked) => return self.builder.ins().isub(left, right),
+            (Arithmetic::Multiply, Width::Unchecked) => return self.builder.ins().imul(left, right),
+            (Arithmetic::Add, _) => self.builder.ins().sadd_overflow(left, right),
+            (Arithmetic::Subtract, _) => self.builder.ins().ssub_overflow(left, right),
+            (Arithmetic::Multiply, _) => self.builder.ins().smul_overflow(left, right),
+        };
+        self.fail_on_overflow(overflowed, 64);
+        result
+    }
+
+    fn divide(&mut self, operator: Arithmetic, left: Value, divisor: Operand) -> Value {
+        let right = self.operand(divisor);
+        if !matches!(divisor, Operand::Int(1..)) {
+            let is_zero = self.builder.ins().icmp_imm_s(IntCC::Equal, right, 0);
+            self.fail_if(is_zero, &errors::fail_division, |_| Vec::new());
+            if operator == Arithmetic::Divide {
+                let is_least = self.builder.ins().icmp_imm_s(IntCC::Equal, left, i64::MIN);
+                let is_minus_one = self.builder.ins().icmp_imm_s(IntCC::Equal, right, -1);
+                let overflows = self.builder.ins().band(is_least, is_minus_one);
+                self.fail_on_overflow(overflows, 64);
+            }
+        }
+        if operator == Arithmetic::Divide {
+            self.builder.ins().sdiv(left, right)
+        } else {
+            self.builder.ins().srem(left, right)
+        }
+    }
+
+    fn fail_on_overflow(&mut self, overflowed: Value, bits: i64) {
+        self.fail_if(overflowed, &errors::fail_overflow, |this| vec![this.builder.ins().iconst(I64, bits)]);
+    }
+
+    pub fn compare(&mut self, comparison: Comparison, operands: &[Operand]) -> Value {
+        let (left, right) = (self.operand(operands[0]), self.operand(operands[1]));
+        let (float, integer) = match comparison {
+            Comparison::Equal => (FloatCC::Equal, IntCC::Equal),
+            Comparison::NotEqual => (FloatCC::NotEqual, IntCC::NotEqual),
+            Comparison::Less => (FloatCC::LessThan, IntCC::SignedLessThan),
+            Comparison::LessOrEqual => (FloatCC::LessThanOrEqual, IntCC::SignedLessThanOrEqual),
+            Comparison::Greater => (FloatCC::GreaterThan, IntCC::SignedGreaterThan),
+            Comparison::GreaterOrEqual => (FloatCC::GreaterThanOrEqual, IntCC::SignedGreaterThanOrEqual),
+        };
+        if self.type_of(left) == F64 {
+            self.builder.ins().fcmp(float, left, right)
+        } else {
+            self.builder.ins().icmp(integer, left, right)
+        }
+    }
+
+    pub fn convert(&mut self, operand: Operand, to: clif::Type, width: Width) -> Value {
+        let value = self.operand(operand);
+        match (self.type_of(value), to) {
+            (F64, I8) => {
+                let zero = self.builder.ins().f64const(0.0);
+                let size = self.builder.ins().fabs(value);
+                self.builder.ins().fcmp(FloatCC::GreaterThan, size, zero)
+            }
+            (F64, I64) => self.truncate(value, width),
+            (I64, I8) => self.builder.ins().icmp_imm_s(IntCC::NotEqual, value, 0),
+            (I64, F64) => self.builder.ins().fcvt_from_sint(F64, value),
+            (I8, I64) => self.builder.ins().uextend(I64, value),
+            (I8, F64) => {
+                let whole = self.builder.ins().uextend(I64, value);
+                self.builder.ins().fcvt_from_sint(F64, whole)
+            }
+            _ => value,
+        }
+    }
+
+    fn truncate(&mut self, value: Value, width: Width) -> Value {
+        if width != Width::Unchecked {
+            let (size, bound) = (self.builder.ins().fabs(value), self.builder.ins().f64const(2f64.powi(63)));
+            let overflows = self.builder.ins().fcmp(FloatCC::UnorderedOrGreaterThanOrEqual, size, bound);
+            self.fail_on_overflow(overflows, 64);
+        }
+        self.builder.ins().fcvt_to_sint_sat(I64, value)
+    }
+
+    pub fn not(&mut self, operand: Operand) -> Value {
+        let value = self.operand(operand);
+        self.builder.ins().icmp_imm_s(IntCC::Equal, value, 0)
+    }
+
+    pub fn negate(&mut self, operand: Operand) -> Value {
+        let value = self.operand(operand);
+        self.builder.ins().fneg(value)
+    }
+
+    pub fn absolute(&mut self, operand: Operand) -> Value {
+        let value = self.operand(operand);
+        self.builder.ins().fabs(value)
+    }
+
+    /// For a negative number the library's function is called, only to word the error.
+    pub fn square_root(&mut self, operand: Operand) -> Value {
+        let (value, zero) = (self.operand(operand), self.builder.ins().f64const(0.0));
+        let is_negative = self.builder.ins().fcmp(FloatCC::LessThan, value, zero);
+        self.fail_if(is_negative, &math::sqrt, |_| vec![value]);
+        self.builder.ins().sqrt(value)
+    }
+
+    /// Every word that is not a plain number is a NaN.
+    pub fn is_number(&mut self, operand: Operand) -> Value {
+        let value = self.operand_as(operand, F64);
+        self.builder.ins().fcmp(FloatCC::Ordered, value, value)
+    }
+
+    pub fn is_empty(&mut self, operand: Operand) -> Value {
+        let bits = self.operand_as(operand, I64);
+        let without_sign = self.builder.ins().ishl_imm_u(bits, 1);
+        self.builder.ins().icmp_imm_s(IntCC::Equal, without_sign, (number::EMPTY.to_bits() << 1) as i64)
+    }
+
+    pub fn unbox_number(&mut self, operand: Operand) -> Value {
+        let value = self.operand_as(operand, F64);
+        let is_other = self.builder.ins().fcmp(FloatCC::Unordered, value, value);
+        self.unless(is_other, value, |this| this.call_runtime(&values::to_number, &[value]))
+    }
+
+    pub fn check_readable(&mut self, source: usize, operand: Operand) -> Option<Value> {
+        let value = self.operand(operand);
+        let check = |this: &mut Self| {
+            let bits = this.reinterpret(value, I64);
+            let is_unreadable =
+                this.builder.ins().icmp_imm_s(IntCC::Equal, bits, number::UNREADABLE.to_bits() as i64);
+            this.fail_if(is_unreadable, &errors::fail_unreadable, |this| {
+                vec![this.builder.ins().iconst(I64, source as i64)]
+            });
+        };
+        if self.type_of(value) == F64 {
+            // One comparison lets all plain numbers through, without leaving the float registers.
+            let is_other = self.builder.ins().fcmp(FloatCC::Unordered, value, value);
+            self.rarely(is_other, check);
+        } else {
+            check(self);
+        }
+        None
+    }
+}

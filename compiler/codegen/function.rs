@@ -1,0 +1,308 @@
+//! Translates one function: its locals, blocks, calls and checks.
+
+use std::collections::HashMap;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I8, I64};
+use cranelift_codegen::ir::{
+    self as clif, FuncRef, InstBuilder, MemFlagsData, StackSlot, StackSlotData, StackSlotKind, TrapCode,
+    Value,
+};
+use cranelift_frontend::{FunctionBuilder, Variable};
+use cranelift_module::FuncId;
+use tgn_runtime::abi;
+use tgn_runtime::fault::Span;
+use tgn_runtime::intrinsics::errors;
+use tgn_runtime::run::frame;
+
+use super::signature::{POINTER, representation};
+use super::{Generation, Symbols, Unit};
+use crate::ir::{Exit, Function, Instruction, Local, Operand, Operation};
+
+/// Building SSA takes memory for variables times blocks. Past this, variables go on the stack instead.
+const SSA_BUDGET: usize = 2_000_000;
+const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
+
+/// Where a local lives.
+#[derive(Clone, Copy)]
+enum Home {
+    /// It is assigned once, so it is simply a Cranelift value.
+    Value(Option<Value>),
+    /// The builder works out the block parameters that its assignments need.
+    Variable(Variable),
+    Stack(StackSlot),
+}
+
+pub struct Translator<'a, 'm> {
+    pub builder: FunctionBuilder<'a>,
+    pub function: &'a Function,
+    pub frame: Value,
+    /// Of the instruction being translated.
+    span: Span,
+    symbols: &'a mut Symbols<'m>,
+    homes: Vec<Home>,
+    references: HashMap<FuncId, FuncRef>,
+}
+
+pub fn translate(unit: &mut Unit, function: &Function) -> Generation {
+    let mut builder = FunctionBuilder::new(&mut unit.context.func, &mut unit.scratch);
+    let blocks: Vec<clif::Block> = function.blocks.iter().map(|_| builder.create_block()).collect();
+    builder.append_block_params_for_function_params(blocks[0]);
+    builder.switch_to_block(blocks[0]);
+    let arguments = builder.block_params(blocks[0]).to_vec();
+    let homes = homes(&mut builder, function);
+    let (symbols, references) = (&mut unit.symbols, HashMap::new());
+    let mut translator = Translator {
+        builder,
+        function,
+        frame: arguments[0],
+        span: function.span,
+        symbols,
+        homes,
+        references,
+    };
+
+    function
+        .parameters
+        .iter()
+        .zip(&arguments[1..])
+        .for_each(|(&local, &value)| translator.assign(local, value));
+    if function.recurses {
+        translator.check_stack();
+    }
+    // Blocks are in reverse postorder, so a value is always made before its uses are translated.
+    for (index, block) in function.blocks.iter().enumerate() {
+        if index > 0 {
+            translator.builder.switch_to_block(blocks[index]);
+        }
+        if matches!(block.exit, Exit::Unreachable) && index > 0 {
+            translator.builder.set_cold_block(blocks[index]);
+        }
+        block.instructions.iter().for_each(|instruction| translator.instruction(instruction));
+        translator.exit(&block.exit, &blocks);
+    }
+    translator.builder.seal_all_blocks();
+    translator.builder.finalize(translator.symbols.module.target_config());
+    Ok(())
+}
+
+fn homes(builder: &mut FunctionBuilder, function: &Function) -> Vec<Home> {
+    let assignments = function.assignments();
+    let variables = assignments.iter().filter(|&&count| count > 1).count();
+    let is_huge = variables * function.instructions().count() > SSA_BUDGET;
+    let home = |(ty, &count)| match count {
+        0 | 1 => Home::Value(None),
+        _ if is_huge => Home::Stack(builder.create_sized_stack_slot(StackSlotData::new(
+            StackSlotKind::ExplicitSlot,
+            8,
+            3,
+        ))),
+        _ => Home::Variable(builder.declare_var(representation(ty))),
+    };
+    function.locals.iter().zip(&assignments).map(home).collect()
+}
+
+impl Translator<'_, '_> {
+    fn instruction(&mut self, instruction: &Instruction) {
+        self.span = instruction.span;
+        let operands = &instruction.operands[..];
+        let ty = instruction.target.map_or(I64, |local| representation(&self.function.locals[local]));
+        let result = match instruction.operation {
+            Operation::Copy => Some(self.operand(operands[0])),
+            Operation::Convert(width) => Some(self.convert(operands[0], ty, width)),
+            Operation::ToNumber => Some(self.unbox_number(operands[0])),
+            Operation::IsNumber => Some(self.is_number(operands[0])),
+            Operation::IsEmpty => Some(self.is_empty(operands[0])),
+            Operation::Not => Some(self.not(operands[0])),
+            Operation::Negate => Some(self.negate(operands[0])),
+            Operation::Absolute => Some(self.absolute(operands[0])),
+            Operation::SquareRoot => Some(self.square_root(operands[0])),
+            Operation::Float(operator) => Some(self.float(operator, operands)),
+            Operation::Integer(operator, width) => Some(self.integer(operator, width, operands)),
+            Operation::Compare(comparison) => Some(self.compare(comparison, operands)),
+            Operation::Length => Some(self.length(operands[0])),
+            Operation::GetItem { first } => Some(self.get_item(operands, first, ty)),
+            Operation::SetItem { first } => self.set_item(operands, first),
+            Operation::Unshare => Some(self.unshare(operands[0])),
+            Operation::LoadGlobal(global) => Some(self.load_global(global, ty)),
+            Operation::TakeGlobal(global) => Some(self.take_global(global, ty)),
+            Operation::StoreGlobal(global) => self.store_global(global, operands[0]),
+            Operation::Call(callee) => self.call_with_operands(self.symbols.functions[callee], operands),
+            Operation::Runtime(callee) => self.call_runtime_with_operands(callee, operands),
+            Operation::Peek(bytes) => Some(self.peek(bytes, operands, ty)),
+            Operation::Poke(bytes) => self.poke(bytes, operands),
+            Operation::CheckReadable(source) => self.check_readable(source, operands[0]),
+            Operation::Retain => self.retain(operands[0]),
+            Operation::Release => self.release(operands[0]),
+            Operation::Column(..) | Operation::RowVerb(_) => unreachable!("fusion replaces these"),
+        };
+        if let (Some(local), Some(value)) = (instruction.target, result) {
+            self.assign(local, value);
+        }
+    }
+
+    fn exit(&mut self, exit: &Exit, blocks: &[clif::Block]) {
+        match *exit {
+            Exit::Jump(to) => self.builder.ins().jump(blocks[to], &[]),
+            Exit::Branch(test, yes, no) => {
+                let test = self.operand(test);
+                self.builder.ins().brif(test, blocks[yes], &[], blocks[no], &[])
+            }
+            Exit::Return(value) => {
+                let value = self.operand_as(value, representation(&self.function.result));
+                self.builder.ins().return_(&[value])
+            }
+            Exit::Unreachable => self.builder.ins().trap(UNREACHABLE),
+        };
+    }
+
+    pub fn operand(&mut self, operand: Operand) -> Value {
+        match operand {
+            Operand::Bool(value) => self.builder.ins().iconst(I8, i64::from(value)),
+            Operand::Int(value) => self.builder.ins().iconst(I64, value),
+            Operand::Number(value) => self.builder.ins().f64const(value),
+            Operand::Constant(index) => self.load_constant(index),
+            Operand::Local(local) => match self.homes[local] {
+                Home::Value(value) => value.expect("a local is assigned before it is used"),
+                Home::Variable(variable) => self.builder.use_var(variable),
+                Home::Stack(slot) => self.builder.ins().stack_load(
+                    POINTER,
+                    representation(&self.function.locals[local]),
+                    slot,
+                    0,
+                ),
+            },
+        }
+    }
+
+    pub fn operand_as(&mut self, operand: Operand, ty: clif::Type) -> Value {
+        let value = self.operand(operand);
+        self.reinterpret(value, ty)
+    }
+
+    /// Moves a word between a float and an integer register, if it is in the other kind.
+    pub fn reinterpret(&mut self, value: Value, ty: clif::Type) -> Value {
+        if self.type_of(value) == ty {
+            value
+        } else {
+            self.builder.ins().bitcast(ty, MemFlagsData::new(), value)
+        }
+    }
+
+    pub fn type_of(&self, value: Value) -> clif::Type {
+        self.builder.func.dfg.value_type(value)
+    }
+
+    fn assign(&mut self, local: Local, value: Value) {
+        let value = self.reinterpret(value, representation(&self.function.locals[local]));
+        match self.homes[local] {
+            Home::Value(_) => self.homes[local] = Home::Value(Some(value)),
+            Home::Variable(variable) => self.builder.def_var(variable, value),
+            Home::Stack(slot) => drop(self.builder.ins().stack_store(POINTER, value, slot, 0)),
+        }
+    }
+
+    fn call_with_operands(&mut self, callee: FuncId, operands: &[Operand]) -> Option<Value> {
+        let arguments = operands.iter().map(|&operand| self.operand(operand)).collect();
+        self.call(callee, [vec![self.frame], arguments].concat())
+    }
+
+    fn call_runtime_with_operands(
+        &mut self,
+        callee: &'static abi::Function,
+        operands: &[Operand],
+    ) -> Option<Value> {
+        let arguments: Vec<Value> = operands.iter().map(|&operand| self.operand(operand)).collect();
+        self.call_runtime(callee, &arguments)
+    }
+
+    pub fn call_runtime(&mut self, callee: &'static abi::Function, arguments: &[Value]) -> Option<Value> {
+        let span = self.builder.ins().iconst(I64, self.span.to_bits() as i64);
+        let callee = self.symbols.import(callee);
+        self.call(callee, [&[self.frame, span], arguments].concat())
+    }
+
+    fn call(&mut self, callee: FuncId, mut arguments: Vec<Value>) -> Option<Value> {
+        let (module, function) = (&mut *self.symbols.module, &mut *self.builder.func);
+        let reference =
+            *self.references.entry(callee).or_insert_with(|| module.declare_func_in_func(callee, function));
+        let signature = self.builder.func.dfg.ext_funcs[reference].signature;
+        for (index, argument) in arguments.iter_mut().enumerate() {
+            *argument = self
+                .reinterpret(*argument, self.builder.func.dfg.signatures[signature].params[index].value_type);
+        }
+        let call = self.builder.ins().call(reference, &arguments);
+        self.builder.inst_results(call).first().copied()
+    }
+
+    /// If `condition` holds, does `rare` out of line, and then goes on.
+    pub fn rarely(&mut self, condition: Value, rare: impl FnOnce(&mut Self)) {
+        let after = self.detour(condition, true);
+        rare(self);
+        self.builder.ins().jump(after, &[]);
+        self.resume(after);
+    }
+
+    /// `usual`, unless `condition` holds: then whatever `rare` computes out of line.
+    pub fn unless(
+        &mut self,
+        condition: Value,
+        usual: Value,
+        rare: impl FnOnce(&mut Self) -> Option<Value>,
+    ) -> Value {
+        let (cold, after) = (self.builder.create_block(), self.builder.create_block());
+        let result = self.builder.append_block_param(after, self.type_of(usual));
+        self.builder.ins().brif(condition, cold, &[], after, &[usual.into()]);
+        self.builder.set_cold_block(cold);
+        self.resume(cold);
+        let computed = rare(self).expect("the rare path has a result");
+        let computed = self.reinterpret(computed, self.type_of(usual));
+        self.builder.ins().jump(after, &[computed.into()]);
+        self.resume(after);
+        result
+    }
+
+    /// If `condition` holds, calls a function that does not return. Nothing is live after such a call,
+    /// so it costs the hot path no register.
+    pub fn fail_if(
+        &mut self,
+        condition: Value,
+        failure: &'static abi::Function,
+        arguments: impl FnOnce(&mut Self) -> Vec<Value>,
+    ) {
+        let after = self.detour(condition, true);
+        let arguments = arguments(self);
+        self.call_runtime(failure, &arguments);
+        self.builder.ins().trap(UNREACHABLE);
+        self.resume(after);
+    }
+
+    /// Starts a block that runs only if `condition` holds, and gives the block that follows either way.
+    pub fn detour(&mut self, condition: Value, is_cold: bool) -> clif::Block {
+        let (side, after) = (self.builder.create_block(), self.builder.create_block());
+        self.builder.ins().brif(condition, side, &[], after, &[]);
+        if is_cold {
+            self.builder.set_cold_block(side);
+        }
+        self.resume(side);
+        after
+    }
+
+    /// Goes on in a block all of whose predecessors are known.
+    pub fn resume(&mut self, block: clif::Block) {
+        self.builder.seal_block(block);
+        self.builder.switch_to_block(block);
+    }
+
+    fn check_stack(&mut self) {
+        let limit = self.builder.ins().load(
+            POINTER,
+            MemFlagsData::trusted(),
+            self.frame,
+            frame::STACK_LIMIT_OFFSET as i32,
+        );
+        let top = self.builder.ins().get_stack_pointer(POINTER);
+        let is_too_deep = self.builder.ins().icmp(IntCC::UnsignedLessThan, top, limit);
+        self.fail_if(is_too_deep, &errors::fail_stack, |_| Vec::new());
+    }
+}

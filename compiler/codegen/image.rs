@@ -1,0 +1,112 @@
+//! What surrounds a program's functions: the guard that errors jump to, the table of contents that the
+//! runtime starts from, and an executable's `main`.
+
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{Function, InstBuilder, Value};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module};
+use tgn_runtime::run::{START_SYMBOL, frame};
+
+use super::signature::{POINTER, signature};
+use super::{Generation, Unit};
+use crate::ir;
+
+/// Lays out a `tgn_runtime::run::Image`. Addresses are left as relocations, for the JIT or the linker.
+pub fn define_image(unit: &mut Unit, program: &ir::Module) -> Generation<DataId> {
+    let guard = define_guard(unit)?;
+    let (module, functions) = (&mut *unit.symbols.module, &unit.symbols.functions);
+    let encoded = postcard::to_stdvec(&program.program).expect("a program is plain data");
+    let mut words = vec![0; 5 + program.kernels.len()];
+    (words[1], words[4]) = (encoded.len() as u64, program.kernels.len() as u64);
+
+    let mut description = DataDescription::new();
+    description.define(encoded.into());
+    let encoded = module.declare_data("program", Linkage::Local, false, false)?;
+    module.define_data(encoded, &description)?;
+
+    description.clear();
+    description.define(words.iter().flat_map(|word| word.to_le_bytes()).collect());
+    // Data is aligned to one byte unless told otherwise.
+    description.set_align(8);
+    let encoded = module.declare_data_in_data(encoded, &mut description);
+    description.write_data_addr(0, encoded, 0);
+    let kernels = (5..).zip(program.kernels.iter().map(|&kernel| functions[kernel]));
+    for (word, function) in [(2, guard), (3, functions[ir::MAIN])].into_iter().chain(kernels) {
+        let function = module.declare_func_in_data(function, &mut description);
+        description.write_function_addr(8 * word, function);
+    }
+    let image = module.declare_data("image", Linkage::Local, false, false)?;
+    module.define_data(image, &description)?;
+    Ok(image)
+}
+
+/// `guard(buffer, entry, frame, argument)` is `if _setjmp(buffer) { 0 } else { entry(frame, argument) }`.
+/// Cranelift knows nothing of calls that return twice, but the second return uses no value at all.
+fn define_guard(unit: &mut Unit) -> Generation<FuncId> {
+    let module = &mut *unit.symbols.module;
+    let setjmp = module.declare_function(
+        frame::SETJMP_SYMBOL,
+        Linkage::Import,
+        &signature(module, [POINTER], Some(I32)),
+    )?;
+    unit.context.func.signature = signature(module, [POINTER; 4], Some(I64));
+    let guard = module.declare_function("guard", Linkage::Local, &unit.context.func.signature)?;
+
+    let (mut builder, arguments) = start(&mut unit.context.func, &mut unit.scratch);
+    let (landed, first_time) = (builder.create_block(), builder.create_block());
+    let setjmp = module.declare_func_in_func(setjmp, builder.func);
+    let call = builder.ins().call(setjmp, &arguments[..1]);
+    let has_jumped = builder.inst_results(call)[0];
+    builder.ins().brif(has_jumped, landed, &[], first_time, &[]);
+
+    builder.switch_to_block(landed);
+    let nothing = builder.ins().iconst(I64, 0);
+    builder.ins().return_(&[nothing]);
+
+    builder.switch_to_block(first_time);
+    let entry = builder.import_signature(signature(module, [POINTER; 2], Some(I64)));
+    let call = builder.ins().call_indirect(entry, arguments[1], &arguments[2..]);
+    let result = builder.inst_results(call)[0];
+    builder.ins().return_(&[result]);
+    builder.seal_all_blocks();
+    builder.finalize(module.target_config());
+    unit.define(guard, "guard")?;
+    Ok(guard)
+}
+
+/// `main(count, words)` is `tgn_start(count, words, &image)`.
+pub fn define_c_main(module: &mut dyn Module, image: DataId) -> Generation {
+    let runtime = module.declare_function(
+        START_SYMBOL,
+        Linkage::Import,
+        &signature(module, [I32, POINTER, POINTER], Some(I32)),
+    )?;
+    let (mut context, mut scratch) = (module.make_context(), FunctionBuilderContext::new());
+    context.func.signature = signature(module, [I32, POINTER], Some(I32));
+    let main = module.declare_function("main", Linkage::Export, &context.func.signature)?;
+
+    let (mut builder, arguments) = start(&mut context.func, &mut scratch);
+    let (runtime, image) = (
+        module.declare_func_in_func(runtime, builder.func),
+        module.declare_data_in_func(image, builder.func),
+    );
+    let image = builder.ins().symbol_value(POINTER, image);
+    let call = builder.ins().call(runtime, &[arguments[0], arguments[1], image]);
+    let status = builder.inst_results(call)[0];
+    builder.ins().return_(&[status]);
+    builder.seal_all_blocks();
+    builder.finalize(module.target_config());
+    Ok(module.define_function(main, &mut context)?)
+}
+
+fn start<'a>(
+    function: &'a mut Function,
+    scratch: &'a mut FunctionBuilderContext,
+) -> (FunctionBuilder<'a>, Vec<Value>) {
+    let mut builder = FunctionBuilder::new(function, scratch);
+    let entry = builder.create_block();
+    builder.append_block_params_for_function_params(entry);
+    builder.switch_to_block(entry);
+    let arguments = builder.block_params(entry).to_vec();
+    (builder, arguments)
+}

@@ -1,0 +1,162 @@
+//! Code that touches memory: reference counts, list items, globals and a kernel's arrays.
+//!
+//! The layouts belong to the runtime, which exports the offsets used here.
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, Value};
+use tgn_runtime::heap;
+use tgn_runtime::intrinsics::{errors, lists, values};
+use tgn_runtime::run::frame;
+
+use super::function::Translator;
+use super::signature::POINTER;
+use crate::ir::{Operand, Type};
+
+/// The access is aligned and cannot trap.
+const TRUSTED: MemFlagsData = MemFlagsData::trusted();
+/// What is loaded never changes either, so the load may be shared, or lifted out of a loop.
+const FIXED: MemFlagsData = TRUSTED.with_readonly().with_can_move();
+
+impl Translator<'_, '_> {
+    pub fn retain(&mut self, operand: Operand) -> Option<Value> {
+        let word = self.operand_as(operand, I64);
+        let is_object = self.is_object(word);
+        let after = self.detour(is_object, *self.function.type_of(operand) == Type::Any);
+        let address = self.address(word);
+        let count = self.builder.ins().load(I64, TRUSTED, address, 0);
+        // An immortal object has a count of zero, and other threads may be reading it.
+        let done = self.detour(count, false);
+        let raised = self.builder.ins().iadd_imm_s(count, 1);
+        self.builder.ins().store(TRUSTED, raised, address, 0);
+        for block in [done, after] {
+            self.builder.ins().jump(block, &[]);
+            self.resume(block);
+        }
+        None
+    }
+
+    pub fn release(&mut self, operand: Operand) -> Option<Value> {
+        let value = self.operand(operand);
+        self.release_value(value);
+        None
+    }
+
+    fn release_value(&mut self, value: Value) {
+        if self.type_of(value) == F64 {
+            let is_other = self.builder.ins().fcmp(FloatCC::Unordered, value, value);
+            self.rarely(is_other, |this| _ = this.call_runtime(&values::release, &[value]));
+        } else {
+            self.call_runtime(&values::release, &[value]);
+        }
+    }
+
+    pub fn length(&mut self, list: Operand) -> Value {
+        let list = self.address_of(list);
+        self.builder.ins().load(I64, TRUSTED, list, heap::LENGTH_OFFSET as i32)
+    }
+
+    pub fn get_item(&mut self, operands: &[Operand], first: i64, ty: clif::Type) -> Value {
+        let item = self.item_address(operands, first);
+        self.builder.ins().load(ty, TRUSTED, item, 0)
+    }
+
+    pub fn set_item(&mut self, operands: &[Operand], first: i64) -> Option<Value> {
+        let (item, value) = (self.item_address(operands, first), self.operand(operands[2]));
+        let holds_objects = self.function.type_of(operands[0]).item().is_counted();
+        let old = holds_objects.then(|| self.builder.ins().load(F64, TRUSTED, item, 0));
+        self.builder.ins().store(TRUSTED, value, item, 0);
+        old.into_iter().for_each(|old| self.release_value(old));
+        None
+    }
+
+    /// One unsigned comparison checks both ends, since a negative index wraps to a huge one.
+    fn item_address(&mut self, operands: &[Operand], first: i64) -> Value {
+        let (list, index) = (self.address_of(operands[0]), self.operand(operands[1]));
+        let length = self.builder.ins().load(I64, TRUSTED, list, heap::LENGTH_OFFSET as i32);
+        let is_float = self.type_of(index) == F64;
+        let arguments = move |this: &mut Self| {
+            let index = if is_float { index } else { this.builder.ins().fcvt_from_sint(F64, index) };
+            vec![index, length, this.builder.ins().iconst(I64, first)]
+        };
+        let whole = if is_float { self.builder.ins().fcvt_to_sint_sat(I64, index) } else { index };
+        if is_float {
+            let back = self.builder.ins().fcvt_from_sint(F64, whole);
+            let is_fraction = self.builder.ins().fcmp(FloatCC::NotEqual, back, index);
+            self.fail_if(is_fraction, &errors::fail_index, arguments);
+        }
+        let place = self.builder.ins().iadd_imm_s(whole, -first);
+        let is_outside = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, place, length);
+        self.fail_if(is_outside, &errors::fail_index, arguments);
+        let start = self.builder.ins().load(POINTER, TRUSTED, list, heap::START_OFFSET as i32);
+        self.element(start, place, 8)
+    }
+
+    pub fn unshare(&mut self, list: Operand) -> Value {
+        let (word, address) = (self.operand_as(list, I64), self.address_of(list));
+        let count = self.builder.ins().load(I64, TRUSTED, address, 0);
+        let is_shared = self.builder.ins().icmp_imm_s(IntCC::NotEqual, count, 1);
+        self.unless(is_shared, word, |this| this.call_runtime(&lists::list_unshare, &[word]))
+    }
+
+    pub fn load_constant(&mut self, index: usize) -> Value {
+        let constants = self.builder.ins().load(POINTER, FIXED, self.frame, frame::CONSTANTS_OFFSET as i32);
+        self.builder.ins().load(F64, FIXED, constants, 8 * index as i32)
+    }
+
+    pub fn load_global(&mut self, global: usize, ty: clif::Type) -> Value {
+        let globals = self.globals();
+        self.builder.ins().load(ty, TRUSTED, globals, 8 * global as i32)
+    }
+
+    pub fn take_global(&mut self, global: usize, ty: clif::Type) -> Value {
+        let value = self.load_global(global, ty);
+        self.store_global(global, Operand::Int(0));
+        value
+    }
+
+    pub fn store_global(&mut self, global: usize, value: Operand) -> Option<Value> {
+        let (globals, value) = (self.globals(), self.operand(value));
+        self.builder.ins().store(TRUSTED, value, globals, 8 * global as i32);
+        None
+    }
+
+    fn globals(&mut self) -> Value {
+        self.builder.ins().load(POINTER, FIXED, self.frame, frame::GLOBALS_OFFSET as i32)
+    }
+
+    pub fn peek(&mut self, bytes: u8, operands: &[Operand], ty: clif::Type) -> Value {
+        let (array, index) = (self.operand(operands[0]), self.operand(operands[1]));
+        let element = self.element(array, index, bytes);
+        self.builder.ins().load(ty, TRUSTED, element, 0)
+    }
+
+    pub fn poke(&mut self, bytes: u8, operands: &[Operand]) -> Option<Value> {
+        let [array, index, value] = [0, 1, 2].map(|place| self.operand(operands[place]));
+        let element = self.element(array, index, bytes);
+        match bytes {
+            4 => self.builder.ins().istore32(TRUSTED, value, element, 0),
+            _ => self.builder.ins().store(TRUSTED, value, element, 0),
+        };
+        None
+    }
+
+    fn element(&mut self, array: Value, index: Value, bytes: u8) -> Value {
+        let offset = self.builder.ins().ishl_imm_u(index, i64::from(bytes.ilog2()));
+        self.builder.ins().iadd(array, offset)
+    }
+
+    fn is_object(&mut self, word: Value) -> Value {
+        let tag = self.builder.ins().ushr_imm_u(word, i64::from(heap::TAG_SHIFT));
+        self.builder.ins().icmp_imm_s(IntCC::Equal, tag, heap::OBJECT_TAG as i64)
+    }
+
+    fn address_of(&mut self, object: Operand) -> Value {
+        let word = self.operand_as(object, I64);
+        self.address(word)
+    }
+
+    fn address(&mut self, word: Value) -> Value {
+        self.builder.ins().band_imm_u(word, heap::ADDRESS_MASK as i64)
+    }
+}

@@ -1,0 +1,121 @@
+//! Translates the IR to machine code with Cranelift.
+//!
+//! This is the only code generator. It works against `dyn Module`, so it cannot tell the JIT from an
+//! object file, and it puts no address of this process into code: runtime functions are imported by
+//! name, and everything else is reached through the frame, each function's first argument.
+
+mod arithmetic;
+mod function;
+mod image;
+mod memory;
+mod signature;
+
+use std::collections::HashMap;
+
+use cranelift_codegen::Context;
+use cranelift_codegen::settings::{self, Configurable, Flags};
+use cranelift_frontend::FunctionBuilderContext;
+use cranelift_module::{DataId, FuncId, Linkage, Module, ModuleError};
+pub use image::define_c_main;
+use tgn_runtime::abi;
+use tgn_runtime::run::process::is_verifying;
+
+use crate::ir;
+
+/// Cranelift's errors are large, and here they are always tgn's own fault.
+pub type Generation<T = ()> = Result<T, Box<ModuleError>>;
+
+/// Which text to keep of each function, for `--emit`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Listing {
+    None,
+    Clif,
+    Assembly,
+}
+
+pub struct Generated {
+    /// The table of contents that the runtime starts from.
+    pub image: DataId,
+    pub imports: Vec<&'static abi::Function>,
+    pub listing: String,
+}
+
+/// Cranelift's defaults are no optimisation with the verifier on, so both are set here.
+pub fn flags(is_position_independent: bool, optimise: bool) -> Flags {
+    let mut flags = settings::builder();
+    let mut set = |name, value: &str| flags.set(name, value).expect("Cranelift has this setting");
+    set("opt_level", if optimise { "speed" } else { "none" });
+    set("enable_verifier", &is_verifying().to_string());
+    set("is_pic", &is_position_independent.to_string());
+    // Nothing unwinds through generated code.
+    set("unwind_info", "false");
+    Flags::new(flags)
+}
+
+pub fn generate(module: &mut dyn Module, program: &ir::Module, listing: Listing) -> Generation<Generated> {
+    let mut unit = Unit {
+        context: module.make_context(),
+        scratch: FunctionBuilderContext::new(),
+        symbols: Symbols { module, functions: Vec::new(), imports: HashMap::new() },
+        listing,
+        text: String::new(),
+    };
+    // Functions call each other in any order, so all are declared before any is defined.
+    for (index, function) in program.functions.iter().enumerate() {
+        let module = &mut *unit.symbols.module;
+        let (name, signature) =
+            (format!("f{index}.{}", function.name), signature::of_function(module, function));
+        unit.symbols.functions.push(module.declare_function(&name, Linkage::Local, &signature)?);
+    }
+    for (index, function) in program.functions.iter().enumerate() {
+        unit.context.func.signature = signature::of_function(unit.symbols.module, function);
+        function::translate(&mut unit, function)?;
+        unit.define(unit.symbols.functions[index], &function.name)?;
+    }
+    let image = image::define_image(&mut unit, program)?;
+    let imports = unit.symbols.imports.into_values().map(|(function, _)| function).collect();
+    Ok(Generated { image, imports, listing: unit.text })
+}
+
+/// What lasts while a whole program is generated. The contexts are reused to keep their allocations.
+struct Unit<'m> {
+    symbols: Symbols<'m>,
+    context: Context,
+    scratch: FunctionBuilderContext,
+    listing: Listing,
+    text: String,
+}
+
+struct Symbols<'m> {
+    module: &'m mut dyn Module,
+    /// By the IR's function number.
+    functions: Vec<FuncId>,
+    imports: HashMap<&'static str, (&'static abi::Function, FuncId)>,
+}
+
+impl Unit<'_> {
+    /// Compiles the function that has just been built in the context.
+    fn define(&mut self, id: FuncId, name: &str) -> Generation {
+        if self.listing == Listing::Clif {
+            self.text += &format!("; {name}\n{}\n", self.context.func.display());
+        }
+        self.context.set_disasm(self.listing == Listing::Assembly);
+        self.symbols.module.define_function(id, &mut self.context)?;
+        if let Some(assembly) = self.context.compiled_code().and_then(|code| code.vcode.as_ref()) {
+            self.text += &format!("{name}:\n{assembly}\n");
+        }
+        self.symbols.module.clear_context(&mut self.context);
+        Ok(())
+    }
+}
+
+impl Symbols<'_> {
+    fn import(&mut self, function: &'static abi::Function) -> FuncId {
+        let declare = || {
+            let signature = signature::of_runtime(self.module, function);
+            let id = self.module.declare_function(function.symbol, Linkage::Import, &signature);
+            (function, id.expect("a runtime function has one signature, and no other function has its name"))
+        };
+        self.imports.entry(function.symbol).or_insert_with(declare).1
+    }
+}

@@ -1,0 +1,119 @@
+//! What `jit`, `build` and `check` do. Each gives the process's exit status.
+
+use std::io::Write;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use clap::ArgMatches;
+use tgn_runtime::fault::{Fault, Outcome};
+use tgn_runtime::run::{Options, check_columns, stack};
+
+use crate::codegen::Listing;
+use crate::driver::{jit, link, object};
+use crate::front::LANGUAGES;
+use crate::pipeline::{self, Unit};
+
+const HAS_ERRORS: u8 = 1;
+
+pub fn jit(arguments: &ArgMatches) -> Outcome<u8> {
+    let (unit, options) = unit_and_options(arguments)?;
+    let load = || unit.compile().map(|module| jit::load(&module, pipeline::optimises())).transpose();
+    Ok(stack::deeply(load)?.map_or(HAS_ERRORS, |loaded| loaded.run(options)))
+}
+
+pub fn check(arguments: &ArgMatches) -> Outcome<u8> {
+    let (unit, options) = unit_and_options(arguments)?;
+    stack::deeply(|| Ok(unit.compile().map_or(HAS_ERRORS, |module| check_columns(&module.program, &options))))
+}
+
+pub fn build(arguments: &ArgMatches) -> Outcome<u8> {
+    let (output, stage) =
+        (arguments.get_one::<PathBuf>("output"), arguments.get_one::<String>("emit").map(String::as_str));
+    let program = match (arguments.get_one::<PathBuf>("program"), output) {
+        (None, Some(output)) if !arguments.contains_id("code") => Some(program_named_like(output)?),
+        (program, _) => program.cloned(),
+    };
+    let unit = unit(arguments, program.as_deref())?;
+    let listing = match stage {
+        Some("clif") => Listing::Clif,
+        Some("asm") => Listing::Assembly,
+        _ => Listing::None,
+    };
+    let is_text = stage.is_some_and(|stage| stage != "obj");
+    let output = match output {
+        None if !is_text => Some(default_output(program.as_deref(), stage.is_some())?),
+        output => output.cloned(),
+    };
+    output.iter().try_for_each(|output| refuse_source(output, program.as_deref()))?;
+
+    stack::deeply(|| {
+        let Some(module) = unit.compile() else { return Ok(HAS_ERRORS) };
+        let target = arguments.get_one::<String>("target").map(String::as_str);
+        let object = object::compile(&module, target, listing, pipeline::optimises())?;
+        match (stage, &output) {
+            (None, Some(executable)) => link::link(&object.bytes, executable),
+            (Some("obj"), _) => write(output.as_deref(), &object.bytes),
+            (Some("ir"), _) => write(output.as_deref(), module.to_string().as_bytes()),
+            _ => write(output.as_deref(), object.listing.as_bytes()),
+        }
+        .map(|()| 0)
+    })
+}
+
+/// Unless `-e` gives the program, it is the first of the files.
+fn unit_and_options(arguments: &ArgMatches) -> Outcome<(Unit, Options)> {
+    let mut options = Options::from_matches(arguments);
+    let program =
+        (!arguments.contains_id("code") && !options.files.is_empty()).then(|| options.files.remove(0));
+    options.write.path.iter().try_for_each(|output| refuse_same_file(output, program.as_deref()))?;
+    Ok((unit(arguments, program.as_deref())?, options))
+}
+
+fn unit(arguments: &ArgMatches, program: Option<&Path>) -> Outcome<Unit> {
+    let language = arguments.get_one::<String>("lang").map(String::as_str);
+    match (arguments.get_one::<String>("code"), program) {
+        (Some(code), _) => Ok(Unit::from_code(code, language)),
+        (None, Some(path)) => Unit::from_file(path, language),
+        (None, None) => Err(Fault::usage("no program was given")
+            .hint("name a file such as `prog.tg`, or give code with `-e`")),
+    }
+}
+
+fn program_named_like(output: &Path) -> Outcome<PathBuf> {
+    let mut candidates = LANGUAGES.iter().map(|language| output.with_added_extension(language.extension));
+    candidates.find(|path| path.is_file()).ok_or_else(|| {
+        Fault::usage(format!("no program was given, and there is no {}.tg", output.display()))
+            .hint("name the program, as in `tgn build prog.tg -o prog`")
+    })
+}
+
+fn default_output(program: Option<&Path>, is_object: bool) -> Outcome<PathBuf> {
+    let stem = program
+        .and_then(Path::file_stem)
+        .ok_or_else(|| Fault::usage("the result needs a name").hint("give one with `-o`"))?;
+    Ok(Path::new(stem).with_added_extension(if is_object { "o" } else { "" }))
+}
+
+/// No program is ever overwritten: neither this one, nor one that was named after `-o` by mistake.
+fn refuse_source(output: &Path, program: Option<&Path>) -> Outcome {
+    let is_program =
+        LANGUAGES.iter().any(|language| output.extension().is_some_and(|found| found == language.extension));
+    refuse_same_file(output, if is_program { Some(output) } else { program })
+}
+
+fn refuse_same_file(output: &Path, program: Option<&Path>) -> Outcome {
+    let identity = |path: &Path| path.metadata().ok().map(|found| (found.dev(), found.ino()));
+    if identity(output).is_some() && identity(output) == program.and_then(identity) {
+        let message = format!("writing {} would overwrite a program's source", output.display());
+        return Err(Fault::usage(message).hint("choose another name with `-o`"));
+    }
+    Ok(())
+}
+
+fn write(path: Option<&Path>, bytes: &[u8]) -> Outcome {
+    match path {
+        Some(path) => std::fs::write(path, bytes)
+            .map_err(|error| Fault::io(format!("write {}", path.display()), &error)),
+        None => std::io::stdout().write_all(bytes).map_err(|error| Fault::io("write the output", &error)),
+    }
+}

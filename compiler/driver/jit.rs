@@ -1,0 +1,56 @@
+//! Compiles into this process's memory, and runs the result.
+#![allow(unsafe_code)]
+
+use std::sync::{Arc, OnceLock};
+
+use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
+use cranelift_module::default_libcall_names;
+use tgn_runtime::abi;
+use tgn_runtime::fault::Outcome;
+use tgn_runtime::run::{Options, frame, run_image};
+
+use super::internal;
+use crate::codegen::{self, Listing};
+use crate::ir;
+
+/// A program in executable memory, which stays mapped until the process ends.
+pub struct Loaded {
+    image: usize,
+}
+
+pub fn load(program: &ir::Module, optimise: bool) -> Outcome<Loaded> {
+    let isa = cranelift_native::builder()
+        .map_err(internal)?
+        .finish(codegen::flags(false, optimise))
+        .map_err(internal)?;
+    let mut builder = JITBuilder::with_isa(isa, default_libcall_names());
+    // In one arena, code and data are always within the reach of a 32-bit offset.
+    let instructions: usize =
+        program.functions.iter().map(|function| function.instructions().count() + 8).sum();
+    let room = (1 << 20) + 512 * instructions + 16 * program.program.source.text.len();
+    builder.memory_provider(Box::new(ArenaMemoryProvider::new_with_size(room).map_err(internal)?));
+
+    // Symbols are looked up when the definitions are finalised, by which time the imports are known.
+    let imports = Arc::new(OnceLock::<Vec<&abi::Function>>::new());
+    let known = imports.clone();
+    builder.symbol(frame::SETJMP_SYMBOL, frame::setjmp_address());
+    builder.symbol_lookup_fn(Box::new(move |name| {
+        known.get()?.iter().find(|function| function.symbol == name).map(|function| (function.address)())
+    }));
+
+    let mut module = JITModule::new(builder);
+    let generated = codegen::generate(&mut module, program, Listing::None).map_err(internal)?;
+    imports.get_or_init(|| generated.imports);
+    module.finalize_definitions().map_err(internal)?;
+    let image = module.get_finalized_data(generated.image).0.expose_provenance();
+    std::mem::forget(module);
+    Ok(Loaded { image })
+}
+
+impl Loaded {
+    /// Runs the program, and gives its exit status.
+    pub fn run(&self, options: Options) -> u8 {
+        // SAFETY: `load` generated this image and never frees it.
+        unsafe { run_image(std::ptr::with_exposed_provenance(self.image), |_| options) }
+    }
+}

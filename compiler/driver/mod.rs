@@ -1,0 +1,12 @@
+//! The two thin drivers of the code generator, and the linker's.
+
+pub mod jit;
+pub mod link;
+pub mod object;
+
+use tgn_runtime::fault::Fault;
+
+fn internal(error: impl std::fmt::Debug) -> Fault {
+    Fault::error(format!("the code generator failed: {error:?}"))
+        .hint("this is a fault in tgn, not in the program")
+}

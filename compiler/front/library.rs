@@ -1,0 +1,109 @@
+//! Calls to the runtime's library. All that is known of a function comes from its declaration there.
+
+use tgn_runtime::abi::{Function, Kind};
+use tgn_runtime::fault::Span;
+use tgn_runtime::library::{AREAS, math};
+use tgn_runtime::program::Name;
+
+use super::builder::{Builder, Typed};
+use super::calls::Signature;
+use crate::ir::{Operation, Type};
+
+/// An argument that has been lowered, with its label.
+pub type Given<'a> = (Option<&'a Name>, Typed);
+
+impl Builder {
+    /// The functions that this language can call, each under its name there.
+    pub fn library(&self) -> impl Iterator<Item = (String, &'static Function)> + use<> {
+        let prefix = self.dialect.library_prefix;
+        let areas = AREAS.iter().filter(move |area| area.is_common || !prefix.is_empty());
+        areas
+            .flat_map(|area| area.functions)
+            .map(move |&function| (format!("{prefix}{}", function.name), function))
+    }
+
+    pub fn find_library(&self, name: &str) -> Option<&'static Function> {
+        let (prefix, bare) = (self.dialect.library_prefix, name.strip_prefix(self.dialect.library_prefix)?);
+        let areas = AREAS.iter().filter(|area| area.is_common || !prefix.is_empty());
+        areas.flat_map(|area| area.functions).copied().find(|function| function.name == bare)
+    }
+
+    pub fn call_library(
+        &mut self,
+        function: &'static Function,
+        mut arguments: Vec<Given>,
+        span: Span,
+    ) -> Typed {
+        // A function of one list also takes the items one by one.
+        let takes_one_list =
+            matches!(function.parameters, [only] if matches!(only.kind, Kind::List | Kind::Numbers));
+        if takes_one_list && arguments.len() > 1 && arguments.iter().all(|(label, _)| label.is_none()) {
+            let as_numbers = function.parameters[0].kind == Kind::Numbers;
+            let item = |(_, item): Given| if as_numbers { self.numbers(item) } else { item };
+            let items = arguments.into_iter().map(item).collect();
+            arguments = vec![(None, self.join_values(items, span))];
+        }
+        let signature = Signature {
+            name: &format!("{}{}", self.dialect.library_prefix, function.name),
+            parameters: function.parameters.iter().map(|parameter| parameter.name).collect(),
+            required: function.parameters.iter().filter(|parameter| parameter.default.is_none()).count(),
+        };
+        let bound = match signature.bind(&arguments.iter().map(|(label, _)| *label).collect::<Vec<_>>(), span)
+        {
+            Ok(bound) => bound,
+            Err(fault) => return self.fail(fault),
+        };
+        let passed = function.parameters.iter().zip(bound).map(|(parameter, argument)| match argument {
+            Some(index) => self.pass(arguments[index].1.clone(), parameter.kind),
+            None => Typed::number(parameter.default.expect("only optional parameters are left out"), span),
+        });
+        let passed: Vec<Typed> = passed.collect();
+        let ty = result_type(function.result, passed.first().map(|first| first.ty.item()));
+        self.emit(operation(function), &passed.iter().collect::<Vec<_>>(), ty, span)
+    }
+
+    fn pass(&mut self, argument: Typed, kind: Kind) -> Typed {
+        match kind {
+            Kind::Number => self.number(argument),
+            Kind::Text => self.characters(argument),
+            Kind::Numbers => self.numbers(argument),
+            _ => self.flat(argument),
+        }
+    }
+
+    /// A number or a list of them. Cells in a list are read by the function.
+    fn numbers(&mut self, value: Typed) -> Typed {
+        match value.ty {
+            Type::Cell | Type::Text => self.number(value),
+            _ if value.ty.item() == Type::Text => self.mismatch(&value, &Type::list(Type::Number)),
+            _ => self.flat(value),
+        }
+    }
+}
+
+/// The functions that are one machine instruction are not called.
+fn operation(function: &'static Function) -> Operation {
+    match function {
+        _ if *function == math::abs => Operation::Absolute,
+        _ if *function == math::sqrt => Operation::SquareRoot,
+        _ => Operation::Runtime(function),
+    }
+}
+
+/// `item` is the type of the first argument's items.
+pub fn result_type(kind: Kind, item: Option<Type>) -> Type {
+    let item = item.unwrap_or(Type::Any);
+    match kind {
+        Kind::Unit => Type::Unit,
+        Kind::Never => Type::Never,
+        Kind::Bool => Type::Bool,
+        Kind::Int => Type::Int,
+        Kind::Number => Type::Number,
+        Kind::Text => Type::Text,
+        Kind::Any | Kind::Owned => Type::Any,
+        Kind::Numbers => Type::list(Type::Number),
+        Kind::List => Type::list(item),
+        Kind::Extreme if item == Type::Cell => Type::Number,
+        Kind::Item | Kind::Extreme => item.join(&Type::Empty),
+    }
+}

@@ -1,0 +1,31 @@
+//! The front ends, and what they share. A language's folder holds its grammar and the rules that are
+//! its own; lexing, scopes, operator typing, call checking and IR building are here.
+
+mod builder;
+mod calls;
+mod convert;
+mod flow;
+mod lexer;
+mod library;
+mod operators;
+mod parameters;
+mod syntax;
+mod tablegen;
+mod tables;
+mod token;
+mod variables;
+
+use tgn_runtime::fault::Fault;
+
+use crate::ir;
+
+pub struct Language {
+    /// For `--lang`.
+    pub name: &'static str,
+    pub extension: &'static str,
+    /// The module is meaningful only if none of the faults is an error.
+    pub lower: fn(&str) -> (ir::Module, Vec<Fault>),
+}
+
+/// The first is the default.
+pub static LANGUAGES: &[Language] = &[Language { name: "tablegen", extension: "tg", lower: tablegen::lower }];

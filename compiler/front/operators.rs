@@ -1,0 +1,145 @@
+//! The types of arithmetic and comparison. Where both sides' types are known the code is inline;
+//! where they are not, plain numbers still are, and the runtime's `scalar` rules take the rest.
+
+use tgn_runtime::fault::{Fault, Span};
+use tgn_runtime::intrinsics::values;
+
+use super::builder::{Builder, Typed};
+use super::flow::Merge;
+use crate::ir::{Arithmetic, Comparison, Operand, Operation, Type, Width};
+
+impl Builder {
+    pub fn arithmetic(&mut self, operator: Arithmetic, left: Typed, right: Typed, span: Span) -> Typed {
+        if (&left.ty, &right.ty) == (&Type::Int, &Type::Int) {
+            return self.emit(Operation::Integer(operator, Width::Bits64), &[&left, &right], Type::Int, span);
+        }
+        if operator == Arithmetic::Add {
+            return self.add(left, right, span);
+        }
+        self.on_numbers(Operation::Float(operator), left, right, span)
+    }
+
+    fn add(&mut self, left: Typed, right: Typed, span: Span) -> Typed {
+        use Type::*;
+        let (left, right) = (self.scalar(left), self.scalar(right));
+        let add = Operation::Float(Arithmetic::Add);
+        match (&left.ty, &right.ty) {
+            (Never, _) | (_, Never) => self.diverge(span),
+            (Text, _) | (_, Text) | (Empty, Cell | Empty) | (Cell, Empty) => {
+                let (left, right) = (self.characters(left), self.characters(right));
+                self.runtime(&values::concatenate, &[&left, &right], Text, span)
+            }
+            (Any, Any | Cell | Empty) | (Cell | Empty, Any) => {
+                self.numbers_first(add, left, right, span, |this, both| {
+                    this.runtime(&values::add, both, Any, span)
+                })
+            }
+            _ => self.on_numbers(add, left, right, span),
+        }
+    }
+
+    pub fn negate(&mut self, value: Typed, span: Span) -> Typed {
+        if value.ty == Type::Int {
+            return self.arithmetic(Arithmetic::Subtract, Typed::int(0, span), value, span);
+        }
+        match self.number(value) {
+            Typed { operand: Operand::Number(literal), ty: Type::Number, .. } if !literal.is_nan() => {
+                Typed::number(-literal, span)
+            }
+            number => self.emit(Operation::Negate, &[&number], Type::Number, span),
+        }
+    }
+
+    pub fn not(&mut self, truth: &Typed, span: Span) -> Typed {
+        self.emit(Operation::Not, &[truth], Type::Bool, span)
+    }
+
+    pub fn compare(&mut self, comparison: Comparison, left: Typed, right: Typed, span: Span) -> Typed {
+        use Type::*;
+        if left.ty == right.ty && !left.ty.is_word() {
+            return self.emit(Operation::Compare(comparison), &[&left, &right], Bool, span);
+        }
+        match comparison {
+            Comparison::Equal => self.equal(left, right, span),
+            Comparison::NotEqual => {
+                let equal = self.equal(left, right, span);
+                self.not(&equal, span)
+            }
+            _ => self.order(comparison, left, right, span),
+        }
+    }
+
+    fn equal(&mut self, left: Typed, right: Typed, span: Span) -> Typed {
+        use Type::*;
+        let (left, right) = (self.flat(left), self.flat(right));
+        let equal = Operation::Compare(Comparison::Equal);
+        match (&left.ty, &right.ty) {
+            (Empty, _) => self.is_blank(&right, span),
+            (_, Empty) => self.is_blank(&left, span),
+            (Number, Number | Cell) | (Cell, Number) => self.on_numbers(equal, left, right, span),
+            (Text, Text | Cell) | (Cell, Text) => {
+                self.runtime(&values::same_text, &[&left, &right], Bool, span)
+            }
+            (Text, Number) | (Number, Text) => self.incomparable(&left, &right, span),
+            _ => self.numbers_first(equal, left, right, span, |this, both| {
+                this.runtime(&values::equal, both, Bool, span)
+            }),
+        }
+    }
+
+    fn order(&mut self, comparison: Comparison, left: Typed, right: Typed, span: Span) -> Typed {
+        use Type::*;
+        let (left, right, compare) = (self.scalar(left), self.scalar(right), Operation::Compare(comparison));
+        match (&left.ty, &right.ty) {
+            (Text, Number) | (Number, Text) => self.incomparable(&left, &right, span),
+            (Number, _) | (_, Number) => self.on_numbers(compare, left, right, span),
+            _ => self.numbers_first(compare.clone(), left, right, span, |this, both| {
+                let sign = this.runtime(&values::order, both, Number, span);
+                this.emit(compare, &[&sign, &Typed::number(0.0, span)], Bool, span)
+            }),
+        }
+    }
+
+    pub fn is_blank(&mut self, value: &Typed, span: Span) -> Typed {
+        match value.ty {
+            Type::Any | Type::List(_) => self.runtime(&values::is_blank, &[value], Type::Bool, span),
+            _ => self.emit(Operation::IsEmpty, &[value], Type::Bool, span),
+        }
+    }
+
+    fn on_numbers(&mut self, operation: Operation, left: Typed, right: Typed, span: Span) -> Typed {
+        let (left, right) = (self.number(left), self.number(right));
+        let ty = if matches!(operation, Operation::Compare(_)) { Type::Bool } else { Type::Number };
+        self.emit(operation, &[&left, &right], ty, span)
+    }
+
+    /// Does `operation` if both sides turn out to be plain numbers, and `otherwise` if not.
+    fn numbers_first(
+        &mut self,
+        operation: Operation,
+        left: Typed,
+        right: Typed,
+        span: Span,
+        otherwise: impl FnOnce(&mut Self, &[&Typed]) -> Typed,
+    ) -> Typed {
+        let mut merge = Merge::default();
+        if [&left, &right].iter().all(|side| matches!(side.ty, Type::Any | Type::Number)) {
+            // Any word that is no number makes the sum a NaN, so one test covers both sides.
+            let [x, y] = [&left, &right].map(|side| self.cast(side.clone(), Type::Number));
+            let sum = self.emit(Operation::Float(Arithmetic::Add), &[&x, &y], Type::Number, span);
+            let are_numbers = self.emit(Operation::IsNumber, &[&sum], Type::Bool, span);
+            let slow = self.branch(&are_numbers);
+            let result = self.on_numbers(operation, x, y, span);
+            self.arrive(&mut merge, result, slow);
+        }
+        let result = otherwise(self, &[&left, &right]);
+        if merge.arrivals.is_empty() { result } else { self.merge(merge, result, span) }
+    }
+
+    pub fn incomparable(&mut self, left: &Typed, right: &Typed, span: Span) -> Typed {
+        let message = format!("cannot compare {} with {}", self.describe(&left.ty), self.describe(&right.ty));
+        let mut fault = Fault::error(message).at(span);
+        fault.0.hint = (self.dialect.conversion_hint)(&right.ty, &left.ty);
+        self.fail(fault)
+    }
+}

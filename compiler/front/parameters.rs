@@ -1,0 +1,48 @@
+//! A program's parameters, and the comments that document it for `--help`.
+
+use tgn_runtime::fault::Span;
+use tgn_runtime::intrinsics::values;
+use tgn_runtime::program::{Constant, Name, Parameter};
+
+use super::builder::{Builder, Typed};
+use crate::ir::Type;
+
+impl Builder {
+    /// Declares the variable `name`, which starts with `$`. Its help is the comment after `end`, on that line.
+    pub fn declare_parameter(
+        &mut self,
+        name: &Name,
+        default: Constant,
+        end: Span,
+        source: &str,
+        comments: &[(Span, &str)],
+    ) {
+        let next = comments.get(comments.partition_point(|(span, _)| span.start < end.end));
+        let on_its_line =
+            next.filter(|(span, _)| !source[end.end as usize..span.start as usize].contains(['\n', '\r']));
+        let help = on_its_line
+            .map_or(String::new(), |(_, text)| text.split_whitespace().collect::<Vec<_>>().join(" "));
+        let ty = if matches!(default, Constant::Number(_)) { Type::Number } else { Type::Text };
+        let index = Typed::int(self.module.program.parameters.len() as i64, name.span);
+        self.module.program.parameters.push(Parameter { name: name.text[1..].to_owned(), default, help });
+
+        let value = self.runtime(&values::parameter, &[&index], ty.clone(), name.span);
+        let variable = self.declare(name, ty);
+        self.store(&variable, value);
+    }
+}
+
+/// The comments that open the file, up to the first blank line or code.
+pub fn description(source: &str, comments: &[(Span, &str)]) -> String {
+    let mut from = if source.starts_with("#!") { source.find('\n').unwrap_or(0) } else { 0 };
+    let mut lines: Vec<&str> = Vec::new();
+    for (span, text) in comments {
+        let gap = &source[from..span.start as usize];
+        if !gap.trim().is_empty() || (!lines.is_empty() && gap.matches('\n').count() > 1) {
+            break;
+        }
+        lines.extend(text.split('\n').map(|line| line.trim().trim_start_matches('*').trim_start()));
+        from = span.end as usize;
+    }
+    lines.join("\n").trim().to_owned()
+}

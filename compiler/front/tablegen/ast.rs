@@ -1,0 +1,157 @@
+//! The syntax tree of a TableGen program.
+
+use tgn_runtime::fault::Span;
+use tgn_runtime::program::Name;
+
+use crate::ir::{Arithmetic, Comparison};
+
+pub type Block = Vec<Statement>;
+
+pub enum Statement {
+    Expression(Expression),
+    /// `value -> target -> …`
+    Put(Expression, Vec<Expression>),
+    /// The `if` and each `elseif`, then the `else`.
+    If(Vec<(Expression, Block)>, Block),
+    While(Expression, Block),
+    Foreach(Name, Expression, Block),
+    Function(Function),
+    Return(Span, Option<Expression>),
+    Break(Span),
+    Continue(Span),
+}
+
+pub struct Function {
+    pub name: Name,
+    pub parameters: Vec<(Option<Prefix>, Name)>,
+    pub body: Block,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Prefix {
+    Number,
+    Text,
+    List,
+    Global,
+}
+
+pub struct Expression {
+    pub kind: Kind,
+    pub span: Span,
+}
+
+pub enum Kind {
+    Number(f64),
+    Text(String),
+    Name(Name),
+    /// A name in backticks.
+    Column(Name),
+    /// Items with commas between, or `()`.
+    List(Vec<Expression>),
+    Coordinate(Box<[Expression; 2]>),
+    Negate(Box<Expression>),
+    Not(Box<Expression>),
+    Binary(Operator, Box<[Expression; 2]>),
+    /// The target, then the value.
+    Assign(Assignment, Box<[Expression; 2]>),
+    Member(Box<Expression>, Member),
+    Call(Name, Vec<Argument>),
+    Verb(Box<Expression>, Name, Vec<Argument>),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Operator {
+    Arithmetic(Arithmetic),
+    Compare(Comparison),
+    And,
+    Or,
+    In,
+}
+
+#[derive(Clone, Copy)]
+pub enum Assignment {
+    Plain(Option<Prefix>),
+    /// `+=` and its kin, and `++x`.
+    Update(Arithmetic),
+    /// `x++`, whose value is the old one.
+    After(Arithmetic),
+}
+
+pub enum Member {
+    /// A key, or a variable that holds an index or a key.
+    Name(Name),
+    /// In quotes or backticks.
+    Key(Name),
+    /// Digits, or an expression in parentheses.
+    Computed(Box<Expression>),
+}
+
+pub struct Argument {
+    pub label: Option<Name>,
+    pub value: Expression,
+}
+
+impl Expression {
+    pub fn new(start: usize, kind: Kind, end: usize) -> Self {
+        Self { kind, span: Span::new(start, end) }
+    }
+
+    pub fn binary(left: Expression, operator: Operator, right: Expression) -> Self {
+        Self { span: left.span.to(right.span), kind: Kind::Binary(operator, Box::new([left, right])) }
+    }
+
+    pub fn name(&self) -> Option<&Name> {
+        if let Kind::Name(name) = &self.kind { Some(name) } else { None }
+    }
+
+    /// The items of a comma list; anything else is a list of one.
+    pub fn items(&self) -> &[Expression] {
+        if let Kind::List(items) = &self.kind { items } else { std::slice::from_ref(self) }
+    }
+
+    /// The expressions directly inside this one.
+    pub fn children(&self) -> Vec<&Expression> {
+        match &self.kind {
+            Kind::Number(_) | Kind::Text(_) | Kind::Name(_) | Kind::Column(_) => Vec::new(),
+            Kind::List(items) => items.iter().collect(),
+            Kind::Coordinate(pair) | Kind::Binary(_, pair) | Kind::Assign(_, pair) => pair.iter().collect(),
+            Kind::Member(inner, Member::Computed(place)) => vec![inner, place],
+            Kind::Negate(inner) | Kind::Not(inner) | Kind::Member(inner, _) => vec![inner],
+            Kind::Call(_, arguments) => arguments.iter().map(|argument| &argument.value).collect(),
+            Kind::Verb(table, _, arguments) => {
+                std::iter::once(&**table).chain(arguments.iter().map(|argument| &argument.value)).collect()
+            }
+        }
+    }
+
+    /// Calls `visit` with this expression and every one inside it.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expression)) {
+        visit(self);
+        self.children().into_iter().for_each(|child| child.walk(visit));
+    }
+}
+
+/// Calls `visit` with every expression of a block, and of the blocks inside it.
+pub fn walk_block<'a>(block: &'a [Statement], visit: &mut impl FnMut(&'a Expression)) {
+    for statement in block {
+        match statement {
+            Statement::Expression(value) | Statement::Return(_, Some(value)) => value.walk(visit),
+            Statement::Put(value, targets) => {
+                std::iter::once(value).chain(targets).for_each(|part| part.walk(visit))
+            }
+            Statement::If(arms, otherwise) => {
+                for (test, body) in arms {
+                    test.walk(visit);
+                    walk_block(body, visit);
+                }
+                walk_block(otherwise, visit);
+            }
+            Statement::While(value, body) | Statement::Foreach(_, value, body) => {
+                value.walk(visit);
+                walk_block(body, visit);
+            }
+            Statement::Function(function) => walk_block(&function.body, visit),
+            Statement::Return(_, None) | Statement::Break(_) | Statement::Continue(_) => {}
+        }
+    }
+}

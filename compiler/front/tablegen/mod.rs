@@ -1,0 +1,107 @@
+//! TableGen, the main language, with its table verbs.
+//!
+//! Types are inferred by lowering the whole program again until nothing more is learnt. A variable's
+//! type is the join of all that it is assigned, and a function is lowered once for each set of argument
+//! types. Types only widen, so this ends; most programs take one pass or two.
+
+mod assign;
+mod ast;
+mod builtins;
+mod expression;
+mod functions;
+mod grouping;
+mod layout;
+mod members;
+mod names;
+mod parameters;
+mod sheet;
+mod statement;
+mod verbs;
+mod wording;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, clippy::undocumented_unsafe_blocks)]
+    grammar,
+    "/tablegen/grammar.rs"
+);
+
+use std::collections::{HashMap, HashSet};
+
+use tgn_runtime::fault::{Fault, Outcome, Span};
+
+use super::builder::{Builder, Typed};
+use super::variables::Variable;
+use super::{lexer, syntax};
+use crate::ir::{FunctionId, Module, Type};
+
+pub fn lower(source: &str) -> (Module, Vec<Fault>) {
+    let (program, comments) = match parse(source) {
+        Ok(parsed) => parsed,
+        Err(fault) => return (Module::default(), vec![fault]),
+    };
+    let (outline, mut facts) = (names::Outline::of(&program), Facts::default());
+    loop {
+        let mut builder = Builder::new(&wording::DIALECT);
+        let input = builder.declare_input();
+        let (instances, probed, verbs, keys) = Default::default();
+        let hosts = vec![functions::Host::default()];
+        let mut lowerer = Lowerer {
+            builder,
+            source,
+            outline: &outline,
+            facts,
+            input,
+            hosts,
+            instances,
+            probed,
+            verbs,
+            keys,
+        };
+        lowerer.declare_parameters(&program, &comments);
+        program.iter().for_each(|statement| lowerer.statement(statement));
+        lowerer.check_uncalled_functions();
+        facts = lowerer.facts;
+        if !std::mem::take(&mut facts.have_grown) {
+            return lowerer.builder.finish(Typed::int(0, Span::default()));
+        }
+    }
+}
+
+type Comments<'s> = Vec<(Span, &'s str)>;
+
+fn parse(source: &str) -> Outcome<(ast::Block, Comments<'_>)> {
+    let lexed = lexer::lex(source, &wording::LEXICON)?;
+    let parsed = grammar::ProgramParser::new().parse(syntax::feed(layout::lay_out(source, lexed.lexemes)?));
+    Ok((parsed.map_err(|error| syntax::explain(error, source, &wording::LEXICON))?, lexed.comments))
+}
+
+/// A function, by the place of its name, and the types of its arguments. The default is the main program.
+type Instance = (Span, Vec<Type>);
+
+/// What lasts from one pass to the next.
+#[derive(Default)]
+struct Facts {
+    /// By the place where the variable is declared.
+    variables: HashMap<(Instance, Span), Type>,
+    results: HashMap<Instance, Type>,
+    heading_keys: HashSet<String>,
+    /// Whether this pass has used a fact that it then found too narrow.
+    have_grown: bool,
+}
+
+/// The state of one pass.
+struct Lowerer<'a> {
+    builder: Builder,
+    source: &'a str,
+    outline: &'a names::Outline<'a>,
+    facts: Facts,
+    input: Variable,
+    /// The main program, and the functions that are being lowered for calls inside it.
+    hosts: Vec<functions::Host>,
+    instances: HashMap<Span, Vec<functions::Lowered>>,
+    probed: HashMap<(FunctionId, Span), Type>,
+    /// The verbs whose arguments are being lowered, outermost first.
+    verbs: Vec<verbs::VerbScope>,
+    /// The keys written so far.
+    keys: HashSet<String>,
+}

@@ -1,0 +1,104 @@
+//! How TableGen is spelled, and the words that its errors use.
+
+use crate::front::builder::Dialect;
+use crate::front::token::{Lexicon, Mistake};
+use crate::ir::Type;
+
+pub static LEXICON: Lexicon = Lexicon {
+    keywords: &[
+        "break", "continue", "else", "elseif", "foreach", "func", "if", "in", "list", "num", "return", "str",
+        "while",
+    ],
+    symbols: &[
+        "->", "++", "--", "+=", "-=", "*=", "/=", "==", "!=", "<=", ">=", "&&", "||", "+", "-", "*", "/",
+        "%", "<", ">", "=", "!", "(", ")", "[", "]", ",", ".", ":",
+    ],
+    line_comment: Some("//"),
+    has_block_comments: true,
+    has_parameters: true,
+    has_backticks: true,
+    optional_escapes: "-+,=",
+    hint,
+};
+
+pub static DIALECT: Dialect = Dialect { describe, conversion_hint, library_prefix: "_" };
+
+fn describe(ty: &Type) -> String {
+    match ty {
+        Type::Bool => "a condition",
+        Type::Int | Type::Number => "a number",
+        Type::Text => "text",
+        Type::Cell => "a cell",
+        Type::Empty => "empty",
+        Type::Unit => "a call that gives no value",
+        Type::Any | Type::Never => "a value",
+        Type::List(item) if **item == Type::Number => "a list of numbers",
+        Type::List(item) if **item == Type::Text => "a list of text",
+        Type::List(_) => "a list",
+        Type::Table(_) => "a table",
+        Type::Row(_) => "a row",
+        Type::Line(_) | Type::Lines(_) => "a part of the sheet",
+    }
+    .to_owned()
+}
+
+fn conversion_hint(found: &Type, wanted: &Type) -> Option<String> {
+    let hint = match (found, wanted) {
+        (Type::Text, Type::Number) => "`_num(x)` reads text as a number",
+        (Type::Number | Type::Bool, Type::Text) => "`_str(x)` makes text of a number",
+        (Type::Table(_), Type::Bool) => "to ask whether it has rows, write `_length(t) > 0`",
+        (Type::Table(_), _) => "take a column, as in `t.price`, or a cell, as in `t.0.price`",
+        (_, Type::Table(_)) => "tables come from `_input`, `_read(path)` and `_table(…)`",
+        (Type::Unit, _) => "a function gives a value with `return`",
+        _ => return None,
+    };
+    Some(hint.to_owned())
+}
+
+fn hint(mistake: &Mistake) -> Option<String> {
+    let Mistake { before, rest, found } = *mistake;
+    let first_word = before.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or_default();
+    let in_brackets = before.matches('(').count() > before.matches(')').count();
+    let hint = match (found, first_word) {
+        (_, "def" | "function" | "fn") => "a function starts with `func`, as in `func area(width, height)`",
+        (_, "for") => "a loop is `foreach x in xs`, or `foreach i in _range(1, 10)`",
+        (_, "elif" | "elsif") => "write `elseif`",
+        (_, "let" | "var" | "const") => "a variable needs no keyword: `x = 1`",
+        (_, "print" | "echo") if before == first_word => "write `_print(x)`",
+        (_, "SELECT" | "select") if before == first_word => {
+            "a query is a chain of verbs: `_input.where(x > 0).select(a, b)`"
+        }
+        (":", _) if rest == ":" || rest.starts_with(": //") => {
+            "a block needs no colon: indent the lines under this one"
+        }
+        ("{" | "}", _) => "a block needs no braces: indent its lines. A list is written `1, 2, 3`",
+        (";", _) => "a statement ends with its line, and needs no semicolon",
+        ("#", _) => "a comment starts with `//`",
+        ("^", _) => "a power is `_pow(x, 2)`",
+        ("*", _) if before.ends_with('*') => "a power is `_pow(x, 2)`",
+        ("*", _) if before.ends_with("_count(") => "`_count()` counts the rows",
+        ("?", _) => "a choice is `_if(test, a, b)`",
+        ("$", _) => "a parameter's name starts with a letter, and an amount is written without `$`",
+        ("=", _) if in_brackets => "write `==` to compare, or `name: value` to name a column or an argument",
+        ("=", "") => "a formula needs no `=` in front: write `name = …`",
+        ("[", _) => "an item is `xs.0` or `xs.(i + 1)`, and a column is `t.price`",
+        ("]" | ",", _) if before.matches('[').count() > before.matches(']').count() => {
+            "a list needs no brackets: `xs = 1, 2, 3`, or `()` if empty. `[row, column]` is a cell of the sheet"
+        }
+        (".", _) if rest[1..].starts_with(|c: char| c.is_ascii_digit()) => {
+            "a number starts with a digit: `0.5`"
+        }
+        ("desc" | "DESC", _) => "a minus sorts downwards: `sort(-total)`",
+        ("as" | "AS", _) => "the name comes first: `total: a + b`",
+        ("then", _) => "a block needs no `then`: indent the lines under this one",
+        ("list" | "num" | "str" | "in" | "func", _) => {
+            "this word is reserved; a column with that name goes in backticks"
+        }
+        (_, "list" | "num" | "str") if before == first_word => {
+            "this word is reserved for prefixes such as `num:x = 1`; choose another name"
+        }
+        _ if before.ends_with("not") => "write `!` for not",
+        _ => return None,
+    };
+    Some(hint.to_owned())
+}

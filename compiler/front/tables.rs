@@ -1,0 +1,184 @@
+//! Building a table's plan: formulas, row verbs and steps, with the columns followed through each.
+
+use std::rc::Rc;
+
+use tgn_runtime::engine::Schema;
+use tgn_runtime::fault::Span;
+use tgn_runtime::intrinsics::{lists, tables};
+use tgn_runtime::program::{Action, HIDDEN, Name, Step, View, Wanted};
+
+use super::builder::{Builder, Typed};
+use super::variables::Variable;
+use crate::ir::{Columns, Exit, FunctionId, Operand, Operation, RowVerb, Type};
+
+/// A function of one row, with the values that it takes from around it.
+pub struct Formula {
+    id: FunctionId,
+    captured: Vec<Operand>,
+    pub ty: Type,
+}
+
+/// The columns of a table or a row. After an error, anything goes.
+pub fn columns_of(table: &Typed) -> Rc<Columns> {
+    match &table.ty {
+        Type::Table(columns) | Type::Row(columns) => columns.clone(),
+        _ => Rc::new(Columns::unknown()),
+    }
+}
+
+/// A name for an intermediate column, unique to the place in the source that it stands for.
+pub fn hidden(purpose: &str, span: Span) -> Name {
+    Name { text: format!("{HIDDEN}{purpose}{}-{}", span.start, span.end), span }
+}
+
+impl Builder {
+    /// Declares the variable that keeps the program's input, once it has been opened.
+    pub fn declare_input(&mut self) -> Variable {
+        let variable = self.declare(&hidden("input", Span::default()), Type::Any);
+        self.store(&variable, Typed::nothing(Type::Empty, Span::default()));
+        variable
+    }
+
+    pub fn input(&mut self, variable: &Variable, span: Span) -> Typed {
+        let opened = self.load(variable, span);
+        let table = self.runtime(&tables::open_input, &[&opened], Type::table(Columns::of_file(0)), span);
+        self.store(variable, table.clone());
+        table
+    }
+
+    /// `settings` is a list of input options, keyed by name.
+    pub fn read_file(&mut self, path: Typed, settings: &Typed, span: Span) -> Typed {
+        let (path, source) = (self.characters(path), self.module.program.wanted.len());
+        self.module.program.wanted.push(Wanted::default());
+        let ty = Type::table(Columns::of_file(source));
+        self.runtime(&tables::read_file, &[&path, &Typed::int(source as i64, span), settings], ty, span)
+    }
+
+    /// A column's type. If the column must come from a file, that is noted, to find and check its header.
+    pub fn column_type(&mut self, columns: &Columns, name: &Name) -> Type {
+        if let Some(wanted) = self.wanted_of(columns).filter(|_| columns.find(&name.text).is_none())
+            && wanted.columns.iter().all(|known| known.text != name.text)
+        {
+            wanted.columns.push(name.clone());
+        }
+        let unknown = || Schema::unknown(&name.text, columns.names()).at(name.span);
+        columns.type_of(&name.text).cloned().unwrap_or_else(|| self.fail(unknown()).ty)
+    }
+
+    /// Makes sure, now or when the columns are known, that a name taken as a variable is no column too.
+    pub fn refuse_column(&mut self, table: Typed, name: &Name) -> Typed {
+        let columns = columns_of(&table);
+        if columns.find(&name.text).is_some_and(|column| column.is_certain) {
+            self.report(Schema::both_variable_and_column(name));
+        }
+        self.wanted_of(&columns).into_iter().for_each(|wanted| wanted.variables.push(name.clone()));
+        self.act(table, Action::Variable(name.clone()), (*columns).clone())
+    }
+
+    fn wanted_of(&mut self, columns: &Columns) -> Option<&mut Wanted> {
+        Some(&mut self.module.program.wanted[columns.others.as_ref()?.source?])
+    }
+
+    pub fn begin_formula(&mut self, span: Span) {
+        self.begin_function("formula", span);
+        self.frame().is_formula = true;
+    }
+
+    /// The current row's cell, in a formula.
+    pub fn read_column(&mut self, columns: &Columns, name: &Name) -> Typed {
+        let ty = self.column_type(columns, name);
+        let view = if ty == Type::Number { View::Number } else { View::Value };
+        self.emit(Operation::Column(name.text.clone(), view), &[], ty, name.span)
+    }
+
+    /// Ends a formula with its result: a `Bool` for a filter, and otherwise something that a column holds.
+    pub fn end_formula(&mut self, result: Typed) -> Formula {
+        let (id, ty) = (self.frame().id, result.ty.clone());
+        self.return_value(result);
+        Formula { id, captured: self.end_function(ty.clone()), ty }
+    }
+
+    /// `table.span` is the verb's: it tells fusion which row verbs came from one call.
+    pub fn filter(&mut self, table: Typed, test: Formula) -> Typed {
+        self.module.functions[test.id].result = Type::Bool;
+        let columns = (*columns_of(&table)).clone();
+        self.row_verb(table, RowVerb::Filter(test.id), test.captured, columns)
+    }
+
+    /// Adds or replaces a column.
+    pub fn define(&mut self, table: Typed, name: &str, formula: Formula) -> Typed {
+        let mut columns = (*columns_of(&table)).clone();
+        columns.set(name, formula.ty.clone());
+        match self.only_column(formula.id) {
+            Some(from) => self.act(table, Action::Copy { name: name.to_owned(), from }, columns),
+            None => {
+                self.row_verb(table, RowVerb::Define(name.to_owned(), formula.id), formula.captured, columns)
+            }
+        }
+    }
+
+    /// The column that a formula gives, if it does nothing else. Such a formula needs no code.
+    fn only_column(&self, formula: FunctionId) -> Option<Name> {
+        let entry = &self.module.functions[formula].blocks[0];
+        let ([read, checks @ ..], Exit::Return(Operand::Local(result))) =
+            (&entry.instructions[..], &entry.exit)
+        else {
+            return None;
+        };
+        let Operation::Column(text, _) = &read.operation else { return None };
+        let is_the_cell = match checks {
+            [] => read.target == Some(*result),
+            [check] => {
+                matches!(check.operation, Operation::Runtime(callee) if *callee == tgn_runtime::intrinsics::values::to_scalar)
+                    && check.operands[0].local() == read.target
+                    && check.target == Some(*result)
+            }
+            _ => false,
+        };
+        is_the_cell.then(|| Name { text: text.clone(), span: read.span })
+    }
+
+    /// Keeps only these columns, each under the name before it.
+    pub fn keep(&mut self, table: Typed, kept: Vec<(String, Name)>) -> Typed {
+        let (before, mut columns) = (columns_of(&table), Columns::default());
+        kept.iter().for_each(|(name, from)| columns.set(name, self.column_type(&before, from)));
+        self.act(table, Action::Keep(kept), columns)
+    }
+
+    pub fn drop_hidden(&mut self, table: Typed) -> Typed {
+        let mut columns = (*columns_of(&table)).clone();
+        let before = columns.known.len();
+        columns.known.retain(|column| !column.name.starts_with(HIDDEN));
+        if columns.known.len() == before { table } else { self.act(table, Action::DropHidden, columns) }
+    }
+
+    /// Changes the columns without computing anything; `columns` are those of the result.
+    pub fn act(&mut self, table: Typed, action: Action, columns: Columns) -> Typed {
+        self.row_verb(table, RowVerb::Plain(action), Vec::new(), columns)
+    }
+
+    fn row_verb(&mut self, table: Typed, verb: RowVerb, captured: Vec<Operand>, columns: Columns) -> Typed {
+        let span = table.span;
+        let captured: Vec<Typed> =
+            captured.into_iter().map(|operand| Typed { operand, ty: Type::Any, span }).collect();
+        let operands: Vec<&Typed> = std::iter::once(&table).chain(&captured).collect();
+        self.emit(Operation::RowVerb(Box::new(verb)), &operands, Type::table(columns), span)
+    }
+
+    /// Applies a step that is no row verb; `columns` are those of the result.
+    pub fn step(&mut self, table: Typed, step: Step, arguments: &[Typed], columns: Columns) -> Typed {
+        let (span, index, list) = (table.span, self.module.program.steps.len(), Type::list(Type::Any));
+        self.module.program.steps.push(step);
+        let mut passed =
+            self.runtime(&lists::list_new, &[&Typed::int(arguments.len() as i64, span)], list.clone(), span);
+        for argument in arguments {
+            passed = self.runtime(&lists::list_push, &[&passed, argument], list.clone(), span);
+        }
+        self.runtime(
+            &tables::apply_step,
+            &[&table, &Typed::int(index as i64, span), &passed],
+            Type::table(columns),
+            span,
+        )
+    }
+}

@@ -1,0 +1,123 @@
+//! The IR as text, for `tgn build --emit ir`.
+
+use std::fmt::{Display, Formatter, Result};
+
+use super::{Exit, Function, Instruction, Module, Operand, Operation, RowVerb, Type};
+
+impl Display for Module {
+    fn fmt(&self, out: &mut Formatter) -> Result {
+        for (index, constant) in self.program.constants.iter().enumerate() {
+            writeln!(out, "constant c{index} = {constant:?}")?;
+        }
+        for (index, step) in self.program.steps.iter().enumerate() {
+            writeln!(out, "step {index} = {step:?}")?;
+        }
+        for (index, kernel) in self.kernels.iter().enumerate() {
+            writeln!(out, "kernel {index} = f{kernel}")?;
+        }
+        self.functions
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, function)| write!(out, "\nfunction f{index} {function}"))
+    }
+}
+
+impl Display for Function {
+    fn fmt(&self, out: &mut Formatter) -> Result {
+        let parameters: Vec<_> =
+            self.parameters.iter().map(|&local| format!("%{local}: {}", self.locals[local])).collect();
+        writeln!(out, "{}({}) -> {}", self.name, parameters.join(", "), self.result)?;
+        for (index, block) in self.blocks.iter().enumerate() {
+            writeln!(out, "b{index}:")?;
+            for instruction in &block.instructions {
+                let target = instruction.target.map(|local| format!("%{local}: {} = ", self.locals[local]));
+                writeln!(out, "    {}{instruction}", target.unwrap_or_default())?;
+            }
+            match block.exit {
+                Exit::Jump(to) => writeln!(out, "    jump b{to}"),
+                Exit::Branch(test, yes, no) => writeln!(out, "    branch {test} b{yes} b{no}"),
+                Exit::Return(value) => writeln!(out, "    return {value}"),
+                Exit::Unreachable => writeln!(out, "    unreachable"),
+            }?;
+        }
+        Ok(())
+    }
+}
+
+impl Display for Instruction {
+    fn fmt(&self, out: &mut Formatter) -> Result {
+        write!(out, "{}", self.operation)?;
+        self.operands.iter().try_for_each(|operand| write!(out, " {operand}"))
+    }
+}
+
+impl Display for Operation {
+    fn fmt(&self, out: &mut Formatter) -> Result {
+        use Operation::*;
+        let text = match self {
+            Copy => "copy".into(),
+            Convert(width) => format!("convert.{width:?}"),
+            ToNumber => "to_number".into(),
+            IsNumber => "is_number".into(),
+            IsEmpty => "is_empty".into(),
+            Not => "not".into(),
+            Negate => "negate".into(),
+            Absolute => "absolute".into(),
+            SquareRoot => "square_root".into(),
+            Float(operator) => format!("{operator:?}"),
+            Integer(operator, width) => format!("{operator:?}.{width:?}"),
+            Compare(comparison) => format!("{comparison:?}"),
+            Length => "length".into(),
+            GetItem { first } => format!("get_item.from{first}"),
+            SetItem { first } => format!("set_item.from{first}"),
+            Unshare => "unshare".into(),
+            LoadGlobal(global) => format!("load g{global}"),
+            TakeGlobal(global) => format!("take g{global}"),
+            StoreGlobal(global) => format!("store g{global}"),
+            Call(function) => format!("call f{function}"),
+            Runtime(function) => format!("runtime {}", function.name),
+            Column(name, view) => return write!(out, "column {name:?} as {view:?}"),
+            RowVerb(verb) => return verb.fmt(out),
+            Peek(bytes) => format!("peek{bytes}"),
+            Poke(bytes) => format!("poke{bytes}"),
+            CheckReadable(source) => format!("check_readable.{source}"),
+            Retain => "retain".into(),
+            Release => "release".into(),
+        };
+        out.write_str(&text.to_lowercase())
+    }
+}
+
+impl Display for RowVerb {
+    fn fmt(&self, out: &mut Formatter) -> Result {
+        match self {
+            RowVerb::Filter(formula) => write!(out, "filter f{formula}"),
+            RowVerb::Define(name, formula) => write!(out, "define {name:?} f{formula}"),
+            RowVerb::Plain(action) => write!(out, "{action:?}"),
+        }
+    }
+}
+
+impl Display for Operand {
+    fn fmt(&self, out: &mut Formatter) -> Result {
+        match *self {
+            Operand::Local(local) => write!(out, "%{local}"),
+            Operand::Bool(value) => write!(out, "{value}"),
+            Operand::Int(value) => write!(out, "{value}"),
+            Operand::Number(value) if tgn_runtime::number::is_empty(value) => write!(out, "empty"),
+            Operand::Number(value) => write!(out, "{value:?}"),
+            Operand::Constant(index) => write!(out, "c{index}"),
+        }
+    }
+}
+
+impl Display for Type {
+    fn fmt(&self, out: &mut Formatter) -> Result {
+        match self {
+            Type::List(item) => write!(out, "list<{item}>"),
+            Type::Table(_) => write!(out, "table"),
+            Type::Row(_) => write!(out, "row"),
+            other => out.write_str(&format!("{other:?}").to_lowercase()),
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! The types of the IR, which are also the types that the front ends check.
+
+use std::rc::Rc;
+
+use tgn_runtime::sheet::Axis;
+
+/// `Bool` and `Int` are bare machine values. Every other type is one of the runtime's words, so making
+/// it `Any`, or putting it in a list, costs nothing.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    /// The type of what never has a value: a call that does not return, or an expression with an error.
+    /// It fits everywhere, so one mistake gets one message.
+    Never,
+    /// The type of a call that returns nothing.
+    Unit,
+    /// Only the empty value. `Number`, `Text` and `Cell` include it.
+    Empty,
+    Bool,
+    Int,
+    Number,
+    Text,
+    /// Text from a file, which means whatever its use calls for.
+    Cell,
+    Any,
+    /// A list that variables hold: changing one copy leaves the others alone.
+    List(Rc<Type>),
+    Table(Rc<Columns>),
+    Row(Rc<Columns>),
+    /// All the rows, or all the columns, of the sheet.
+    Lines(Axis),
+    /// One row or column of the sheet, by its number.
+    Line(Axis),
+}
+
+impl Type {
+    pub fn list(item: Type) -> Type {
+        Type::List(Rc::new(item))
+    }
+
+    pub fn table(columns: Columns) -> Type {
+        Type::Table(Rc::new(columns))
+    }
+
+    pub fn is_word(&self) -> bool {
+        !matches!(self, Type::Bool | Type::Int)
+    }
+
+    /// Whether a value may refer to the heap.
+    pub fn is_counted(&self) -> bool {
+        use Type::*;
+        !matches!(self, Never | Unit | Empty | Bool | Int | Number | Lines(_) | Line(_))
+    }
+
+    /// The type of the items, where a single value counts as a list of one.
+    pub fn item(&self) -> Type {
+        match self {
+            Type::List(item) => (**item).clone(),
+            Type::Bool => Type::Number,
+            Type::Line(_) | Type::Lines(_) | Type::Row(_) => Type::Any,
+            other => other.clone(),
+        }
+    }
+
+    /// The narrowest type that can hold the values of both.
+    pub fn join(&self, other: &Type) -> Type {
+        use Type::*;
+        match (self, other) {
+            (a, b) if a == b => a.clone(),
+            (Never, only) | (only, Never) => only.clone(),
+            (Bool, only) | (only, Bool) => Number.join(only),
+            (Empty, only @ (Number | Text | Cell)) | (only @ (Number | Text | Cell), Empty) => only.clone(),
+            (Table(a), Table(b)) => Table(Rc::new(a.join(b))),
+            (Row(a), Row(b)) => Row(Rc::new(a.join(b))),
+            (Any | Table(_) | Row(_), _) | (_, Any | Table(_) | Row(_)) => Any,
+            (List(_) | Line(_) | Lines(_), _) | (_, List(_) | Line(_) | Lines(_)) => {
+                Type::list(self.item().join(&other.item()))
+            }
+            _ => Any,
+        }
+    }
+}
+
+/// What the compiler knows of a table's columns.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Columns {
+    pub known: Vec<Column>,
+    /// Present if there may be others, as there are in a file.
+    pub others: Option<Others>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Column {
+    pub name: String,
+    pub ty: Type,
+    /// False if only some of the tables that a variable may hold have it.
+    pub is_certain: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Others {
+    pub ty: Type,
+    /// The read that they come from, as an index into `Program::wanted`, if there is just one.
+    pub source: Option<usize>,
+}
+
+impl Columns {
+    pub fn of_file(source: usize) -> Self {
+        Self { known: Vec::new(), others: Some(Others { ty: Type::Cell, source: Some(source) }) }
+    }
+
+    pub fn unknown() -> Self {
+        Self { known: Vec::new(), others: Some(Others { ty: Type::Any, source: None }) }
+    }
+
+    pub fn find(&self, name: &str) -> Option<&Column> {
+        self.known.iter().find(|column| column.name == name)
+    }
+
+    /// The type of the column, unless it is certain that there is none.
+    pub fn type_of(&self, name: &str) -> Option<&Type> {
+        self.find(name).map(|column| &column.ty).or(self.others.as_ref().map(|others| &others.ty))
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
+        self.known.iter().map(|column| column.name.as_str())
+    }
+
+    /// Adds a column, or replaces the one of that name.
+    pub fn set(&mut self, name: &str, ty: Type) {
+        let column = Column { name: name.to_owned(), ty, is_certain: true };
+        match self.known.iter_mut().find(|known| known.name == name) {
+            Some(known) => *known = column,
+            None => self.known.push(column),
+        }
+    }
+
+    pub fn join(&self, other: &Columns) -> Columns {
+        let added = other.names().filter(|name| self.find(name).is_none());
+        let column = |name: &str| Column {
+            name: name.to_owned(),
+            ty: self.type_of(name).unwrap_or(&Type::Never).join(other.type_of(name).unwrap_or(&Type::Never)),
+            is_certain: [self, other]
+                .iter()
+                .all(|side| side.find(name).is_some_and(|column| column.is_certain)),
+        };
+        let others = match (&self.others, &other.others) {
+            (Some(a), Some(b)) => {
+                Some(Others { ty: a.ty.join(&b.ty), source: a.source.filter(|_| a.source == b.source) })
+            }
+            (a, b) => a.clone().or(b.clone()),
+        };
+        Columns { known: self.names().chain(added).map(column).collect(), others }
+    }
+}

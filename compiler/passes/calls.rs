@@ -1,0 +1,105 @@
+//! What follows from the call graph: recursion, side effects, and functions that nothing calls.
+
+use std::collections::BTreeSet;
+
+use tgn_runtime::abi::Effect;
+
+use crate::ir::{Function, FunctionId, MAIN, Module, Operation};
+
+/// Every function, with callees before their callers as far as recursion allows.
+pub fn callees_first(module: &Module) -> Vec<FunctionId> {
+    let graph = graph(module);
+    postorder(&graph, 0..graph.len(), &mut vec![false; graph.len()])
+}
+
+/// Marks the functions that lie on a cycle of calls, by Kosaraju's algorithm.
+pub fn mark_recursion(module: &mut Module) {
+    let mut callers = vec![Vec::new(); module.functions.len()];
+    for (caller, function) in module.functions.iter().enumerate() {
+        function.callees().for_each(|callee| callers[callee].push(caller));
+    }
+    let mut seen = vec![false; callers.len()];
+    for root in callees_first(module).into_iter().rev() {
+        let component = postorder(&callers, [root], &mut seen);
+        for &member in &component {
+            module.functions[member].recurses = component.len() > 1 || callers[member].contains(&member);
+        }
+    }
+}
+
+/// What a function does besides giving its result, itself or through the functions that it calls.
+#[derive(Default)]
+pub struct Effects {
+    pub is_ordered: bool,
+    pub reads_globals: BTreeSet<usize>,
+}
+
+pub fn effects(module: &Module, root: FunctionId) -> Effects {
+    let (mut effects, mut seen, mut pending) = (Effects::default(), BTreeSet::from([root]), vec![root]);
+    while let Some(id) = pending.pop() {
+        let function = &module.functions[id];
+        for instruction in function.instructions() {
+            match instruction.operation {
+                Operation::LoadGlobal(global) => drop(effects.reads_globals.insert(global)),
+                Operation::StoreGlobal(_) | Operation::RowVerb(_) => effects.is_ordered = true,
+                Operation::Runtime(callee) => effects.is_ordered |= callee.effect == Effect::Ordered,
+                _ => {}
+            }
+        }
+        pending.extend(function.callees().filter(|&callee| seen.insert(callee)));
+    }
+    effects
+}
+
+/// Which functions the main program or a kernel can reach.
+pub fn reached(module: &Module) -> Vec<bool> {
+    let mut is_reached = vec![false; module.functions.len()];
+    postorder(&graph(module), module.kernels.iter().copied().chain([MAIN]), &mut is_reached);
+    is_reached
+}
+
+/// Drops the functions that nothing reaches, and numbers the rest anew.
+pub fn remove_unused(module: &mut Module) {
+    let is_used = reached(module);
+    let count_before =
+        |count: &mut usize, &is_used: &bool| Some(std::mem::replace(count, *count + usize::from(is_used)));
+    let renumbered: Vec<FunctionId> = is_used.iter().scan(0, count_before).collect();
+
+    let all: Vec<Function> = std::mem::take(&mut module.functions);
+    module.functions =
+        all.into_iter().zip(is_used).filter_map(|(function, is_used)| is_used.then_some(function)).collect();
+    module.kernels.iter_mut().for_each(|kernel| *kernel = renumbered[*kernel]);
+    for block in module.functions.iter_mut().flat_map(|function| &mut function.blocks) {
+        for instruction in &mut block.instructions {
+            if let Operation::Call(callee) = &mut instruction.operation {
+                *callee = renumbered[*callee];
+            }
+        }
+    }
+    module.program.recurses = module.functions.iter().any(|function| function.recurses);
+}
+
+fn graph(module: &Module) -> Vec<Vec<FunctionId>> {
+    module.functions.iter().map(|function| function.callees().collect()).collect()
+}
+
+fn postorder(graph: &[Vec<usize>], roots: impl IntoIterator<Item = usize>, seen: &mut [bool]) -> Vec<usize> {
+    let mut order = Vec::new();
+    for root in roots {
+        let mut path = if std::mem::replace(&mut seen[root], true) {
+            Vec::new()
+        } else {
+            vec![(root, graph[root].iter())]
+        };
+        while let Some((node, edges)) = path.last_mut() {
+            match edges.find(|&&next| !std::mem::replace(&mut seen[next], true)) {
+                Some(&next) => path.push((next, graph[next].iter())),
+                None => {
+                    order.push(*node);
+                    path.pop();
+                }
+            }
+        }
+    }
+    order
+}

@@ -1,0 +1,85 @@
+//! Puts the bodies of small functions in place of their calls. A call clobbers every float register,
+//! so in a numeric loop it costs far more than its own instructions.
+
+use super::{calls, simplify};
+use crate::ir::{BlockId, Exit, Function, Instruction, Local, Module, Operand, Operation};
+
+/// The most instructions that an inlined function may have.
+const SMALL: usize = 60;
+/// A caller stops growing here, to keep compile time in proportion to the program.
+const LARGE: usize = 2000;
+
+pub fn inline_small_functions(module: &mut Module) {
+    for id in calls::callees_first(module) {
+        let mut caller = module.functions[id].clone();
+        let (mut size, mut block) = (caller.instructions().count(), 0);
+        while block < caller.blocks.len() && size < LARGE {
+            let small_callee = |(index, instruction): (usize, &Instruction)| {
+                let Operation::Call(callee) = instruction.operation else { return None };
+                let callee = &module.functions[callee];
+                (!callee.recurses && callee.instructions().nth(SMALL).is_none()).then_some((index, callee))
+            };
+            if let Some((index, callee)) =
+                caller.blocks[block].instructions.iter().enumerate().find_map(small_callee)
+            {
+                size += callee.instructions().count();
+                inline_call(&mut caller, block, index, callee);
+            }
+            block += 1;
+        }
+        simplify::simplify(&mut caller);
+        module.functions[id] = caller;
+    }
+}
+
+fn inline_call(caller: &mut Function, block: BlockId, index: usize, callee: &Function) {
+    let rest = caller.blocks[block].instructions.split_off(index + 1);
+    let call = caller.blocks[block].instructions.pop().expect("the call is at `index`");
+    let exit = std::mem::take(&mut caller.blocks[block].exit);
+    let after = splice(caller, block, callee, &call.operands, call.target.expect("a call has a result"));
+    (caller.blocks[after].instructions, caller.blocks[after].exit) = (rest, exit);
+}
+
+/// Runs a copy of `callee` at the end of `block`, and gives the new, empty block that comes after it.
+pub fn splice(
+    caller: &mut Function,
+    block: BlockId,
+    callee: &Function,
+    arguments: &[Operand],
+    result: Local,
+) -> BlockId {
+    let (first_local, first_block) = (caller.locals.len(), caller.blocks.len());
+    let after = first_block + callee.blocks.len();
+    let copy = |target, value| Instruction {
+        target: Some(target),
+        operation: Operation::Copy,
+        operands: vec![value],
+        span: callee.span,
+    };
+    let shift = |operand: &mut Operand| {
+        if let Operand::Local(local) = operand {
+            *local += first_local;
+        }
+    };
+
+    caller.locals.extend_from_slice(&callee.locals);
+    let passed = callee.parameters.iter().zip(arguments);
+    caller.blocks[block]
+        .instructions
+        .extend(passed.map(|(parameter, &argument)| copy(parameter + first_local, argument)));
+    caller.blocks[block].exit = Exit::Jump(first_block);
+    for mut block in callee.blocks.iter().cloned() {
+        for instruction in &mut block.instructions {
+            instruction.target = instruction.target.map(|local| local + first_local);
+            instruction.operands.iter_mut().for_each(shift);
+        }
+        block.exit.operand_mut().into_iter().for_each(shift);
+        block.exit.successors_mut().into_iter().for_each(|to| *to += first_block);
+        if let Exit::Return(value) = block.exit {
+            block.instructions.push(copy(result, value));
+            block.exit = Exit::Jump(after);
+        }
+        caller.blocks.push(block);
+    }
+    caller.new_block()
+}

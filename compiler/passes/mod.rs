@@ -1,0 +1,31 @@
+//! Passes over the IR, in the order that they run.
+
+mod calls;
+mod counts;
+mod fuse;
+mod globals;
+mod inline;
+mod kernel;
+mod liveness;
+mod simplify;
+
+pub use liveness::Liveness;
+pub use simplify::order_blocks;
+
+use crate::ir::Module;
+
+/// Makes the IR ready for the code generator. Without `optimise`, it does only what that needs.
+pub fn run(module: &mut Module, optimise: bool) {
+    globals::localise(module);
+    module.functions.iter_mut().for_each(simplify::simplify);
+    calls::mark_recursion(module);
+    fuse::fuse(module, optimise);
+    if optimise {
+        inline::inline_small_functions(module);
+    }
+    calls::remove_unused(module);
+    for function in &mut module.functions {
+        simplify::simplify(function);
+        counts::insert_counts(function);
+    }
+}

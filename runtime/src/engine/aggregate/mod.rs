@@ -1,0 +1,122 @@
+//! Aggregates: one running state for each group.
+//!
+//! Each thread has its own states, which are merged at the end. Every state is exact or remembers a
+//! row's position, so the result is the same however the rows were shared out.
+
+mod states;
+pub mod statistics;
+
+use std::any::Any;
+
+use super::drive::Position;
+use crate::column::{Column, ColumnBuilder};
+use crate::fault::{Fault, Outcome};
+use crate::program::Statistic;
+use crate::report::Reporter;
+
+/// A batch as an aggregate sees it.
+#[derive(Clone, Copy)]
+pub struct Rows<'a> {
+    pub count: usize,
+    /// Each row's group, or `None` if there is only one group.
+    pub groups: Option<&'a [u32]>,
+    pub column: Option<&'a Column>,
+    pub position: Position,
+    pub reporter: &'a Reporter,
+}
+
+/// The row at which an aggregate failed, and why.
+pub type Update = Result<(), (usize, Fault)>;
+
+pub trait Accumulator: Send + Any {
+    /// `groups` is how many groups there are by now.
+    fn update(&mut self, groups: usize, rows: Rows) -> Update;
+    /// Takes in another thread's states; `numbers` says which of these groups each of those is.
+    fn merge(&mut self, groups: usize, other: Box<dyn Accumulator>, numbers: &[u32]) -> Outcome;
+    fn finish(self: Box<Self>, groups: usize) -> Column;
+}
+
+pub fn accumulator(statistic: Statistic) -> Box<dyn Accumulator> {
+    use states::*;
+    fn of<S: State>(start: S) -> Box<dyn Accumulator> {
+        Box::new(States { start, states: Vec::new() })
+    }
+    match statistic {
+        Statistic::Count => of(Count(0)),
+        Statistic::Sum => of(crate::number::Sum::default()),
+        Statistic::Mean => of(Mean::default()),
+        Statistic::Variance => of(crate::number::Moments::default()),
+        Statistic::Least => of(Best::new(std::cmp::Ordering::Less)),
+        Statistic::Greatest => of(Best::new(std::cmp::Ordering::Greater)),
+        Statistic::First => of(Edge::new(std::cmp::Ordering::Less)),
+        Statistic::Last => of(Edge::new(std::cmp::Ordering::Greater)),
+    }
+}
+
+/// What one statistic keeps for one group.
+trait State: Clone + Send + 'static {
+    fn update(states: &mut [Self], rows: Rows) -> Update;
+    fn merge(&mut self, other: Self) -> Outcome;
+    fn finish(self, column: &mut ColumnBuilder);
+}
+
+struct States<S> {
+    start: S,
+    states: Vec<S>,
+}
+
+impl<S: State> Accumulator for States<S> {
+    fn update(&mut self, groups: usize, rows: Rows) -> Update {
+        self.states.resize(groups, self.start.clone());
+        S::update(&mut self.states, rows)
+    }
+
+    fn merge(&mut self, groups: usize, other: Box<dyn Accumulator>, numbers: &[u32]) -> Outcome {
+        self.states.resize(groups, self.start.clone());
+        let other: Box<Self> =
+            (other as Box<dyn Any>).downcast().expect("all threads have the same aggregates");
+        let mut pairs = other.states.into_iter().zip(numbers);
+        pairs.try_for_each(|(state, &number)| self.states[number as usize].merge(state))
+    }
+
+    fn finish(mut self: Box<Self>, groups: usize) -> Column {
+        self.states.resize(groups, self.start.clone());
+        let mut column = ColumnBuilder::default();
+        self.states.into_iter().for_each(|state| state.finish(&mut column));
+        column.finish()
+    }
+}
+
+impl<'a> Rows<'a> {
+    fn column(&self) -> &'a Column {
+        self.column.expect("only a count of rows has no column")
+    }
+
+    #[inline(always)]
+    fn group(&self, row: usize) -> usize {
+        self.groups.map_or(0, |groups| groups[row] as usize)
+    }
+
+    /// The column as numbers, if it is a single group's and has no empty or unreadable cell.
+    fn plain_numbers(&self) -> Option<&'a [f64]> {
+        let numbers = self.groups.is_none().then(|| self.column().numbers())?;
+        numbers.iter().fold(true, |plain, number| plain & !number.is_nan()).then_some(numbers)
+    }
+
+    /// Calls `add` with each number that is not empty, and its group's state.
+    #[inline(always)]
+    fn each_number<S>(&self, states: &mut [S], mut add: impl FnMut(&mut S, f64)) -> Update {
+        let column = self.column();
+        for (row, &number) in column.numbers().iter().enumerate() {
+            if number.is_nan() {
+                if crate::number::is_unreadable(number) {
+                    return Err((row, column.why_no_number(row)));
+                } else if crate::number::is_empty(number) {
+                    continue;
+                }
+            }
+            add(&mut states[self.group(row)], number);
+        }
+        Ok(())
+    }
+}

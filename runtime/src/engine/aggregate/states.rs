@@ -1,0 +1,198 @@
+//! What each aggregate keeps for a group, and how it takes in rows.
+
+use std::cmp::Ordering;
+
+use super::statistics::Extreme;
+use super::{Position, Rows, State, Update};
+use crate::column::{ColumnBuilder, Datum, Origin, Slot};
+use crate::fault::{Fault, Outcome};
+use crate::number::{self, Moments, Sum};
+use crate::scalar;
+
+fn push_number(column: &mut ColumnBuilder, number: f64) {
+    column.push(Datum::from_number(number), Origin::UNKNOWN);
+}
+
+#[derive(Clone)]
+pub struct Count(pub u64);
+
+impl State for Count {
+    fn update(states: &mut [Self], rows: Rows) -> Update {
+        match (rows.column, rows.groups) {
+            (None, None) => states[0].0 += rows.count as u64,
+            (None, Some(groups)) => groups.iter().for_each(|&group| states[group as usize].0 += 1),
+            (Some(column), _) => {
+                let mut marker = None;
+                for (row, datum) in column.iter().enumerate() {
+                    match datum {
+                        Datum::Failed(encoded) => return Err((row, Fault::decode(encoded))),
+                        Datum::Cell(text, _) if number::is_missing_marker(text) => marker = Some(text),
+                        _ => {}
+                    }
+                    states[rows.group(row)].0 += u64::from(datum != Datum::Empty);
+                }
+                if marker.is_some() {
+                    scalar::warn_of_marker(rows.reporter);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn merge(&mut self, other: Self) -> Outcome {
+        self.0 += other.0;
+        Ok(())
+    }
+
+    fn finish(self, column: &mut ColumnBuilder) {
+        push_number(column, self.0 as f64);
+    }
+}
+
+impl State for Sum {
+    fn update(states: &mut [Self], rows: Rows) -> Update {
+        match rows.plain_numbers() {
+            Some(numbers) => states[0].add_all(numbers),
+            None => rows.each_number(states, Sum::add)?,
+        }
+        Ok(())
+    }
+
+    fn merge(&mut self, other: Self) -> Outcome {
+        Sum::merge(self, &other);
+        Ok(())
+    }
+
+    fn finish(self, column: &mut ColumnBuilder) {
+        push_number(column, self.total());
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Mean {
+    sum: Sum,
+    count: u64,
+}
+
+impl State for Mean {
+    fn update(states: &mut [Self], rows: Rows) -> Update {
+        if let Some(numbers) = rows.plain_numbers() {
+            states[0].sum.add_all(numbers);
+            states[0].count += numbers.len() as u64;
+            return Ok(());
+        }
+        rows.each_number(states, |state, number| {
+            state.sum.add(number);
+            state.count += 1;
+        })
+    }
+
+    fn merge(&mut self, other: Self) -> Outcome {
+        self.sum.merge(&other.sum);
+        self.count += other.count;
+        Ok(())
+    }
+
+    fn finish(self, column: &mut ColumnBuilder) {
+        push_number(column, if self.count == 0 { number::EMPTY } else { self.sum.mean(self.count) });
+    }
+}
+
+impl State for Moments {
+    fn update(states: &mut [Self], rows: Rows) -> Update {
+        rows.each_number(states, Moments::add)
+    }
+
+    fn merge(&mut self, other: Self) -> Outcome {
+        Moments::merge(self, &other);
+        Ok(())
+    }
+
+    fn finish(self, column: &mut ColumnBuilder) {
+        push_number(column, self.variance());
+    }
+}
+
+/// The least or the greatest value.
+#[derive(Clone)]
+pub struct Best {
+    wanted: Ordering,
+    so_far: Extreme,
+}
+
+impl Best {
+    pub fn new(wanted: Ordering) -> Self {
+        Self { wanted, so_far: Extreme::Nothing }
+    }
+}
+
+impl State for Best {
+    fn update(states: &mut [Self], rows: Rows) -> Update {
+        let column = rows.column();
+        for (row, &number) in column.numbers().iter().enumerate() {
+            let Best { wanted, so_far } = &mut states[rows.group(row)];
+            match (so_far, number.is_nan()) {
+                (Extreme::Number(best), false) if number.partial_cmp(best) == Some(*wanted) => *best = number,
+                (Extreme::Number(_), false) => {}
+                (so_far, _) => so_far
+                    .offer(column.get(row), *wanted)
+                    .map_err(|fault| (row, fault.in_cell(column.origin(row))))?,
+            }
+        }
+        Ok(())
+    }
+
+    fn merge(&mut self, other: Self) -> Outcome {
+        self.so_far.offer(other.so_far.datum(), self.wanted)
+    }
+
+    fn finish(self, column: &mut ColumnBuilder) {
+        column.push(self.so_far.datum(), Origin::UNKNOWN);
+    }
+}
+
+/// The first or the last cell that is not empty, as it stands.
+#[derive(Clone)]
+pub struct Edge {
+    wanted: Ordering,
+    position: Option<Position>,
+    slot: Slot,
+    long_text: Vec<u8>,
+    origin: Origin,
+}
+
+impl Edge {
+    pub fn new(wanted: Ordering) -> Self {
+        Self { wanted, position: None, slot: Slot::EMPTY, long_text: Vec::new(), origin: Origin::UNKNOWN }
+    }
+
+    fn is_beaten_by(&self, position: Position) -> bool {
+        self.position.is_none_or(|own| position.cmp(&own) == self.wanted)
+    }
+}
+
+impl State for Edge {
+    fn update(states: &mut [Self], rows: Rows) -> Update {
+        let column = rows.column();
+        for (row, datum) in column.iter().enumerate() {
+            let (state, position) = (&mut states[rows.group(row)], rows.position.below(row));
+            if datum != Datum::Empty && state.is_beaten_by(position) {
+                state.long_text.clear();
+                state.slot = Slot::encode(datum, &mut state.long_text);
+                (state.position, state.origin) = (Some(position), column.origin(row));
+            }
+        }
+        Ok(())
+    }
+
+    fn merge(&mut self, other: Self) -> Outcome {
+        if other.position.is_some_and(|position| self.is_beaten_by(position)) {
+            *self = other;
+        }
+        Ok(())
+    }
+
+    fn finish(self, column: &mut ColumnBuilder) {
+        column.push(self.slot.decode(&self.long_text), self.origin);
+    }
+}

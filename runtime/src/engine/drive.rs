@@ -1,0 +1,193 @@
+//! Moves batches from a source through consumers, on many threads but with results in row order.
+//!
+//! Each thread takes the next piece of the source and pushes it through its own chain of workers.
+//! Whatever must happen in order (writing, counting off `head`, raising an error) is left as a commit,
+//! and commits run in the order of the pieces. So nothing that a user sees depends on scheduling.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Condvar, Mutex, PoisonError};
+
+use super::{Context, Want};
+use crate::column::Batch;
+use crate::fault::{Fault, Outcome};
+use crate::input::{Piece, Pieces};
+use crate::report::lock;
+use crate::run::stack;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Flow {
+    More,
+    /// The consumer has enough.
+    Stop,
+}
+
+pub trait Consumer: Sync {
+    /// Makes one thread's worker. It is called on the program's thread; `is_helper` says that the
+    /// worker will move to another.
+    fn worker(&self, is_helper: bool) -> Worker<'_>;
+}
+
+/// Takes a batch. If a row fails, the rows before it are passed on first: a later step may fail on
+/// one of those, or not need this one.
+pub type Worker<'a> = Box<dyn FnMut(Batch, &mut Turn<'a>) -> Outcome + Send + 'a>;
+
+/// One piece's place in the order, and what it leaves to be done there.
+pub struct Turn<'a> {
+    pub position: Position,
+    pub commits: Vec<Box<dyn FnOnce() -> Outcome<Flow> + Send + 'a>>,
+}
+
+/// Orders the rows that reach a consumer, which may come from several sources in turn.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Position {
+    source: u32,
+    piece: u32,
+    row: u32,
+}
+
+impl Position {
+    pub fn below(self, rows: usize) -> Position {
+        Position { row: self.row + rows as u32, ..self }
+    }
+}
+
+pub fn drive(context: Context, pieces: &dyn Pieces, consumer: &dyn Consumer) -> Outcome<Flow> {
+    let threads = if context.threads == 1 || pieces.is_short() { 1 } else { context.threads() };
+    let source = context.session.next_source();
+    let queue = Queue { context, window: 2 * threads, state: Mutex::default(), room: Condvar::new() };
+    std::thread::scope(|scope| {
+        let queue = &queue;
+        for _ in 1..threads {
+            let worker = consumer.worker(true);
+            // If a thread cannot start, the others do its share.
+            let _ = stack::spawn(scope, context.session.program.recurses, move || {
+                queue.work(source, pieces, worker)
+            });
+        }
+        queue.work(source, pieces, consumer.worker(false));
+    });
+    lock(&queue.state).end.take().unwrap_or(Ok(Flow::More))
+}
+
+/// Drives the batches that `make` gives for consecutive ranges of `rows` rows.
+pub fn drive_ranges(
+    context: Context,
+    rows: usize,
+    need: &[Want],
+    make: &(dyn Fn(Range<usize>) -> Batch + Sync),
+    consumer: &dyn Consumer,
+) -> Outcome<Flow> {
+    let columns = need.iter().filter(|&&want| want != Want::No).count();
+    let step = ((1 << 17) / columns.max(1)).clamp(16, 4096);
+    drive(context, &Ranges { rows, step, next: AtomicUsize::new(0), make }, consumer)
+}
+
+struct Ranges<'a> {
+    rows: usize,
+    step: usize,
+    next: AtomicUsize,
+    make: &'a (dyn Fn(Range<usize>) -> Batch + Sync),
+}
+
+impl Pieces for Ranges<'_> {
+    fn next(&self) -> Option<Piece> {
+        let number = self.next.fetch_add(1, Ordering::Relaxed);
+        let start = Some(number * self.step).filter(|&start| start < self.rows)?;
+        let batch = (self.make)(start..self.rows.min(start + self.step));
+        Some(Piece { number: number as u64, batch, fault: None, warnings: Vec::new() })
+    }
+
+    fn is_short(&self) -> bool {
+        self.rows <= 4 * self.step
+    }
+}
+
+struct Queue<'a> {
+    context: Context<'a>,
+    /// How many finished pieces may wait for an earlier one. This is what keeps memory flat.
+    window: usize,
+    state: Mutex<State<'a>>,
+    room: Condvar,
+}
+
+#[derive(Default)]
+struct State<'a> {
+    next: u64,
+    finished: BTreeMap<u64, Finished<'a>>,
+    is_closing: bool,
+    end: Option<Outcome<Flow>>,
+}
+
+struct Finished<'a> {
+    turn: Turn<'a>,
+    warnings: Vec<(String, Fault)>,
+    fault: Option<Fault>,
+}
+
+impl<'a> Queue<'a> {
+    fn work(&self, source: u32, pieces: &dyn Pieces, mut worker: Worker<'a>) {
+        while self.wait_for_room() {
+            let Some(Piece { number, batch, fault, warnings }) = pieces.next() else { return };
+            let mut turn =
+                Turn { position: Position { source, piece: number as u32, row: 0 }, commits: Vec::new() };
+            let fault = worker(batch, &mut turn).err().or(fault);
+            self.submit(number, Finished { turn, warnings, fault });
+        }
+    }
+
+    fn wait_for_room(&self) -> bool {
+        let is_full = |state: &mut State| !state.is_closing && state.finished.len() >= self.window;
+        !self.room.wait_while(lock(&self.state), is_full).unwrap_or_else(PoisonError::into_inner).is_closing
+    }
+
+    /// Whoever finds the next piece finished commits it, outside the lock.
+    fn submit(&self, number: u64, finished: Finished<'a>) {
+        let mut state = lock(&self.state);
+        state.is_closing |= finished.fault.is_some();
+        state.finished.insert(number, finished);
+        while state.end.is_none() {
+            let next = state.next;
+            let Some(finished) = state.finished.remove(&next) else { break };
+            drop(state);
+            let flow = self.commit(finished);
+            state = lock(&self.state);
+            state.next += 1;
+            if !matches!(flow, Ok(Flow::More)) {
+                (state.is_closing, state.end) = (true, Some(flow));
+            }
+            if state.is_closing || state.finished.len() + 1 >= self.window {
+                self.room.notify_all();
+            }
+        }
+    }
+
+    fn commit(&self, finished: Finished) -> Outcome<Flow> {
+        for (topic, warning) in &finished.warnings {
+            self.context.session.reporter.show_once(topic, warning);
+        }
+        for commit in finished.turn.commits {
+            if commit()? == Flow::Stop {
+                return Ok(Flow::Stop);
+            }
+        }
+        finished.fault.map_or(Ok(Flow::More), Err)
+    }
+}
+
+/// One thread's step between two workers: it takes a batch, and emits any number of them.
+pub type Change<'a> = Box<dyn FnMut(Batch, &mut dyn FnMut(Batch) -> Outcome) -> Outcome + Send + 'a>;
+
+/// A consumer that changes batches on their way to `next`. `make` is called as `worker` is.
+pub struct Through<'a> {
+    pub next: &'a dyn Consumer,
+    pub make: &'a (dyn Fn(bool) -> Change<'a> + Sync),
+}
+
+impl Consumer for Through<'_> {
+    fn worker(&self, is_helper: bool) -> Worker<'_> {
+        let (mut change, mut next) = ((self.make)(is_helper), self.next.worker(is_helper));
+        Box::new(move |batch, turn| change(batch, &mut |changed| next(changed, turn)))
+    }
+}

@@ -1,0 +1,152 @@
+//! One step of a plan, and the choice between running it again and holding its result.
+
+use std::sync::{Arc, Mutex};
+
+use super::drive::{Consumer, Flow, drive_ranges};
+use super::{Context, Schema, Want, sink};
+use crate::column::Batch;
+use crate::fault::Outcome;
+use crate::report::lock;
+
+/// A loop can stack verbs without end, and plans are walked and dropped by recursion.
+const DEEPEST: usize = 100;
+
+pub trait Verb: Send + Sync + std::any::Any {
+    /// Sends all rows to `consumer`, with at least the needed columns filled.
+    fn produce(&self, context: Context, need: &[Want], consumer: &dyn Consumer) -> Outcome<Flow>;
+
+    fn reuse(&self) -> Reuse {
+        Reuse::Stream
+    }
+}
+
+/// What to do when a verb's result may be asked for again.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reuse {
+    /// A second pass keeps memory flat and costs little. A third suggests a loop, so then hold it.
+    Stream,
+    /// The work is dear: hold the columns that were asked for.
+    Hold,
+    /// The work is dear and the result small: hold it all.
+    HoldAll,
+}
+
+pub struct Node {
+    pub schema: Arc<Schema>,
+    /// Absent if the table is held whole.
+    verb: Option<Box<dyn Verb>>,
+    depth: usize,
+    memory: Mutex<Memory>,
+}
+
+#[derive(Default)]
+struct Memory {
+    held: Option<Batch>,
+    passes: usize,
+    cannot_hold: bool,
+}
+
+impl Node {
+    pub fn new(schema: impl Into<Arc<Schema>>, inputs: &[&Arc<Node>], verb: impl Verb) -> Arc<Node> {
+        let depth = inputs.iter().map(|input| input.depth + 1).max().unwrap_or(0);
+        Arc::new(Node { schema: schema.into(), verb: Some(Box::new(verb)), depth, memory: Mutex::default() })
+    }
+
+    pub fn held(schema: impl Into<Arc<Schema>>, rows: Batch) -> Arc<Node> {
+        let memory = Mutex::new(Memory { held: Some(rows), ..Memory::default() });
+        Arc::new(Node { schema: schema.into(), verb: None, depth: 0, memory })
+    }
+
+    /// This plan, or its result if the plan has grown too deep.
+    pub fn shallow(self: Arc<Self>, context: Context) -> Outcome<Arc<Node>> {
+        if self.depth < DEEPEST {
+            return Ok(self);
+        }
+        Ok(Node::held(self.schema.clone(), self.collect_all(context)?))
+    }
+
+    pub fn produce(
+        self: &Arc<Self>,
+        context: Context,
+        need: &[Want],
+        consumer: &dyn Consumer,
+    ) -> Outcome<Flow> {
+        let context = self.narrow(context);
+        match (self.remembered(context, need), &self.verb) {
+            (Some(held), _) => drive_ranges(context, held.rows, need, &|rows| held.slice(rows), consumer),
+            (None, Some(verb)) => verb.produce(context, need, consumer),
+            (None, None) => unreachable!("a node without a verb holds every column"),
+        }
+    }
+
+    /// All rows at once, for a verb that must see them all.
+    pub fn collect(self: &Arc<Self>, context: Context, need: &[Want]) -> Outcome<Batch> {
+        let context = self.narrow(context);
+        self.remembered(context, need).map_or_else(|| self.run(context, need), Ok)
+    }
+
+    pub fn collect_all(self: &Arc<Self>, context: Context) -> Outcome<Batch> {
+        self.collect(context, &vec![Want::Maybe; self.schema.len()])
+    }
+
+    /// As `collect`, but the columns stay with the node. The result has all that is held so far.
+    pub fn hold(&self, context: Context, need: &[Want]) -> Outcome<Batch> {
+        self.hold_in(&mut lock(&self.memory), context, need)
+    }
+
+    fn narrow<'a>(self: &Arc<Self>, context: Context<'a>) -> Context<'a> {
+        Context { is_last_use: context.is_last_use && Arc::strong_count(self) == 1, ..context }
+    }
+
+    /// The needed columns, if they are held or it is now time to hold them.
+    fn remembered(&self, context: Context, need: &[Want]) -> Option<Batch> {
+        let memory = &mut *lock(&self.memory);
+        if memory.held.as_ref().is_none_or(|held| missing(held, need).is_some()) {
+            memory.passes += 1;
+            let reuse = self.verb.as_ref()?.reuse();
+            let worthwhile = reuse != Reuse::Stream || (memory.passes > 2 && !context.is_held_above);
+            if context.is_last_use || memory.cannot_hold || !worthwhile {
+                return None;
+            }
+            // Holding computes more than was asked for, and an error in that part must not show.
+            let all = |want: &Want| (*want).max(if reuse == Reuse::HoldAll { Want::Maybe } else { Want::No });
+            memory.cannot_hold =
+                self.hold_in(memory, context, &need.iter().map(all).collect::<Vec<_>>()).is_err();
+            if memory.cannot_hold {
+                return None;
+            }
+        }
+        let held = memory.held.as_ref()?;
+        let wanted =
+            |(column, &want): (&Option<_>, &Want)| if want == Want::No { None } else { column.clone() };
+        Some(Batch { rows: held.rows, columns: held.columns.iter().zip(need).map(wanted).collect() })
+    }
+
+    fn hold_in(&self, memory: &mut Memory, context: Context, need: &[Want]) -> Outcome<Batch> {
+        let context = Context { is_last_use: false, is_held_above: true, ..context };
+        let Some(held) = &mut memory.held else {
+            return Ok(memory.held.insert(self.run(context, need)?).clone());
+        };
+        if let Some(missing) = missing(held, need) {
+            let fetched = self.run(context, &missing)?;
+            if fetched.rows != held.rows {
+                return Err(crate::fault::Fault::error("a file changed while it was being read"));
+            }
+            let columns = held.columns.iter_mut().zip(fetched.columns);
+            columns.filter(|(old, _)| old.is_none()).for_each(|(old, new)| *old = new);
+        }
+        Ok(held.clone())
+    }
+
+    fn run(&self, context: Context, need: &[Want]) -> Outcome<Batch> {
+        let verb = self.verb.as_ref().expect("a node without a verb holds every column");
+        sink::gather(need, usize::MAX, |consumer| verb.produce(context, need, consumer))
+    }
+}
+
+/// The part of `need` that `held` does not meet, if there is any.
+fn missing(held: &Batch, need: &[Want]) -> Option<Vec<Want>> {
+    let left =
+        held.columns.iter().zip(need).map(|(column, &want)| if column.is_some() { Want::No } else { want });
+    left.clone().any(|want| want != Want::No).then(|| left.collect())
+}

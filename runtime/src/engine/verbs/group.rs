@@ -1,0 +1,192 @@
+//! `group`: a row for each key, in the order the keys are first seen.
+
+use std::sync::{Arc, Mutex};
+
+use crate::column::{Batch, Column};
+use crate::engine::aggregate::{self, Accumulator, accumulator};
+use crate::engine::drive::{Position, Turn, Worker, drive_ranges};
+use crate::engine::keys::{KeyIndex, first_rows};
+use crate::engine::node::Reuse;
+use crate::engine::sink::{FirstFault, Gathered};
+use crate::engine::{Consumer, Context, Field, Flow, Node, Schema, Verb, Want};
+use crate::fault::{Outcome, Span};
+use crate::program::{Aggregate, Name, Statistic};
+use crate::report::{Reporter, lock};
+
+pub fn apply(input: Arc<Node>, keys: &[Name], aggregates: &[Aggregate]) -> Outcome<Arc<Node>> {
+    let schema = &input.schema;
+    let group = Group {
+        keys: schema.find_all(keys)?,
+        measures: Measure::bind_all(schema, aggregates)?,
+        input: input.clone(),
+    };
+    let key_fields = group.keys.iter().zip(keys).map(|(&key, name)| schema.fields[key].renamed(&name.text));
+    let fields = key_fields.chain(aggregates.iter().map(|aggregate| Field::new(&aggregate.name))).collect();
+    Ok(Node::new(Schema::new(fields), &[&input], group))
+}
+
+struct Group {
+    input: Arc<Node>,
+    keys: Vec<usize>,
+    measures: Vec<Measure>,
+}
+
+/// An aggregate with its column found.
+pub struct Measure {
+    pub statistic: Statistic,
+    pub column: Option<usize>,
+    pub span: Span,
+}
+
+impl Measure {
+    pub fn bind_all(schema: &Schema, aggregates: &[Aggregate]) -> Outcome<Vec<Measure>> {
+        let bind = |aggregate: &Aggregate| {
+            let column = aggregate.column.as_ref().map(|name| schema.find(name)).transpose()?;
+            let span = aggregate.column.as_ref().map_or(Span::default(), |name| name.span);
+            Ok(Measure { statistic: aggregate.statistic, column, span })
+        };
+        aggregates.iter().map(bind).collect()
+    }
+}
+
+impl Verb for Group {
+    fn produce(&self, context: Context, need: &[Want], consumer: &dyn Consumer) -> Outcome<Flow> {
+        let wanted = self.measures.iter().zip(&need[self.keys.len()..]);
+        let measures: Vec<_> = wanted.map(|(measure, &want)| (want != Want::No).then_some(measure)).collect();
+        let mut input_need = vec![Want::No; self.input.schema.len()];
+        let used = measures.iter().flatten().filter_map(|measure| measure.column);
+        used.chain(self.keys.iter().copied()).for_each(|column| input_need[column] = Want::Surely);
+
+        let reporter = &context.session.reporter;
+        let grouping = Grouping { keys: &self.keys, measures, reporter, idle: Mutex::default() };
+        self.input.produce(context, &input_need, &grouping)?;
+        let result = grouping.finish()?;
+        drive_ranges(context, result.rows, need, &|rows| result.slice(rows), consumer)
+    }
+
+    fn reuse(&self) -> Reuse {
+        Reuse::HoldAll
+    }
+}
+
+/// One pass over the input. Each worker borrows a share from `idle`, and returns it when dropped.
+struct Grouping<'a> {
+    keys: &'a [usize],
+    /// Absent where the result is not needed.
+    measures: Vec<Option<&'a Measure>>,
+    reporter: &'a Reporter,
+    idle: Mutex<Vec<Share>>,
+}
+
+/// The groups of the rows that one thread saw.
+struct Share {
+    index: KeyIndex,
+    keys: Gathered,
+    first_seen: Vec<Position>,
+    accumulators: Vec<Box<dyn Accumulator>>,
+}
+
+struct Borrowed<'a> {
+    grouping: &'a Grouping<'a>,
+    share: Option<Share>,
+}
+
+impl Drop for Borrowed<'_> {
+    fn drop(&mut self) {
+        lock(&self.grouping.idle).extend(self.share.take());
+    }
+}
+
+impl Borrowed<'_> {
+    fn push(&mut self, batch: &Batch, turn: &mut Turn) -> Outcome {
+        let position = turn.position;
+        turn.position = position.below(batch.rows);
+        self.grouping.add(self.share.get_or_insert_with(|| self.grouping.new_share()), batch, position)
+    }
+}
+
+impl Consumer for Grouping<'_> {
+    fn worker(&self, _: bool) -> Worker<'_> {
+        let mut borrowed = Borrowed { grouping: self, share: lock(&self.idle).pop() };
+        Box::new(move |batch, turn| borrowed.push(&batch, turn))
+    }
+}
+
+impl Grouping<'_> {
+    fn new_share(&self) -> Share {
+        Share {
+            index: KeyIndex::default(),
+            keys: Gathered::new(&vec![Want::Surely; self.keys.len()]),
+            first_seen: Vec::new(),
+            accumulators: self
+                .measures
+                .iter()
+                .flatten()
+                .map(|measure| accumulator(measure.statistic))
+                .collect(),
+        }
+    }
+
+    fn add(&self, share: &mut Share, batch: &Batch, position: Position) -> Outcome {
+        let keys: Vec<&Column> = self.keys.iter().map(|&key| batch.column(key)).collect();
+        let mut first = FirstFault::default();
+        keys.iter().for_each(|key| first.check_failures(key));
+        let numbers = (!keys.is_empty()).then(|| share.index.insert_all(&keys, batch.rows));
+        if let Some(numbers) = numbers.as_ref().filter(|_| share.index.count() > share.keys.rows) {
+            let new = Arc::new(first_rows(numbers, share.keys.rows));
+            share.first_seen.extend(new.iter().map(|&row| position.below(row as usize)));
+            share.keys.extend(&Batch {
+                rows: new.len(),
+                columns: keys.iter().map(|key| Some(key.pick(&new))).collect(),
+            })?;
+        }
+        for (accumulator, measure) in share.accumulators.iter_mut().zip(self.measures.iter().flatten()) {
+            let column = measure.column.map(|column| batch.column(column));
+            let (groups, reporter) = (numbers.as_deref(), self.reporter);
+            let rows = aggregate::Rows { count: batch.rows, groups, column, position, reporter };
+            let failure = accumulator.update(share.index.count().max(1), rows).err();
+            first.note(failure.map(|(row, fault)| (row, fault.at(measure.span))));
+        }
+        first.into_outcome()
+    }
+
+    fn finish(self) -> Outcome<Batch> {
+        let mut shares = std::mem::take(&mut *lock(&self.idle));
+        let whole = if shares.len() == 1 { shares.remove(0) } else { self.merge(shares)? };
+        let rows = if self.keys.is_empty() { 1 } else { whole.keys.rows };
+        let mut columns = whole.keys.finish().columns;
+        let mut accumulators = whole.accumulators.into_iter();
+        columns.extend(
+            self.measures.iter().map(|measure| Some(measure.and_then(|_| accumulators.next())?.finish(rows))),
+        );
+        Ok(Batch { rows, columns })
+    }
+
+    /// Numbers the keys of all shares by where they were first seen, then merges the states.
+    fn merge(&self, shares: Vec<Share>) -> Outcome<Share> {
+        let mut whole = self.new_share();
+        let (mut all_keys, mut positions, mut parts) = (self.new_share().keys, Vec::new(), Vec::new());
+        for share in shares {
+            parts.push((positions.len()..positions.len() + share.first_seen.len(), share.accumulators));
+            positions.extend(share.first_seen);
+            all_keys.extend(&share.keys.finish())?;
+        }
+        let mut order: Vec<u32> = (0..positions.len() as u32).collect();
+        order.sort_by_key(|&row| positions[row as usize]);
+        let order = Arc::new(order);
+        let ordered = all_keys.finish().pick(&order);
+        let ordered_numbers =
+            whole.index.insert_all(&ordered.columns.iter().flatten().collect::<Vec<_>>(), ordered.rows);
+        whole.keys.extend(&ordered.pick(&Arc::new(first_rows(&ordered_numbers, 0))))?;
+        let mut numbers = vec![0; order.len()];
+        order.iter().zip(ordered_numbers).for_each(|(&row, number)| numbers[row as usize] = number);
+
+        for (range, accumulators) in parts {
+            let numbers = if self.keys.is_empty() { &[0] } else { &numbers[range] };
+            for (merged, part) in whole.accumulators.iter_mut().zip(accumulators) {
+                merged.merge(whole.index.count().max(1), part, numbers)?;
+            }
+        }
+        Ok(whole)
+    }
+}

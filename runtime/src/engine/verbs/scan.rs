@@ -1,0 +1,35 @@
+//! Files as the source of a plan.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::engine::drive::drive;
+use crate::engine::{Consumer, Context, Flow, Node, Schema, Verb, Want};
+use crate::fault::Outcome;
+use crate::input::{Input, ReadOptions};
+use crate::program::Name;
+use crate::report::Reporter;
+
+/// Opens files as one table. The `wanted` columns help to find each one's header.
+pub fn read_files(
+    paths: &[PathBuf],
+    options: &ReadOptions,
+    wanted: &[Name],
+    reporter: &Arc<Reporter>,
+) -> Outcome<Arc<Node>> {
+    let wanted: Vec<String> = wanted.iter().map(|name| name.text.clone()).collect();
+    let open = |path: &PathBuf| {
+        let input = Input::open(path, options, &wanted, reporter)?;
+        Ok(Node::new(Schema::of_file(input.names()), &[], Scan(input)))
+    };
+    Ok(super::append::concatenate(paths.iter().map(open).collect::<Outcome<_>>()?))
+}
+
+struct Scan(Input);
+
+impl Verb for Scan {
+    fn produce(&self, context: Context, need: &[Want], consumer: &dyn Consumer) -> Outcome<Flow> {
+        let needed: Vec<bool> = need.iter().map(|&want| want != Want::No).collect();
+        drive(context, &*self.0.scan(&needed, !context.is_last_use)?, consumer)
+    }
+}

@@ -1,0 +1,133 @@
+//! Turns a column into numbers that order as its cells do, so that sorting never looks at text.
+
+use std::cmp::Ordering;
+
+use crate::column::{Cells, Column, Datum, Style};
+use crate::engine::keys::{KeyIndex, first_rows};
+use crate::number::{self, Reading};
+use crate::scalar;
+
+/// The key of an empty cell, which is last in both directions.
+pub const EMPTY_KEY: u64 = u64::MAX;
+
+/// Equal cells get equal keys. Numbers come first, then dates, then text in code point order.
+pub fn order_keys(column: &Column, descending: bool) -> Vec<u64> {
+    let mut keys = if is_plain_numbers(column) {
+        column.numbers().iter().map(|&x| float_key(x)).collect()
+    } else {
+        ranks(column)
+    };
+    if descending {
+        keys.iter_mut().filter(|key| **key != EMPTY_KEY).for_each(|key| *key = EMPTY_KEY - 1 - *key);
+    }
+    keys
+}
+
+/// Short text has too few digits for two different numbers to round to one float.
+fn is_plain_numbers(column: &Column) -> bool {
+    let is_short = |slot: &crate::column::Slot| slot.inline_length().is_some();
+    match column.cells() {
+        Cells::Numbers(_) => true,
+        Cells::Slots(slots, _) => {
+            slots.iter().all(is_short)
+                && !column.numbers().iter().any(|&number| number::is_unreadable(number))
+        }
+    }
+}
+
+#[inline]
+fn float_key(number: f64) -> u64 {
+    // Adding zero makes -0 into 0. Flipping as below makes the bits order as the numbers do.
+    let bits = (number + 0.0).to_bits();
+    if number.is_nan() { EMPTY_KEY } else { bits ^ ((bits as i64 >> 63) as u64 | 1 << 63) }
+}
+
+/// A distinct cell, ready to compare.
+enum Entry<'a> {
+    Number(f64, Option<(&'a [u8], Style)>),
+    Date(i32),
+    /// The first eight bytes decide most comparisons without a look at the rest.
+    Text(u64, &'a [u8]),
+    Marker(&'a [u8]),
+    Empty,
+}
+
+/// Sorts each distinct cell once, and gives every row its cell's rank.
+fn ranks(column: &Column) -> Vec<u64> {
+    // Keys are compared as they print, which could confuse two computed numbers.
+    let numbers = match column.may_have_numbers() {
+        true => (0..column.rows() as u32).collect(),
+        false => KeyIndex::default().insert_all(&[column], column.rows()),
+    };
+    let distinct = first_rows(&numbers, 0).into_iter().map(|row| Entry::new(column.get(row as usize)));
+    let mut entries: Vec<(Entry, u32)> = distinct.zip(0..).collect();
+    let has_text = entries.iter().any(|(entry, _)| matches!(entry, Entry::Text(..)));
+    for (entry, _) in &mut entries {
+        if let Entry::Marker(text) = *entry {
+            *entry = if has_text { Entry::text(text) } else { Entry::Empty };
+        }
+    }
+    entries.sort_unstable_by(|a, b| a.0.compare(&b.0));
+
+    let (mut ranks, mut rank) = (vec![EMPTY_KEY; entries.len()], 0);
+    for (index, (entry, number)) in
+        entries.iter().enumerate().filter(|(_, (entry, _))| !matches!(entry, Entry::Empty))
+    {
+        rank += u64::from(index > 0 && entries[index - 1].0.compare(entry).is_ne());
+        ranks[*number as usize] = rank;
+    }
+    numbers.iter().map(|&number| ranks[number as usize]).collect()
+}
+
+impl<'a> Entry<'a> {
+    fn new(datum: Datum<'a>) -> Self {
+        match datum {
+            Datum::Empty | Datum::Failed(_) => Entry::Empty,
+            Datum::Number(number) => Entry::Number(number + 0.0, None),
+            Datum::Date(days) => Entry::Date(days),
+            Datum::Text(text) => Entry::text(text),
+            Datum::Cell(text, style) => match number::read(text, style.decimal) {
+                Reading::Number(number) => Entry::Number(number + 0.0, Some((text, style))),
+                Reading::Missing => Entry::Marker(text),
+                Reading::Invalid => Entry::text(text),
+            },
+        }
+    }
+
+    fn text(text: &'a [u8]) -> Self {
+        let mut prefix = [0; 8];
+        prefix[..text.len().min(8)].copy_from_slice(&text[..text.len().min(8)]);
+        Entry::Text(u64::from_be_bytes(prefix), text)
+    }
+
+    fn compare(&self, other: &Entry) -> Ordering {
+        match (self, other) {
+            (Entry::Text(a, a_text), Entry::Text(b, b_text)) => a.cmp(b).then_with(|| a_text.cmp(b_text)),
+            (Entry::Number(x, a), Entry::Number(y, b)) => x.total_cmp(y).then_with(|| {
+                // A computed number is exactly what it prints as, which keeps the order total.
+                let spelled = |number: f64| scalar::to_string(Datum::Number(number));
+                let (x_text, y_text) = (a.is_none().then(|| spelled(*x)), b.is_none().then(|| spelled(*y)));
+                let (a, a_style) =
+                    a.unwrap_or((x_text.as_deref().unwrap_or("").as_bytes(), Style::default()));
+                let (b, b_style) =
+                    b.unwrap_or((y_text.as_deref().unwrap_or("").as_bytes(), Style::default()));
+                if x.is_finite() {
+                    scalar::order_exactly((*x, a, a_style), (*y, b, b_style))
+                } else {
+                    Ordering::Equal
+                }
+            }),
+            (Entry::Date(a), Entry::Date(b)) => a.cmp(b),
+            _ => self.class().cmp(&other.class()),
+        }
+    }
+
+    fn class(&self) -> u8 {
+        match self {
+            Entry::Number(..) => 0,
+            Entry::Date(_) => 1,
+            Entry::Text(..) => 2,
+            Entry::Marker(_) | Entry::Empty => 3,
+        }
+    }
+}

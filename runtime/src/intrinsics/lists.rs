@@ -1,0 +1,160 @@
+//! Building lists, and finding their items by index or key.
+
+use super::errors::check_index;
+use super::tables;
+use super::values::{are_equal, number_of};
+use crate::abi::functions;
+use crate::column::Datum;
+use crate::fault::{Fault, Outcome};
+use crate::heap::{List, Ref, Row, Table, Value};
+use crate::run::Frame;
+use crate::scalar;
+
+functions! {
+    Pure fn list_new(room: i64) -> Value { Value::list(Vec::with_capacity(room as usize)) }
+
+    /// Appends a value as it is.
+    Pure fn list_push(list: Value, item: Value) -> Value {
+        let mut list = list;
+        list.make_unique::<List>().push(item)?;
+        list
+    }
+
+    /// Appends a value, or the items of a list.
+    Pure fn list_extend(list: Value, more: Ref) -> Value {
+        let mut list = list;
+        match more.get::<List>() {
+            Some(more) => list.make_unique::<List>().extend(more)?,
+            None => list.make_unique::<List>().push(more.scalar().map(|_| more.clone())?)?,
+        }
+        list
+    }
+
+    Pure fn list_push_keyed(list: Value, key: Ref, item: Value) -> Value {
+        let mut list = list;
+        add_key(list.make_unique(), key.bytes(), item)?;
+        list
+    }
+
+    /// A list as it is, and one value as a list of one.
+    Pure fn to_list(value: Value) -> Value { as_list(value)? }
+
+    /// As `to_list`, and a row as its cells.
+    Ordered fn spread[frame](value: Value) -> Value { spread_value(frame, value)? }
+
+    /// A list that nothing else refers to, so that generated code may change its items.
+    Pure fn list_unshare(list: Value) -> Value {
+        let mut list = list;
+        list.make_unique::<List>();
+        list
+    }
+
+    Pure fn list_get(list: Ref, place: Ref) -> Value { get(&list, &place)? }
+
+    /// Setting a key that the list lacks adds it.
+    Pure fn list_set(list: Value, place: Ref, item: Value) -> Value {
+        let mut list = as_list(list)?;
+        match locate(&list, &place, true)? {
+            Ok(index) => list.make_unique::<List>().items_mut()[index] = item,
+            Err(key) => add_key(list.make_unique(), key, item)?,
+        }
+        list
+    }
+
+    /// `value.place`, for a value of any type.
+    Ordered fn member[frame](value: Ref, place: Ref) -> Value {
+        if value.get::<Table>().is_some() {
+            tables::member_of_table(frame, &value, &place)?
+        } else if let Some(row) = value.get::<Row>() {
+            tables::member_of_row(frame, row, &place)?
+        } else {
+            get(&value, &place)?
+        }
+    }
+
+    /// What `foreach` walks in a value of any type: a table's rows, or a list's items.
+    Ordered fn walk[frame](value: Value) -> Value {
+        let Some(table) = value.get::<Table>() else { return spread_value(frame, value) };
+        let rows = 0..table.rows(frame.context())?;
+        Value::list(rows.map(|index| Value::new(Row { table: value.clone(), index })).collect())
+    }
+
+    Pure fn list_contains(list: Ref, item: Ref) -> bool {
+        list.items().iter().try_fold(false, |found, other| Ok::<_, Fault>(found || are_equal(&item, other)?))?
+    }
+
+    /// Enforces `num:`. Cells are read as numbers.
+    Pure fn only_numbers(value: Value) -> Value {
+        restrict(value, |item| item.as_number().is_some(), |item| number_of(item).map(Value::number))?
+    }
+
+    /// Enforces `str:`. Cells become strings.
+    Pure fn only_texts(value: Value) -> Value {
+        let is_text = |item: &Value| matches!(item.datum(), Some(Datum::Text(_) | Datum::Empty));
+        restrict(value, is_text, |item| match item.scalar()? {
+            Datum::Cell(text, _) => Ok(Value::text(text)),
+            other => Err(scalar::needed("text", other)),
+        })?
+    }
+}
+
+fn as_list(value: Value) -> Outcome<Value> {
+    if value.get::<List>().is_some() {
+        return Ok(value);
+    }
+    value.scalar()?;
+    Ok(Value::list(vec![value]))
+}
+
+fn spread_value(frame: &Frame, value: Value) -> Outcome<Value> {
+    match value.get::<Row>() {
+        Some(row) => Ok(Value::new(row.table.expect::<Table>().row_as_list(frame.context(), row.index)?)),
+        None => as_list(value),
+    }
+}
+
+fn add_key(list: &mut List, key: &[u8], item: Value) -> Outcome {
+    list.set_key(key, list.items().len())?;
+    list.push(item)
+}
+
+fn get(list: &Value, place: &Value) -> Outcome<Value> {
+    match locate(list, place, false)? {
+        Ok(index) => Ok(list.items()[index].clone()),
+        Err(key) => Err(list.get::<List>().unwrap_or(&List::new(Vec::new())).missing_key(key)),
+    }
+}
+
+/// The index that `place` names, or the key if the list lacks it. A cell is a key if the list has keys
+/// or is being started, and otherwise an index if it is a number.
+fn locate<'a>(list: &Value, place: &'a Value, is_setting: bool) -> Outcome<Result<usize, &'a [u8]>> {
+    let keyed = list.get::<List>().filter(|list| list.has_keys());
+    let is_key = match place.scalar()? {
+        Datum::Text(_) => true,
+        Datum::Empty => keyed.is_some() || is_setting,
+        Datum::Cell(..) => keyed.is_some() || list.items().is_empty() || number_of(place).is_err(),
+        _ => false,
+    };
+    if is_key {
+        let key = place.single().bytes();
+        return Ok(keyed.and_then(|list| list.position(key)).ok_or(key));
+    }
+    check_index(number_of(place)?, list.items().len(), "item").map(Ok)
+}
+
+fn restrict(
+    mut value: Value,
+    fits: fn(&Value) -> bool,
+    convert: fn(&Value) -> Outcome<Value>,
+) -> Outcome<Value> {
+    if value.items().iter().all(fits) {
+        return Ok(value);
+    }
+    if value.get::<List>().is_none() {
+        return convert(&value);
+    }
+    for item in value.make_unique::<List>().items_mut().iter_mut().filter(|item| !fits(item)) {
+        *item = convert(item)?;
+    }
+    Ok(value)
+}

@@ -1,0 +1,70 @@
+//! Reading and writing the sheet. An `axis` is the code of an [`Axis`], and a line is a row or a column.
+
+use super::errors::check_index;
+use super::values::number_of;
+use crate::abi::functions;
+use crate::column::Datum;
+use crate::fault::Outcome;
+use crate::heap::{List, Ref, Value};
+use crate::run::Frame;
+use crate::scalar::to_index;
+use crate::sheet::Axis;
+
+functions! {
+    Ordered fn sheet_get[frame](row: f64, column: f64) -> Value { frame.run().sheet.borrow().get(coordinate(row, column)?) }
+
+    /// Puts a value on a cell, or a list on the cells from there along a line of `axis`.
+    Ordered fn sheet_put[frame](axis: i64, row: f64, column: f64, value: Ref) -> () {
+        let (axis, (row, column)) = (Axis::from_code(axis), coordinate(row, column)?);
+        let mut sheet = frame.run().sheet.borrow_mut();
+        for (offset, item) in value.items().iter().enumerate() {
+            let (down, across) = axis.place(0, offset);
+            sheet.put((row.saturating_add(down), column.saturating_add(across)), item)?;
+        }
+    }
+
+    /// The first line past all written cells.
+    Ordered fn sheet_next[frame](axis: i64) -> f64 { frame.run().sheet.borrow().written(Axis::from_code(axis)) as f64 }
+
+    Ordered fn sheet_length[frame](axis: i64) -> f64 { frame.run().sheet.borrow().length(Axis::from_code(axis)) as f64 }
+
+    /// The line that an index or a key names. To be read, it must exist.
+    Ordered fn sheet_find[frame](axis: i64, place: Ref, is_reading: bool) -> f64 {
+        find(frame, Axis::from_code(axis), &place, is_reading)? as f64
+    }
+
+    Ordered fn sheet_line[frame](axis: i64, line: f64) -> Value {
+        Value::new(frame.run().sheet.borrow().line(Axis::from_code(axis), line as usize)?)
+    }
+
+    /// Every cell, line by line.
+    Ordered fn sheet_cells[frame](axis: i64) -> Value {
+        let (sheet, axis) = (frame.run().sheet.borrow(), Axis::from_code(axis));
+        let line = |line| (0..sheet.length(axis.other())).map(move |along| axis.place(line, along));
+        Value::list((0..sheet.length(axis)).flat_map(line).map(|place| sheet.get(place)).collect())
+    }
+
+    Ordered fn sheet_headings[frame](axis: i64) -> Value {
+        Value::new(frame.run().sheet.borrow().headings(Axis::from_code(axis)).cloned().unwrap_or(List::new(Vec::new())))
+    }
+
+    Ordered fn sheet_set_headings[frame](axis: i64, headings: Ref) -> () {
+        frame.run().sheet.borrow_mut().set_headings(Axis::from_code(axis), headings.expect::<List>().clone())?
+    }
+}
+
+#[inline]
+fn coordinate(row: f64, column: f64) -> Outcome<(usize, usize)> {
+    Ok((to_index(row, "a row number")?, to_index(column, "a column number")?))
+}
+
+fn find(frame: &Frame, axis: Axis, place: &Value, is_reading: bool) -> Outcome<usize> {
+    let sheet = frame.run().sheet.borrow();
+    let noun = if axis == Axis::Rows { "row" } else { "column" };
+    match place.scalar()? {
+        Datum::Text(key) => sheet.find(axis, key),
+        Datum::Cell(key, _) if sheet.headings(axis).is_some() => sheet.find(axis, key),
+        _ if is_reading => check_index(number_of(place)?, sheet.length(axis), noun),
+        _ => to_index(number_of(place)?, "an index"),
+    }
+}

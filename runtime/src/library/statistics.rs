@@ -1,0 +1,85 @@
+//! Statistics of lists. They skip empties. In a verb, the same names are aggregates.
+
+use std::cmp::Ordering;
+
+use crate::abi::{ExtremeResult, ItemResult, ListArgument, NumbersArgument, functions};
+use crate::column::{Datum, Origin};
+use crate::engine::statistics::Extreme;
+use crate::fault::Outcome;
+use crate::heap::Value;
+use crate::number::{self, Moments, Sum};
+use crate::scalar;
+
+functions! {
+    /// How many values are not empty. In a verb, `_count()` is the number of rows.
+    Pure fn count[frame](values: ListArgument) -> f64 {
+        if values.0.items().iter().any(super::choice::is_marker) {
+            scalar::warn_of_marker(&frame.session.reporter);
+        }
+        filled(&values.0).count() as f64
+    }
+
+    /// The exact sum, rounded once; 0 if there are no values.
+    Pure fn sum(values: NumbersArgument) -> f64 { total(&values)?.0.total() }
+
+    /// The mean.
+    Pure fn avg(values: NumbersArgument) -> f64 {
+        let (all, counted) = total(&values)?;
+        if counted == 0 { number::EMPTY } else { all.mean(counted) }
+    }
+
+    /// The least value. Cells are read as numbers; strings and dates work too.
+    Pure fn min(values: ListArgument) -> ExtremeResult { extreme(&values.0, Ordering::Less)? }
+
+    /// The greatest value. Cells are read as numbers; strings and dates work too.
+    Pure fn max(values: ListArgument) -> ExtremeResult { extreme(&values.0, Ordering::Greater)? }
+
+    /// The sample variance; empty for fewer than two values.
+    Pure fn var(values: NumbersArgument) -> f64 { variance(&values)? }
+
+    /// The first value that is not empty.
+    Pure fn first(values: ListArgument) -> ItemResult { ItemResult(filled(&values.0).next().cloned().unwrap_or(Value::EMPTY)) }
+
+    /// The last value that is not empty.
+    Pure fn tail(values: ListArgument) -> ItemResult {
+        ItemResult(filled(&values.0).next_back().cloned().unwrap_or(Value::EMPTY))
+    }
+}
+
+fn filled(list: &Value) -> impl DoubleEndedIterator<Item = &Value> {
+    list.items().iter().filter(|item| item.datum() != Some(Datum::Empty))
+}
+
+/// Calls `take` with each number of the list that is not empty.
+pub fn each_number(list: &Value, mut take: impl FnMut(f64)) -> Outcome {
+    for item in list.items() {
+        let number = scalar::to_number(item.scalar()?).map_err(|fault| fault.in_cell(item.origin()))?;
+        if !number::is_empty(number) {
+            take(number);
+        }
+    }
+    Ok(())
+}
+
+fn total(values: &NumbersArgument) -> Outcome<(Sum, u64)> {
+    let (mut all, mut counted) = (Sum::default(), 0);
+    each_number(&values.0, |number| {
+        all.add(number);
+        counted += 1;
+    })?;
+    Ok((all, counted))
+}
+
+fn variance(values: &NumbersArgument) -> Outcome<f64> {
+    let mut moments = Moments::default();
+    each_number(&values.0, |number| moments.add(number))?;
+    Ok(moments.variance())
+}
+
+fn extreme(list: &Value, wanted: Ordering) -> Outcome<ExtremeResult> {
+    let mut best = Extreme::Nothing;
+    for item in list.items() {
+        best.offer(item.scalar()?, wanted).map_err(|fault| fault.in_cell(item.origin()))?;
+    }
+    Ok(ExtremeResult(Value::from_datum(best.datum(), Origin::UNKNOWN)))
+}

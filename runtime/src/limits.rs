@@ -1,0 +1,13 @@
+//! The sizes past which tgn refuses a job. docs/limits.md lists them for users.
+
+pub const NESTING: usize = 200;
+pub const SOURCE_BYTES: usize = 16 << 20;
+pub const COLUMNS: usize = 100_000;
+/// On the sheet, or in one list.
+pub const CELLS: usize = 200_000_000;
+/// In one computed string.
+pub const TEXT_BYTES: usize = 1 << 30;
+/// Rows of a held table are numbered with 32 bits, and one number means "no row".
+pub const HELD_ROWS: usize = u32::MAX as usize - 1;
+/// The stack of a program that recurses: room for 100,000 calls with 2 KiB of variables each.
+pub const STACK_BYTES: usize = 256 << 20;

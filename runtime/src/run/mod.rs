@@ -1,0 +1,121 @@
+//! Running a program. A [`Session`] is what all runs in a process share, and never changes;
+//! a [`Run`] is the state of one.
+
+mod check;
+mod entry;
+pub mod frame;
+mod options;
+mod parameters;
+pub mod process;
+pub mod stack;
+
+use std::cell::RefCell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+pub use check::check_columns;
+pub use entry::{Code, Image, START_SYMBOL, run_image};
+pub use frame::Frame;
+pub use options::Options;
+
+use crate::column::Origin;
+use crate::engine;
+use crate::fault::{Outcome, Severity};
+use crate::heap::{List, Text, Value, census};
+use crate::output::Output;
+use crate::program::{Constant, Program};
+use crate::report::Reporter;
+use crate::sheet::Sheet;
+
+/// The exit status that says a check of `TGN_VERIFY` failed: a fault of tgn's own.
+pub const INTERNAL_ERROR: u8 = 70;
+
+pub struct Session {
+    pub program: Program,
+    pub code: Code,
+    pub options: Options,
+    pub reporter: Arc<Reporter>,
+    /// The words of the program's constants, which are immortal.
+    constants: Vec<u64>,
+    sources_started: AtomicU32,
+}
+
+pub struct Run {
+    pub parameters: Vec<Constant>,
+    pub sheet: RefCell<Sheet>,
+    pub output: RefCell<Output>,
+    /// The most threads to use, or 0 for as many as there are cores.
+    pub threads: usize,
+}
+
+impl Session {
+    fn new(program: Program, code: Code, options: Options) -> Self {
+        let reporter = Arc::new(Reporter::new(program.source.clone()));
+        let constants = program.constants.iter().map(|constant| immortal(constant).word()).collect();
+        Self { program, code, options, reporter, constants, sources_started: AtomicU32::new(0) }
+    }
+
+    /// A number that grows each time rows start to flow, so that rows of several sources can be ordered.
+    pub fn next_source(&self) -> u32 {
+        self.sources_started.fetch_add(1, Ordering::Relaxed)
+    }
+
+    /// Does all that the command line asks for, and gives the exit status.
+    fn run(&self) -> u8 {
+        if process::is_verifying() {
+            census::start();
+        }
+        let outcome = if self.program.recurses { stack::deeply(|| self.run_once()) } else { self.run_once() };
+        match (outcome, census::leaked()) {
+            (Ok(status), 0) => status,
+            (Ok(_), leaked) => {
+                eprintln!("internal error: {leaked} heap values leaked");
+                INTERNAL_ERROR
+            }
+            (Err(fault), _) => {
+                self.reporter.show(&fault);
+                fault.status()
+            }
+        }
+    }
+
+    fn run_once(&self) -> Outcome<u8> {
+        let run = Run {
+            parameters: parameters::resolve(&self.program.parameters, &self.options.settings)?,
+            sheet: RefCell::default(),
+            output: RefCell::new(Output::new(&self.options.write, &self.reporter)?),
+            threads: self.options.threads.unwrap_or(0),
+        };
+        let status = self.execute(&run);
+        let mut output = run.output.into_inner();
+        match status {
+            Ok(_) => output.finish()?,
+            // The first fault is the one to report.
+            Err(_) => drop(output.flush()),
+        }
+        status
+    }
+
+    /// Runs the program, then prints its sheet.
+    fn execute(&self, run: &Run) -> Outcome<u8> {
+        let frame = Frame::new(self, Some(run));
+        let status = match self.code.run_main(&frame) {
+            Err(fault) if fault.severity() == Severity::Done => 0,
+            outcome => outcome? as u8,
+        };
+        let sheet = run.sheet.take();
+        if !sheet.is_blank() {
+            engine::write(frame.context(), &sheet.into_table(), &mut run.output.borrow_mut())?;
+        }
+        Ok(status)
+    }
+}
+
+fn immortal(constant: &Constant) -> Value {
+    match constant {
+        Constant::Number(number) => Value::number(*number),
+        Constant::Text(text) if text.is_empty() => Value::EMPTY,
+        Constant::Text(text) => Value::immortal(Text::new(text.as_bytes(), None, Origin::UNKNOWN)),
+        Constant::List(items) => Value::immortal(List::new(items.iter().map(immortal).collect())),
+    }
+}

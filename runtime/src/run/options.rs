@@ -1,0 +1,82 @@
+//! The command line of a running program, which `tgn jit` and a built executable share.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::builder::PossibleValuesParser;
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+
+use crate::input::ReadOptions;
+use crate::number::Digits;
+use crate::output::{Format, WriteOptions};
+use crate::program::Program;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub files: Vec<PathBuf>,
+    /// Each `name=value`, as typed.
+    pub settings: Vec<String>,
+    pub threads: Option<usize>,
+    pub read: ReadOptions,
+    pub write: WriteOptions,
+}
+
+impl Options {
+    /// Parses an executable's command line. A wrong one, or `--help`, ends the process.
+    pub fn of_executable(program: &Program, words: Vec<OsString>) -> Options {
+        let name = words.first().and_then(|path| std::path::Path::new(path).file_name());
+        let name = name.map_or(program.source.name.clone(), |name| name.to_string_lossy().into_owned());
+        let command = Command::new(name).about(program.description.clone()).args(Self::arguments());
+        Self::from_matches(&command.args_override_self(true).get_matches_from(words))
+    }
+
+    pub fn arguments() -> Vec<Arg> {
+        let files = Arg::new("files").value_name("FILE").num_args(0..).action(ArgAction::Append);
+        vec![
+            files.value_parser(value_parser!(PathBuf)).help("Input files; standard input if there are none"),
+            valued("set", "NAME=VALUE", "Sets a parameter").action(ArgAction::Append),
+            valued("threads", "N", "Uses at most N threads").value_parser(value_parser!(u16).range(1..)),
+            valued("format", "FORMAT", "How tables are written")
+                .value_parser(PossibleValuesParser::new(Format::NAMES)),
+            valued("output", "FILE", "Writes to FILE, in the format of its extension")
+                .short('o')
+                .value_parser(value_parser!(PathBuf)),
+            flag("no-header", "Leaves the header out"),
+            valued("decimals", "N", "Shows computed numbers with N decimals")
+                .value_parser(value_parser!(u8).range(0..=30)),
+            flag("exact", "Shows every digit needed to read a number back").conflicts_with("decimals"),
+        ]
+    }
+
+    pub fn from_matches(matches: &ArgMatches) -> Options {
+        let digits = match matches.get_one::<u8>("decimals") {
+            Some(&decimals) => Digits::Fixed(decimals),
+            None if matches.get_flag("exact") => Digits::Exact,
+            None => Digits::Usual,
+        };
+        Options {
+            files: all(matches, "files"),
+            settings: all(matches, "set"),
+            threads: matches.get_one::<u16>("threads").map(|&threads| threads.into()),
+            read: ReadOptions::default(),
+            write: WriteOptions {
+                format: matches.get_one::<String>("format").and_then(|name| Format::from_name(name)),
+                path: matches.get_one("output").cloned(),
+                no_header: matches.get_flag("no-header"),
+                digits,
+            },
+        }
+    }
+}
+
+fn valued(name: &'static str, value: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).value_name(value).help(help)
+}
+
+fn flag(name: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).action(ArgAction::SetTrue).help(help)
+}
+
+fn all<T: Clone + Send + Sync + 'static>(matches: &ArgMatches, name: &str) -> Vec<T> {
+    matches.get_many(name).into_iter().flatten().cloned().collect()
+}

@@ -1,0 +1,145 @@
+//! The grid that a TableGen program writes on.
+
+use std::sync::Arc;
+
+use crate::column::{Batch, Column, ColumnBuilder, Datum};
+use crate::engine::{Field, Node, Schema};
+use crate::fault::{Fault, Outcome};
+use crate::heap::{List, Value};
+use crate::{limits, scalar};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Axis {
+    Rows,
+    Columns,
+}
+
+impl Axis {
+    pub fn from_code(code: i64) -> Axis {
+        if code == Axis::Rows as i64 { Axis::Rows } else { Axis::Columns }
+    }
+
+    pub fn other(self) -> Axis {
+        if self == Axis::Rows { Axis::Columns } else { Axis::Rows }
+    }
+
+    /// The row and column of cell `along` in line `line` of this axis.
+    pub fn place(self, line: usize, along: usize) -> (usize, usize) {
+        if self == Axis::Rows { (line, along) } else { (along, line) }
+    }
+}
+
+/// Cells are kept by column, each as long as its last written cell, since that is how they print.
+#[derive(Clone, Default)]
+pub struct Sheet {
+    columns: Vec<Vec<Value>>,
+    rows: usize,
+    headings: [Option<List>; 2],
+}
+
+impl Sheet {
+    pub fn is_blank(&self) -> bool {
+        self.length(Axis::Rows) == 0 && self.length(Axis::Columns) == 0
+    }
+
+    /// How many rows or columns the cells reach.
+    pub fn written(&self, axis: Axis) -> usize {
+        if axis == Axis::Rows { self.rows } else { self.columns.len() }
+    }
+
+    /// How many rows or columns the cells or the headings reach.
+    pub fn length(&self, axis: Axis) -> usize {
+        self.written(axis).max(self.headings(axis).map_or(0, |headings| headings.items().len()))
+    }
+
+    pub fn get(&self, (row, column): (usize, usize)) -> Value {
+        self.columns.get(column).and_then(|cells| cells.get(row)).cloned().unwrap_or(Value::UNWRITTEN)
+    }
+
+    #[inline]
+    pub fn put(&mut self, (row, column): (usize, usize), value: &Value) -> Outcome {
+        match value.as_number() {
+            Some(number) => scalar::check_finite(number)?,
+            None => drop(value.scalar()?),
+        }
+        if row >= self.rows || column >= self.columns.len() {
+            self.grow(row, column)?;
+        }
+        let value = if value.is_unwritten() { Value::EMPTY } else { value.clone() };
+        let cells = &mut self.columns[column];
+        if row < cells.len() {
+            cells[row] = value;
+        } else {
+            cells.resize(row, Value::UNWRITTEN);
+            cells.push(value);
+        }
+        Ok(())
+    }
+
+    fn grow(&mut self, row: usize, column: usize) -> Outcome {
+        let rows = self.rows.max(row.saturating_add(1));
+        let columns = self.columns.len().max(column.saturating_add(1));
+        if columns > limits::COLUMNS || rows.saturating_mul(columns) > limits::CELLS {
+            return Err(Fault::error(format!("the cell [{row}, {column}] is too far out"))
+                .hint("the sheet holds at most 200 million cells, in at most 100,000 columns"));
+        }
+        self.rows = rows;
+        self.columns.resize_with(columns, Vec::new);
+        Ok(())
+    }
+
+    pub fn headings(&self, axis: Axis) -> Option<&List> {
+        self.headings[axis as usize].as_ref()
+    }
+
+    pub fn set_headings(&mut self, axis: Axis, headings: List) -> Outcome {
+        if axis == Axis::Columns && headings.items().len() > limits::COLUMNS {
+            return Err(Fault::error("the sheet holds at most 100,000 columns"));
+        }
+        headings.items().iter().filter_map(Value::as_number).try_for_each(scalar::check_finite)?;
+        self.headings[axis as usize] = Some(headings).filter(|headings| !headings.items().is_empty());
+        Ok(())
+    }
+
+    /// The row or column whose heading has this key, or else this text.
+    pub fn find(&self, axis: Axis, key: &[u8]) -> Outcome<usize> {
+        let none = List::new(Vec::new());
+        let headings = self.headings(axis).unwrap_or(&none);
+        let by_text = || headings.items().iter().position(|heading| heading.bytes() == key);
+        headings.position(key).or_else(by_text).ok_or_else(|| headings.missing_key(key))
+    }
+
+    /// The cells of one row or column, keyed like the headings that cross it.
+    pub fn line(&self, axis: Axis, line: usize) -> Outcome<List> {
+        let cells = (0..self.length(axis.other())).map(|along| self.get(axis.place(line, along)));
+        let mut list = List::new(cells.collect());
+        for (key, index) in self.headings(axis.other()).map(List::keys).unwrap_or_default() {
+            list.set_key(key, index)?;
+        }
+        Ok(list)
+    }
+
+    /// The sheet as it prints: a full rectangle, with any row headings as a first, nameless column.
+    pub fn into_table(mut self) -> Arc<Node> {
+        let (rows, width) = (self.length(Axis::Rows), self.length(Axis::Columns));
+        let [row_headings, column_headings] = self.headings;
+        let heading = |index: usize| {
+            let datum = column_headings.as_ref().and_then(|headings| headings.items().get(index)?.datum());
+            scalar::to_string(datum.unwrap_or(Datum::Empty))
+        };
+        self.columns.resize_with(width, Vec::new);
+        let first = row_headings.map(|headings| (String::new(), headings.items().to_vec()));
+        let rest = self.columns.into_iter().enumerate().map(|(index, cells)| (heading(index), cells));
+        let named = first.into_iter().chain(rest);
+        let (fields, columns) =
+            named.map(|(name, cells)| (Field::new(name), Some(to_column(&cells, rows)))).unzip();
+        Node::held(Schema { fields, has_header: column_headings.is_some() }, Batch { rows, columns })
+    }
+}
+
+fn to_column(cells: &[Value], rows: usize) -> Column {
+    let mut builder = ColumnBuilder::default();
+    builder.extend_with_values(cells);
+    (cells.len()..rows).for_each(|_| builder.extend_with_values(&[Value::EMPTY]));
+    builder.finish()
+}
