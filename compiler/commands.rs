@@ -64,7 +64,7 @@ pub fn build(arguments: &ArgMatches) -> Outcome<u8> {
 fn unit_and_options(arguments: &ArgMatches) -> Outcome<(Unit, Options)> {
     let mut options = Options::from_matches(arguments);
     let program =
-        (!arguments.contains_id("code") && !options.files.is_empty()).then(|| options.files.remove(0));
+        (!arguments.contains_id("code") && arguments.contains_id("files")).then(|| options.files.remove(0));
     options.write.path.iter().try_for_each(|output| refuse_same_file(output, program.as_deref()))?;
     Ok((unit(arguments, program.as_deref())?, options))
 }

@@ -1,7 +1,7 @@
 //! Numbers, integers and truth values, with the checks that hardware does not make or makes by a signal.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F64, I8, I64};
+use cranelift_codegen::ir::types::{F64, I8, I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
 use tgn_runtime::intrinsics::{errors, values};
 use tgn_runtime::library::math;
@@ -39,6 +39,11 @@ impl Translator<'_, '_> {
     }
 
     pub fn integer(&mut self, operator: Arithmetic, width: Width, operands: &[Operand]) -> Value {
+        if width == Width::Bits32 {
+            // Operands of 32 bits cannot overflow 64, so it is enough to look at the result.
+            let result = self.integer(operator, Width::Unchecked, operands);
+            return self.check_32_bits(result);
+        }
         let (left, right) = (self.operand(operands[0]), self.operand(operands[1]));
         let (result, overflowed) = match (operator, width) {
             (Arithmetic::Divide | Arithmetic::Remainder, _) => {
@@ -72,6 +77,14 @@ impl Translator<'_, '_> {
         } else {
             self.builder.ins().srem(left, right)
         }
+    }
+
+    fn check_32_bits(&mut self, value: Value) -> Value {
+        let narrow = self.builder.ins().ireduce(I32, value);
+        let wide = self.builder.ins().sextend(I64, narrow);
+        let overflows = self.builder.ins().icmp(IntCC::NotEqual, wide, value);
+        self.fail_on_overflow(overflows, 32);
+        value
     }
 
     fn fail_on_overflow(&mut self, overflowed: Value, bits: i64) {
@@ -119,9 +132,10 @@ impl Translator<'_, '_> {
         if width != Width::Unchecked {
             let (size, bound) = (self.builder.ins().fabs(value), self.builder.ins().f64const(2f64.powi(63)));
             let overflows = self.builder.ins().fcmp(FloatCC::UnorderedOrGreaterThanOrEqual, size, bound);
-            self.fail_on_overflow(overflows, 64);
+            self.fail_on_overflow(overflows, if width == Width::Bits32 { 32 } else { 64 });
         }
-        self.builder.ins().fcvt_to_sint_sat(I64, value)
+        let whole = self.builder.ins().fcvt_to_sint_sat(I64, value);
+        if width == Width::Bits32 { self.check_32_bits(whole) } else { whole }
     }
 
     pub fn not(&mut self, operand: Operand) -> Value {

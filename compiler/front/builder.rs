@@ -7,11 +7,14 @@ use std::collections::{HashMap, HashSet};
 
 use tgn_runtime::abi;
 use tgn_runtime::fault::{Fault, Span};
+use tgn_runtime::intrinsics::errors;
 use tgn_runtime::program::{Constant, Wanted};
 
 use super::flow::{Loop, Merge};
 use super::variables::Scope;
-use crate::ir::{BlockId, Exit, Function, FunctionId, Instruction, Local, Module, Operand, Operation, Type};
+use crate::ir::{
+    BlockId, Exit, Function, FunctionId, Instruction, Local, Module, Operand, Operation, Type, Width,
+};
 
 /// A value, its type, and the source that it came from.
 #[derive(Clone, Debug)]
@@ -56,6 +59,8 @@ pub struct Dialect {
     pub conversion_hint: fn(&Type, &Type) -> Option<String>,
     /// What the names of library functions start with.
     pub library_prefix: &'static str,
+    /// The range of an `Int`.
+    pub width: Width,
 }
 
 pub struct Builder {
@@ -63,6 +68,8 @@ pub struct Builder {
     pub dialect: &'static Dialect,
     /// The functions being written, outermost first. The first is the main program.
     pub frames: Vec<Frame>,
+    /// While code from outside the program is lowered, the call that its errors should point at.
+    pub stand_in: Option<Span>,
     faults: Vec<Fault>,
     reported: HashSet<(Option<Span>, String)>,
     texts: HashMap<String, usize>,
@@ -86,7 +93,7 @@ impl Builder {
     /// Starts the main program.
     pub fn new(dialect: &'static Dialect) -> Self {
         let (module, frames, faults, reported, texts) = Default::default();
-        let mut builder = Self { module, dialect, frames, faults, reported, texts };
+        let mut builder = Self { module, dialect, frames, stand_in: None, faults, reported, texts };
         builder.module.program.wanted.push(Wanted::default());
         builder.begin_function("main", Span::default());
         builder
@@ -104,8 +111,19 @@ impl Builder {
     }
 
     pub fn begin_function(&mut self, name: &str, span: Span) -> FunctionId {
-        let (id, function) = (self.module.functions.len(), Function::new(name, span));
-        self.module.functions.push(function.clone());
+        let id = self.reserve_function(name, span);
+        self.begin_reserved(id);
+        id
+    }
+
+    /// Numbers a function, so that it can be called before it is written.
+    pub fn reserve_function(&mut self, name: &str, span: Span) -> FunctionId {
+        self.module.functions.push(Function::new(name, self.stand_in.unwrap_or(span)));
+        self.module.functions.len() - 1
+    }
+
+    pub fn begin_reserved(&mut self, id: FunctionId) {
+        let function = self.module.functions[id].clone();
         let (loops, returns, captured) = Default::default();
         let (is_reachable, scopes) = (vec![true], vec![Scope::default()]);
         self.frames.push(Frame {
@@ -119,7 +137,6 @@ impl Builder {
             is_formula: false,
             captured,
         });
-        id
     }
 
     /// Makes every `return` give a value of type `result`, and puts the function in the module.
@@ -139,7 +156,7 @@ impl Builder {
     }
 
     pub fn push(&mut self, target: Option<Local>, operation: Operation, operands: Vec<Operand>, span: Span) {
-        let frame = self.frame();
+        let (span, frame) = (self.stand_in.unwrap_or(span), self.frame());
         frame.function.blocks[frame.block].instructions.push(Instruction {
             target,
             operation,
@@ -211,6 +228,12 @@ impl Builder {
         let span = fault.0.span.unwrap_or_default();
         self.report(fault);
         Typed::never(span)
+    }
+
+    /// Stops the program with this message, when it gets here.
+    pub fn fail_at_run_time(&mut self, message: &str, span: Span) -> Typed {
+        let message = self.text(message, span);
+        self.runtime(&errors::fail_with, &[&message], Type::Never, span)
     }
 
     pub fn describe(&self, ty: &Type) -> String {

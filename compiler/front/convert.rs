@@ -12,7 +12,31 @@ pub fn axis_code(axis: Axis, span: Span) -> Typed {
     Typed::int(axis as i64, span)
 }
 
+/// The type of the word that `Builder::word` makes of a value.
+pub fn stored(ty: &Type) -> Type {
+    if ty.is_word() { ty.clone() } else { Type::Number }
+}
+
 impl Builder {
+    /// Undoes `word`.
+    pub fn unpack(&mut self, word: Typed, ty: &Type) -> Typed {
+        if ty.is_word() {
+            word
+        } else {
+            self.emit(Operation::Convert(Width::Unchecked), &[&word], ty.clone(), word.span)
+        }
+    }
+
+    /// A list of these words as they are, even if some are lists.
+    pub fn nest(&mut self, words: &[Typed], span: Span) -> Typed {
+        let ty = Type::list(Type::Any);
+        let start =
+            self.runtime(&lists::list_new, &[&Typed::int(words.len() as i64, span)], ty.clone(), span);
+        words
+            .iter()
+            .fold(start, |list, word| self.runtime(&lists::list_push, &[&list, word], ty.clone(), span))
+    }
+
     /// The same word under another type. Nothing is checked.
     pub fn cast(&mut self, value: Typed, ty: Type) -> Typed {
         match value.operand {

@@ -22,7 +22,7 @@ pub fn lex<'s>(source: &'s str, lexicon: &Lexicon) -> Outcome<Lexed<'s>> {
     while let Some(character) = lexer.rest().chars().next() {
         lexer.next(character)?;
     }
-    check_nesting(source, &lexer.lexed.lexemes)?;
+    check_nesting(source, lexicon, &lexer.lexed.lexemes)?;
     Ok(lexer.lexed)
 }
 
@@ -100,7 +100,7 @@ impl<'s> Lexer<'s, '_> {
         let mut length = digits(0);
         // After a member's dot come only digits, so that `_rows.1.2` is two members.
         if !self.lexed.lexemes.last().is_some_and(|last| last.token == Token::Symbol(".")) {
-            if rest[length..].starts_with('.') && digits(length + 1) > 0 {
+            if rest[length..].starts_with('.') && (digits(length + 1) > 0 || self.lexicon.has_bare_point) {
                 length += 1 + digits(length + 1);
             }
             if rest[length..].starts_with(['e', 'E']) {
@@ -185,15 +185,16 @@ pub fn too_deep(span: Span) -> Fault {
 }
 
 /// Matches brackets, and bounds the depth of the syntax tree before any is built.
-fn check_nesting(source: &str, lexemes: &[Lexeme]) -> Outcome {
+fn check_nesting(source: &str, lexicon: &Lexicon, lexemes: &[Lexeme]) -> Outcome {
     /// An open bracket, the operators in its current item, and the most in any earlier item.
     struct Level<'a>(Option<&'a Lexeme<'a>>, usize, usize);
     let mut levels = vec![Level(None, 0, 0)];
     for (index, lexeme) in lexemes.iter().enumerate() {
         let starts_statement = index > 0
+            && !lexicon.has_semicolons
             && levels.len() == 1
             && lexemes[index - 1].token.ends_operand()
-            && !matches!(lexeme.token, Token::Symbol(_));
+            && !matches!(lexeme.token, Token::Symbol(_) | Token::Keyword("in"));
         let is_separator = matches!(lexeme.token, Token::Symbol("," | ";" | "}"));
         let continues = lexemes.get(index + 1).is_some_and(|next| next.token == Token::Keyword("else"));
         if let Token::Symbol(closer @ (")" | "]" | "}")) = lexeme.token {

@@ -1,6 +1,7 @@
 //! The front ends, and what they share. A language's folder holds its grammar and the rules that are
 //! its own; lexing, scopes, operator typing, call checking and IR building are here.
 
+mod braced;
 mod builder;
 mod calls;
 mod convert;
@@ -12,7 +13,10 @@ mod parameters;
 mod syntax;
 mod tablegen;
 mod tables;
+mod tabpro;
+mod tgl;
 mod token;
+mod tpl;
 mod variables;
 
 use tgn_runtime::fault::Fault;
@@ -28,4 +32,9 @@ pub struct Language {
 }
 
 /// The first is the default.
-pub static LANGUAGES: &[Language] = &[Language { name: "tablegen", extension: "tg", lower: tablegen::lower }];
+pub static LANGUAGES: &[Language] = &[
+    Language { name: "tablegen", extension: "tg", lower: tablegen::lower },
+    Language { name: "tgl", extension: "tgl", lower: tgl::lower },
+    Language { name: "tpl", extension: "tpl", lower: tpl::lower },
+    Language { name: "tabpro", extension: "tabpro", lower: tabpro::lower },
+];

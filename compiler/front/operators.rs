@@ -6,12 +6,26 @@ use tgn_runtime::intrinsics::values;
 
 use super::builder::{Builder, Typed};
 use super::flow::Merge;
-use crate::ir::{Arithmetic, Comparison, Operand, Operation, Type, Width};
+use crate::ir::{Arithmetic, Comparison, Operand, Operation, Type};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Operator {
+    Arithmetic(Arithmetic),
+    Compare(Comparison),
+    And,
+    Or,
+    In,
+}
 
 impl Builder {
     pub fn arithmetic(&mut self, operator: Arithmetic, left: Typed, right: Typed, span: Span) -> Typed {
         if (&left.ty, &right.ty) == (&Type::Int, &Type::Int) {
-            return self.emit(Operation::Integer(operator, Width::Bits64), &[&left, &right], Type::Int, span);
+            return self.emit(
+                Operation::Integer(operator, self.dialect.width),
+                &[&left, &right],
+                Type::Int,
+                span,
+            );
         }
         if operator == Arithmetic::Add {
             return self.add(left, right, span);

@@ -2,9 +2,10 @@
 
 use tgn_runtime::fault::Span;
 use tgn_runtime::intrinsics::values;
-use tgn_runtime::program::{Constant, Name, Parameter};
+use tgn_runtime::program::{Constant, Name, Parameter, ParameterKind};
 
 use super::builder::{Builder, Typed};
+use super::convert::stored;
 use crate::ir::Type;
 
 impl Builder {
@@ -12,7 +13,7 @@ impl Builder {
     pub fn declare_parameter(
         &mut self,
         name: &Name,
-        default: Constant,
+        (default, ty): (Constant, Type),
         end: Span,
         source: &str,
         comments: &[(Span, &str)],
@@ -22,11 +23,22 @@ impl Builder {
             next.filter(|(span, _)| !source[end.end as usize..span.start as usize].contains(['\n', '\r']));
         let help = on_its_line
             .map_or(String::new(), |(_, text)| text.split_whitespace().collect::<Vec<_>>().join(" "));
-        let ty = if matches!(default, Constant::Number(_)) { Type::Number } else { Type::Text };
+        let kind = match ty {
+            Type::Int => ParameterKind::Whole,
+            Type::Bool => ParameterKind::Truth,
+            Type::Text => ParameterKind::Text,
+            _ => ParameterKind::Number,
+        };
         let index = Typed::int(self.module.program.parameters.len() as i64, name.span);
-        self.module.program.parameters.push(Parameter { name: name.text[1..].to_owned(), default, help });
+        self.module.program.parameters.push(Parameter {
+            name: name.text[1..].to_owned(),
+            kind,
+            default,
+            help,
+        });
 
-        let value = self.runtime(&values::parameter, &[&index], ty.clone(), name.span);
+        let word = self.runtime(&values::parameter, &[&index], stored(&ty), name.span);
+        let value = self.unpack(word, &ty);
         let variable = self.declare(name, ty);
         self.store(&variable, value);
     }

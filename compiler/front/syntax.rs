@@ -30,6 +30,9 @@ pub fn explain(error: Error, source: &str, lexicon: &Lexicon) -> Fault {
             .at(span)
             .hint("indent the lines that belong to the line above");
     }
+    if let Some(fault) = missing_semicolon(source, span).filter(|_| expects(";")) {
+        return fault;
+    }
     let message = match (&found, describe_expected(&expected)) {
         (Some(Token::Indent), _) => "this line is indented, but the line above opens no block".to_owned(),
         (found, Some(wanted)) => {
@@ -38,6 +41,26 @@ pub fn explain(error: Error, source: &str, lexicon: &Lexicon) -> Fault {
         (found, None) => format!("did not expect {} here", describe_found(found, &source[span.range()])),
     };
     with_hint(Fault::error(message).at(span), source, span, lexicon)
+}
+
+/// When the next statement starts on a new line, the place to point at is the end of the last.
+fn missing_semicolon(source: &str, found: Span) -> Option<Fault> {
+    let before = &source[..found.start as usize];
+    let code = |line: &str| line.split("//").next().unwrap_or_default().trim_end().len();
+    let line_start = if found.start as usize >= source.trim_end().len() {
+        before.len()
+    } else {
+        before.trim_end_matches([' ', '\t']).strip_suffix('\n')?.len()
+    };
+    let mut lines = before[..line_start]
+        .rsplit('\n')
+        .map(|line| (line.as_ptr().addr() - source.as_ptr().addr(), code(line)));
+    let end = lines.find(|&(_, length)| length > 0).map(|(start, length)| start + length)?;
+    Some(
+        Fault::error("a `;` is missing after this statement")
+            .at(Span::new(end, end))
+            .hint("end every statement with `;`"),
+    )
 }
 
 pub fn with_hint(fault: Fault, source: &str, span: Span, lexicon: &Lexicon) -> Fault {
@@ -90,6 +113,9 @@ fn describe_expected(expected: &[String]) -> Option<String> {
     let in_words = |terminal: &str| match terminal {
         "newline" => "the end of the line".to_owned(),
         "name" | "number" | "string" => format!("a {terminal}"),
+        "string type" | "leading if" => {
+            format!("`{}`", terminal.trim_end_matches(" type").trim_start_matches("leading "))
+        }
         symbol => format!("`{symbol}`"),
     };
     let named: Vec<String> = terminals.iter().copied().filter(is_worth_naming).map(in_words).collect();

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use tgn_runtime::engine::Schema;
 use tgn_runtime::fault::Span;
-use tgn_runtime::intrinsics::{lists, tables};
+use tgn_runtime::intrinsics::{edits, tables};
 use tgn_runtime::program::{Action, HIDDEN, Name, Step, View, Wanted};
 
 use super::builder::{Builder, Typed};
@@ -24,6 +24,12 @@ pub fn columns_of(table: &Typed) -> Rc<Columns> {
         Type::Table(columns) | Type::Row(columns) => columns.clone(),
         _ => Rc::new(Columns::unknown()),
     }
+}
+
+pub fn with_column(table: &Typed, name: &str, ty: Type) -> Columns {
+    let mut columns = (*columns_of(table)).clone();
+    columns.set(name, ty);
+    columns
 }
 
 /// A name for an intermediate column, unique to the place in the source that it stands for.
@@ -79,6 +85,13 @@ impl Builder {
         Some(&mut self.module.program.wanted[columns.others.as_ref()?.source?])
     }
 
+    /// A table with these columns and no rows.
+    pub fn empty_table<'n>(&mut self, names: impl Iterator<Item = &'n str>, ty: Type, span: Span) -> Typed {
+        let names = names.map(|name| self.text(name, span)).collect();
+        let names = self.join_values(names, span);
+        self.runtime(&edits::table_new, &[&names], ty, span)
+    }
+
     pub fn begin_formula(&mut self, span: Span) {
         self.begin_function("formula", span);
         self.frame().is_formula = true;
@@ -107,14 +120,15 @@ impl Builder {
 
     /// Adds or replaces a column.
     pub fn define(&mut self, table: Typed, name: &str, formula: Formula) -> Typed {
-        let mut columns = (*columns_of(&table)).clone();
-        columns.set(name, formula.ty.clone());
-        match self.only_column(formula.id) {
-            Some(from) => self.act(table, Action::Copy { name: name.to_owned(), from }, columns),
-            None => {
-                self.row_verb(table, RowVerb::Define(name.to_owned(), formula.id), formula.captured, columns)
-            }
-        }
+        let Some(from) = self.only_column(formula.id) else { return self.compute(table, name, formula) };
+        let columns = with_column(&table, name, formula.ty);
+        self.act(table, Action::Copy { name: name.to_owned(), from }, columns)
+    }
+
+    /// As `define`, but the formula runs even if it only reads a column, since reading may convert.
+    pub fn compute(&mut self, table: Typed, name: &str, formula: Formula) -> Typed {
+        let columns = with_column(&table, name, formula.ty);
+        self.row_verb(table, RowVerb::Define(name.to_owned(), formula.id), formula.captured, columns)
     }
 
     /// The column that a formula gives, if it does nothing else. Such a formula needs no code.
@@ -167,13 +181,9 @@ impl Builder {
 
     /// Applies a step that is no row verb; `columns` are those of the result.
     pub fn step(&mut self, table: Typed, step: Step, arguments: &[Typed], columns: Columns) -> Typed {
-        let (span, index, list) = (table.span, self.module.program.steps.len(), Type::list(Type::Any));
+        let (span, index) = (table.span, self.module.program.steps.len());
         self.module.program.steps.push(step);
-        let mut passed =
-            self.runtime(&lists::list_new, &[&Typed::int(arguments.len() as i64, span)], list.clone(), span);
-        for argument in arguments {
-            passed = self.runtime(&lists::list_push, &[&passed, argument], list.clone(), span);
-        }
+        let passed = self.nest(arguments, span);
         self.runtime(
             &tables::apply_step,
             &[&table, &Typed::int(index as i64, span), &passed],

@@ -32,6 +32,9 @@ pub struct Lexicon {
     /// Whether a name may start with `$`.
     pub has_parameters: bool,
     pub has_backticks: bool,
+    pub has_semicolons: bool,
+    /// Whether `7.` is a number.
+    pub has_bare_point: bool,
     /// Characters that a backslash may stand before, besides `"`, `\`, `n` and `t`.
     pub optional_escapes: &'static str,
     /// The fix for a syntax error, if it is a mistake that this language's users are known to make.

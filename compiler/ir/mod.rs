@@ -13,7 +13,7 @@ mod verify;
 use tgn_runtime::abi;
 use tgn_runtime::fault::Span;
 use tgn_runtime::program::{Action, Program, View};
-pub use types::{Columns, Type};
+pub use types::{Columns, Record, Type};
 pub use verify::verify;
 
 #[derive(Default)]
@@ -167,6 +167,7 @@ pub enum Comparison {
 pub enum Width {
     /// For counters that the compiler makes, which cannot overflow.
     Unchecked,
+    Bits32,
     Bits64,
 }
 

@@ -115,6 +115,9 @@ impl Display for Type {
     fn fmt(&self, out: &mut Formatter) -> Result {
         match self {
             Type::List(item) => write!(out, "list<{item}>"),
+            Type::Array(item) => write!(out, "array<{item}>"),
+            Type::Record(record) => write!(out, "record<{}>", record.name),
+            Type::Records(record) => write!(out, "table<{}>", record.name),
             Type::Table(_) => write!(out, "table"),
             Type::Row(_) => write!(out, "row"),
             other => out.write_str(&format!("{other:?}").to_lowercase()),

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use tgn_runtime::program::Name;
 use tgn_runtime::sheet::Axis;
 
 /// `Bool` and `Int` are bare machine values. Every other type is one of the runtime's words, so making
@@ -24,6 +25,12 @@ pub enum Type {
     Any,
     /// A list that variables hold: changing one copy leaves the others alone.
     List(Rc<Type>),
+    /// A list that variables refer to: a change shows through all of them.
+    Array(Rc<Type>),
+    /// A reference too, with one word for each member.
+    Record(Rc<Record>),
+    /// A table whose rows are such records.
+    Records(Rc<Record>),
     Table(Rc<Columns>),
     Row(Rc<Columns>),
     /// All the rows, or all the columns, of the sheet.
@@ -54,7 +61,7 @@ impl Type {
     /// The type of the items, where a single value counts as a list of one.
     pub fn item(&self) -> Type {
         match self {
-            Type::List(item) => (**item).clone(),
+            Type::List(item) | Type::Array(item) => (**item).clone(),
             Type::Bool => Type::Number,
             Type::Line(_) | Type::Lines(_) | Type::Row(_) => Type::Any,
             other => other.clone(),
@@ -77,6 +84,29 @@ impl Type {
             }
             _ => Any,
         }
+    }
+}
+
+/// Records are the same type only if they are one declaration.
+#[derive(Debug)]
+pub struct Record {
+    /// Which declaration it is, in the front end's own numbering.
+    pub id: usize,
+    pub name: String,
+    pub members: Vec<(Name, Type)>,
+}
+
+impl PartialEq for Record {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id
+    }
+}
+
+impl Eq for Record {}
+
+impl std::hash::Hash for Record {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.id.hash(state);
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use tgn_runtime::abi::Effect;
 
-use crate::ir::{Function, FunctionId, MAIN, Module, Operation};
+use crate::ir::{Function, FunctionId, MAIN, Module, Operation, Type};
 
 /// Every function, with callees before their callers as far as recursion allows.
 pub fn callees_first(module: &Module) -> Vec<FunctionId> {
@@ -42,6 +42,9 @@ pub fn effects(module: &Module, root: FunctionId) -> Effects {
             match instruction.operation {
                 Operation::LoadGlobal(global) => drop(effects.reads_globals.insert(global)),
                 Operation::StoreGlobal(_) | Operation::RowVerb(_) => effects.is_ordered = true,
+                Operation::SetItem { .. } => {
+                    effects.is_ordered |= !matches!(function.type_of(instruction.operands[0]), Type::List(_))
+                }
                 Operation::Runtime(callee) => effects.is_ordered |= callee.effect == Effect::Ordered,
                 _ => {}
             }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use tgn_runtime::intrinsics::{lists, tables};
+use tgn_runtime::intrinsics::{arrays, lists, tables};
 use tgn_runtime::program::Step;
 
 use super::calls::{self, Effects};
@@ -88,10 +88,10 @@ fn finish_run(
             list.clone(),
         );
         for (operand, ty) in &kernel.captured {
-            let word = if ty.is_word() {
-                *operand
-            } else {
-                emit(Operation::Convert(Width::Unchecked), vec![*operand], Type::Number)
+            let word = match ty {
+                Type::Int => emit(Operation::Runtime(&arrays::box_integer), vec![*operand], Type::Any),
+                Type::Bool => emit(Operation::Convert(Width::Unchecked), vec![*operand], Type::Number),
+                _ => *operand,
             };
             arguments = emit(Operation::Runtime(&lists::list_push), vec![arguments, word], list.clone());
         }

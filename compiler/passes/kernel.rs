@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::mem::offset_of;
 
 use tgn_runtime::fault::Span;
+use tgn_runtime::intrinsics::arrays;
 use tgn_runtime::program::{Action, Formula, HIDDEN, Job, Name, Rows, View};
 use tgn_runtime::{names, number};
 
@@ -252,9 +253,10 @@ impl<'a> Loop<'a> {
         let captured = &self.kernel.captured;
         let types = captured.iter().map(|(_, ty)| if ty.is_word() { ty.clone() } else { Type::Number });
         let words = self.elements(offset_of!(Job, captured), 8, types.collect());
-        let unbox = |(word, (_, ty)): (Operand, &(Operand, Type))| match ty.is_word() {
-            true => word,
-            false => self.emit(Operation::Convert(Width::Unchecked), vec![word], ty.clone()),
+        let unbox = |(word, (_, ty)): (Operand, &(Operand, Type))| match ty {
+            Type::Int => self.emit(Operation::Runtime(&arrays::unbox_integer), vec![word], Type::Int),
+            Type::Bool => self.emit(Operation::Convert(Width::Unchecked), vec![word], Type::Bool),
+            _ => word,
         };
         words.into_iter().zip(captured).map(unbox).collect()
     }

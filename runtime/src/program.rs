@@ -31,13 +31,26 @@ pub struct Wanted {
     pub columns: Vec<Name>,
     /// Names that its verbs take as variables, and that must not be columns too.
     pub variables: Vec<Name>,
+    /// The members of each record that is filled from it.
+    pub records: Vec<Vec<Name>>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Parameter {
     pub name: String,
+    pub kind: ParameterKind,
     pub default: Constant,
     pub help: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum ParameterKind {
+    Number,
+    /// A whole number of 32 bits.
+    Whole,
+    /// Kept as 1 or 0.
+    Truth,
+    Text,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -61,9 +74,19 @@ pub const HIDDEN: char = '\u{1}';
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Step {
     Rows(Rows),
-    Group { keys: Vec<Name>, aggregates: Vec<Aggregate> },
-    Sort { keys: Vec<SortKey> },
+    Group {
+        keys: Vec<Name>,
+        aggregates: Vec<Aggregate>,
+    },
+    Sort {
+        keys: Vec<SortKey>,
+    },
     Head,
+    Append,
+    /// Finds the columns that fill a record's members: by name, or else by position.
+    Match {
+        members: Vec<Name>,
+    },
 }
 
 /// A run of row verbs, fused. Its expressions are one compiled loop, the kernel; the actions say how
@@ -113,6 +136,8 @@ pub enum Action {
 pub enum View {
     Number,
     Value,
+    /// As `Value`, but a cell is a string.
+    Text,
 }
 
 /// One expression of a kernel: a filter's test or a derived cell.

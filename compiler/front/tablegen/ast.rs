@@ -3,7 +3,8 @@
 use tgn_runtime::fault::Span;
 use tgn_runtime::program::Name;
 
-use crate::ir::{Arithmetic, Comparison};
+pub use crate::front::operators::Operator;
+use crate::ir::Arithmetic;
 
 pub type Block = Vec<Statement>;
 
@@ -57,15 +58,6 @@ pub enum Kind {
     Member(Box<Expression>, Member),
     Call(Name, Vec<Argument>),
     Verb(Box<Expression>, Name, Vec<Argument>),
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Operator {
-    Arithmetic(Arithmetic),
-    Compare(Comparison),
-    And,
-    Or,
-    In,
 }
 
 #[derive(Clone, Copy)]

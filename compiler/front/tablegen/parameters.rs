@@ -6,7 +6,7 @@ use tgn_runtime::program::{Constant, Name};
 use super::Lowerer;
 use super::ast::{Assignment, Expression, Kind, Operator, Statement};
 use crate::front::parameters::description;
-use crate::ir::Arithmetic;
+use crate::ir::{Arithmetic, Type};
 
 /// The name and the default, if the statement declares a parameter.
 pub fn declaration(statement: &Statement) -> Option<(&Name, &Expression)> {
@@ -34,7 +34,8 @@ impl Lowerer<'_> {
                 );
                 Constant::Number(0.0)
             });
-            self.builder.declare_parameter(name, constant, default.span, self.source, comments);
+            let ty = if matches!(constant, Constant::Text(_)) { Type::Text } else { Type::Number };
+            self.builder.declare_parameter(name, (constant, ty), default.span, self.source, comments);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::front::builder::Dialect;
 use crate::front::token::{Lexicon, Mistake};
-use crate::ir::Type;
+use crate::ir::{Type, Width};
 
 pub static LEXICON: Lexicon = Lexicon {
     keywords: &[
@@ -17,11 +17,14 @@ pub static LEXICON: Lexicon = Lexicon {
     has_block_comments: true,
     has_parameters: true,
     has_backticks: true,
+    has_semicolons: false,
+    has_bare_point: false,
     optional_escapes: "-+,=",
     hint,
 };
 
-pub static DIALECT: Dialect = Dialect { describe, conversion_hint, library_prefix: "_" };
+pub static DIALECT: Dialect =
+    Dialect { describe, conversion_hint, library_prefix: "_", width: Width::Bits64 };
 
 fn describe(ty: &Type) -> String {
     match ty {
@@ -34,9 +37,9 @@ fn describe(ty: &Type) -> String {
         Type::Any | Type::Never => "a value",
         Type::List(item) if **item == Type::Number => "a list of numbers",
         Type::List(item) if **item == Type::Text => "a list of text",
-        Type::List(_) => "a list",
-        Type::Table(_) => "a table",
-        Type::Row(_) => "a row",
+        Type::List(_) | Type::Array(_) => "a list",
+        Type::Table(_) | Type::Records(_) => "a table",
+        Type::Row(_) | Type::Record(_) => "a row",
         Type::Line(_) | Type::Lines(_) => "a part of the sheet",
     }
     .to_owned()

@@ -1,8 +1,9 @@
 //! Grows and changes columns.
 
+use std::mem::take;
 use std::sync::Arc;
 
-use super::{Cells, Column, Contents, Data, Datum, Origin, Origins, Slot, note_origin};
+use super::{Cells, Column, Contents, Data, Datum, Origin, Origins, Slot, Store, note_origin};
 use crate::heap::Value;
 use crate::number;
 
@@ -18,7 +19,44 @@ pub struct ColumnBuilder {
     runs: Vec<(usize, Origin)>,
 }
 
+impl From<Column> for ColumnBuilder {
+    /// Takes the cells over if nothing else refers to them, and copies them otherwise.
+    fn from(mut column: Column) -> Self {
+        let mut builder = Self::default();
+        let window = column.rows.clone();
+        if let Some(Store { data, origins, .. }) = Arc::get_mut(&mut column.store)
+            && let Some(Origins::Runs(runs)) = Arc::get_mut(origins)
+        {
+            match data {
+                Data::Numbers(numbers) if window == (0..numbers.len()) => {
+                    return Self { numbers: take(numbers), runs: take(runs), ..builder };
+                }
+                Data::Slots { slots, bytes, contents }
+                    if window == (0..slots.len()) && Arc::strong_count(bytes) == 1 =>
+                {
+                    let bytes = take(Arc::make_mut(bytes));
+                    return Self {
+                        slots: take(slots),
+                        mixed: true,
+                        bytes,
+                        contents: *contents,
+                        runs: take(runs),
+                        ..builder
+                    };
+                }
+                _ => {}
+            }
+        }
+        builder.extend(&column);
+        builder
+    }
+}
+
 impl ColumnBuilder {
+    pub fn origin(&self, row: usize) -> Origin {
+        super::origin::origin_in(&self.runs, row)
+    }
+
     pub fn rows(&self) -> usize {
         self.numbers.len() + self.slots.len()
     }
@@ -132,7 +170,7 @@ impl ColumnBuilder {
             self.mixed = true;
             self.contents.numbers = !self.numbers.is_empty();
             let encode = |number| Slot::encode(Datum::from_number(number), &mut self.bytes);
-            self.slots = std::mem::take(&mut self.numbers).into_iter().map(encode).collect();
+            self.slots = take(&mut self.numbers).into_iter().map(encode).collect();
         }
     }
 }

@@ -26,6 +26,12 @@ impl<'a> Datum<'a> {
         if number::is_empty(value) { Datum::Empty } else { Datum::Number(value) }
     }
 
+    /// A cell as a string, and anything else as it is.
+    #[inline(always)]
+    pub fn as_text(self) -> Self {
+        if let Datum::Cell(text, _) = self { Datum::Text(text) } else { self }
+    }
+
     pub fn from_text(text: &'a [u8]) -> Self {
         if text.is_empty() { Datum::Empty } else { Datum::Text(text) }
     }

@@ -27,6 +27,11 @@ pub struct Batch {
 }
 
 impl Batch {
+    pub fn of(columns: impl IntoIterator<Item = Column>) -> Batch {
+        let columns: Vec<Option<Column>> = columns.into_iter().map(Some).collect();
+        Batch { rows: columns.iter().flatten().next().map_or(0, Column::rows), columns }
+    }
+
     /// A column that was asked for.
     pub fn column(&self, index: usize) -> &Column {
         self.columns[index].as_ref().expect("every step asks its input for the columns it reads")

@@ -51,10 +51,7 @@ impl Default for Origins {
 impl Origins {
     pub fn of(&self, row: usize) -> Origin {
         match self {
-            Origins::Runs(runs) => match runs.partition_point(|&(start, _)| start <= row) {
-                0 => Origin::UNKNOWN,
-                after => runs[after - 1].1.below(row - runs[after - 1].0),
-            },
+            Origins::Runs(runs) => origin_in(runs, row),
             Origins::Picked { from, offset, rows } => match rows[row] {
                 super::NO_ROW => Origin::UNKNOWN,
                 picked => from.of(offset + picked as usize),
@@ -64,6 +61,13 @@ impl Origins {
 
     pub fn are_unknown(&self) -> bool {
         matches!(self, Origins::Runs(runs) if runs.is_empty())
+    }
+}
+
+pub fn origin_in(runs: &[(usize, Origin)], row: usize) -> Origin {
+    match runs.partition_point(|&(start, _)| start <= row) {
+        0 => Origin::UNKNOWN,
+        after => runs[after - 1].1.below(row - runs[after - 1].0),
     }
 }
 

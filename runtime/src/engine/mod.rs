@@ -16,7 +16,7 @@ pub use aggregate::statistics;
 pub use drive::{Consumer, Flow};
 pub use node::{Node, Verb};
 pub use schema::{Field, Schema};
-pub use sink::write;
+pub use sink::{writable, write};
 
 use crate::run::Session;
 

@@ -1,5 +1,6 @@
 //! One step of a plan, and the choice between running it again and holding its result.
 
+use std::any::Any;
 use std::sync::{Arc, Mutex};
 
 use super::drive::{Consumer, Flow, drive_ranges};
@@ -11,7 +12,7 @@ use crate::report::lock;
 /// A loop can stack verbs without end, and plans are walked and dropped by recursion.
 const DEEPEST: usize = 100;
 
-pub trait Verb: Send + Sync + std::any::Any {
+pub trait Verb: Send + Sync + Any {
     /// Sends all rows to `consumer`, with at least the needed columns filled.
     fn produce(&self, context: Context, need: &[Want], consumer: &dyn Consumer) -> Outcome<Flow>;
 
@@ -35,7 +36,8 @@ pub struct Node {
     pub schema: Arc<Schema>,
     /// Absent if the table is held whole.
     verb: Option<Box<dyn Verb>>,
-    depth: usize,
+    /// The longest path to a source.
+    pub depth: usize,
     memory: Mutex<Memory>,
 }
 
@@ -49,12 +51,23 @@ struct Memory {
 impl Node {
     pub fn new(schema: impl Into<Arc<Schema>>, inputs: &[&Arc<Node>], verb: impl Verb) -> Arc<Node> {
         let depth = inputs.iter().map(|input| input.depth + 1).max().unwrap_or(0);
+        Self::at_depth(schema, depth, verb)
+    }
+
+    pub fn at_depth(schema: impl Into<Arc<Schema>>, depth: usize, verb: impl Verb) -> Arc<Node> {
         Arc::new(Node { schema: schema.into(), verb: Some(Box::new(verb)), depth, memory: Mutex::default() })
     }
 
     pub fn held(schema: impl Into<Arc<Schema>>, rows: Batch) -> Arc<Node> {
         let memory = Mutex::new(Memory { held: Some(rows), ..Memory::default() });
         Arc::new(Node { schema: schema.into(), verb: None, depth: 0, memory })
+    }
+
+    /// Takes the verb out of a node that nothing else refers to and that holds no rows, if it is a `V`.
+    pub fn take_verb<V: Verb>(node: &mut Arc<Node>) -> Option<Box<V>> {
+        let node = Arc::get_mut(node).filter(|node| lock(&node.memory).held.is_none())?;
+        let verb: Box<dyn Any> = node.verb.take_if(|verb| (&**verb as &dyn Any).is::<V>())?;
+        verb.downcast().ok()
     }
 
     /// This plan, or its result if the plan has grown too deep.

@@ -107,7 +107,7 @@ pub fn write(context: Context, table: &Arc<Node>, output: &mut Output) -> Outcom
 }
 
 /// This is the last moment to raise a failed cell's error, or to refuse a number that is not finite.
-fn writable(batch: Batch) -> Outcome<Batch> {
+pub fn writable(batch: Batch) -> Outcome<Batch> {
     let mut first = FirstFault::default();
     for column in batch.columns.iter().flatten() {
         first.check_failures(column);

@@ -39,11 +39,26 @@ impl Value {
 
     /// A copy of a column's cell. Taking a cell that failed raises its error.
     pub fn from_column(column: &Column, row: usize) -> Outcome<Value> {
-        match column.get(row) {
+        Value::from_cell(column.get(row), || column.origin(row))
+    }
+
+    pub fn from_cell(datum: Datum, origin: impl FnOnce() -> Origin) -> Outcome<Value> {
+        match datum {
             Datum::Failed(encoded) => Err(Fault::decode(encoded)),
-            datum @ Datum::Cell(..) => Ok(Value::from_datum(datum, column.origin(row))),
+            datum @ Datum::Cell(..) => Ok(Value::from_datum(datum, origin())),
             datum => Ok(Value::from_datum(datum, Origin::UNKNOWN)),
         }
+    }
+
+    /// An integer too large for a float to hold is kept as a cell of its digits.
+    pub fn integer(integer: i64) -> Value {
+        if integer.unsigned_abs() <= 1 << 53 {
+            return Value::number(integer as f64);
+        }
+        Value::from_datum(
+            Datum::Cell(itoa::Buffer::new().format(integer).as_bytes(), Default::default()),
+            Origin::UNKNOWN,
+        )
     }
 
     /// The value, unless it is a list, a table or a row.

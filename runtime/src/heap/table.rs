@@ -1,20 +1,27 @@
 //! Tables and their rows as values of a program.
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::{OnceCell, Ref, RefCell};
 use std::sync::Arc;
 
 use super::{List, Object, ObjectKind, Value};
-use crate::column::{Batch, Column};
+use crate::column::{Batch, Column, ColumnBuilder};
 use crate::engine::{Context, Node, Schema, Want};
 use crate::fault::Outcome;
 
 /// A plan that can produce rows, and whatever the program has fetched from it cell by cell.
 pub struct Table {
-    node: Arc<Node>,
+    schema: Arc<Schema>,
+    form: RefCell<Form>,
     /// Columns as held by the plan, remembered here to spare a lock on each access.
     held: RefCell<Option<Batch>>,
     lists: RefCell<Vec<(usize, Value)>>,
     tried_likely_columns: OnceCell<()>,
+}
+
+enum Form {
+    Plan(Arc<Node>),
+    /// While rows are appended or cells set. It becomes a plan again when a verb is applied.
+    Open(Vec<ColumnBuilder>),
 }
 
 impl Object for Table {
@@ -35,11 +42,52 @@ impl Object for Row {
 impl Table {
     pub fn value(node: Arc<Node>) -> Value {
         let (held, lists, tried_likely_columns) = Default::default();
-        Value::new(Table { node, held, lists, tried_likely_columns })
+        Value::new(Table {
+            schema: node.schema.clone(),
+            form: RefCell::new(Form::Plan(node)),
+            held,
+            lists,
+            tried_likely_columns,
+        })
     }
 
     pub fn node(&self) -> Arc<Node> {
-        self.node.clone()
+        let form = &mut *self.form.borrow_mut();
+        let node = match form {
+            Form::Plan(node) => return node.clone(),
+            Form::Open(builders) => {
+                Node::held(self.schema(), Batch::of(builders.drain(..).map(ColumnBuilder::finish)))
+            }
+        };
+        *form = Form::Plan(node.clone());
+        node
+    }
+
+    /// The table's columns, to change in place. They are copied first if the table is shared.
+    pub fn edit<'a>(table: &'a mut Value, context: Context) -> Outcome<&'a mut [ColumnBuilder]> {
+        if !table.is_unique() {
+            *table = Table::value(table.expect::<Table>().node());
+        }
+        let table = table.get_unique::<Table>().expect("it was just made unique");
+        (*table.held.get_mut(), *table.lists.get_mut()) = Default::default();
+        let form = table.form.get_mut();
+        if let Form::Plan(node) = form {
+            let rows = node.collect_all(context)?;
+            // Letting go of the plan first leaves its columns unique, so they need no copy.
+            *form = Form::Open(Vec::new());
+            *form = Form::Open(rows.columns.into_iter().flatten().map(ColumnBuilder::from).collect());
+        }
+        match form {
+            Form::Open(builders) => Ok(builders),
+            Form::Plan(_) => unreachable!("it was just opened"),
+        }
+    }
+
+    fn open_columns(&self) -> Option<Ref<'_, Vec<ColumnBuilder>>> {
+        Ref::filter_map(self.form.borrow(), |form| {
+            if let Form::Open(builders) = form { Some(builders) } else { None }
+        })
+        .ok()
     }
 
     /// The plan of a table that the caller is done with. If nothing else refers to the table, the
@@ -49,11 +97,18 @@ impl Table {
     }
 
     pub fn schema(&self) -> Arc<Schema> {
-        self.node.schema.clone()
+        self.schema.clone()
+    }
+
+    pub fn find(&self, column: &[u8]) -> Outcome<usize> {
+        let exactly = self.schema.names().position(|name| name.as_bytes() == column);
+        exactly.map_or_else(|| self.schema.find_text(&String::from_utf8_lossy(column)), Ok)
     }
 
     pub fn rows(&self, context: Context) -> Outcome<usize> {
-        if let Some(held) = &*self.held.borrow() {
+        if let Some(builders) = self.open_columns() {
+            return Ok(builders.first().map_or(0, ColumnBuilder::rows));
+        } else if let Some(held) = &*self.held.borrow() {
             return Ok(held.rows);
         }
         self.hold(context, &[]).map(|held| held.rows)
@@ -63,6 +118,9 @@ impl Table {
     /// others, so the columns that it names anywhere are fetched in one pass. That is a guess: if it
     /// fails, the error comes again when the cell is really needed.
     pub fn hold_likely_columns(&self, context: Context) {
+        if self.open_columns().is_some() {
+            return;
+        }
         self.tried_likely_columns.get_or_init(|| {
             let schema = self.schema();
             let members = &context.session.program.members;
@@ -72,7 +130,9 @@ impl Table {
     }
 
     pub fn cell(&self, context: Context, column: usize, row: usize) -> Outcome<Value> {
-        if let Some(Some(column)) = self.held.borrow().as_ref().map(|held| &held.columns[column]) {
+        if let Some(builders) = self.open_columns() {
+            return Value::from_cell(builders[column].cells().get(row), || builders[column].origin(row));
+        } else if let Some(Some(column)) = self.held.borrow().as_ref().map(|held| &held.columns[column]) {
             return Value::from_column(column, row);
         }
         Value::from_column(&self.column(context, column)?, row)
@@ -94,10 +154,12 @@ impl Table {
     pub fn row_as_list(&self, context: Context, row: usize) -> Outcome<List> {
         let schema = self.schema();
         let all: Vec<usize> = (0..schema.len()).collect();
-        let held = self.hold(context, &all)?;
+        if self.open_columns().is_none() {
+            self.hold(context, &all)?;
+        }
         let mut list = List::new(Vec::with_capacity(all.len()));
         for (index, name) in schema.names().enumerate() {
-            list.push(Value::from_column(held.column(index), row)?)?;
+            list.push(self.cell(context, index, row)?)?;
             list.set_key(name.as_bytes(), index)?;
         }
         Ok(list)
@@ -108,9 +170,9 @@ impl Table {
     }
 
     fn hold(&self, context: Context, columns: &[usize]) -> Outcome<Batch> {
-        let mut need = vec![Want::No; self.node.schema.len()];
+        let mut need = vec![Want::No; self.schema.len()];
         columns.iter().for_each(|&column| need[column] = Want::Maybe);
-        let held = self.node.hold(context, &need)?;
+        let held = self.node().hold(context, &need)?;
         self.held.replace(Some(held.clone()));
         Ok(held)
     }

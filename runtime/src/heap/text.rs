@@ -62,7 +62,9 @@ pub fn check_length(bytes: usize) -> Outcome {
 /// A cell that a row loop reads straight from its column, with no copy and no allocation.
 pub struct Lent {
     column: *const Column,
-    row: usize,
+    row: u32,
+    /// Whether the cell stands for a string, as it does where a language declares the column's type.
+    is_text: bool,
 }
 
 impl Object for Lent {
@@ -73,17 +75,18 @@ impl Lent {
     /// # Safety
     /// `column` must stay where it is for as long as the result is used.
     #[inline]
-    pub unsafe fn new(column: &Column, row: usize) -> Self {
-        Self { column, row }
+    pub unsafe fn new(column: &Column, row: usize, is_text: bool) -> Self {
+        Self { column, row: row as u32, is_text }
     }
 
     #[inline]
     pub fn datum(&self) -> Datum<'_> {
-        self.column().get(self.row)
+        let datum = self.column().get(self.row as usize);
+        if self.is_text { datum.as_text() } else { datum }
     }
 
     pub fn origin(&self) -> Origin {
-        self.column().origin(self.row)
+        self.column().origin(self.row as usize)
     }
 
     #[inline]

@@ -22,6 +22,10 @@ functions! {
     /// `first` is the number of a list's first item, which depends on the language.
     Pure fn fail_index(index: f64, length: i64, first: i64) -> Never { Err(out_of_range(index, length as usize, first, "item"))? }
 
+    Pure fn fail_sizes(left: i64, right: i64) -> Never {
+        Err(Fault::error(format!("the two sides differ in size: {left} and {right}")))?
+    }
+
     Pure fn fail_with(message: Ref) -> Never { Err(Fault::error(String::from_utf8_lossy(message.bytes())))? }
 
     /// A kernel met a word that its input or formula number `source` could not give.

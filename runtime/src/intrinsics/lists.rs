@@ -1,6 +1,6 @@
 //! Building lists, and finding their items by index or key.
 
-use super::errors::check_index;
+use super::errors::{check_index, out_of_range};
 use super::tables;
 use super::values::{are_equal, number_of};
 use crate::abi::functions;
@@ -77,6 +77,19 @@ functions! {
         let Some(table) = value.get::<Table>() else { return spread_value(frame, value) };
         let rows = 0..table.rows(frame.context())?;
         Value::list(rows.map(|index| Value::new(Row { table: value.clone(), index })).collect())
+    }
+
+    /// How many items there are from `first` to `last`, which count from 1 and must be in the list.
+    Pure fn range_count(list: Ref, first: f64, last: f64) -> i64 {
+        let length = list.items().len();
+        if last + 1.0 < first {
+            return Err(Fault::error(format!("this range runs backwards, from {first} to {last}")));
+        }
+        let is_outside = |&end: &f64| end.fract() != 0.0 || (last >= first && !(1.0..=length as f64).contains(&end));
+        match [first, last].into_iter().find(is_outside) {
+            Some(end) => Err(out_of_range(end, length, 1, "item"))?,
+            None => (last - first) as i64 + 1,
+        }
     }
 
     Pure fn list_contains(list: Ref, item: Ref) -> bool {

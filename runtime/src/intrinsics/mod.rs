@@ -1,6 +1,9 @@
 //! The runtime functions behind operators and statements, which programs do not call by name.
 
+pub mod arrays;
+pub mod edits;
 pub mod errors;
+pub mod grid;
 pub mod lists;
 pub mod sheet;
 pub mod tables;

@@ -2,7 +2,7 @@
 
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::errors::check_index;
 use super::values::number_of;
@@ -12,6 +12,7 @@ use crate::engine::{self, Want, verbs};
 use crate::fault::{Fault, Outcome};
 use crate::heap::{List, Ref, Row, Table, Value};
 use crate::input::ReadOptions;
+use crate::output::{self, Output, WriteOptions};
 use crate::run::Frame;
 use crate::scalar;
 
@@ -49,6 +50,21 @@ functions! {
 
     Ordered fn print_table[frame](table: Value) -> () { print(frame, table)? }
 
+    /// Writes a file, in the format of its extension.
+    Ordered fn write_table[frame](table: Value, path: Ref) -> () { save(frame, table, path_of(&path)?)? }
+
+    /// Writes a CSV file in the current folder, named like the program.
+    Ordered fn write_named_like_program[frame](table: Value) -> () {
+        let name = Some(frame.session.program.source.name.as_str()).filter(|&name| name != "-e").unwrap_or("table");
+        save(frame, table, Path::new(Path::new(name).file_stem().unwrap_or_default()).with_added_extension("csv"))?
+    }
+
+    Ordered fn table_to_text[frame](table: Value) -> Value {
+        let node = Table::into_node(table);
+        let rows = engine::writable(node.collect_all(frame.context())?)?;
+        Value::text(&output::table_as_text(&node.schema.layout(), &rows, frame.session.options.write.digits)?)
+    }
+
     /// A statement whose value may be a table prints it if it is.
     Ordered fn print_if_table[frame](value: Value) -> bool {
         let is_table = value.get::<Table>().is_some();
@@ -80,12 +96,23 @@ functions! {
 }
 
 fn read(frame: &Frame, paths: &[PathBuf], options: &ReadOptions, source: usize) -> Outcome<Value> {
-    let wanted = &frame.session.program.wanted[source].columns;
+    let wanted = &frame.session.program.wanted[source];
     verbs::read_files(paths, options, wanted, &frame.session.reporter).map(Table::value)
 }
 
 fn print(frame: &Frame, table: Value) -> Outcome {
     engine::write(frame.context(), &Table::into_node(table), &mut frame.run().output.borrow_mut())
+}
+
+fn save(frame: &Frame, table: Value, path: PathBuf) -> Outcome {
+    let options = WriteOptions {
+        path: Some(path),
+        digits: frame.session.options.write.digits,
+        ..WriteOptions::default()
+    };
+    let mut file = Output::new(&options, &frame.session.reporter)?;
+    engine::write(frame.context(), &Table::into_node(table), &mut file)?;
+    file.finish()
 }
 
 fn path_of(path: &Value) -> Outcome<PathBuf> {
@@ -99,7 +126,7 @@ fn path_of(path: &Value) -> Outcome<PathBuf> {
 pub fn member_of_table(frame: &Frame, value: &Value, place: &Value) -> Outcome<Value> {
     let (table, context) = (value.expect::<Table>(), frame.context());
     if let Some(name) = as_name(place)? {
-        return table.column_as_list(context, table.schema().find_text(&name)?);
+        return table.column_as_list(context, table.find(name)?);
     }
     table.hold_likely_columns(context);
     Ok(Value::new(Row {
@@ -111,16 +138,16 @@ pub fn member_of_table(frame: &Frame, value: &Value, place: &Value) -> Outcome<V
 pub fn member_of_row(frame: &Frame, row: &Row, place: &Value) -> Outcome<Value> {
     let table = row.table.expect::<Table>();
     let column = match as_name(place)? {
-        Some(name) => table.schema().find_text(&name)?,
+        Some(name) => table.find(name)?,
         None => check_index(number_of(place)?, table.schema().len(), "column")?,
     };
     table.cell(frame.context(), column, row.index)
 }
 
-fn as_name(place: &Value) -> Outcome<Option<std::borrow::Cow<'_, str>>> {
+fn as_name(place: &Value) -> Outcome<Option<&[u8]>> {
     Ok(match place.scalar()? {
         Datum::Cell(..) if number_of(place).is_ok() => None,
-        Datum::Text(name) | Datum::Cell(name, _) => Some(String::from_utf8_lossy(name)),
+        Datum::Text(name) | Datum::Cell(name, _) => Some(name),
         _ => None,
     })
 }

@@ -90,8 +90,11 @@ functions! {
         }
     }
 
+    /// The items of a list as they would print.
+    Pure fn values_to_text[frame](values: Ref) -> Value { Value::text(&line_of(frame, values.items())?) }
+
     /// Prints the items of a list on one line.
-    Ordered fn print_values[frame](values: Ref) -> () { print_line(frame, values.items())? }
+    Ordered fn print_values[frame](values: Ref) -> () { frame.run().output.borrow_mut().print_line(&line_of(frame, values.items())?)? }
 }
 
 #[inline]
@@ -125,12 +128,12 @@ fn not_text(found: Datum) -> Fault {
     scalar::needed("text", found).hint("`_str(x)` makes text of any value")
 }
 
-fn print_line(frame: &Frame, values: &[Value]) -> Outcome {
+fn line_of(frame: &Frame, values: &[Value]) -> Outcome<Vec<u8>> {
     let (mut line, digits): (_, Digits) = (Vec::new(), frame.session.options.write.digits);
     for (index, value) in values.iter().enumerate() {
         value.as_number().map_or(Ok(()), scalar::check_finite)?;
         line.extend((index > 0).then_some(b' '));
         print_datum(value.scalar()?, digits, &mut line);
     }
-    frame.run().output.borrow_mut().print_line(&line)
+    Ok(line)
 }

@@ -110,7 +110,7 @@ impl Output {
         if self.tables_begun > 1 {
             self.destination.write(b"\n")?;
         }
-        table::write(self.headings(layout), rows, self.digits, &mut self.destination)
+        table::write(self.headings(layout), rows, self.digits, &mut |bytes| self.destination.write(bytes))
     }
 
     /// Makes what was written to standard output appear, as it should before an error message.
@@ -167,6 +167,17 @@ impl Encoder {
     fn header(&self, names: &[String]) -> Encoded {
         self.0.header(names)
     }
+}
+
+/// A table as it looks in the `table` format, less the last line end.
+pub fn table_as_text(layout: &Layout, rows: &Batch, digits: Digits) -> Outcome<Vec<u8>> {
+    let mut text = Vec::new();
+    table::write(Some(&layout.names), rows, digits, &mut |bytes| {
+        text.extend_from_slice(bytes);
+        Ok(())
+    })?;
+    text.pop_if(|last| *last == b'\n');
+    Ok(text)
 }
 
 /// Appends a value as plain text, with no quotes or escapes.

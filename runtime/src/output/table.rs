@@ -2,7 +2,6 @@
 //!
 //! Each cell is formatted twice, to measure it and to write it, so no copy of the table is held.
 
-use super::destination::Destination;
 use super::shown::{self, Extent, ShownColumn};
 use crate::column::Batch;
 use crate::fault::Outcome;
@@ -10,7 +9,12 @@ use crate::number::Digits;
 
 const GAP: usize = 2;
 
-pub fn write(names: Option<&[String]>, rows: &Batch, digits: Digits, to: &mut Destination) -> Outcome {
+pub fn write(
+    names: Option<&[String]>,
+    rows: &Batch,
+    digits: Digits,
+    to: &mut dyn FnMut(&[u8]) -> Outcome,
+) -> Outcome {
     let measure = |index| {
         let name = names.and_then(|names| names.get(index)).map_or("", String::as_str);
         Measured::new(ShownColumn::new(rows.column(index), digits), name, rows.rows)
@@ -81,9 +85,9 @@ impl Line {
         self.owed += right + GAP;
     }
 
-    fn end(&mut self, to: &mut Destination) -> Outcome {
+    fn end(&mut self, to: &mut dyn FnMut(&[u8]) -> Outcome) -> Outcome {
         self.bytes.push(b'\n');
-        to.write(&self.bytes)?;
+        to(&self.bytes)?;
         self.bytes.clear();
         self.owed = 0;
         Ok(())

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Options, parameters};
-use crate::engine::verbs::read_files;
+use crate::engine::verbs::{project, read_files};
 use crate::fault::{Fault, Outcome};
 use crate::program::Program;
 use crate::report::Reporter;
@@ -18,12 +18,16 @@ pub fn check_columns(program: &Program, options: &Options) -> u8 {
 }
 
 fn find_faults(program: &Program, options: &Options, reporter: &Arc<Reporter>) -> Outcome<Vec<Fault>> {
-    parameters::resolve(&program.parameters, &options.settings)?;
+    parameters::resolve(&program.parameters, options)?;
     if options.files.is_empty() {
         return Ok(Vec::new());
     }
     let wanted = &program.wanted[0];
-    let schema = read_files(&options.files, &options.read, &wanted.columns, reporter)?.schema.clone();
+    let schema = read_files(&options.files, &options.read, wanted, reporter)?.schema.clone();
     let missing = wanted.columns.iter().filter_map(|name| schema.find(name).err());
-    Ok(missing.chain(wanted.variables.iter().filter_map(|name| schema.refuse_column(name).err())).collect())
+    let unmatched = wanted.records.iter().filter_map(|members| project::find_members(&schema, members).err());
+    Ok(missing
+        .chain(unmatched)
+        .chain(wanted.variables.iter().filter_map(|name| schema.refuse_column(name).err()))
+        .collect())
 }

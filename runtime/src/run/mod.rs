@@ -81,7 +81,7 @@ impl Session {
 
     fn run_once(&self) -> Outcome<u8> {
         let run = Run {
-            parameters: parameters::resolve(&self.program.parameters, &self.options.settings)?,
+            parameters: parameters::resolve(&self.program.parameters, &self.options)?,
             sheet: RefCell::default(),
             output: RefCell::new(Output::new(&self.options.write, &self.reporter)?),
             threads: self.options.threads.unwrap_or(0),

@@ -16,6 +16,8 @@ pub struct Options {
     pub files: Vec<PathBuf>,
     /// Each `name=value`, as typed.
     pub settings: Vec<String>,
+    /// Each list that `-args` gave.
+    pub assignments: Vec<String>,
     pub threads: Option<usize>,
     pub read: ReadOptions,
     pub write: WriteOptions,
@@ -27,7 +29,15 @@ impl Options {
         let name = words.first().and_then(|path| std::path::Path::new(path).file_name());
         let name = name.map_or(program.source.name.clone(), |name| name.to_string_lossy().into_owned());
         let command = Command::new(name).about(program.description.clone()).args(Self::arguments());
-        Self::from_matches(&command.args_override_self(true).get_matches_from(words))
+        Self::from_matches(&command.args_override_self(true).get_matches_from(Self::respell(words)))
+    }
+
+    /// Gives TGL's `-input` and `-args` the second dash that the parser expects.
+    pub fn respell(words: impl IntoIterator<Item = OsString>) -> impl Iterator<Item = OsString> {
+        words.into_iter().map(|word| match word.to_str() {
+            Some(option @ ("-input" | "-args")) => format!("-{option}").into(),
+            _ => word,
+        })
     }
 
     pub fn arguments() -> Vec<Arg> {
@@ -35,6 +45,11 @@ impl Options {
         vec![
             files.value_parser(value_parser!(PathBuf)).help("Input files; standard input if there are none"),
             valued("set", "NAME=VALUE", "Sets a parameter").action(ArgAction::Append),
+            valued("args", "LIST", "Sets parameters as TGL spells it: -args '$a:=1.5,$b:=\"x\"'")
+                .action(ArgAction::Append),
+            valued("input", "FILE", "An input file; also -input")
+                .action(ArgAction::Append)
+                .value_parser(value_parser!(PathBuf)),
             valued("threads", "N", "Uses at most N threads").value_parser(value_parser!(u16).range(1..)),
             valued("format", "FORMAT", "How tables are written")
                 .value_parser(PossibleValuesParser::new(Format::NAMES)),
@@ -55,7 +70,8 @@ impl Options {
             None => Digits::Usual,
         };
         Options {
-            files: all(matches, "files"),
+            files: [all(matches, "files"), all(matches, "input")].concat(),
+            assignments: all(matches, "args"),
             settings: all(matches, "set"),
             threads: matches.get_one::<u16>("threads").map(|&threads| threads.into()),
             read: ReadOptions::default(),

@@ -7,6 +7,16 @@ use crate::engine::drive::{Change, Through};
 use crate::engine::{Consumer, Context, Flow, Node, Schema, Verb, Want};
 use crate::fault::Outcome;
 
+/// Appending in a loop extends one node, so that the plan stays flat and each step costs the same.
+pub fn apply(mut input: Arc<Node>, more: Arc<Node>) -> Arc<Node> {
+    let Some(mut append) = Node::take_verb::<Append>(&mut input) else {
+        return concatenate(vec![input, more]);
+    };
+    let (mut schema, depth) = ((*input.schema).clone(), input.depth.max(more.depth + 1));
+    append.0.push(Part { places: place(&mut schema, &more.schema), table: more });
+    Node::at_depth(schema, depth, *append)
+}
+
 pub fn concatenate(mut tables: Vec<Arc<Node>>) -> Arc<Node> {
     if tables.len() == 1 {
         return tables.remove(0);

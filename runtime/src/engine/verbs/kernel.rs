@@ -184,7 +184,8 @@ impl Call<'_> {
         if self.rows.inputs[input] == View::Number || matches!(column.cells(), Cells::Numbers(_)) {
             return Words::Numbers(column.numbers());
         }
-        let cells = column.iter().enumerate();
+        let is_text = self.rows.inputs[input] == View::Text;
+        let cells = column.iter().map(|datum| if is_text { datum.as_text() } else { datum }).enumerate();
         if self.rows.is_ordered {
             // A formula with side effects may store a cell where it outlives the batch.
             return Words::Owned(
@@ -193,8 +194,9 @@ impl Call<'_> {
         }
         // SAFETY: the words borrow `column`, and a pure formula can keep a cell only by returning it,
         // in which case `run` copies it while they are still alive.
-        let objects: Vec<_> =
-            (0..column.rows()).map(|row| Boxed::immortal(unsafe { Lent::new(column, row) })).collect();
+        let objects: Vec<_> = (0..column.rows())
+            .map(|row| Boxed::immortal(unsafe { Lent::new(column, row, is_text) }))
+            .collect();
         let word = |(row, datum): (usize, Datum)| match datum {
             Datum::Text(_) | Datum::Cell(..) => objects[row].word(),
             plain => Value::from_datum(plain, Origin::UNKNOWN).word(),

@@ -3,11 +3,12 @@
 mod append;
 mod group;
 mod kernel;
+pub mod project;
 mod rows;
 mod scan;
 mod slice;
-mod sort;
-mod sort_key;
+pub mod sort;
+pub mod sort_key;
 
 use std::sync::Arc;
 
@@ -15,7 +16,7 @@ pub use scan::read_files;
 
 use super::Node;
 use crate::fault::{Outcome, Span};
-use crate::heap::Value;
+use crate::heap::{Table, Value};
 use crate::program::Step;
 use crate::run::Frame;
 
@@ -28,10 +29,13 @@ pub fn apply(
     arguments: &[Value],
 ) -> Outcome<Arc<Node>> {
     let input = input.shallow(frame.context())?;
+    let table = |index: usize| arguments[index].expect::<Table>().node();
     match &frame.session.program.steps[index] {
         Step::Rows(_) => rows::apply(frame, input, index, arguments),
         Step::Group { keys, aggregates } => group::apply(input, keys, aggregates),
         Step::Sort { keys } => sort::apply(input, keys),
+        Step::Append => Ok(append::apply(input, table(0))),
+        Step::Match { members } => project::match_members(input, members),
         Step::Head => slice::head(input, &arguments[0]),
     }
     .map_err(|fault| fault.at(span))

@@ -7,17 +7,18 @@ use crate::engine::drive::drive;
 use crate::engine::{Consumer, Context, Flow, Node, Schema, Verb, Want};
 use crate::fault::Outcome;
 use crate::input::{Input, ReadOptions};
-use crate::program::Name;
+use crate::program::Wanted;
 use crate::report::Reporter;
 
 /// Opens files as one table. The `wanted` columns help to find each one's header.
 pub fn read_files(
     paths: &[PathBuf],
     options: &ReadOptions,
-    wanted: &[Name],
+    wanted: &Wanted,
     reporter: &Arc<Reporter>,
 ) -> Outcome<Arc<Node>> {
-    let wanted: Vec<String> = wanted.iter().map(|name| name.text.clone()).collect();
+    let wanted: Vec<String> =
+        wanted.columns.iter().chain(wanted.records.iter().flatten()).map(|name| name.text.clone()).collect();
     let open = |path: &PathBuf| {
         let input = Input::open(path, options, &wanted, reporter)?;
         Ok(Node::new(Schema::of_file(input.names()), &[], Scan(input)))

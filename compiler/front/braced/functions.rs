@@ -1,0 +1,199 @@
+//! Functions with declared types. A body is lowered when it is first needed, and again for each new set
+//! of argument types where a parameter's type stands for several.
+
+use std::collections::HashMap;
+
+use tgn_runtime::fault::{Fault, Span};
+use tgn_runtime::program::Name;
+
+use super::ast::{Function, Kind, Node};
+use super::{Rules, Statements};
+use crate::front::builder::Typed;
+use crate::front::calls::{Signature, unknown_function};
+use crate::ir::{FunctionId, Operation, Type};
+
+/// By the function's name, its argument types, and the call that stands in for it in errors, if any.
+pub type Instances = HashMap<(String, Vec<Type>, Option<Span>), (FunctionId, Type)>;
+
+pub struct Host {
+    /// Where the function stands in the source. It sees the top-level variables before that.
+    pub position: u32,
+    pub result: Type,
+    key: Option<(String, Vec<Type>, Option<Span>)>,
+    result_name: Option<Name>,
+}
+
+impl<'a, L: Rules<'a>> Functions<'a> for L {}
+
+pub trait Functions<'a>: Rules<'a> {
+    /// Makes all of a program's functions callable from anywhere in it.
+    fn add_functions(&mut self, program: &'a [Node<Self::Own>]) {
+        for node in program {
+            if let Kind::Function(function) = &node.kind {
+                self.add_function(function);
+            }
+        }
+    }
+
+    fn add_function(&mut self, function: &'a Function<Self::Own>) {
+        let (name, state) = (&function.name, self.state());
+        if *state.functions.entry(name.text.clone()).or_insert(function) as *const _
+            != std::ptr::from_ref(function)
+        {
+            state.builder.report(
+                Fault::error(format!("there is already a function `{}`", name.text))
+                    .at(name.span)
+                    .hint("give this one another name"),
+            );
+        }
+    }
+
+    fn check_place(&mut self, name: &Name) {
+        if !self.state().is_at_top_level() {
+            let fault = Fault::error(format!("`{}` must be defined at top level", name.text)).at(name.span);
+            self.builder().report(fault.hint("move it out of this block"));
+        }
+    }
+
+    /// A call of the program's own function, or else of the library's.
+    fn call(&mut self, name: &Name, arguments: &'a [Node<Self::Own>], span: Span) -> Typed {
+        if let Some(&function) = self.state().functions.get(&name.text) {
+            return self.call_function(function, None, arguments, span);
+        }
+        let values = self.values(arguments);
+        let state = self.state();
+        if let Some(function) = state.builder.find_library(&name.text) {
+            return state.builder.call_common(function, values, span);
+        }
+        let library: Vec<String> = state.builder.library().map(|(name, _)| name).collect();
+        let fault = unknown_function(name, library.iter().chain(state.functions.keys()).map(String::as_str));
+        state.builder.fail(fault)
+    }
+
+    /// `receiver` is a method's first argument.
+    fn call_function(
+        &mut self,
+        function: &'a Function<Self::Own>,
+        receiver: Option<Typed>,
+        arguments: &'a [Node<Self::Own>],
+        span: Span,
+    ) -> Typed {
+        let parameters = &function.parameters[usize::from(receiver.is_some())..];
+        if arguments.len() != parameters.len() {
+            self.values(arguments);
+            let names = parameters.iter().map(|(_, name)| name.text.as_str()).collect();
+            let signature =
+                Signature { name: &function.name.text, parameters: names, required: parameters.len() };
+            return self.builder().fail(signature.wrong_count(arguments.len(), span));
+        }
+        let mut passed = Vec::from_iter(receiver);
+        for ((ty, _), argument) in parameters.iter().zip(arguments) {
+            let ty = self.resolve(ty);
+            passed.push(self.value_as(argument, &ty));
+        }
+        self.call_with(function, &passed, span)
+    }
+
+    fn call_with(&mut self, function: &'a Function<Self::Own>, arguments: &[Typed], span: Span) -> Typed {
+        if arguments.iter().any(|argument| argument.ty == Type::Never) {
+            return Typed::never(span);
+        }
+        let (id, result) =
+            self.instance(function, arguments.iter().map(|argument| argument.ty.clone()).collect());
+        self.builder().emit(Operation::Call(id), &arguments.iter().collect::<Vec<_>>(), result, span)
+    }
+
+    fn instance(&mut self, function: &'a Function<Self::Own>, arguments: Vec<Type>) -> (FunctionId, Type) {
+        let (name, stand_in) = (&function.name, self.builder().stand_in);
+        let key = (name.text.clone(), arguments.clone(), stand_in);
+        if let Some(known) = self.state().instances.get(&key) {
+            return known.clone();
+        }
+        let result = function.result.as_ref().map_or(Type::Unit, |ty| self.resolve(ty));
+        let id = self.begin_host(
+            &name.text,
+            if stand_in.is_some() { Span::default() } else { name.span },
+            result.clone(),
+        );
+        let state = self.state();
+        state.instances.insert(key.clone(), (id, result.clone()));
+        let host = state.hosts.last_mut().expect("it was just begun");
+        (host.key, host.result_name) = (Some(key), function.result_name.clone());
+        for ((_, name), ty) in function.parameters.iter().zip(arguments) {
+            let value = state.builder.parameter(ty.clone(), name.span);
+            state.declare(name, ty, value);
+        }
+        if let Some(name) = &function.result_name {
+            let zero = self.zero(&result, name.span);
+            self.state().declare(name, result, zero);
+        }
+        self.body(function);
+        (id, self.end_host())
+    }
+
+    /// Starts a function that sees the top-level variables above `span`.
+    fn begin_host(&mut self, name: &str, span: Span, result: Type) -> FunctionId {
+        self.state().hosts.push(Host { position: span.start, result, key: None, result_name: None });
+        self.builder().begin_function(name, span)
+    }
+
+    fn end_host(&mut self) -> Type {
+        let result = self.state().hosts.pop().expect("a function was begun").result;
+        let returns = &mut self.builder().frame().returns;
+        returns.arrivals.iter_mut().for_each(|(_, value)| value.ty = result.clone());
+        self.builder().end_function(result.clone());
+        result
+    }
+
+    fn result_type(&mut self) -> Type {
+        self.state().hosts.last().map_or(Type::Unit, |host| host.result.clone())
+    }
+
+    fn return_statement(&mut self, value: Option<&'a Node<Self::Own>>, span: Span) {
+        let Some(host) = self.state().hosts.last() else {
+            return self
+                .builder()
+                .report(Fault::error("`return` is only for use inside a function").at(span));
+        };
+        let (result, result_name) = (host.result.clone(), host.result_name.clone());
+        let value = match (value, &result, result_name) {
+            (None, Type::Unit, _) => Typed::nothing(Type::Unit, span),
+            (None, _, Some(name)) => self.state().load(&name),
+            (None, ..) => {
+                let message = format!("this function must return {}", self.builder().describe(&result));
+                self.builder().fail(Fault::error(message).at(span))
+            }
+            (Some(value), Type::Unit, _) => self.builder().fail(
+                Fault::error("this function has no result to return")
+                    .at(value.span)
+                    .hint("declare the result's type in its heading"),
+            ),
+            (Some(value), ..) => self.value_as(value, &result),
+        };
+        // The first value returned settles a result type that stands for several.
+        if self.is_open(&result) && value.ty != Type::Never {
+            let state = self.state();
+            let host = state.hosts.last_mut().expect("this is inside a function");
+            host.result = value.ty.clone();
+            host.key.iter().for_each(|key| {
+                state.instances.get_mut(key).into_iter().for_each(|known| known.1 = value.ty.clone())
+            });
+        }
+        self.builder().return_value(value);
+    }
+
+    /// Lowers a function with its declared types, if no call has done so, to check it.
+    fn check_function(&mut self, function: &'a Function<Self::Own>) {
+        let types = function.parameters.iter().map(|(ty, _)| self.resolve(ty)).collect();
+        self.instance(function, types);
+    }
+
+    fn check_uncalled_functions(&mut self) {
+        let state = self.state();
+        let mut uncalled = state.functions.clone();
+        state.instances.keys().filter(|key| key.2.is_none()).for_each(|key| _ = uncalled.remove(&key.0));
+        let mut uncalled: Vec<_> = uncalled.into_values().collect();
+        uncalled.sort_by_key(|function| function.name.span.start);
+        uncalled.into_iter().for_each(|function| self.check_function(function));
+    }
+}

@@ -1,0 +1,259 @@
+//! Data Tables. Each definition becomes two functions: a plain loop over an array of objects, and a plan
+//! of row verbs over `Input` or another Data Table, which streams.
+
+use std::rc::Rc;
+
+use tgn_runtime::fault::{Fault, Span};
+use tgn_runtime::intrinsics::{arrays, edits, tables};
+use tgn_runtime::program::{Name, Step, View};
+
+use super::ast::Table;
+use super::{Node, Tgl};
+use crate::front::braced::ast::Kind;
+use crate::front::braced::{Functions, Rules, Statements};
+use crate::front::builder::Typed;
+use crate::front::convert::stored;
+use crate::front::tables::hidden;
+use crate::ir::{Columns, Comparison, FunctionId, Operation, Record, Type};
+
+#[derive(Clone)]
+pub struct Derivation {
+    /// The type of `item`.
+    item: Type,
+    from_array: FunctionId,
+    /// Absent if an item has members that no column can hold.
+    from_table: Option<FunctionId>,
+}
+
+pub struct Streaming {
+    item: Rc<Record>,
+    /// The members computed so far, each with its hidden column.
+    earlier: Vec<(String, Name, Type)>,
+}
+
+fn is_simple(ty: &Type) -> bool {
+    matches!(ty, Type::Int | Type::Number | Type::Text | Type::Bool | Type::Never)
+}
+
+fn names_of(record: &Record) -> impl Iterator<Item = &str> {
+    record.members.iter().map(|(name, _)| name.text.as_str())
+}
+
+impl<'a> Tgl<'a> {
+    pub fn derivation(&mut self, table: &'a Table, record: &Rc<Record>, source: &Name) -> Derivation {
+        for (name, _) in record.members.iter().filter(|(_, ty)| !is_simple(ty)) {
+            self.builder().report(
+                Fault::error("a Data Table's member must be an Int, a Float, a String or a Boolean")
+                    .at(name.span),
+            );
+        }
+        let item = self.tables.get(&source.text).map(|defined| defined.record.clone());
+        let item_type = item.clone().map_or_else(|| self.named_type(source), Type::Record);
+        let from_array = self.loop_over_array(table, record, &item_type);
+        let item = item.filter(|item| item.members.iter().all(|(_, ty)| is_simple(ty)));
+        Derivation {
+            item: item_type,
+            from_array,
+            from_table: item.map(|item| self.plan_over_table(table, record, item)),
+        }
+    }
+
+    fn loop_over_array(&mut self, table: &'a Table, record: &Rc<Record>, item: &Type) -> FunctionId {
+        let span = table.name.span;
+        let id = self.begin_host(&record.name, span, Type::Records(record.clone()));
+        let array = self.builder().parameter(Type::Array(item.clone().into()), span);
+        let result = self.collect_rows(record, &array, |this, item| {
+            this.declare_item(item);
+            let member = |(member, (name, ty)): (&'a super::ast::Member, &(Name, Type))| {
+                let value =
+                    member.formula.as_ref().map_or(Typed::never(span), |formula| this.value_as(formula, ty));
+                let variable = this.builder().declare(name, ty.clone());
+                this.builder().store(&variable, value.clone());
+                value
+            };
+            table.members.iter().zip(&record.members).map(member).collect()
+        });
+        self.builder().return_value(result);
+        self.end_host();
+        id
+    }
+
+    /// A table with a row for each element of `array`, whose members `members` gives.
+    pub fn collect_rows(
+        &mut self,
+        record: &Rc<Record>,
+        array: &Typed,
+        members: impl FnOnce(&mut Self, Typed) -> Vec<Typed>,
+    ) -> Typed {
+        let (span, ty) = (array.span, Type::Records(record.clone()));
+        let (rows, empty) =
+            (self.builder().declare(&hidden("rows", span), ty.clone()), self.no_rows(record, span));
+        self.builder().store(&rows, empty);
+        self.for_each(array, |this, item| {
+            let cells = members(this, item).into_iter().map(|value| this.cell_of(value)).collect::<Vec<_>>();
+            let builder = this.builder();
+            let (row, so_far) = (builder.nest(&cells, span), builder.load(&rows, span));
+            let longer = builder.runtime(&edits::table_append_row, &[&so_far, &row], ty, span);
+            builder.store(&rows, longer);
+        });
+        self.builder().load(&rows, span)
+    }
+
+    fn plan_over_table(&mut self, table: &'a Table, record: &Rc<Record>, item: Rc<Record>) -> FunctionId {
+        let span = table.name.span;
+        let id = self.begin_host(&record.name, span, Type::Records(record.clone()));
+        let mut rows = self.builder().parameter(Type::table(Columns::unknown()), span);
+        let outer = self.streaming.replace(Streaming { item, earlier: Vec::new() });
+        let mut kept = Vec::new();
+        for (member, (name, ty)) in table.members.iter().zip(&record.members) {
+            self.builder().begin_formula(name.span);
+            let value =
+                member.formula.as_ref().map_or(Typed::never(span), |formula| self.value_as(formula, ty));
+            let (cell, column) = (self.cell_of(value), hidden("member", name.span));
+            let formula = self.builder().end_formula(cell);
+            rows = self.builder().compute(rows, &column.text, formula);
+            self.streaming.iter_mut().for_each(|streaming| {
+                streaming.earlier.push((name.text.clone(), column.clone(), ty.clone()))
+            });
+            kept.push((name.text.clone(), column));
+        }
+        self.streaming = outer;
+        let result = self.builder().keep(rows, kept);
+        self.builder().return_value(result);
+        self.end_host();
+        id
+    }
+
+    /// `item` as a whole object, or an earlier member, while streaming.
+    pub fn streamed_name(&mut self, name: &Name) -> Option<Typed> {
+        let streaming = self.streaming_here(&name.text)?;
+        if let Some((_, column, ty)) =
+            streaming.earlier.iter().find(|(member, ..)| *member == name.text).cloned()
+        {
+            return Some(self.builder().typed_column(&Name { span: name.span, ..column }, &ty));
+        }
+        let item = Some(streaming.item.clone()).filter(|_| name.text == "item")?;
+        let read = |(member, ty): &(Name, Type)| match ty {
+            Type::Int | Type::Number => self.builder().emit(
+                Operation::Column(member.text.clone(), View::Number),
+                &[],
+                Type::Number,
+                name.span,
+            ),
+            _ => self.builder().typed_column(&Name { text: member.text.clone(), span: name.span }, ty),
+        };
+        let members = item.members.iter().map(read).collect();
+        Some(self.new_object(&item, members, name.span))
+    }
+
+    /// `item.name` reads just that column, while streaming.
+    pub fn streamed_member(&mut self, object: &Node, name: &Name) -> Option<Typed> {
+        let is_item = matches!(&object.kind, Kind::Name(object) if object.text == "item");
+        let item = self.streaming_here("item").filter(|_| is_item)?.item.clone();
+        let found = self.find_member(&Typed::nothing(Type::Record(item), object.span), name);
+        Some(found.map_or(Typed::never(name.span), |(_, ty)| self.builder().typed_column(name, &ty)))
+    }
+
+    /// The stream, if this is one of its formulas and no variable there has the name.
+    pub fn streaming_here(&self, name: &str) -> Option<&Streaming> {
+        let is_formula = self.state.builder.frames.last().is_some_and(|frame| frame.is_formula);
+        self.streaming.as_ref().filter(|_| is_formula && self.state.builder.find_own(name).is_none())
+    }
+
+    pub fn derive(
+        &mut self,
+        record: &Rc<Record>,
+        derivation: &Derivation,
+        source: &'a Node,
+        span: Span,
+    ) -> Typed {
+        let (Derivation { item, from_array, from_table }, ty) = (derivation, Type::Records(record.clone()));
+        let is_input = matches!(&source.kind, Kind::Name(name) if name.text == "Input");
+        let (function, rows) = match (item, from_table) {
+            (Type::Record(item), Some(plan)) if is_input => (*plan, self.input_as(item, source.span)),
+            (Type::Never, _) => return Typed::never(span),
+            _ if is_input => {
+                return self.builder().fail(
+                    Fault::error("`Input` fills only objects whose members are of simple types")
+                        .at(source.span),
+                );
+            }
+            _ => match (self.value(source), from_table) {
+                (rows, Some(plan)) if matches!((&rows.ty, item), (Type::Records(found), Type::Record(item)) if found == item) => {
+                    (*plan, rows)
+                }
+                (one, _) if one.ty == *item => {
+                    (*from_array, self.reference_to(vec![one], Type::Array(item.clone().into()), span))
+                }
+                (array, _) => (*from_array, self.builder().require(array, &Type::Array(item.clone().into()))),
+            },
+        };
+        self.builder().emit(Operation::Call(function), &[&rows], ty, span)
+    }
+
+    fn input_as(&mut self, item: &Record, span: Span) -> Typed {
+        let members: Vec<Name> = item.members.iter().map(|(name, _)| name.clone()).collect();
+        let builder = &mut self.state.builder;
+        builder.module.program.wanted[0].records.push(members.clone());
+        let input = builder.input(&self.input, span);
+        builder.step(input, Step::Match { members }, &[], Columns::unknown())
+    }
+
+    pub fn no_rows(&mut self, record: &Rc<Record>, span: Span) -> Typed {
+        self.builder().empty_table(names_of(record), Type::Records(record.clone()), span)
+    }
+
+    /// A value as a table keeps it.
+    pub fn cell_of(&mut self, value: Typed) -> Typed {
+        if value.ty == Type::Bool {
+            self.builder().choose_text(&value, "true", "false")
+        } else {
+            self.builder().word(value)
+        }
+    }
+
+    /// A copy of a Data Table's row, as an object.
+    pub fn row(&mut self, table: &Typed, record: &Rc<Record>, index: &Typed, span: Span) -> Typed {
+        let builder = self.builder();
+        let mut cell = |(name, ty): &(Name, Type)| {
+            if !builder.module.program.members.contains(&name.text) {
+                builder.module.program.members.push(name.text.clone());
+            }
+            let column = builder.text(&name.text, span);
+            let cell = builder.runtime(
+                &edits::table_get,
+                &[table, &column, index],
+                if *ty == Type::Bool { Type::Text } else { stored(ty) },
+                span,
+            );
+            if *ty == Type::Bool {
+                builder.runtime(&arrays::cell_to_truth, &[&cell], Type::Bool, span)
+            } else {
+                cell
+            }
+        };
+        let members = record.members.iter().map(&mut cell).collect();
+        self.new_object(record, members, span)
+    }
+
+    /// A Data Table made from one object has members as an object does.
+    pub fn only_row(&mut self, table: &Typed, record: &Rc<Record>) -> Typed {
+        let (builder, span) = (self.builder(), table.span);
+        let rows = builder.runtime(&tables::rows_to_walk, &[table], Type::Int, span);
+        let is_one = builder.compare(Comparison::Equal, rows, Typed::int(1, span), span);
+        builder.unless_fail(&is_one, |builder| {
+            builder.fail_at_run_time(
+                "this Data Table does not have exactly one row, so a row must be chosen, as in `t[0]`",
+                span,
+            )
+        });
+        self.row(table, record, &Typed::int(0, span), span)
+    }
+
+    pub fn table_of_one(&mut self, object: Typed, ty: Type) -> Typed {
+        let span = object.span;
+        let array = self.reference_to(vec![object.clone()], Type::Array(object.ty.into()), span);
+        let table = self.table_of(&array);
+        self.builder().cast(table, ty)
+    }
+}

@@ -1,0 +1,53 @@
+//! A table's columns in another order or under other names.
+
+use std::sync::Arc;
+
+use crate::column::Batch;
+use crate::engine::drive::{Change, Through};
+use crate::engine::{Consumer, Context, Field, Flow, Node, Schema, Verb, Want};
+use crate::fault::{Fault, Outcome};
+use crate::names;
+use crate::program::Name;
+
+pub fn match_members(input: Arc<Node>, members: &[Name]) -> Outcome<Arc<Node>> {
+    let columns = find_members(&input.schema, members)?;
+    let schema = Schema::new(members.iter().map(|member| Field::new(&member.text)).collect());
+    Ok(Node::new(schema, &[&input], Project { input: input.clone(), columns }))
+}
+
+/// By name if every member finds one. Otherwise by position, if the counts agree and every name that
+/// does match is in its place.
+pub fn find_members(schema: &Schema, members: &[Name]) -> Outcome<Vec<usize>> {
+    let by_name: Vec<Option<usize>> = members.iter().map(|member| schema.position(&member.text)).collect();
+    let Some(missing) = by_name.iter().position(Option::is_none) else {
+        return Ok(by_name.into_iter().flatten().collect());
+    };
+    if members.len() == schema.len()
+        && by_name.iter().enumerate().all(|(place, found)| found.is_none_or(|found| found == place))
+    {
+        return Ok((0..members.len()).collect());
+    }
+    let (wanted, found) =
+        (names::listed(members.iter().map(|member| member.text.as_str())), names::listed(schema.names()));
+    Err(Fault::error("the input's columns match the members neither by name nor by position")
+        .at(members[missing].span)
+        .hint(format!("the members are {wanted}\nthe columns are {found}")))
+}
+
+struct Project {
+    input: Arc<Node>,
+    columns: Vec<usize>,
+}
+
+impl Verb for Project {
+    fn produce(&self, context: Context, need: &[Want], consumer: &dyn Consumer) -> Outcome<Flow> {
+        let mut input_need = vec![Want::No; self.input.schema.len()];
+        self.columns.iter().zip(need).for_each(|(&column, &want)| input_need[column].raise_to(want));
+        let arrange = |batch: Batch| Batch {
+            rows: batch.rows,
+            columns: self.columns.iter().map(|&column| batch.columns[column].clone()).collect(),
+        };
+        let make = |_| -> Change { Box::new(|batch, emit| emit(arrange(batch))) };
+        self.input.produce(context, &input_need, &Through { next: consumer, make: &make })
+    }
+}
