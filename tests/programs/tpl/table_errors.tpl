@@ -1,0 +1,32 @@
+// Each line after the first group holds one mistake, and gets one error.
+table t = {"name", "score"} {string, int};
+list int xs = {1};
+
+table repeated = {"a", "b", "a"} {int, int, int};
+table fewTypes = {"a", "b"} {int};
+table manyTypes = {"a"} {int, int};
+print(t."scroe");
+print(t["Name"][0]);
+print(t[0][0]);
+print(t["name"]["first"]);
+t["score"][0] = "high";
+int number = t["name"][0];
+list string texts = t."score";
+t.appendrow("a");
+t.appendrow("a", 1, 2);
+t.appendrow("a", "b");
+t.sort("rank", asc);
+t.sort("score", dsec);
+t.sort("score");
+t.rowcount = 0;
+t.append(1);
+xs.appendrow(1);
+t.load(1);
+t.save();
+print(t + 1);
+print(t."later");
+void show(table any) { print(any.rowcount); } show(xs);
+t.newcolumn("score", 1);
+t.newcolumn("later", "scroe" * 2);
+t.newcolumn("double", "name" * 2);
+t.newcolumn("nested", xs);
