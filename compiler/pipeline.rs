@@ -28,7 +28,7 @@ pub fn optimises() -> bool {
 impl Unit {
     pub fn from_code(code: &str, language: Option<&str>) -> Unit {
         let language = LANGUAGES.iter().find(|known| Some(known.name) == language).unwrap_or(&LANGUAGES[0]);
-        Unit { source: Source { name: "-e".to_owned(), text: code.to_owned() }, language }
+        Unit::new("-e".to_owned(), code, language)
     }
 
     pub fn from_file(path: &Path, language: Option<&str>) -> Outcome<Unit> {
@@ -50,7 +50,12 @@ impl Unit {
                 error.as_bytes()[..error.utf8_error().valid_up_to()].split(|&byte| byte == b'\n').count();
             Fault::error(format!("{name}:{line} is not valid UTF-8")).hint("save the program as UTF-8")
         })?;
-        Ok(Unit { source: Source { name, text: text.trim_start_matches('\u{feff}').to_owned() }, language })
+        Ok(Unit::new(name, text.trim_start_matches('\u{feff}'), language))
+    }
+
+    fn new(name: String, text: &str, language: &'static Language) -> Unit {
+        let library_prefix = language.dialect.library_prefix.to_owned();
+        Unit { source: Source { name, text: text.to_owned(), library_prefix }, language }
     }
 
     /// Checks and lowers the program, and shows its errors and warnings. It recurses over the syntax

@@ -27,14 +27,25 @@ pub struct Language {
     /// For `--lang`.
     pub name: &'static str,
     pub extension: &'static str,
+    pub dialect: &'static builder::Dialect,
     /// The module is meaningful only if none of the faults is an error.
     pub lower: fn(&str) -> (ir::Module, Vec<Fault>),
 }
 
 /// The first is the default.
 pub static LANGUAGES: &[Language] = &[
-    Language { name: "tablegen", extension: "tg", lower: tablegen::lower },
-    Language { name: "tgl", extension: "tgl", lower: tgl::lower },
-    Language { name: "tpl", extension: "tpl", lower: tpl::lower },
-    Language { name: "tabpro", extension: "tabpro", lower: tabpro::lower },
+    Language {
+        name: "tablegen",
+        extension: "tg",
+        dialect: &tablegen::wording::DIALECT,
+        lower: tablegen::lower,
+    },
+    Language { name: "tgl", extension: "tgl", dialect: &tgl::wording::DIALECT, lower: tgl::lower },
+    Language { name: "tpl", extension: "tpl", dialect: &tpl::wording::DIALECT, lower: tpl::lower },
+    Language {
+        name: "tabpro",
+        extension: "tabpro",
+        dialect: &tabpro::wording::DIALECT,
+        lower: tabpro::lower,
+    },
 ];

@@ -15,6 +15,8 @@ use crate::fault::{DataPlace, Fault, Severity};
 pub struct Source {
     pub name: String,
     pub text: String,
+    /// What the names of library functions start with in this source. Hints are written with `_`.
+    pub library_prefix: String,
 }
 
 /// Writes faults to standard error. One is shared by all the threads and scenarios of a process.
@@ -68,11 +70,19 @@ impl Reporter {
         if let Some(place) = &details.place {
             group = group.element(Level::NOTE.with_name("data").message(self.describe(place)));
         }
-        if let Some(hint) = &details.hint {
+        if let Some(hint) = details.hint.as_deref().and_then(|hint| self.respell(hint)) {
             group = group.element(Level::HELP.with_name("hint").message(hint));
         }
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
         renderer.render(&[group]) + "\n"
+    }
+
+    /// A hint in the source's own spelling, unless it is about something that the source cannot call.
+    fn respell(&self, hint: &str) -> Option<String> {
+        if self.source.text.is_empty() || !self.source.library_prefix.is_empty() {
+            return Some(hint.to_owned());
+        }
+        Some(hint.replace("`_num", "`num").replace("`_str", "`str")).filter(|hint| !hint.contains("`_"))
     }
 
     fn describe(&self, place: &DataPlace) -> String {

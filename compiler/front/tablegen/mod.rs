@@ -17,7 +17,7 @@ mod parameters;
 mod sheet;
 mod statement;
 mod verbs;
-mod wording;
+pub mod wording;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, clippy::undocumented_unsafe_blocks)]

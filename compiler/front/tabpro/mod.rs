@@ -5,7 +5,7 @@
 mod ast;
 mod generate;
 mod lines;
-mod wording;
+pub mod wording;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, clippy::undocumented_unsafe_blocks)]

@@ -4,7 +4,7 @@ mod ast;
 mod data_tables;
 mod methods;
 mod objects;
-mod wording;
+pub mod wording;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, clippy::undocumented_unsafe_blocks)]

@@ -3,7 +3,7 @@
 mod ast;
 mod lists;
 mod tables;
-mod wording;
+pub mod wording;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, clippy::undocumented_unsafe_blocks)]
