@@ -1,9 +1,9 @@
 //! Calls to the runtime's library. All that is known of a function comes from its declaration there.
 
 use tgn_runtime::abi::{Function, Kind};
-use tgn_runtime::fault::Span;
-use tgn_runtime::library::{AREAS, math};
-use tgn_runtime::program::Name;
+use tgn_runtime::fault::{Outcome, Span};
+use tgn_runtime::library::{AREAS, math, regex};
+use tgn_runtime::program::{Constant, Name};
 
 use super::builder::{Builder, Typed};
 use super::calls::Signature;
@@ -66,9 +66,20 @@ impl Builder {
         match kind {
             Kind::Number => self.number(argument),
             Kind::Text => self.characters(argument),
+            Kind::Regex => self.checked_text(argument, |text| regex::compile(text).map(drop)),
             Kind::Numbers => self.numbers(argument),
             _ => self.flat(argument),
         }
+    }
+
+    /// Text in a small language of its own. A mistake in a literal need not wait for the run.
+    fn checked_text(&mut self, argument: Typed, check: fn(&str) -> Outcome) -> Typed {
+        if let Some(Constant::Text(text)) = self.constant(&argument)
+            && let Err(fault) = check(&text)
+        {
+            return self.fail(fault.at(argument.span));
+        }
+        self.characters(argument)
     }
 
     /// A number or a list of them. Cells in a list are read by the function.
@@ -99,7 +110,8 @@ pub fn result_type(kind: Kind, item: Option<Type>) -> Type {
         Kind::Bool => Type::Bool,
         Kind::Int => Type::Int,
         Kind::Number => Type::Number,
-        Kind::Text => Type::Text,
+        Kind::Text | Kind::Regex => Type::Text,
+        Kind::Texts => Type::list(Type::Text),
         Kind::Any | Kind::Owned => Type::Any,
         Kind::Numbers => Type::list(Type::Number),
         Kind::List => Type::list(item),

@@ -23,6 +23,8 @@ pub enum Kind {
     /// Any value, which the callee takes over.
     Owned,
     Text,
+    /// Text that must be a regular expression. A literal is checked when compiling.
+    Regex,
     /// A list of anything. As a result, a list of what the first argument holds.
     List,
     /// One of the first argument's items.
@@ -30,6 +32,7 @@ pub enum Kind {
     /// Like `Item`, but a cell comes out as a number.
     Extreme,
     Numbers,
+    Texts,
 }
 
 pub trait Passed {
@@ -89,11 +92,13 @@ macro_rules! wrappers {
 wrappers! {
     /// A string or a cell, as text.
     TextArgument(Ref) = Text;
+    RegexArgument(Ref) = Regex;
     ListArgument(Ref) = List;
     NumbersArgument(Ref) = Numbers;
     TextResult(Value) = Text;
     ListResult(Value) = List;
     NumbersResult(Value) = Numbers;
+    TextsResult(Value) = Texts;
     ItemResult(Value) = Item;
     ExtremeResult(Value) = Extreme;
 }

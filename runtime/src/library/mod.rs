@@ -3,6 +3,7 @@
 pub mod choice;
 pub mod lists;
 pub mod math;
+pub mod regex;
 pub mod statistics;
 pub mod text;
 

@@ -3,8 +3,8 @@
 use std::cmp::Ordering;
 
 use crate::abi::{ExtremeResult, ItemResult, ListArgument, NumbersArgument, functions};
-use crate::column::{Datum, Origin};
-use crate::engine::statistics::Extreme;
+use crate::column::{Column, Datum, Origin};
+use crate::engine::statistics::{self, Extreme};
 use crate::fault::Outcome;
 use crate::heap::Value;
 use crate::number::{self, Moments, Sum};
@@ -17,6 +17,14 @@ functions! {
             scalar::warn_of_marker(&frame.session.reporter);
         }
         filled(&values.0).count() as f64
+    }
+
+    /// How many different values there are, not counting empty. They compare as text, as keys do.
+    Pure fn count_distinct[frame](values: ListArgument) -> f64 {
+        if values.0.items().iter().any(super::choice::is_marker) {
+            scalar::warn_of_marker(&frame.session.reporter);
+        }
+        statistics::count_distinct(&as_column(&values.0)?) as f64
     }
 
     /// The exact sum, rounded once; 0 if there are no values.
@@ -36,6 +44,23 @@ functions! {
 
     /// The sample variance; empty for fewer than two values.
     Pure fn var(values: NumbersArgument) -> f64 { variance(&values)? }
+
+    /// The sample standard deviation; empty for fewer than two values.
+    Pure fn stdev(values: NumbersArgument) -> f64 { variance(&values)?.sqrt() }
+
+    /// The middle value, or the mean of the two in the middle.
+    Pure fn median(values: NumbersArgument) -> f64 { statistics::quantile(&mut numbers(&values.0)?, 0.5) }
+
+    /// The value a share `p` of the way from the least to the greatest, interpolated as by Excel's PERCENTILE.
+    Pure fn quantile(values: NumbersArgument, p: f64) -> f64 {
+        statistics::check_probability(p)?;
+        statistics::quantile(&mut numbers(&values.0)?, p)
+    }
+
+    /// The most frequent value, of any kind; on a tie, the one that sorts first.
+    Pure fn mode(values: ListArgument) -> ItemResult {
+        ItemResult(statistics::mode(&as_column(&values.0)?).map_or(Value::EMPTY, |row| values.0.items()[row].clone()))
+    }
 
     /// The first value that is not empty.
     Pure fn first(values: ListArgument) -> ItemResult { ItemResult(filled(&values.0).next().cloned().unwrap_or(Value::EMPTY)) }
@@ -59,6 +84,18 @@ pub fn each_number(list: &Value, mut take: impl FnMut(f64)) -> Outcome {
         }
     }
     Ok(())
+}
+
+/// The numbers of the list that are not empty.
+pub fn numbers(list: &Value) -> Outcome<Vec<f64>> {
+    let mut numbers = Vec::with_capacity(list.items().len());
+    each_number(list, |number| numbers.push(number))?;
+    Ok(numbers)
+}
+
+/// The items as a column, so that a list follows the engine's rules for keys and order.
+pub fn as_column(list: &Value) -> Outcome<Column> {
+    Ok(Column::from_data(list.items().iter().map(Value::scalar).collect::<Outcome<Vec<_>>>()?))
 }
 
 fn total(values: &NumbersArgument) -> Outcome<(Sum, u64)> {

@@ -1,10 +1,57 @@
 //! The statistics that lists and groups share.
 
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
+use std::sync::Arc;
 
-use crate::column::Datum;
-use crate::fault::Outcome;
-use crate::scalar;
+use crate::column::{Column, Datum};
+use crate::engine::keys::{KeyIndex, first_rows};
+use crate::engine::verbs::sort_key::{EMPTY_KEY, order_keys};
+use crate::fault::{Fault, Outcome};
+use crate::{number, scalar};
+
+/// Interpolates between the two numbers nearest to a share `p` of the way up. None may be empty, and
+/// their order is lost.
+pub fn quantile(numbers: &mut [f64], p: f64) -> f64 {
+    if numbers.is_empty() {
+        return number::EMPTY;
+    }
+    let place = p * (numbers.len() - 1) as f64;
+    let (_, &mut low, above) = numbers.select_nth_unstable_by(place as usize, f64::total_cmp);
+    let share = place.fract();
+    match above.iter().copied().min_by(f64::total_cmp).filter(|_| share > 0.0) {
+        Some(high) if (high - low).is_finite() => low + (high - low) * share,
+        Some(high) => low * (1.0 - share) + high * share,
+        None => low,
+    }
+}
+
+pub fn check_probability(p: f64) -> Outcome {
+    if (0.0..=1.0).contains(&p) {
+        return Ok(());
+    }
+    let found = scalar::describe(Datum::from_number(p));
+    Err(Fault::error(format!("a quantile needs a share from 0 to 1, but this is {found}"))
+        .hint("the 90th percentile is `_quantile(x, 0.9)`"))
+}
+
+/// The first row of the most frequent value; on a tie, of the one that sorts first. What `sort` takes as
+/// empty is skipped, which includes `NA` among numbers.
+pub fn mode(column: &Column) -> Option<usize> {
+    let keys = KeyIndex::default().insert_all(&[column], column.rows());
+    let rows = Arc::new(first_rows(&keys, 0));
+    let mut counts = vec![0usize; rows.len()];
+    keys.iter().for_each(|&key| counts[key as usize] += 1);
+    let order = order_keys(&column.pick(&rows), false);
+    let filled = (0..rows.len()).filter(|&key| order[key] != EMPTY_KEY);
+    filled.min_by_key(|&key| (Reverse(counts[key]), order[key])).map(|key| rows[key] as usize)
+}
+
+/// How many different keys the cells that are not empty make.
+pub fn count_distinct(column: &Column) -> usize {
+    let mut index = KeyIndex::default();
+    index.insert_all(&[column], column.rows());
+    index.count() - usize::from(column.iter().any(|datum| datum == Datum::Empty))
+}
 
 /// The least or the greatest value so far. Cells count as numbers, and empties are skipped.
 #[derive(Clone, Default)]
@@ -49,7 +96,7 @@ impl Extreme {
     }
 }
 
-fn with_hint(fault: crate::fault::Fault) -> crate::fault::Fault {
+fn with_hint(fault: Fault) -> Fault {
     match fault.0.hint {
         None => fault
             .hint("cells are compared as numbers here; for text or dates, wrap them in `_str` or `_date`"),
