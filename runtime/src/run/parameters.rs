@@ -46,6 +46,9 @@ fn read_assignment(parameters: &[Parameter], assignment: &str) -> Outcome<(usize
         name => find(parameters, name)?,
     };
     let unquoted = value.trim().strip_prefix('"').and_then(|text| text.strip_suffix('"'));
+    if unquoted.is_none() && value.trim().starts_with('"') {
+        return Err(refuse("has a string that is never closed"));
+    }
     let unescape = |part: &str| part.replace("\\\"", "\"").replace("\\n", "\n").replace("\\t", "\t");
     let unescaped = unquoted.map(|text| text.split("\\\\").map(unescape).collect::<Vec<_>>().join("\\"));
     Ok((index, unescaped.unwrap_or_else(|| value.trim().to_owned())))
