@@ -66,6 +66,8 @@ pub struct Dialect {
 pub struct Builder {
     pub module: Module,
     pub dialect: &'static Dialect,
+    /// Whether a value of unknown type could be a date.
+    pub may_have_dates: bool,
     /// The functions being written, outermost first. The first is the main program.
     pub frames: Vec<Frame>,
     /// While code from outside the program is lowered, the call that its errors should point at.
@@ -93,7 +95,8 @@ impl Builder {
     /// Starts the main program.
     pub fn new(dialect: &'static Dialect) -> Self {
         let (module, frames, faults, reported, texts) = Default::default();
-        let mut builder = Self { module, dialect, frames, stand_in: None, faults, reported, texts };
+        let mut builder =
+            Self { module, dialect, may_have_dates: false, frames, stand_in: None, faults, reported, texts };
         builder.module.program.wanted.push(Wanted::default());
         builder.begin_function("main", Span::default());
         builder

@@ -119,7 +119,7 @@ impl Builder {
     }
 
     pub fn number(&mut self, value: Typed) -> Typed {
-        if matches!(value.ty.item(), Type::Text | Type::Table(_)) {
+        if matches!(value.ty.item(), Type::Text | Type::Date | Type::Table(_)) {
             return self.mismatch(&value, &Type::Number);
         }
         match self.flat(value) {

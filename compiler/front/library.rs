@@ -2,8 +2,9 @@
 
 use tgn_runtime::abi::{Function, Kind};
 use tgn_runtime::fault::{Outcome, Span};
-use tgn_runtime::library::{AREAS, math, regex};
+use tgn_runtime::library::{AREAS, math, overload, public_name, regex, text};
 use tgn_runtime::program::{Constant, Name};
+use tgn_runtime::{date, number};
 
 use super::builder::{Builder, Typed};
 use super::calls::Signature;
@@ -19,13 +20,14 @@ impl Builder {
         let areas = AREAS.iter().filter(move |area| area.is_common || !prefix.is_empty());
         areas
             .flat_map(|area| area.functions)
+            .filter(|function| public_name(function) == function.name)
             .map(move |&function| (format!("{prefix}{}", function.name), function))
     }
 
     pub fn find_library(&self, name: &str) -> Option<&'static Function> {
         let (prefix, bare) = (self.dialect.library_prefix, name.strip_prefix(self.dialect.library_prefix)?);
         let areas = AREAS.iter().filter(|area| area.is_common || !prefix.is_empty());
-        areas.flat_map(|area| area.functions).copied().find(|function| function.name == bare)
+        areas.flat_map(|area| area.functions).copied().find(|function| public_name(function) == bare)
     }
 
     pub fn call_library(
@@ -34,6 +36,7 @@ impl Builder {
         mut arguments: Vec<Given>,
         span: Span,
     ) -> Typed {
+        let function = overload(function, arguments.len());
         // A function of one list also takes the items one by one.
         let takes_one_list =
             matches!(function.parameters, [only] if matches!(only.kind, Kind::List | Kind::Numbers));
@@ -44,7 +47,7 @@ impl Builder {
             arguments = vec![(None, self.join_values(items, span))];
         }
         let signature = Signature {
-            name: &format!("{}{}", self.dialect.library_prefix, function.name),
+            name: &format!("{}{}", self.dialect.library_prefix, public_name(function)),
             parameters: function.parameters.iter().map(|parameter| parameter.name).collect(),
             required: function.parameters.iter().filter(|parameter| parameter.default.is_none()).count(),
         };
@@ -57,7 +60,10 @@ impl Builder {
             Some(index) => self.pass(arguments[index].1.clone(), parameter.kind),
             None => Typed::number(parameter.default.expect("only optional parameters are left out"), span),
         });
-        let passed: Vec<Typed> = passed.collect();
+        let mut passed: Vec<Typed> = passed.collect();
+        if *function == text::format {
+            passed[0] = self.suited_to_pattern(passed[0].clone(), &passed[1]);
+        }
         let ty = result_type(function.result, passed.first().map(|first| first.ty.item()));
         self.emit(operation(function), &passed.iter().collect::<Vec<_>>(), ty, span)
     }
@@ -67,6 +73,9 @@ impl Builder {
             Kind::Number => self.number(argument),
             Kind::Text => self.characters(argument),
             Kind::Regex => self.checked_text(argument, |text| regex::compile(text).map(drop)),
+            Kind::Pattern => self.checked_text(argument, number::check_pattern),
+            Kind::DatePattern => self.checked_text(argument, date::check_pattern),
+            Kind::Date => self.date(argument),
             Kind::Numbers => self.numbers(argument),
             _ => self.flat(argument),
         }
@@ -82,11 +91,22 @@ impl Builder {
         self.characters(argument)
     }
 
+    /// A literal pattern says whether `_format` needs a number or a date.
+    fn suited_to_pattern(&mut self, value: Typed, pattern: &Typed) -> Typed {
+        match self.constant(pattern) {
+            Some(Constant::Text(pattern)) if date::is_pattern(&pattern) => self.date(value),
+            Some(_) => self.number(value),
+            None => value,
+        }
+    }
+
     /// A number or a list of them. Cells in a list are read by the function.
     fn numbers(&mut self, value: Typed) -> Typed {
         match value.ty {
-            Type::Cell | Type::Text => self.number(value),
-            _ if value.ty.item() == Type::Text => self.mismatch(&value, &Type::list(Type::Number)),
+            Type::Cell | Type::Text | Type::Date => self.number(value),
+            _ if matches!(value.ty.item(), Type::Text | Type::Date) => {
+                self.mismatch(&value, &Type::list(Type::Number))
+            }
             _ => self.flat(value),
         }
     }
@@ -110,7 +130,8 @@ pub fn result_type(kind: Kind, item: Option<Type>) -> Type {
         Kind::Bool => Type::Bool,
         Kind::Int => Type::Int,
         Kind::Number => Type::Number,
-        Kind::Text | Kind::Regex => Type::Text,
+        Kind::Text | Kind::Regex | Kind::Pattern | Kind::DatePattern => Type::Text,
+        Kind::Date => Type::Date,
         Kind::Texts => Type::list(Type::Text),
         Kind::Any | Kind::Owned => Type::Any,
         Kind::Numbers => Type::list(Type::Number),

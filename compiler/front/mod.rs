@@ -5,6 +5,7 @@ mod braced;
 mod builder;
 mod calls;
 mod convert;
+mod dates;
 mod flow;
 mod lexer;
 mod library;

@@ -30,6 +30,9 @@ impl Builder {
         if operator == Arithmetic::Add {
             return self.add(left, right, span);
         }
+        if operator == Arithmetic::Subtract && self.may_have_dates {
+            return self.subtract(left, right, span);
+        }
         self.on_numbers(Operation::Float(operator), left, right, span)
     }
 
@@ -43,6 +46,10 @@ impl Builder {
                 let (left, right) = (self.characters(left), self.characters(right));
                 self.runtime(&values::concatenate, &[&left, &right], Text, span)
             }
+            (Date, _) => self.add_days(left, right, span),
+            (_, Date) => self.add_days(right, left, span),
+            (Any, Number) if self.may_have_dates => self.add_to_any(left, right, span),
+            (Number, Any) if self.may_have_dates => self.add_to_any(right, left, span),
             (Any, Any | Cell | Empty) | (Cell | Empty, Any) => {
                 self.numbers_first(add, left, right, span, |this, both| {
                     this.runtime(&values::add, both, Any, span)
@@ -90,6 +97,9 @@ impl Builder {
         match (&left.ty, &right.ty) {
             (Empty, _) => self.is_blank(&right, span),
             (_, Empty) => self.is_blank(&left, span),
+            (Date, Date | Cell | Text | Number) | (Cell | Text | Number, Date) => {
+                self.compare_dates(Comparison::Equal, left, right, span)
+            }
             (Number, Number | Cell) | (Cell, Number) => self.on_numbers(equal, left, right, span),
             (Text, Text | Cell) | (Cell, Text) => {
                 self.runtime(&values::same_text, &[&left, &right], Bool, span)
@@ -106,6 +116,7 @@ impl Builder {
         let (left, right, compare) = (self.scalar(left), self.scalar(right), Operation::Compare(comparison));
         match (&left.ty, &right.ty) {
             (Text, Number) | (Number, Text) => self.incomparable(&left, &right, span),
+            (Date, _) | (_, Date) => self.compare_dates(comparison, left, right, span),
             (Number, _) | (_, Number) => self.on_numbers(compare, left, right, span),
             _ => self.numbers_first(compare.clone(), left, right, span, |this, both| {
                 let sign = this.runtime(&values::order, both, Number, span);
@@ -121,14 +132,14 @@ impl Builder {
         }
     }
 
-    fn on_numbers(&mut self, operation: Operation, left: Typed, right: Typed, span: Span) -> Typed {
+    pub fn on_numbers(&mut self, operation: Operation, left: Typed, right: Typed, span: Span) -> Typed {
         let (left, right) = (self.number(left), self.number(right));
         let ty = if matches!(operation, Operation::Compare(_)) { Type::Bool } else { Type::Number };
         self.emit(operation, &[&left, &right], ty, span)
     }
 
     /// Does `operation` if both sides turn out to be plain numbers, and `otherwise` if not.
-    fn numbers_first(
+    pub fn numbers_first(
         &mut self,
         operation: Operation,
         left: Typed,

@@ -14,11 +14,13 @@ pub enum Type {
     Never,
     /// The type of a call that returns nothing.
     Unit,
-    /// Only the empty value. `Number`, `Text` and `Cell` include it.
+    /// Only the empty value. `Number`, `Date`, `Text` and `Cell` include it.
     Empty,
     Bool,
     Int,
     Number,
+    /// Not on the heap, but no float either: its word is a tagged NaN.
+    Date,
     Text,
     /// Text from a file, which means whatever its use calls for.
     Cell,
@@ -55,7 +57,12 @@ impl Type {
     /// Whether a value may refer to the heap.
     pub fn is_counted(&self) -> bool {
         use Type::*;
-        !matches!(self, Never | Unit | Empty | Bool | Int | Number | Lines(_) | Line(_))
+        !matches!(self, Never | Unit | Empty | Bool | Int | Number | Date | Lines(_) | Line(_))
+    }
+
+    /// Whether every value is a number or empty, so that a column of floats can hold it.
+    pub fn is_number(&self) -> bool {
+        !self.is_counted() && *self != Type::Date
     }
 
     /// The type of the items, where a single value counts as a list of one.
@@ -75,7 +82,9 @@ impl Type {
             (a, b) if a == b => a.clone(),
             (Never, only) | (only, Never) => only.clone(),
             (Bool, only) | (only, Bool) => Number.join(only),
-            (Empty, only @ (Number | Text | Cell)) | (only @ (Number | Text | Cell), Empty) => only.clone(),
+            (Empty, only @ (Number | Date | Text | Cell)) | (only @ (Number | Date | Text | Cell), Empty) => {
+                only.clone()
+            }
             (Table(a), Table(b)) => Table(Rc::new(a.join(b))),
             (Row(a), Row(b)) => Row(Rc::new(a.join(b))),
             (Any | Table(_) | Row(_), _) | (_, Any | Table(_) | Row(_)) => Any,

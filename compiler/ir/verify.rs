@@ -120,8 +120,8 @@ fn class(ty: &Type) -> Class {
     match ty {
         Type::Bool => Class::Bool,
         Type::Int => Class::Int,
-        ty if ty.is_counted() => Class::Word,
-        _ => Class::Number,
+        ty if ty.is_number() => Class::Number,
+        _ => Class::Word,
     }
 }
 

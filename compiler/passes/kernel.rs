@@ -71,7 +71,7 @@ impl Kernel {
             self.captured
                 .extend(part.captured.last().filter(|&&place| place == self.captured.len()).map(|_| capture));
         }
-        let (is_filter, is_number) = (name.is_none(), !function.result.is_counted());
+        let (is_filter, is_number) = (name.is_none(), function.result.is_number());
         let (inputs, uses) = Default::default();
         let mut formula =
             Formula { is_filter, is_early: false, is_number, inputs, uses, span: function.span };
@@ -294,7 +294,7 @@ impl<'a> Loop<'a> {
                     }
                     Source::Formula(formula) => {
                         let converts =
-                            *view == View::Number && self.function.locals[values[formula]].is_counted();
+                            *view == View::Number && !self.function.locals[values[formula]].is_number();
                         let value = vec![Operand::Local(values[formula])];
                         self.push(None, Operation::CheckReadable(inputs.len() + formula), value.clone());
                         self.push(

@@ -25,6 +25,11 @@ pub enum Kind {
     Text,
     /// Text that must be a regular expression. A literal is checked when compiling.
     Regex,
+    /// Likewise, a pattern for numbers or dates.
+    Pattern,
+    DatePattern,
+    /// A date or empty. As an argument it may also be a cell, which the function reads.
+    Date,
     /// A list of anything. As a result, a list of what the first argument holds.
     List,
     /// One of the first argument's items.
@@ -93,12 +98,16 @@ wrappers! {
     /// A string or a cell, as text.
     TextArgument(Ref) = Text;
     RegexArgument(Ref) = Regex;
+    PatternArgument(Ref) = Pattern;
+    DatePatternArgument(Ref) = DatePattern;
+    DateArgument(Ref) = Date;
     ListArgument(Ref) = List;
     NumbersArgument(Ref) = Numbers;
     TextResult(Value) = Text;
     ListResult(Value) = List;
     NumbersResult(Value) = Numbers;
     TextsResult(Value) = Texts;
+    DateResult(Value) = Date;
     ItemResult(Value) = Item;
     ExtremeResult(Value) = Extreme;
 }

@@ -6,6 +6,7 @@
 use std::cmp::Ordering;
 
 use crate::column::{Datum, Style};
+use crate::date;
 use crate::fault::{Fault, Outcome, quoted};
 use crate::number::{self, Digits, Reading};
 use crate::output::print_datum;
@@ -29,6 +30,19 @@ pub fn read_number(text: &[u8], style: Style) -> Outcome<f64> {
         Reading::Number(number) => Ok(number),
         Reading::Missing => Ok(number::EMPTY),
         Reading::Invalid => Err(number::why_unreadable(text, style.decimal)),
+    }
+}
+
+/// The days since 1970, or `None` for an empty date.
+#[inline]
+pub fn to_date(datum: Datum) -> Outcome<Option<i32>> {
+    match datum {
+        Datum::Date(days) => Ok(Some(days)),
+        Datum::Empty => Ok(None),
+        Datum::Cell(text, style) => date::read(text, style.dates),
+        Datum::Failed(encoded) => Err(Fault::decode(encoded)),
+        Datum::Text(_) => Err(needed("a date", datum).hint("`_date(x)` reads text as a date")),
+        Datum::Number(_) => Err(needed("a date", datum)),
     }
 }
 
@@ -85,7 +99,9 @@ pub fn order(left: Datum, right: Datum) -> Outcome<Option<Ordering>> {
             }
         }
         (Number(_) | Cell(..), Number(_) | Cell(..)) => to_number(left)?.partial_cmp(&to_number(right)?),
-        (Date(a), Date(b)) => Some(a.cmp(&b)),
+        (Date(_) | Cell(..), Date(_) | Cell(..)) => {
+            to_date(left)?.zip(to_date(right)?).map(|(a, b)| a.cmp(&b))
+        }
         _ => return Err(Fault::error(format!("cannot compare {} with {}", describe(left), describe(right)))),
     })
 }
@@ -130,6 +146,16 @@ pub fn warn_of_marker(reporter: &Reporter) {
         "wrap the cell in `_num` to take them as empty or in `_str` to keep them as text, or pass `--na NA`",
     );
     reporter.show_once("marker as text", &warning);
+}
+
+/// Warns, once, if this value is being ordered as text and looks like a date for which that goes wrong.
+#[inline]
+pub fn warn_if_text_date(datum: Datum, reporter: &Reporter) {
+    if matches!(datum, Datum::Text(text) | Datum::Cell(text, _) if date::is_unsortable(text)) {
+        let warning = Fault::warning("text that looks like dates was ordered as text, not by the calendar")
+            .hint("wrap it in `_date` to order it as dates");
+        reporter.show_once("dates as text", &warning);
+    }
 }
 
 pub fn needed(what: &str, found: Datum) -> Fault {

@@ -3,7 +3,7 @@
 
 use tgn_runtime::fault::{Fault, Span};
 use tgn_runtime::input::ReadOptions;
-use tgn_runtime::intrinsics::{errors, tables, values};
+use tgn_runtime::intrinsics::{dates, errors, tables, values};
 use tgn_runtime::library::{choice, math};
 use tgn_runtime::names;
 use tgn_runtime::program::{Constant, Name};
@@ -197,10 +197,14 @@ impl Lowerer<'_> {
             (any @ Typed { ty: Type::Any, .. }, Type::Number) => {
                 self.builder.runtime(&values::cell_as_number, &[&any], Type::Any, any.span)
             }
+            (cell @ Typed { ty: Type::Cell | Type::Any, .. }, Type::Date) => {
+                let ty = if cell.ty == Type::Cell { Type::Date } else { Type::Any };
+                self.builder.runtime(&dates::cell_as_date, &[&cell], ty, cell.span)
+            }
             (other, _) => other,
         };
         let is_empty = match x.ty {
-            Type::Number | Type::Text => self.builder.is_blank(&x, span),
+            Type::Number | Type::Date | Type::Text => self.builder.is_blank(&x, span),
             _ => self.builder.runtime(&choice::empty, &[&x], Type::Bool, span),
         };
         let otherwise = self.builder.branch(&is_empty);

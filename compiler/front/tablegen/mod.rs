@@ -42,6 +42,7 @@ pub fn lower(source: &str) -> (Module, Vec<Fault>) {
     let (outline, mut facts) = (names::Outline::of(&program), Facts::default());
     loop {
         let mut builder = Builder::new(&wording::DIALECT);
+        builder.look_for_dates(source);
         let input = builder.declare_input();
         let (instances, probed, verbs, keys) = Default::default();
         let hosts = vec![functions::Host::default()];

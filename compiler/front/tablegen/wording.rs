@@ -31,12 +31,14 @@ fn describe(ty: &Type) -> String {
         Type::Bool => "a condition",
         Type::Int | Type::Number => "a number",
         Type::Text => "text",
+        Type::Date => "a date",
         Type::Cell => "a cell",
         Type::Empty => "empty",
         Type::Unit => "a call that gives no value",
         Type::Any | Type::Never => "a value",
         Type::List(item) if **item == Type::Number => "a list of numbers",
         Type::List(item) if **item == Type::Text => "a list of text",
+        Type::List(item) if **item == Type::Date => "a list of dates",
         Type::List(_) | Type::Array(_) => "a list",
         Type::Table(_) | Type::Records(_) => "a table",
         Type::Row(_) | Type::Record(_) => "a row",
@@ -49,6 +51,13 @@ fn conversion_hint(found: &Type, wanted: &Type) -> Option<String> {
     let hint = match (found, wanted) {
         (Type::Text, Type::Number) => "`_num(x)` reads text as a number",
         (Type::Number | Type::Bool, Type::Text) => "`_str(x)` makes text of a number",
+        (Type::Text, Type::Date) => "`_date(x)` reads text as a date",
+        (Type::Number, Type::Date) => "`_date(2024, 3, 4)` makes a date of numbers",
+        (Type::Date, Type::Text) => "`_str(d)` or `_format(d, \"%d/%m/%Y\")` makes text of a date",
+        (Type::Date, Type::Number) => {
+            "one date minus another is a number of days; `_year`, `_month` and `_day` give its parts"
+        }
+        (Type::List(item), Type::List(_)) if **item == Type::Text => "`_num(x)` reads one text as a number",
         (Type::Table(_), Type::Bool) => "to ask whether it has rows, write `_length(t) > 0`",
         (Type::Table(_), _) => "take a column, as in `t.price`, or a cell, as in `t.0.price`",
         (_, Type::Table(_)) => "tables come from `_input`, `_read(path)` and `_table(…)`",

@@ -140,7 +140,7 @@ fn get(list: &Value, place: &Value) -> Outcome<Value> {
 
 /// The index that `place` names, or the key if the list lacks it. A cell is a key if the list has keys
 /// or is being started, and otherwise an index if it is a number.
-fn locate<'a>(list: &Value, place: &'a Value, is_setting: bool) -> Outcome<Result<usize, &'a [u8]>> {
+pub fn locate<'a>(list: &Value, place: &'a Value, is_setting: bool) -> Outcome<Result<usize, &'a [u8]>> {
     let keyed = list.get::<List>().filter(|list| list.has_keys());
     let is_key = match place.scalar()? {
         Datum::Text(_) => true,

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use super::dates::{is_date, shifted};
 use crate::abi::functions;
 use crate::column::Datum;
 use crate::fault::{Fault, Outcome};
@@ -66,6 +67,8 @@ functions! {
                 let left = if left.datum().is_some() { left } else { left.single().clone() };
                 heap::concatenate(left, right.single().bytes())?
             }
+            (Datum::Date(_), _) => shifted(&left, number_of(&right)?)?,
+            (_, Datum::Date(_)) => shifted(&right, number_of(&left)?)?,
             _ => Value::number(number_of(&left)? + number_of(&right)?),
         }
     }
@@ -73,8 +76,12 @@ functions! {
     Pure fn equal(left: Ref, right: Ref) -> bool { are_equal(&left, &right)? }
 
     /// -1, 0 or 1 as `left` is less than, equal to or greater than `right`; empty if they have no order.
-    Pure fn order(left: Ref, right: Ref) -> f64 {
-        let found = scalar::order(left.scalar()?, right.scalar()?).map_err(|fault| blame(fault, &left, &right))?;
+    Pure fn order[frame](left: Ref, right: Ref) -> f64 {
+        let (a, b) = (left.scalar()?, right.scalar()?);
+        let found = scalar::order(a, b).map_err(|fault| blame(fault, &left, &right))?;
+        if let (Datum::Text(_), Datum::Text(_)) = (a.as_text(), b.as_text()) {
+            [a, b].into_iter().for_each(|side| scalar::warn_if_text_date(side, &frame.session.reporter));
+        }
         found.map_or(number::EMPTY, |found: Ordering| f64::from(found as i8))
     }
 
@@ -118,9 +125,11 @@ pub fn are_equal(left: &Value, right: &Value) -> Outcome<bool> {
     pairs.try_fold(left.items().len() == right.items().len(), |same, (a, b)| Ok(same && are_equal(a, b)?))
 }
 
-/// Points a failed comparison at whichever of its cells is no number.
+/// Points a failed comparison at whichever of its cells is no number, or no date if it stands next to one.
 fn blame(fault: Fault, left: &Value, right: &Value) -> Fault {
-    let is_at_fault = |value: &&Value| value.scalar().and_then(scalar::to_number).is_err();
+    let is_at_fault = |value: &&Value| {
+        is_date(left) || is_date(right) || value.scalar().and_then(scalar::to_number).is_err()
+    };
     [left, right].into_iter().filter(is_at_fault).map(Value::origin).fold(fault, Fault::in_cell)
 }
 

@@ -7,6 +7,7 @@ use crate::column::{Column, Datum, Origin};
 use crate::engine::statistics::{self, Extreme};
 use crate::fault::Outcome;
 use crate::heap::Value;
+use crate::intrinsics::dates::{is_date, with_cell_as_date};
 use crate::number::{self, Moments, Sum};
 use crate::scalar;
 
@@ -115,7 +116,9 @@ fn variance(values: &NumbersArgument) -> Outcome<f64> {
 
 fn extreme(list: &Value, wanted: Ordering) -> Outcome<ExtremeResult> {
     let mut best = Extreme::Nothing;
+    let has_dates = list.items().iter().any(is_date);
     for item in list.items() {
+        let item = if has_dates { &with_cell_as_date(item)? } else { item };
         best.offer(item.scalar()?, wanted).map_err(|fault| fault.in_cell(item.origin()))?;
     }
     Ok(ExtremeResult(Value::from_datum(best.datum(), Origin::UNKNOWN)))

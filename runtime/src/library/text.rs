@@ -3,14 +3,17 @@
 use memchr::memmem;
 
 use super::regex::with_regex;
-use crate::abi::{ListArgument, RegexArgument, TextArgument, TextResult, TextsResult, functions};
+use crate::abi::{
+    ListArgument, PatternArgument, RegexArgument, TextArgument, TextResult, TextsResult, functions,
+};
 use crate::column::{Datum, Style};
 use crate::fault::Fault;
 use crate::heap::{Ref, Value, check_length, check_size};
+use crate::intrinsics::dates::date_of;
 use crate::intrinsics::values::number_of;
-use crate::number::{self, Digits};
+use crate::number::{self, Digits, Pattern};
 use crate::output::print_datum;
-use crate::scalar;
+use crate::{date, scalar};
 
 functions! {
     /// Any value as text, spelled as it prints in `csv`.
@@ -112,6 +115,20 @@ functions! {
             _ => regex.captures(as_str(&text.0))?.get(1),
         })?;
         made(found.map_or("", |found| found.as_str()))
+    }
+
+    /// A number or a date as text, by a pattern such as `"#,##0.00"` or `"%Y-%m"`.
+    Pure fn format(x: Ref, pattern: PatternArgument) -> TextResult {
+        let pattern = as_str(&pattern.0);
+        if date::is_pattern(pattern) {
+            return Ok(made(&date_of(&x)?.map(|days| date::format(days, pattern)).transpose()?.unwrap_or_default()));
+        }
+        let (pattern, number, mut text) = (Pattern::parse(pattern)?, number_of(&x)?, Vec::new());
+        scalar::check_finite(number)?;
+        if !number::is_empty(number) {
+            pattern.print(number, &mut text);
+        }
+        TextResult(Value::text(&text))
     }
 }
 

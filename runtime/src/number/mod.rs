@@ -8,6 +8,7 @@ mod decimal;
 mod digits;
 mod exact;
 mod lanes;
+mod pattern;
 mod print;
 mod read;
 mod read_column;
@@ -18,6 +19,7 @@ mod sum;
 
 pub use decimal::Decimal;
 pub use digits::{Room, SHORT_ROOM};
+pub use pattern::{Pattern, check_pattern};
 pub use print::{Digits, print, print_short};
 pub use read::{Reading, compare_exactly, is_missing_marker, read, why_unreadable};
 pub use read_column::read_slots;

@@ -49,6 +49,9 @@ pub fn why_unreadable(text: &[u8], mark: DecimalMark) -> Fault {
         }
         (true, false) => contradiction("comma", "point"),
         (false, true) => contradiction("point", "comma"),
+        (false, false) if crate::date::looks_like_date(text) => {
+            Fault::error(format!("{shown} is not a number")).hint("`_date(x)` reads it as a date")
+        }
         (false, false) => Fault::error(format!("{shown} is not a number")),
     }
 }

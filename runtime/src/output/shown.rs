@@ -4,7 +4,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::print_datum;
 use crate::column::{Cells, Column, Datum, DecimalMark};
-use crate::number::{self, Decimal, Digits, Reading};
+use crate::date;
+use crate::number::{self, Decimal, Digits, Pattern, Reading};
 
 pub struct ShownColumn<'a> {
     cells: Cells<'a>,
@@ -13,6 +14,8 @@ pub struct ShownColumn<'a> {
     shortened: bool,
     /// Whether the column holds numbers and nothing else, apart from missing values.
     pub numeric: bool,
+    number_pattern: Option<Pattern>,
+    date_pattern: Option<&'a str>,
 }
 
 /// The terminal cells that text takes on each side of the place where it is aligned.
@@ -25,12 +28,34 @@ pub struct Extent {
 impl<'a> ShownColumn<'a> {
     pub fn new(column: &'a Column, digits: Digits) -> Self {
         let shortened = digits == Digits::Usual && column.iter().any(has_many_decimals);
-        Self { cells: column.cells(), digits, shortened, numeric: is_numeric(column) }
+        Self {
+            cells: column.cells(),
+            digits,
+            shortened,
+            numeric: is_numeric(column),
+            number_pattern: None,
+            date_pattern: None,
+        }
+    }
+
+    /// Shows the column's numbers, or its dates, by a pattern that has been checked.
+    pub fn with_pattern(self, pattern: Option<&'a str>) -> Self {
+        match pattern {
+            Some(pattern) if date::is_pattern(pattern) => Self { date_pattern: Some(pattern), ..self },
+            _ => Self { number_pattern: pattern.and_then(|pattern| Pattern::parse(pattern).ok()), ..self },
+        }
     }
 
     /// Replaces `text` with a cell on one line. Numbers are aligned on their point, and text on its start.
     pub fn show(&self, row: usize, text: &mut Vec<u8>) -> Extent {
         text.clear();
+        if let Some((patterned, point)) = self.by_pattern(self.cells.get(row)) {
+            let (before, after) = patterned.split_at(if self.numeric { point } else { 0 });
+            escape(before, text);
+            let before = width(text);
+            escape(after, text);
+            return Extent { before, after: width(text) - before };
+        }
         let mut mark = b'.';
         match self.cells.get(row) {
             Datum::Number(number) if self.shortened => number::print(shorten(number), self.digits, text),
@@ -43,6 +68,31 @@ impl<'a> ShownColumn<'a> {
         }
         let (before, after) = text.split_at(if self.numeric { point(text, mark) } else { 0 });
         Extent { before: width(before), after: width(after) }
+    }
+
+    /// The text and the place of its point, if the column has a pattern that suits this cell.
+    fn by_pattern(&self, datum: Datum) -> Option<(Vec<u8>, usize)> {
+        if let Some(pattern) = self.date_pattern {
+            let days = match datum {
+                Datum::Date(days) => days,
+                Datum::Cell(text, style) => date::try_read(text, style.dates)?,
+                _ => return None,
+            };
+            return Some((date::format(days, pattern).ok()?.into_bytes(), 0));
+        }
+        let pattern = self.number_pattern.as_ref()?;
+        let number = match datum {
+            Datum::Number(number) if number.is_finite() => number,
+            Datum::Cell(text, style) => match number::read(text, style.decimal) {
+                // A longer number would be shown with other digits than the file's.
+                Reading::Number(number) if number.abs() < 9e15 => number,
+                _ => return None,
+            },
+            _ => return None,
+        };
+        let mut text = Vec::new();
+        let point = pattern.print(number, &mut text);
+        Some((text, point))
     }
 
     /// The extent that holds each of the first `rows` cells.

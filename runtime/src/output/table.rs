@@ -11,13 +11,15 @@ const GAP: usize = 2;
 
 pub fn write(
     names: Option<&[String]>,
+    patterns: &[Option<String>],
     rows: &Batch,
     digits: Digits,
     to: &mut dyn FnMut(&[u8]) -> Outcome,
 ) -> Outcome {
-    let measure = |index| {
+    let measure = |index: usize| {
         let name = names.and_then(|names| names.get(index)).map_or("", String::as_str);
-        Measured::new(ShownColumn::new(rows.column(index), digits), name, rows.rows)
+        let pattern = patterns.get(index).and_then(Option::as_deref);
+        Measured::new(ShownColumn::new(rows.column(index), digits).with_pattern(pattern), name, rows.rows)
     };
     let columns: Vec<Measured> = (0..rows.columns.len()).map(measure).collect();
     if columns.is_empty() {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::sort_key::order_keys;
+use super::sort_key::{order_keys, warn_of_text_dates};
 use crate::engine::drive::drive_ranges;
 use crate::engine::node::Reuse;
 use crate::engine::{Consumer, Context, Flow, Node, Verb, Want, sink};
@@ -31,6 +31,7 @@ impl Verb for Sort {
         // Stable sorts by each key, from the last to the first, leave the rows in the order of all.
         let mut order: Vec<u32> = (0..held.rows as u32).collect();
         for &(column, descending) in self.keys.iter().rev() {
+            warn_of_text_dates(held.column(column), &context.session.reporter);
             order = sort_by_keys(&order, &order_keys(held.column(column), descending));
         }
         held.columns

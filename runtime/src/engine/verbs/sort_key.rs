@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use crate::column::{Cells, Column, Datum, Style};
 use crate::engine::keys::{KeyIndex, first_rows};
 use crate::number::{self, Reading};
+use crate::report::Reporter;
 use crate::scalar;
 
 /// The key of an empty cell, which is last in both directions.
@@ -21,6 +22,12 @@ pub fn order_keys(column: &Column, descending: bool) -> Vec<u64> {
         keys.iter_mut().filter(|key| **key != EMPTY_KEY).for_each(|key| *key = EMPTY_KEY - 1 - *key);
     }
     keys
+}
+
+/// A few cells are enough to tell a column of dates.
+pub fn warn_of_text_dates(column: &Column, reporter: &Reporter) {
+    let filled = column.iter().filter(|datum| *datum != Datum::Empty);
+    filled.take(8).for_each(|datum| scalar::warn_if_text_date(datum, reporter));
 }
 
 /// Short text has too few digits for two different numbers to round to one float.

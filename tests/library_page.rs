@@ -1,0 +1,39 @@
+//! Keeps the function tables of docs/library.md the same as the library's declarations.
+//!
+//! `TGN_UPDATE=1 cargo test --test library_page` rewrites them.
+
+use std::{env, fs};
+
+use tgn_runtime::abi::{Function, Parameter};
+use tgn_runtime::library::{AREAS, Area, public_name};
+
+const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/library.md");
+
+#[test]
+fn the_page_lists_every_function() {
+    let page = fs::read_to_string(PAGE).expect("the page can be read");
+    let current = AREAS.iter().fold(page.clone(), |page, area| with_table(&page, area));
+    if env::var_os("TGN_UPDATE").is_some() {
+        return fs::write(PAGE, current).expect("the page can be written");
+    }
+    assert!(page == current, "docs/library.md is out of date; run this test with TGN_UPDATE=1");
+}
+
+/// Replaces the table that opens the area's section.
+fn with_table(page: &str, area: &Area) -> String {
+    let heading = format!("\n## {}\n\n", area.title);
+    let (before, section) = page.split_once(&heading).unwrap_or_else(|| panic!("no section {}", area.title));
+    let after: String = section.split_inclusive('\n').skip_while(|line| line.starts_with('|')).collect();
+    let rows: String = area.functions.iter().copied().map(row).collect();
+    format!("{before}{heading}| Function | Gives |\n|---|---|\n{rows}{after}")
+}
+
+fn row(function: &Function) -> String {
+    let spell = |parameter: &Parameter| match parameter.default {
+        Some(default) => format!("{}: {default}", parameter.name),
+        None => parameter.name.to_owned(),
+    };
+    let parameters: Vec<String> = function.parameters.iter().map(spell).collect();
+    let help = function.help.trim().replace('|', "\\|");
+    format!("| `_{}({})` | {help} |\n", public_name(function), parameters.join(", "))
+}
