@@ -157,3 +157,34 @@ fn point(text: &[u8], mark: u8) -> usize {
     let after_digits = || text.iter().rposition(u8::is_ascii_digit).map_or(text.len(), |last| last + 1);
     text.iter().position(|&byte| byte == mark).unwrap_or_else(after_digits)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn shown(data: &[Datum], pattern: &str) -> Vec<(String, usize)> {
+        let (column, mut text) = (Column::from_data(data.iter().copied()), Vec::new());
+        let shown = ShownColumn::new(&column, Digits::Usual).with_pattern(Some(pattern));
+        let show = |row| {
+            let before = shown.show(row, &mut text).before;
+            (String::from_utf8_lossy(&text).into_owned(), before)
+        };
+        (0..data.len()).map(show).collect()
+    }
+
+    fn cell(text: &str) -> Datum<'_> {
+        Datum::Cell(text.as_bytes(), Default::default())
+    }
+
+    #[test]
+    fn patterned_numbers_align_on_their_own_point() {
+        let found = shown(&[Datum::Number(1234.5), cell("2.675"), cell("NA")], "Rs. #,##0.00");
+        assert_eq!(found, [("Rs. 1,234.50".into(), 9), ("Rs. 2.68".into(), 5), ("NA".into(), 2)]);
+    }
+
+    #[test]
+    fn a_date_pattern_changes_only_dates() {
+        let found = shown(&[Datum::Date(31), cell("4 Mar 2024"), cell("soon"), Datum::Number(2.0)], "%m/%Y");
+        assert_eq!(found, ["02/1970", "03/2024", "soon", "2"].map(|text| (text.to_owned(), 0)));
+    }
+}
