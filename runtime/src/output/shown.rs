@@ -4,7 +4,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::print_datum;
 use crate::column::{Cells, Column, Datum, DecimalMark};
-use crate::number::{self, Decimal, Digits, Reading};
+use crate::date;
+use crate::number::{self, Decimal, Digits, Pattern, Reading};
 
 pub struct ShownColumn<'a> {
     cells: Cells<'a>,
@@ -13,6 +14,8 @@ pub struct ShownColumn<'a> {
     shortened: bool,
     /// Whether the column holds numbers and nothing else, apart from missing values.
     pub numeric: bool,
+    number_pattern: Option<Pattern>,
+    date_pattern: Option<&'a str>,
 }
 
 /// The terminal cells that text takes on each side of the place where it is aligned.
@@ -25,12 +28,34 @@ pub struct Extent {
 impl<'a> ShownColumn<'a> {
     pub fn new(column: &'a Column, digits: Digits) -> Self {
         let shortened = digits == Digits::Usual && column.iter().any(has_many_decimals);
-        Self { cells: column.cells(), digits, shortened, numeric: is_numeric(column) }
+        Self {
+            cells: column.cells(),
+            digits,
+            shortened,
+            numeric: is_numeric(column),
+            number_pattern: None,
+            date_pattern: None,
+        }
+    }
+
+    /// Shows the column's numbers, or its dates, by a pattern that has been checked.
+    pub fn with_pattern(self, pattern: Option<&'a str>) -> Self {
+        match pattern {
+            Some(pattern) if date::is_pattern(pattern) => Self { date_pattern: Some(pattern), ..self },
+            _ => Self { number_pattern: pattern.and_then(|pattern| Pattern::parse(pattern).ok()), ..self },
+        }
     }
 
     /// Replaces `text` with a cell on one line. Numbers are aligned on their point, and text on its start.
     pub fn show(&self, row: usize, text: &mut Vec<u8>) -> Extent {
         text.clear();
+        if let Some((patterned, point)) = self.by_pattern(self.cells.get(row)) {
+            let (before, after) = patterned.split_at(if self.numeric { point } else { 0 });
+            escape(before, text);
+            let before = width(text);
+            escape(after, text);
+            return Extent { before, after: width(text) - before };
+        }
         let mut mark = b'.';
         match self.cells.get(row) {
             Datum::Number(number) if self.shortened => number::print(shorten(number), self.digits, text),
@@ -43,6 +68,31 @@ impl<'a> ShownColumn<'a> {
         }
         let (before, after) = text.split_at(if self.numeric { point(text, mark) } else { 0 });
         Extent { before: width(before), after: width(after) }
+    }
+
+    /// The text and the place of its point, if the column has a pattern that suits this cell.
+    fn by_pattern(&self, datum: Datum) -> Option<(Vec<u8>, usize)> {
+        if let Some(pattern) = self.date_pattern {
+            let days = match datum {
+                Datum::Date(days) => days,
+                Datum::Cell(text, style) => date::try_read(text, style.dates)?,
+                _ => return None,
+            };
+            return Some((date::format(days, pattern).ok()?.into_bytes(), 0));
+        }
+        let pattern = self.number_pattern.as_ref()?;
+        let number = match datum {
+            Datum::Number(number) if number.is_finite() => number,
+            Datum::Cell(text, style) => match number::read(text, style.decimal) {
+                // A longer number would be shown with other digits than the file's.
+                Reading::Number(number) if number.abs() < 9e15 => number,
+                _ => return None,
+            },
+            _ => return None,
+        };
+        let mut text = Vec::new();
+        let point = pattern.print(number, &mut text);
+        Some((text, point))
     }
 
     /// The extent that holds each of the first `rows` cells.
@@ -106,4 +156,35 @@ fn shorten(number: f64) -> f64 {
 fn point(text: &[u8], mark: u8) -> usize {
     let after_digits = || text.iter().rposition(u8::is_ascii_digit).map_or(text.len(), |last| last + 1);
     text.iter().position(|&byte| byte == mark).unwrap_or_else(after_digits)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn shown(data: &[Datum], pattern: &str) -> Vec<(String, usize)> {
+        let (column, mut text) = (Column::from_data(data.iter().copied()), Vec::new());
+        let shown = ShownColumn::new(&column, Digits::Usual).with_pattern(Some(pattern));
+        let show = |row| {
+            let before = shown.show(row, &mut text).before;
+            (String::from_utf8_lossy(&text).into_owned(), before)
+        };
+        (0..data.len()).map(show).collect()
+    }
+
+    fn cell(text: &str) -> Datum<'_> {
+        Datum::Cell(text.as_bytes(), Default::default())
+    }
+
+    #[test]
+    fn patterned_numbers_align_on_their_own_point() {
+        let found = shown(&[Datum::Number(1234.5), cell("2.675"), cell("NA")], "Rs. #,##0.00");
+        assert_eq!(found, [("Rs. 1,234.50".into(), 9), ("Rs. 2.68".into(), 5), ("NA".into(), 2)]);
+    }
+
+    #[test]
+    fn a_date_pattern_changes_only_dates() {
+        let found = shown(&[Datum::Date(31), cell("4 Mar 2024"), cell("soon"), Datum::Number(2.0)], "%m/%Y");
+        assert_eq!(found, ["02/1970", "03/2024", "soon", "2"].map(|text| (text.to_owned(), 0)));
+    }
 }
