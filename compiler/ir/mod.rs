@@ -13,7 +13,7 @@ mod verify;
 use tgn_runtime::abi;
 use tgn_runtime::fault::Span;
 use tgn_runtime::program::{Action, Program, View};
-pub use types::{Columns, Record, Type};
+pub use types::{Column, Columns, Others, Record, Type};
 pub use verify::verify;
 
 #[derive(Default)]

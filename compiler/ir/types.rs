@@ -131,7 +131,7 @@ pub struct Columns {
 pub struct Column {
     pub name: String,
     pub ty: Type,
-    /// False if only some of the tables that a variable may hold have it.
+    /// False if only some of the tables that a variable may hold have it, or have it in this place.
     pub is_certain: bool,
 }
 
@@ -173,14 +173,17 @@ impl Columns {
         }
     }
 
+    fn place_if_certain(&self, name: &str) -> Option<usize> {
+        self.known.iter().position(|column| column.name == name && column.is_certain)
+    }
+
     pub fn join(&self, other: &Columns) -> Columns {
         let added = other.names().filter(|name| self.find(name).is_none());
         let column = |name: &str| Column {
             name: name.to_owned(),
             ty: self.type_of(name).unwrap_or(&Type::Never).join(other.type_of(name).unwrap_or(&Type::Never)),
-            is_certain: [self, other]
-                .iter()
-                .all(|side| side.find(name).is_some_and(|column| column.is_certain)),
+            is_certain: self.place_if_certain(name).is_some()
+                && self.place_if_certain(name) == other.place_if_certain(name),
         };
         let others = match (&self.others, &other.others) {
             (Some(a), Some(b)) => {

@@ -127,6 +127,14 @@ impl Kernel {
                     |(name, from): &(String, Name)| Some((name.clone(), *self.defined.get(&from.text)?));
                 self.defined = kept.iter().filter_map(still_defined).collect();
             }
+            Action::Drop(dropped) => dropped.iter().for_each(|name| _ = self.defined.remove(&name.text)),
+            Action::Rename(pairs) => {
+                let moved: Vec<_> = pairs
+                    .iter()
+                    .filter_map(|(new, old)| Some((new.text.clone(), self.defined.remove(&old.text)?)))
+                    .collect();
+                self.defined.extend(moved);
+            }
             Action::DropHidden => self.defined.retain(|name, _| !name.starts_with(HIDDEN)),
         }
         if !matches!(action, Action::Variable(_)) {

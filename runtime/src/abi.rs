@@ -146,7 +146,7 @@ macro_rules! functions {
             #[allow(non_upper_case_globals, unsafe_code)]
             pub static $name: $crate::abi::Function = {
                 #[inline(always)]
-                #[allow(unused_variables, unreachable_code, unused_braces)]
+                #[allow(unused_variables, unreachable_code, unused_braces, clippy::too_many_arguments)]
                 fn body(
                     frame: &$crate::run::Frame,
                     span: $crate::fault::Span,

@@ -6,6 +6,13 @@ pub fn loosely(name: &str) -> String {
     kept.flat_map(char::to_lowercase).collect()
 }
 
+/// `name`, or else the first of `name_2`, `name_3` and so on that is not taken.
+pub fn unused(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let mut candidates =
+        std::iter::once(name.to_owned()).chain((2..).map(|number| format!("{name}_{number}")));
+    candidates.find(|candidate| !is_taken(candidate)).expect("there is no end to the candidates")
+}
+
 /// The candidate that `name` is most likely a slip for, if any is near enough.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let wanted = loosely(name);

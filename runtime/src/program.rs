@@ -81,7 +81,35 @@ pub enum Step {
     Sort {
         keys: Vec<SortKey>,
     },
-    Head,
+    /// The first or last rows, of each group if there are keys.
+    Take {
+        keys: Vec<Name>,
+        from_end: bool,
+    },
+    /// Without keys, of whole rows.
+    Distinct {
+        keys: Vec<Name>,
+    },
+    /// Each pair of keys is the left table's, then the right one's.
+    Join {
+        kind: JoinKind,
+        keys: Vec<(Name, Name)>,
+    },
+    /// The second half of a pivot. The input is grouped: its keys, then `across`, then the value.
+    Spread,
+    Unpivot {
+        columns: Vec<Name>,
+    },
+    /// Adds a column that depends on the other rows of the same group.
+    Window {
+        keys: Vec<Name>,
+        name: String,
+        function: Windowed,
+    },
+    Describe,
+    Format {
+        columns: Vec<Name>,
+    },
     Append,
     /// Finds the columns that fill a record's members: by name, or else by position.
     Match {
@@ -128,6 +156,9 @@ pub enum Action {
     },
     /// Keeps these columns alone, each under the name before it.
     Keep(Vec<(String, Name)>),
+    Drop(Vec<Name>),
+    /// Each new name, and the column that gets it.
+    Rename(Vec<(Name, Name)>),
     DropHidden,
 }
 
@@ -158,6 +189,8 @@ pub struct Aggregate {
     pub name: String,
     pub statistic: Statistic,
     pub column: Option<Name>,
+    /// For a quantile, which of the step's arguments is its share.
+    pub argument: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -168,8 +201,36 @@ pub enum Statistic {
     Least,
     Greatest,
     Variance,
+    Deviation,
+    Median,
+    Quantile,
+    Mode,
+    Distinct,
     First,
     Last,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Windowed {
+    Aggregate(Aggregate),
+    Running(Running, Option<Name>),
+}
+
+/// A value that follows row order.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Running {
+    RowNumber,
+    Previous,
+    Sum,
+    Rank,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum JoinKind {
+    Inner,
+    Left,
+    Full,
+    Anti,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

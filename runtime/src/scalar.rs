@@ -46,6 +46,17 @@ pub fn to_date(datum: Datum) -> Outcome<Option<i32>> {
     }
 }
 
+/// The number, where being none is no error.
+pub fn number_if_any(datum: Datum) -> Option<f64> {
+    match datum {
+        Datum::Number(number) => Some(number),
+        Datum::Cell(text, style) if let Reading::Number(number) = number::read(text, style.decimal) => {
+            Some(number)
+        }
+        _ => None,
+    }
+}
+
 pub fn to_condition(datum: Datum) -> Outcome<bool> {
     let Datum::Cell(text, style) = datum else {
         return Ok(!matches!(datum, Datum::Empty | Datum::Number(0.0)));

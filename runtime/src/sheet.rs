@@ -1,12 +1,13 @@
 //! The grid that a TableGen program writes on.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use crate::column::{Batch, Column, ColumnBuilder, Datum};
 use crate::engine::{Field, Node, Schema};
 use crate::fault::{Fault, Outcome};
 use crate::heap::{List, Value};
-use crate::{limits, scalar};
+use crate::{limits, names, scalar};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Axis {
@@ -120,7 +121,25 @@ impl Sheet {
     }
 
     /// The sheet as it prints: a full rectangle, with any row headings as a first, nameless column.
-    pub fn into_table(mut self) -> Arc<Node> {
+    pub fn into_table(self) -> Arc<Node> {
+        let (schema, rows) = self.into_parts();
+        Node::held(schema, rows)
+    }
+
+    /// As `into_table`, but every column of cells has a name of its own, for verbs to use.
+    pub fn into_named_table(self) -> Arc<Node> {
+        let labels = usize::from(self.headings(Axis::Rows).is_some());
+        let ((mut schema, rows), mut taken) = (self.into_parts(), HashSet::new());
+        for (index, field) in schema.fields.iter_mut().skip(labels).enumerate() {
+            let name =
+                if field.name.is_empty() { format!("column_{}", index + 1) } else { field.name.clone() };
+            (field.name, field.is_loose) = (names::unused(&name, |name| taken.contains(name)), true);
+            taken.insert(field.name.clone());
+        }
+        Node::held(schema, rows)
+    }
+
+    fn into_parts(mut self) -> (Schema, Batch) {
         let (rows, width) = (self.length(Axis::Rows), self.length(Axis::Columns));
         let [row_headings, column_headings] = self.headings;
         let heading = |index: usize| {
@@ -133,7 +152,7 @@ impl Sheet {
         let named = first.into_iter().chain(rest);
         let (fields, columns) =
             named.map(|(name, cells)| (Field::new(name), Some(to_column(&cells, rows)))).unzip();
-        Node::held(Schema { fields, has_header: column_headings.is_some() }, Batch { rows, columns })
+        (Schema { fields, has_header: column_headings.is_some() }, Batch { rows, columns })
     }
 }
 

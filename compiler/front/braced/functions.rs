@@ -37,9 +37,7 @@ pub trait Functions<'a>: Rules<'a> {
 
     fn add_function(&mut self, function: &'a Function<Self::Own>) {
         let (name, state) = (&function.name, self.state());
-        if *state.functions.entry(name.text.clone()).or_insert(function) as *const _
-            != std::ptr::from_ref(function)
-        {
+        if state.functions.entry(name.text.clone()).or_insert(function).name.span != name.span {
             state.builder.report(
                 Fault::error(format!("there is already a function `{}`", name.text))
                     .at(name.span)

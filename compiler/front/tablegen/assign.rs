@@ -60,16 +60,35 @@ impl Lowerer<'_> {
     }
 
     pub fn put(&mut self, value: &Expression, targets: &[Expression]) {
-        let value = self.expression(value);
+        let (span, items) = (value.span, self.put_items(value));
+        let value = if let [only] = &items[..] {
+            only.1.clone()
+        } else {
+            self.builder.join_items(items.clone(), span)
+        };
         for target in targets {
             let held =
                 target.name().and_then(|name| self.find_variable(&name.text)).map(|variable| variable.ty);
             let place = match (&target.kind, held) {
                 (Kind::List(pair), _) if pair.len() == 2 => self.coordinate(pair, target.span),
+                (Kind::Name(name), Some(Type::Table(_) | Type::Any)) => {
+                    let types = items.iter().map(|(_, item)| item.ty.clone()).collect();
+                    let longer = self.append_row(name, value.clone(), types);
+                    self.write(&Place::Variable(name.clone()), longer);
+                    continue;
+                }
                 (_, Some(Type::Line(_))) => Place::Line(self.expression(target)),
                 _ => self.place(target),
             };
             self.write(&place, value.clone());
+        }
+    }
+
+    /// The items of what is put, kept apart so that each can give its own column of a table a type.
+    fn put_items(&mut self, value: &Expression) -> Vec<(Option<Typed>, Typed)> {
+        match &value.kind {
+            Kind::List(items) => items.iter().map(|item| self.list_item(item, None)).collect(),
+            _ => vec![(None, self.expression(value))],
         }
     }
 

@@ -3,7 +3,7 @@
 
 use tgn_runtime::fault::{Fault, Span};
 use tgn_runtime::input::ReadOptions;
-use tgn_runtime::intrinsics::{dates, errors, tables, values};
+use tgn_runtime::intrinsics::{dates, errors, sheet as sheet_functions, tables, values};
 use tgn_runtime::library::{choice, math};
 use tgn_runtime::names;
 use tgn_runtime::program::{Constant, Name};
@@ -13,17 +13,36 @@ use super::{Lowerer, sheet};
 use crate::front::builder::Typed;
 use crate::front::calls::{Signature, unknown_function};
 use crate::front::flow::Merge;
-use crate::ir::Type;
+use crate::ir::{Columns, Type};
 
 pub const VALUES: &[&str] =
-    &["_input", "_pi", "_rows", "_cols", "_row_head", "_col_head", "_row_next", "_col_next"];
-const FORMS: &[&str] = &["_print", "_read", "_if", "_default", "_length", "exit"];
+    &["_input", "_sheet", "_pi", "_rows", "_cols", "_row_head", "_col_head", "_row_next", "_col_next"];
+const FORMS: &[&str] = &[
+    "_print",
+    "_write",
+    "_table",
+    "_row_number",
+    "_prev",
+    "_cumsum",
+    "_rank",
+    "_read",
+    "_if",
+    "_default",
+    "_length",
+    "exit",
+];
 
 impl Lowerer<'_> {
     pub fn builtin_value(&mut self, name: &Name) -> Option<Typed> {
         let span = name.span;
         Some(match name.text.as_str() {
             "_input" => self.builder.input(&self.input, span),
+            "_sheet" => self.builder.runtime(
+                &sheet_functions::sheet_as_table,
+                &[],
+                Type::table(Columns::unknown()),
+                span,
+            ),
             "_pi" => self.builder.runtime(&math::pi, &[], Type::Number, span),
             "_rows" | "_cols" => Typed::nothing(Type::Lines(sheet::heading_axis(&name.text)?), span),
             "_row_next" | "_col_next" => {
@@ -44,19 +63,23 @@ impl Lowerer<'_> {
     }
 
     pub fn has_effects(&self, function: &str) -> bool {
-        matches!(function, "_print" | "exit") || self.outline.functions.contains_key(function)
+        matches!(function, "_print" | "_write" | "exit") || self.outline.functions.contains_key(function)
     }
 
     pub fn call(&mut self, name: &Name, arguments: &[Argument], span: Span) -> Typed {
         if let Some(function) = self.outline.functions.get(name.text.as_str()) {
             return self.call_function(function, arguments, span);
         }
-        if let Some(result) = self.statistic(name, arguments, span) {
+        if let Some(result) =
+            self.statistic(name, arguments, span).or_else(|| self.running(name, arguments, span))
+        {
             return result;
         }
         match name.text.as_str() {
             "_print" => self.print(arguments, span),
             "_read" => self.read_file(arguments, span),
+            "_write" => self.write_file(arguments, span),
+            "_table" => self.new_table(arguments, span),
             "_if" => self.choice(arguments, span, Self::expression),
             "_default" => self.default(arguments, span),
             "_length" => self.length_of_all(arguments, span),
@@ -112,7 +135,7 @@ impl Lowerer<'_> {
     }
 
     /// The values of arguments that may be any in number, but have no names.
-    fn unnamed(&mut self, arguments: &[Argument]) -> Vec<Typed> {
+    pub fn unnamed(&mut self, arguments: &[Argument]) -> Vec<Typed> {
         for label in arguments.iter().filter_map(|argument| argument.label.as_ref()) {
             self.builder.report(Fault::error("this function's arguments have no names").at(label.span));
         }

@@ -13,7 +13,7 @@ impl Lowerer<'_> {
     pub fn expression(&mut self, expression: &Expression) -> Typed {
         let span = expression.span;
         if self.is_same_for_every_row(expression) {
-            return self.hoist(expression);
+            return self.hoist(|this| this.expression(expression));
         }
         let value = match &expression.kind {
             Kind::Number(value) => Typed::number(*value, span),
@@ -80,6 +80,17 @@ impl Lowerer<'_> {
             let merge = self.builder.short_circuit(&left, operator == Operator::Or);
             let right = self.conditionally(right, Self::condition);
             return self.builder.merge(merge, right, span);
+        }
+        if operator == Operator::In && self.is_invariant(right) && right.items().len() == 1 {
+            // Searching a long list for every row would be quadratic.
+            right.name().into_iter().for_each(|name| self.note_variable_in_verb(name));
+            let index = self.hoist(|this| {
+                let list = this.expression(right);
+                let list = this.builder.flat(list);
+                this.builder.runtime(&lists::list_index, &[&list], Type::list(Type::Any), right.span)
+            });
+            let item = self.cell(left);
+            return self.builder.runtime(&lists::index_contains, &[&index, &item], Type::Bool, span);
         }
         let is_numeric = matches!(
             operator,

@@ -4,18 +4,22 @@
 //! type is the join of all that it is assigned, and a function is lowered once for each set of argument
 //! types. Types only widen, so this ends; most programs take one pass or two.
 
+mod aggregates;
 mod assign;
 mod ast;
 mod builtins;
 mod expression;
+mod formulas;
 mod functions;
 mod grouping;
 mod layout;
 mod members;
 mod names;
 mod parameters;
+mod reshaping;
 mod sheet;
 mod statement;
+mod table_values;
 mod verbs;
 pub mod wording;
 
@@ -102,7 +106,7 @@ struct Lowerer<'a> {
     instances: HashMap<Span, Vec<functions::Lowered>>,
     probed: HashMap<(FunctionId, Span), Type>,
     /// The verbs whose arguments are being lowered, outermost first.
-    verbs: Vec<verbs::VerbScope>,
+    verbs: Vec<formulas::VerbScope>,
     /// The keys written so far.
     keys: HashSet<String>,
 }

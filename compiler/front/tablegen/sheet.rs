@@ -89,7 +89,7 @@ impl Lowerer<'_> {
             start: value.span.start.min(row.span.start),
             end: value.span.end.max(row.span.end).max(column.span.end),
         };
-        let value = self.builder.flat(value);
+        let value = if matches!(value.ty, Type::Table(_)) { value } else { self.builder.flat(value) };
         self.builder.runtime(
             &sheet::sheet_put,
             &[&axis_code(axis, span), row, column, &value],

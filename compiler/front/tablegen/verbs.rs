@@ -1,32 +1,15 @@
-//! Table verbs, and how an expression in one sees the table's columns.
+//! The list of table verbs, those that work on rows, and how arguments become columns.
 
 use std::collections::HashSet;
 
 use tgn_runtime::fault::{Fault, Span};
 use tgn_runtime::names;
-use tgn_runtime::program::{Action, Name, SortKey, Step};
+use tgn_runtime::program::{JoinKind, Name, SortKey, Step};
 
 use super::Lowerer;
-use super::ast::{Argument, Expression, Kind, Member};
-use super::grouping::Groups;
+use super::ast::{Argument, Expression, Kind};
 use crate::front::builder::Typed;
-use crate::front::tables::{Formula, columns_of, hidden};
-use crate::ir::Type;
-
-/// A verb whose arguments are being lowered.
-#[derive(Clone)]
-pub struct VerbScope {
-    /// The table so far. Its span is the verb's.
-    pub table: Typed,
-    /// Present while a formula is about groups rather than rows.
-    pub groups: Option<Groups>,
-    /// The frame that the verb stands in; its formulas are the frames above.
-    frame: usize,
-    /// The variables that the current formula has used.
-    variables: Vec<Name>,
-    /// In `select`, the earlier results, for a name that turns out to be no column.
-    aliases: Vec<(String, Name)>,
-}
+use crate::front::tables::{columns_of, hidden};
 
 type Lower<'a> = fn(&mut Lowerer<'a>, &[Argument], Span);
 
@@ -37,19 +20,52 @@ impl<'a> Lowerer<'a> {
         ("select", Self::select),
         ("group", Self::group),
         ("sort", Self::sort),
-        ("head", Self::head),
+        ("head", |this, arguments, span| this.take(arguments, false, span)),
+        ("tail", |this, arguments, span| this.take(arguments, true, span)),
+        ("distinct", Self::distinct),
+        ("drop", Self::drop_columns),
+        ("rename", Self::rename),
+        ("join", |this, arguments, span| this.join(JoinKind::Inner, arguments, span)),
+        ("left_join", |this, arguments, span| this.join(JoinKind::Left, arguments, span)),
+        ("full_join", |this, arguments, span| this.join(JoinKind::Full, arguments, span)),
+        ("anti_join", |this, arguments, span| this.join(JoinKind::Anti, arguments, span)),
+        ("append", Self::append),
+        ("pivot", Self::pivot),
+        ("unpivot", Self::unpivot),
+        ("by", Self::misplaced_by),
+        ("describe", Self::describe),
+        ("format", Self::format),
     ];
 
     pub fn verb(&mut self, table: &Expression, name: &Name, arguments: &[Argument]) -> Typed {
+        let (table, by) = match &table.kind {
+            Kind::Verb(table, by, keys) if by.text == "by" => (&**table, Some((by, keys))),
+            _ => (table, None),
+        };
         let table = self.expression(table);
         let Some((_, lower)) = Self::VERBS.iter().find(|(known, _)| *known == name.text) else {
             return self.builder.fail(self.unknown_verb(name));
         };
-        let (table, frame) = (self.builder.table(table).at(name.span), self.builder.frames.len() - 1);
-        self.verbs.push(VerbScope { table, groups: None, frame, variables: Vec::new(), aliases: Vec::new() });
-        lower(self, arguments, name.span);
-        self.change_table(|this, table| this.builder.drop_hidden(table));
-        self.verbs.pop().expect("it was pushed").table
+        let table = self.builder.table(table).at(name.span);
+        self.within_verb(table, |this| {
+            if let Some((by, keys)) = by {
+                this.require_some(keys, "by(region)", by.span);
+                this.scope().by = this.key_columns(keys);
+                if !matches!(name.text.as_str(), "derive" | "select" | "where" | "head" | "tail") {
+                    this.misplaced_by(&[], by.span);
+                }
+            }
+            lower(this, arguments, name.span);
+            this.change_table(|this, table| this.builder.drop_hidden(table));
+        })
+    }
+
+    fn misplaced_by(&mut self, _: &[Argument], span: Span) {
+        let fault =
+            Fault::error("`by` must come just before `derive`, `select`, `where`, `head` or `tail`").at(span);
+        self.builder.report(fault.hint(
+            "sort before it, as in `sort(-x).by(g).head(3)`; for one row per group, use `group(g, …)`",
+        ));
     }
 
     fn unknown_verb(&self, name: &Name) -> Fault {
@@ -58,6 +74,10 @@ impl<'a> Lowerer<'a> {
             "mutate" | "assign" | "withcolumns" => "derive",
             "groupby" | "summarise" | "summarize" | "agg" => "group",
             "orderby" | "arrange" | "sortvalues" | "sortby" => "sort",
+            "merge" | "innerjoin" => "join",
+            "unique" | "dropduplicates" => "distinct",
+            "melt" => "unpivot",
+            "union" | "concat" => "append",
             "limit" | "take" | "top" => "head",
             other => other,
         }
@@ -123,10 +143,21 @@ impl<'a> Lowerer<'a> {
         self.same_columns(Step::Sort { keys }, &[]);
     }
 
-    fn head(&mut self, arguments: &[Argument], span: Span) {
-        let Some([count]) = self.bind("head", ["n"], arguments, span) else { return };
-        let count = self.outside_verb(|this| this.number(count));
-        self.same_columns(Step::Head, &[count]);
+    fn take(&mut self, arguments: &[Argument], from_end: bool, span: Span) {
+        let Some([count]) = self.bind(if from_end { "tail" } else { "head" }, ["n"], arguments, span) else {
+            return;
+        };
+        let (count, keys) = (self.outside_verb(|this| this.number(count)), self.scope().by.clone());
+        self.same_columns(Step::Take { keys, from_end }, &[count]);
+    }
+
+    fn distinct(&mut self, arguments: &[Argument], _: Span) {
+        let keys = self.key_columns(arguments);
+        self.same_columns(Step::Distinct { keys }, &[]);
+    }
+
+    pub fn key_columns(&mut self, arguments: &[Argument]) -> Vec<Name> {
+        arguments.iter().map(|argument| self.argument_column(argument)).collect()
     }
 
     /// Applies a step that leaves the columns as they are.
@@ -135,6 +166,11 @@ impl<'a> Lowerer<'a> {
             let columns = (*columns_of(&table)).clone();
             this.builder.step(table, step, arguments, columns)
         });
+    }
+
+    /// Reports an error after which the table's columns are not known.
+    pub fn fail_verb(&mut self, fault: Fault) {
+        self.scope().table = self.builder.fail(fault);
     }
 
     pub fn require_some(&mut self, arguments: &[Argument], example: &str, span: Span) {
@@ -208,148 +244,5 @@ impl<'a> Lowerer<'a> {
     fn define(&mut self, name: &str, value: &Expression, lower: fn(&mut Self, &Expression) -> Typed) {
         let formula = self.formula(value, lower);
         self.change_table(|this, table| this.builder.define(table, name, formula));
-    }
-
-    pub fn cell(&mut self, value: &Expression) -> Typed {
-        let value = self.expression(value);
-        self.builder.item(value)
-    }
-
-    pub fn formula(&mut self, value: &Expression, lower: fn(&mut Self, &Expression) -> Typed) -> Formula {
-        self.builder.begin_formula(value.span);
-        let result = lower(self, value);
-        let formula = self.builder.end_formula(result);
-        for name in std::mem::take(&mut self.scope().variables) {
-            self.change_table(|this, table| this.builder.refuse_column(table, &name));
-        }
-        formula
-    }
-
-    pub fn scope(&mut self) -> &mut VerbScope {
-        self.verbs.last_mut().expect("this is inside a verb")
-    }
-
-    pub fn change_table(&mut self, change: impl FnOnce(&mut Self, Typed) -> Typed) {
-        let table = self.scope().table.clone();
-        self.scope().table = change(self, table);
-    }
-
-    pub fn is_in_verb(&self) -> bool {
-        self.verbs.len() > self.host().outer_verbs
-    }
-
-    pub fn note_variable_in_verb(&mut self, name: &Name) {
-        if self.is_in_verb()
-            && !name.text.starts_with('$')
-            && self.scope().variables.iter().all(|known| known.text != name.text)
-        {
-            self.scope().variables.push(name.clone());
-        }
-    }
-
-    /// The current row's cell.
-    pub fn column(&mut self, name: &Name) -> Typed {
-        if !self.is_in_verb() {
-            let fault = Fault::error("a name in backticks is a column, and can be used only inside a verb")
-                .at(name.span);
-            return self
-                .builder
-                .fail(fault.hint(format!("take the column from its table: t.`{}`", name.text)));
-        }
-        if self.scope().groups.is_some() {
-            return self.group_key(name);
-        }
-        let mut columns = columns_of(&self.scope().table);
-        let alias =
-            self.scope().aliases.iter().find(|(alias, _)| *alias == name.text).map(|(_, from)| from.clone());
-        let may_lack_it = columns.find(&name.text).is_none_or(|column| !column.is_certain);
-        if let Some(from) = alias.filter(|from| may_lack_it && from.text != name.text) {
-            let mut with_alias = (*columns).clone();
-            let ty = self
-                .builder
-                .column_type(&columns, &from)
-                .join(columns.type_of(&name.text).unwrap_or(&Type::Never));
-            with_alias.set(&name.text, ty);
-            let action = Action::Fallback { name: name.text.clone(), from };
-            self.beside_formula(|this| {
-                this.change_table(|this, table| this.builder.act(table, action, with_alias))
-            });
-            columns = columns_of(&self.scope().table);
-        }
-        self.builder.read_column(&columns, name)
-    }
-
-    /// Sets the current formula aside, to add to the plan before it.
-    pub fn beside_formula<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let frame = self.scope().frame;
-        let formulas = self.builder.frames.split_off(frame + 1);
-        let result = work(self);
-        self.builder.frames.extend(formulas);
-        result
-    }
-
-    /// Lowers something that belongs to the code around the verb, and sees none of its columns.
-    pub fn outside_verb<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        self.beside_formula(|this| {
-            let scope = this.verbs.pop().expect("this is inside a verb");
-            let result = work(this);
-            this.verbs.push(scope);
-            result
-        })
-    }
-
-    /// Does `work` as if in the current place, but so that nothing it emits is kept.
-    pub fn in_scratch_verb<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let saved = self.is_in_verb().then(|| self.scope().clone());
-        self.builder.begin_formula(Span::default());
-        let frame = self.builder.frames.len() - 1;
-        self.verbs.last_mut().filter(|_| saved.is_some()).into_iter().for_each(|scope| scope.frame = frame);
-        self.builder.begin_formula(Span::default());
-        let result = work(self);
-        self.builder.frames.truncate(frame);
-        saved.into_iter().for_each(|saved| *self.scope() = saved);
-        result
-    }
-
-    /// Whether this looks into another table without regard to the current row, as `_sum(other.x)` does.
-    /// Doing that for every row would be quadratic.
-    pub fn is_same_for_every_row(&self, expression: &Expression) -> bool {
-        let is_candidate = matches!(expression.kind, Kind::Member(..) | Kind::Call(..) | Kind::Verb(..));
-        is_candidate && self.is_in_verb() && self.looks_into_table(expression) == Some(true)
-    }
-
-    /// `None` if the expression may differ from row to row.
-    fn looks_into_table(&self, expression: &Expression) -> Option<bool> {
-        let is_table = |ty: &Type| matches!(ty, Type::Table(_) | Type::Row(_));
-        let found = match &expression.kind {
-            Kind::Name(name) if name.text == "_input" => true,
-            Kind::Name(name) => {
-                is_table(&self.find_variable(&name.text).filter(|_| !self.is_formula_variable(name))?.ty)
-            }
-            Kind::Column(_) | Kind::Assign(..) | Kind::Coordinate(_) => return None,
-            Kind::Member(_, Member::Name(name)) if self.is_formula_variable(name) => return None,
-            Kind::Call(name, arguments) if arguments.is_empty() || self.has_effects(&name.text) => {
-                return None;
-            }
-            Kind::Call(name, _) => name.text == "_read",
-            // The names in another verb's arguments are its own table's.
-            Kind::Verb(table, ..) => return self.looks_into_table(table).filter(|_| !self.acts(expression)),
-            _ => false,
-        };
-        expression
-            .children()
-            .into_iter()
-            .try_fold(found, |found, child| Some(self.looks_into_table(child)? || found))
-    }
-
-    fn is_formula_variable(&self, name: &Name) -> bool {
-        let formulas = &self.builder.frames[self.verbs.last().map_or(0, |scope| scope.frame) + 1..];
-        formulas.iter().flat_map(|frame| &frame.scopes).any(|scope| scope.contains_key(&name.text))
-    }
-
-    /// Evaluates an expression once, before the verb, and passes its value to the formula.
-    pub fn hoist(&mut self, expression: &Expression) -> Typed {
-        let (frame, value) = (self.scope().frame, self.outside_verb(|this| this.expression(expression)));
-        self.builder.capture(value, frame)
     }
 }

@@ -83,9 +83,7 @@ impl<'a> Tpl<'a> {
 
     fn new_name(&mut self, name: &Node, taken: &Shape) -> Option<Name> {
         let fault = match &name.kind {
-            Kind::Text(text) if taken.iter().any(|(known, _)| known.text == *text) => {
-                edits::repeated_column(text)
-            }
+            Kind::Text(text) if taken.iter().any(|(known, _)| known.text == *text) => Schema::repeated(text),
             Kind::Text(text) if !text.is_empty() => {
                 return Some(Name { text: text.clone(), span: name.span });
             }

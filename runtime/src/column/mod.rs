@@ -37,6 +37,10 @@ impl Batch {
         self.columns[index].as_ref().expect("every step asks its input for the columns it reads")
     }
 
+    pub fn columns_at(&self, indexes: &[usize]) -> Vec<&Column> {
+        indexes.iter().map(|&index| self.column(index)).collect()
+    }
+
     pub fn slice(&self, rows: Range<usize>) -> Batch {
         self.map(rows.len(), |column| column.slice(rows.clone()))
     }

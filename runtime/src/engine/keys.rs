@@ -9,7 +9,7 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
-use crate::column::{Cells, Column, Slot, kind};
+use crate::column::{Cells, Column, NO_ROW, Slot, kind};
 use crate::number::Digits;
 use crate::output::print_datum;
 
@@ -46,6 +46,14 @@ impl KeyIndex {
         each_key(columns, rows, |key| match key {
             Key::Short(key) => self.find_short(key).unwrap_or_else(|| self.add_short(key)),
             Key::Long(key) => self.find_long(key).unwrap_or_else(|| self.add_long(key)),
+        })
+    }
+
+    /// Each row's key's number, or [`NO_ROW`] for a key never seen.
+    pub fn find_all(&self, columns: &[&Column], rows: usize) -> Vec<u32> {
+        each_key(columns, rows, |key| match key {
+            Key::Short(key) => self.find_short(key).unwrap_or(NO_ROW),
+            Key::Long(key) => self.find_long(key).unwrap_or(NO_ROW),
         })
     }
 

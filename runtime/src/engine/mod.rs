@@ -6,7 +6,7 @@
 
 mod aggregate;
 mod drive;
-mod keys;
+pub mod keys;
 mod node;
 mod schema;
 mod sink;
@@ -34,6 +34,10 @@ impl Want {
     /// What is wanted of the input by a verb that may drop rows.
     pub fn of_some_rows(self) -> Want {
         self.min(Want::Maybe)
+    }
+
+    pub fn all_of_some_rows(need: &[Want]) -> Vec<Want> {
+        need.iter().map(|want| want.of_some_rows()).collect()
     }
 
     pub fn raise_to(&mut self, want: Want) {

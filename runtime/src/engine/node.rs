@@ -12,9 +12,17 @@ use crate::report::lock;
 /// A loop can stack verbs without end, and plans are walked and dropped by recursion.
 const DEEPEST: usize = 100;
 
+/// A verb implements `produce` if it can stream, and `collect` if it must see all rows first.
 pub trait Verb: Send + Sync + Any {
     /// Sends all rows to `consumer`, with at least the needed columns filled.
-    fn produce(&self, context: Context, need: &[Want], consumer: &dyn Consumer) -> Outcome<Flow>;
+    fn produce(&self, context: Context, need: &[Want], consumer: &dyn Consumer) -> Outcome<Flow> {
+        let all = self.collect(context, need)?;
+        drive_ranges(context, all.rows, need, &|rows| all.slice(rows), consumer)
+    }
+
+    fn collect(&self, context: Context, need: &[Want]) -> Outcome<Batch> {
+        sink::gather(need, usize::MAX, |consumer| self.produce(context, need, consumer))
+    }
 
     fn reuse(&self) -> Reuse {
         Reuse::Stream
@@ -92,10 +100,21 @@ impl Node {
         }
     }
 
+    /// The rows, if the needed columns are held as it is.
+    pub fn already_held(&self, need: &[Want]) -> Option<Batch> {
+        lock(&self.memory).held.clone().filter(|held| missing(held, need).is_none())
+    }
+
     /// All rows at once, for a verb that must see them all.
     pub fn collect(self: &Arc<Self>, context: Context, need: &[Want]) -> Outcome<Batch> {
         let context = self.narrow(context);
         self.remembered(context, need).map_or_else(|| self.run(context, need), Ok)
+    }
+
+    /// As `collect`, with the `keys` columns too, all of whose cells are about to be used.
+    pub fn collect_with(self: &Arc<Self>, context: Context, need: &[Want], keys: &[usize]) -> Outcome<Batch> {
+        let all = self.collect(context, &with_keys(need, keys))?;
+        sink::check_failures(&all.columns_at(keys)).map(|()| all)
     }
 
     pub fn collect_all(self: &Arc<Self>, context: Context) -> Outcome<Batch> {
@@ -153,8 +172,14 @@ impl Node {
 
     fn run(&self, context: Context, need: &[Want]) -> Outcome<Batch> {
         let verb = self.verb.as_ref().expect("a node without a verb holds every column");
-        sink::gather(need, usize::MAX, |consumer| verb.produce(context, need, consumer))
+        verb.collect(context, need)
     }
+}
+
+pub fn with_keys(need: &[Want], keys: &[usize]) -> Vec<Want> {
+    let mut need = need.to_vec();
+    keys.iter().for_each(|&key| need[key] = Want::Surely);
+    need
 }
 
 /// The part of `need` that `held` does not meet, if there is any.

@@ -89,6 +89,12 @@ impl Schema {
         (0..self.len()).filter(|&index| matches(&self.fields[index])).collect()
     }
 
+    /// Adds a column. If its name is taken, it gets `_2`, or the first higher number that is free.
+    pub fn push_apart(&mut self, field: Field) {
+        let free = names::unused(&field.name, |name| self.exactly(name).is_some());
+        self.fields.push(Field { name: free, ..field });
+    }
+
     pub fn layout(&self) -> Layout {
         Layout {
             names: self.names().map(str::to_owned).collect(),
@@ -97,10 +103,15 @@ impl Schema {
         }
     }
 
-    /// The compiler raises these two as well, where it knows the columns.
+    /// The compiler raises this and the next two as well, where it knows the columns.
     pub fn unknown<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Fault {
         let shown = known.filter(|name| !name.starts_with(HIDDEN));
         Fault::error(format!("there is no column `{name}`")).hint(names::suggestion(name, shown, "columns"))
+    }
+
+    pub fn repeated(name: &str) -> Fault {
+        Fault::error(format!("the table already has a column `{name}`"))
+            .hint("each column needs a name of its own")
     }
 
     pub fn both_variable_and_column(name: &Name) -> Fault {

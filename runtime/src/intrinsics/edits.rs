@@ -1,33 +1,46 @@
 //! Making tables in memory, and changing them a row or a cell at a time.
 
+use std::collections::HashSet;
+
 use super::errors::check_index;
 use crate::abi::functions;
-use crate::column::{Batch, Column};
+use crate::column::{Batch, Column, ColumnBuilder};
 use crate::engine::{Field, Node, Schema, Want, verbs, writable};
-use crate::fault::{Fault, counted};
-use crate::heap::{Ref, Table, Value};
+use crate::fault::{Fault, Outcome, counted};
+use crate::heap::{List, Ref, Table, Value};
 use crate::program::{Name, SortKey};
-use crate::{names, scalar};
+use crate::run::Frame;
+use crate::{limits, names, scalar};
 
 functions! {
     /// A table with these column names and no rows.
     Pure fn table_new(names: Ref) -> Value {
-        let fields = names.items().iter().map(|name| Field::new(String::from_utf8_lossy(name.bytes())));
-        Table::value(Node::held(Schema::new(fields.collect()), Batch::of(names.items().iter().map(|_| Column::empties(0)))))
+        Table::value(Node::held(schema_of(&names)?, Batch::of(names.items().iter().map(|_| Column::empties(0)))))
     }
 
-    Ordered fn table_append_row[frame](table: Value, row: Ref) -> Value {
-        let (mut table, cells) = (table, row.items());
-        let schema = table.expect::<Table>().schema();
-        if cells.len() != schema.len() {
-            return Err(wrong_width(cells.len(), schema.names()));
+    /// Each column is a list, or one value to repeat.
+    Pure fn table_of_columns(names: Ref, columns: Ref) -> Value {
+        let schema = schema_of(&names)?;
+        let lists = || columns.items().iter().zip(schema.names()).filter_map(|(column, name)| Some((column.get::<List>()?.items().len(), name)));
+        let (rows, first) = lists().next().unwrap_or((1, ""));
+        if let Some((length, name)) = lists().find(|&(length, _)| length != rows) {
+            return Err(Fault::error(format!("the column `{first}` has {}, but `{name}` has {length}", counted(rows, "value"))));
         }
-        cells.iter().try_for_each(|cell| cell.as_number().map_or_else(|| cell.scalar().map(drop), scalar::check_finite))?;
-        for (column, cell) in Table::edit(&mut table, frame.context())?.iter_mut().zip(cells) {
-            column.extend_with_values(std::slice::from_ref(cell));
-        }
-        table
+        let column = |values: &Value| {
+            let mut builder = ColumnBuilder::default();
+            (0..if values.get::<List>().is_some() { 1 } else { rows }).for_each(|_| builder.extend_with_values(values.items()));
+            check_cells(values.items()).map(|()| builder.finish())
+        };
+        let columns = columns.items().iter().map(column).collect::<Outcome<Vec<_>>>()?;
+        Table::value(Node::held(schema, Batch::of(columns)))
     }
+
+    /// `value -> variable`, where only now is it known whether the variable holds a table.
+    Ordered fn append_or_replace[frame](old: Value, value: Value) -> Value {
+        if old.get::<Table>().is_some() { append_row(frame, old, &super::lists::spread_value(frame, value)?)? } else { value }
+    }
+
+    Ordered fn table_append_row[frame](table: Value, row: Ref) -> Value { append_row(frame, table, &row)? }
 
     Ordered fn table_get[frame](table: Ref, column: Ref, row: i64) -> Value {
         let (table, context) = (table.expect::<Table>(), frame.context());
@@ -53,7 +66,7 @@ functions! {
     Ordered fn table_refuse_column(table: Ref, name: Ref) -> () {
         let name = String::from_utf8_lossy(name.bytes());
         if table.expect::<Table>().schema().exactly(&name).is_some() {
-            return Err(repeated_column(&name));
+            return Err(Schema::repeated(&name));
         }
     }
 
@@ -66,13 +79,39 @@ functions! {
     }
 }
 
+fn append_row(frame: &Frame, mut table: Value, row: &Value) -> Outcome<Value> {
+    let (schema, cells) = (table.expect::<Table>().schema(), row.items());
+    if cells.len() != schema.len() {
+        return Err(wrong_width(cells.len(), schema.names()));
+    }
+    check_cells(cells)?;
+    for (column, cell) in Table::edit(&mut table, frame.context())?.iter_mut().zip(cells) {
+        column.extend_with_values(std::slice::from_ref(cell));
+    }
+    Ok(table)
+}
+
+fn check_cells(cells: &[Value]) -> Outcome {
+    cells
+        .iter()
+        .try_for_each(|cell| cell.as_number().map_or_else(|| cell.scalar().map(drop), scalar::check_finite))
+}
+
+fn schema_of(names: &Value) -> Outcome<Schema> {
+    let names =
+        names.items().iter().map(|name| name.scalar().map(scalar::to_string)).collect::<Outcome<Vec<_>>>()?;
+    let mut seen = HashSet::new();
+    match names.iter().find(|&name| !seen.insert(name)) {
+        Some(repeated) => Err(Schema::repeated(repeated)),
+        None if names.is_empty() || names.len() > limits::COLUMNS => {
+            Err(Fault::error("a table has from 1 to 100,000 columns"))
+        }
+        None => Ok(Schema::new(names.iter().map(Field::new).collect())),
+    }
+}
+
 pub fn wrong_width<'a>(given: usize, columns: impl Iterator<Item = &'a str> + Clone) -> Fault {
     let (given, width) = (counted(given, "value"), counted(columns.clone().count(), "column"));
     Fault::error(format!("this row has {given}, but the table has {width}"))
         .hint(format!("the columns are {}", names::listed(columns)))
-}
-
-pub fn repeated_column(name: &str) -> Fault {
-    Fault::error(format!("the table already has a column `{name}`"))
-        .hint("each column needs a name of its own")
 }

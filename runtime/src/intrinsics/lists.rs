@@ -1,5 +1,7 @@
 //! Building lists, and finding their items by index or key.
 
+use smallvec::SmallVec;
+
 use super::errors::{check_index, out_of_range};
 use super::tables;
 use super::values::{are_equal, number_of};
@@ -93,7 +95,37 @@ functions! {
     }
 
     Pure fn list_contains(list: Ref, item: Ref) -> bool {
-        list.items().iter().try_fold(false, |found, other| Ok::<_, Fault>(found || are_equal(&item, other)?))?
+        contains(&list, &item)?
+    }
+
+    /// A copy of a list that `index_contains` can search without a scan. Its keys are what its items
+    /// could be equal to: each one's text, and each one's number.
+    Pure fn list_index(list: Ref) -> Value {
+        let mut index = List::new(list.items().to_vec());
+        for (place, item) in list.items().iter().enumerate() {
+            let datum = item.scalar()?;
+            let kind = matches!(datum, Datum::Number(_) | Datum::Date(_)).then(|| Search::from_slice(&[kind_of(datum)]));
+            // A repeated key is refused, and then the first item with it serves.
+            for key in search_keys(datum).into_iter().chain([kind]).flatten() {
+                _ = index.position(&key).is_none().then(|| index.set_key(&key, place));
+            }
+        }
+        Value::new(index)
+    }
+
+    Pure fn index_contains(index: Ref, item: Ref) -> bool {
+        let (list, datum) = (index.expect::<List>(), item.scalar()?);
+        let keys = search_keys(datum);
+        let mut candidates = keys.iter().flatten().filter_map(|key| list.position(key)).peekable();
+        let has = |kind: Datum| list.position(&[kind_of(kind)]).is_some();
+        // A scan settles the rare cases: a cell that must be read as a date, or one that is no number.
+        let must_scan = candidates.peek().is_some()
+            || match datum {
+                Datum::Cell(..) => has(Datum::Date(0)) || (has(Datum::Number(0.0)) && number_of(&item).is_err()),
+                Datum::Date(_) => !has(datum),
+                _ => false,
+            };
+        candidates.any(|place| are_equal(&item, &list.items()[place]).unwrap_or(false)) || (must_scan && contains(&index, &item)?)
     }
 
     /// Enforces `num:`. Cells are read as numbers.
@@ -111,6 +143,40 @@ functions! {
     }
 }
 
+fn contains(list: &Value, item: &Value) -> Outcome<bool> {
+    for other in list.items() {
+        if are_equal(item, other)? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+type Search = SmallVec<[u8; 32]>;
+
+/// A byte that starts no text.
+fn kind_of(datum: Datum) -> u8 {
+    if matches!(datum, Datum::Date(_)) { 0xFE } else { 0xFF }
+}
+
+fn search_keys(datum: Datum) -> [Option<Search>; 2] {
+    let number = match datum {
+        Datum::Date(days) => Some(days.into()),
+        Datum::Number(_) | Datum::Cell(..) => scalar::number_if_any(datum),
+        _ => None,
+    };
+    let text = match datum {
+        Datum::Text(text) | Datum::Cell(text, _) => Some(Search::from_slice(text)),
+        Datum::Empty => Some(Search::new()),
+        _ => None,
+    };
+    [
+        text,
+        number
+            .map(|number: f64| std::iter::once(kind_of(datum)).chain((number + 0.0).to_le_bytes()).collect()),
+    ]
+}
+
 fn as_list(value: Value) -> Outcome<Value> {
     if value.get::<List>().is_some() {
         return Ok(value);
@@ -119,7 +185,7 @@ fn as_list(value: Value) -> Outcome<Value> {
     Ok(Value::list(vec![value]))
 }
 
-fn spread_value(frame: &Frame, value: Value) -> Outcome<Value> {
+pub fn spread_value(frame: &Frame, value: Value) -> Outcome<Value> {
     match value.get::<Row>() {
         Some(row) => Ok(Value::new(row.table.expect::<Table>().row_as_list(frame.context(), row.index)?)),
         None => as_list(value),

@@ -5,7 +5,7 @@ use super::values::number_of;
 use crate::abi::functions;
 use crate::column::Datum;
 use crate::fault::Outcome;
-use crate::heap::{List, Ref, Value};
+use crate::heap::{List, Ref, Table, Value};
 use crate::run::Frame;
 use crate::scalar::to_index;
 use crate::sheet::Axis;
@@ -13,15 +13,21 @@ use crate::sheet::Axis;
 functions! {
     Ordered fn sheet_get[frame](row: f64, column: f64) -> Value { frame.run().sheet.borrow().get(coordinate(row, column)?) }
 
-    /// Puts a value on a cell, or a list on the cells from there along a line of `axis`.
+    /// Puts a value on a cell, a list on the cells from there along a line of `axis`, or a table's cells
+    /// with this one as their corner.
     Ordered fn sheet_put[frame](axis: i64, row: f64, column: f64, value: Ref) -> () {
         let (axis, (row, column)) = (Axis::from_code(axis), coordinate(row, column)?);
+        if let Some(table) = value.get::<Table>() {
+            return put_table(frame, table, row, column);
+        }
         let mut sheet = frame.run().sheet.borrow_mut();
         for (offset, item) in value.items().iter().enumerate() {
             let (down, across) = axis.place(0, offset);
             sheet.put((row.saturating_add(down), column.saturating_add(across)), item)?;
         }
     }
+
+    Ordered fn sheet_as_table[frame]() -> Value { Table::value(frame.run().sheet.borrow().clone().into_named_table()) }
 
     /// The first line past all written cells.
     Ordered fn sheet_next[frame](axis: i64) -> f64 { frame.run().sheet.borrow().written(Axis::from_code(axis)) as f64 }
@@ -51,6 +57,19 @@ functions! {
     Ordered fn sheet_set_headings[frame](axis: i64, headings: Ref) -> () {
         frame.run().sheet.borrow_mut().set_headings(Axis::from_code(axis), headings.expect::<List>().clone())?
     }
+}
+
+fn put_table(frame: &Frame, table: &Table, top: usize, left: usize) -> Outcome {
+    let (cells, mut sheet) = (table.node().collect_all(frame.context())?, frame.run().sheet.borrow_mut());
+    for (across, column) in cells.columns.iter().flatten().enumerate() {
+        for down in 0..cells.rows {
+            sheet.put(
+                (top.saturating_add(down), left.saturating_add(across)),
+                &Value::from_column(column, down)?,
+            )?;
+        }
+    }
+    Ok(())
 }
 
 #[inline]

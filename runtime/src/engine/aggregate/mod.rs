@@ -3,15 +3,20 @@
 //! Each thread has its own states, which are merged at the end. Every state is exact or remembers a
 //! row's position, so the result is the same however the rows were shared out.
 
+mod collections;
 mod states;
 pub mod statistics;
 
 use std::any::Any;
+use std::cmp::Ordering;
 
+use super::Schema;
 use super::drive::Position;
-use crate::column::{Column, ColumnBuilder};
-use crate::fault::{Fault, Outcome};
-use crate::program::Statistic;
+use crate::column::{Column, ColumnBuilder, Datum};
+use crate::fault::{Fault, Outcome, Span};
+use crate::heap::Value;
+use crate::number::{Moments, Sum};
+use crate::program::{Aggregate, Statistic};
 use crate::report::Reporter;
 
 /// A batch as an aggregate sees it.
@@ -36,20 +41,42 @@ pub trait Accumulator: Send + Any {
     fn finish(self: Box<Self>, groups: usize) -> Column;
 }
 
-pub fn accumulator(statistic: Statistic) -> Box<dyn Accumulator> {
-    use states::*;
-    fn of<S: State>(start: S) -> Box<dyn Accumulator> {
-        Box::new(States { start, states: Vec::new() })
+/// An aggregate with its column found.
+pub struct Measure {
+    statistic: Statistic,
+    share: f64,
+    pub column: Option<usize>,
+    pub span: Span,
+}
+
+impl Measure {
+    pub fn bind(schema: &Schema, aggregate: &Aggregate, arguments: &[Value]) -> Outcome<Measure> {
+        let column = aggregate.column.as_ref().map(|name| schema.find(name)).transpose()?;
+        let span = aggregate.column.as_ref().map_or(Span::default(), |name| name.span);
+        let share = aggregate.argument.and_then(|index| arguments[index].as_number()).unwrap_or(0.5);
+        statistics::check_probability(share).map_err(|fault| fault.at(span))?;
+        Ok(Measure { statistic: aggregate.statistic, share, column, span })
     }
-    match statistic {
-        Statistic::Count => of(Count(0)),
-        Statistic::Sum => of(crate::number::Sum::default()),
-        Statistic::Mean => of(Mean::default()),
-        Statistic::Variance => of(crate::number::Moments::default()),
-        Statistic::Least => of(Best::new(std::cmp::Ordering::Less)),
-        Statistic::Greatest => of(Best::new(std::cmp::Ordering::Greater)),
-        Statistic::First => of(Edge::new(std::cmp::Ordering::Less)),
-        Statistic::Last => of(Edge::new(std::cmp::Ordering::Greater)),
+
+    pub fn accumulator(&self) -> Box<dyn Accumulator> {
+        use {collections::*, states::*};
+        fn of<S: State>(start: S) -> Box<dyn Accumulator> {
+            Box::new(States { start, states: Vec::new() })
+        }
+        match self.statistic {
+            Statistic::Count => of(Count(0)),
+            Statistic::Sum => of(Sum::default()),
+            Statistic::Mean => of(Mean::default()),
+            Statistic::Variance => of(Moments::default()),
+            Statistic::Deviation => of(Deviation::default()),
+            Statistic::Least => of(Best::new(Ordering::Less)),
+            Statistic::Greatest => of(Best::new(Ordering::Greater)),
+            Statistic::First => of(Edge::new(Ordering::Less)),
+            Statistic::Last => of(Edge::new(Ordering::Greater)),
+            Statistic::Median | Statistic::Quantile => of(Quantile::new(self.share)),
+            Statistic::Mode => of(Mode::default()),
+            Statistic::Distinct => of(Distinct::default()),
+        }
     }
 }
 
@@ -101,6 +128,30 @@ impl<'a> Rows<'a> {
     fn plain_numbers(&self) -> Option<&'a [f64]> {
         let numbers = self.groups.is_none().then(|| self.column().numbers())?;
         numbers.iter().fold(true, |plain, number| plain & !number.is_nan()).then_some(numbers)
+    }
+
+    /// Calls `add` with each cell that is not empty, its row, and its group's state. A marker such as `NA`
+    /// counts as text, and `warns` says so.
+    fn each_cell<S>(
+        &self,
+        states: &mut [S],
+        warns: bool,
+        mut add: impl FnMut(&mut S, usize, Datum),
+    ) -> Update {
+        let mut has_marker = false;
+        for (row, datum) in self.column().iter().enumerate() {
+            match datum {
+                Datum::Empty => continue,
+                Datum::Failed(encoded) => return Err((row, Fault::decode(encoded))),
+                Datum::Cell(text, _) => has_marker |= warns && crate::number::is_missing_marker(text),
+                _ => {}
+            }
+            add(&mut states[self.group(row)], row, datum);
+        }
+        if has_marker {
+            crate::scalar::warn_of_marker(self.reporter);
+        }
+        Ok(())
     }
 
     /// Calls `add` with each number that is not empty, and its group's state.

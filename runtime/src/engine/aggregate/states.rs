@@ -5,11 +5,10 @@ use std::cmp::Ordering;
 use super::statistics::Extreme;
 use super::{Position, Rows, State, Update};
 use crate::column::{ColumnBuilder, Datum, Origin, Slot};
-use crate::fault::{Fault, Outcome};
+use crate::fault::Outcome;
 use crate::number::{self, Moments, Sum};
-use crate::scalar;
 
-fn push_number(column: &mut ColumnBuilder, number: f64) {
+pub fn push_number(column: &mut ColumnBuilder, number: f64) {
     column.push(Datum::from_number(number), Origin::UNKNOWN);
 }
 
@@ -21,20 +20,7 @@ impl State for Count {
         match (rows.column, rows.groups) {
             (None, None) => states[0].0 += rows.count as u64,
             (None, Some(groups)) => groups.iter().for_each(|&group| states[group as usize].0 += 1),
-            (Some(column), _) => {
-                let mut marker = None;
-                for (row, datum) in column.iter().enumerate() {
-                    match datum {
-                        Datum::Failed(encoded) => return Err((row, Fault::decode(encoded))),
-                        Datum::Cell(text, _) if number::is_missing_marker(text) => marker = Some(text),
-                        _ => {}
-                    }
-                    states[rows.group(row)].0 += u64::from(datum != Datum::Empty);
-                }
-                if marker.is_some() {
-                    scalar::warn_of_marker(rows.reporter);
-                }
-            }
+            (Some(_), _) => rows.each_cell(states, true, |count, _, _| count.0 += 1)?,
         }
         Ok(())
     }
@@ -113,6 +99,23 @@ impl State for Moments {
     }
 }
 
+#[derive(Clone, Default)]
+pub struct Deviation(Moments);
+
+impl State for Deviation {
+    fn update(states: &mut [Self], rows: Rows) -> Update {
+        rows.each_number(states, |state, number| state.0.add(number))
+    }
+
+    fn merge(&mut self, other: Self) -> Outcome {
+        State::merge(&mut self.0, other.0)
+    }
+
+    fn finish(self, column: &mut ColumnBuilder) {
+        push_number(column, self.0.variance().sqrt());
+    }
+}
+
 /// The least or the greatest value.
 #[derive(Clone)]
 pub struct Best {
@@ -166,6 +169,20 @@ impl Edge {
         Self { wanted, position: None, slot: Slot::EMPTY, long_text: Vec::new(), origin: Origin::UNKNOWN }
     }
 
+    /// Keeps the cell in this row of `rows`, if it is nearer the edge than the one so far.
+    pub fn offer(&mut self, rows: &Rows, row: usize, datum: Datum) {
+        let position = rows.position.below(row);
+        if self.is_beaten_by(position) {
+            self.long_text.clear();
+            self.slot = Slot::encode(datum, &mut self.long_text);
+            (self.position, self.origin) = (Some(position), rows.column().origin(row));
+        }
+    }
+
+    pub fn position(&self) -> Option<Position> {
+        self.position
+    }
+
     fn is_beaten_by(&self, position: Position) -> bool {
         self.position.is_none_or(|own| position.cmp(&own) == self.wanted)
     }
@@ -173,15 +190,8 @@ impl Edge {
 
 impl State for Edge {
     fn update(states: &mut [Self], rows: Rows) -> Update {
-        let column = rows.column();
-        for (row, datum) in column.iter().enumerate() {
-            let (state, position) = (&mut states[rows.group(row)], rows.position.below(row));
-            if datum != Datum::Empty && state.is_beaten_by(position) {
-                state.long_text.clear();
-                state.slot = Slot::encode(datum, &mut state.long_text);
-                (state.position, state.origin) = (Some(position), column.origin(row));
-            }
-        }
+        let filled = rows.column().iter().enumerate().filter(|(_, datum)| *datum != Datum::Empty);
+        filled.for_each(|(row, datum)| states[rows.group(row)].offer(&rows, row, datum));
         Ok(())
     }
 

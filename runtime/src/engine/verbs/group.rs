@@ -2,22 +2,31 @@
 
 use std::sync::{Arc, Mutex};
 
-use crate::column::{Batch, Column};
-use crate::engine::aggregate::{self, Accumulator, accumulator};
-use crate::engine::drive::{Position, Turn, Worker, drive_ranges};
+use crate::column::Batch;
+use crate::engine::aggregate::{self, Accumulator, Measure};
+use crate::engine::drive::{Position, Turn, Worker};
 use crate::engine::keys::{KeyIndex, first_rows};
 use crate::engine::node::Reuse;
 use crate::engine::sink::{FirstFault, Gathered};
-use crate::engine::{Consumer, Context, Field, Flow, Node, Schema, Verb, Want};
-use crate::fault::{Outcome, Span};
-use crate::program::{Aggregate, Name, Statistic};
+use crate::engine::{Consumer, Context, Field, Node, Schema, Verb, Want};
+use crate::fault::Outcome;
+use crate::heap::Value;
+use crate::program::{Aggregate, Name};
 use crate::report::{Reporter, lock};
 
-pub fn apply(input: Arc<Node>, keys: &[Name], aggregates: &[Aggregate]) -> Outcome<Arc<Node>> {
+pub fn apply(
+    input: Arc<Node>,
+    keys: &[Name],
+    aggregates: &[Aggregate],
+    arguments: &[Value],
+) -> Outcome<Arc<Node>> {
     let schema = &input.schema;
     let group = Group {
         keys: schema.find_all(keys)?,
-        measures: Measure::bind_all(schema, aggregates)?,
+        measures: aggregates
+            .iter()
+            .map(|aggregate| Measure::bind(schema, aggregate, arguments))
+            .collect::<Outcome<_>>()?,
         input: input.clone(),
     };
     let key_fields = group.keys.iter().zip(keys).map(|(&key, name)| schema.fields[key].renamed(&name.text));
@@ -31,26 +40,8 @@ struct Group {
     measures: Vec<Measure>,
 }
 
-/// An aggregate with its column found.
-pub struct Measure {
-    pub statistic: Statistic,
-    pub column: Option<usize>,
-    pub span: Span,
-}
-
-impl Measure {
-    pub fn bind_all(schema: &Schema, aggregates: &[Aggregate]) -> Outcome<Vec<Measure>> {
-        let bind = |aggregate: &Aggregate| {
-            let column = aggregate.column.as_ref().map(|name| schema.find(name)).transpose()?;
-            let span = aggregate.column.as_ref().map_or(Span::default(), |name| name.span);
-            Ok(Measure { statistic: aggregate.statistic, column, span })
-        };
-        aggregates.iter().map(bind).collect()
-    }
-}
-
 impl Verb for Group {
-    fn produce(&self, context: Context, need: &[Want], consumer: &dyn Consumer) -> Outcome<Flow> {
+    fn collect(&self, context: Context, need: &[Want]) -> Outcome<Batch> {
         let wanted = self.measures.iter().zip(&need[self.keys.len()..]);
         let measures: Vec<_> = wanted.map(|(measure, &want)| (want != Want::No).then_some(measure)).collect();
         let mut input_need = vec![Want::No; self.input.schema.len()];
@@ -60,8 +51,7 @@ impl Verb for Group {
         let reporter = &context.session.reporter;
         let grouping = Grouping { keys: &self.keys, measures, reporter, idle: Mutex::default() };
         self.input.produce(context, &input_need, &grouping)?;
-        let result = grouping.finish()?;
-        drive_ranges(context, result.rows, need, &|rows| result.slice(rows), consumer)
+        grouping.finish()
     }
 
     fn reuse(&self) -> Reuse {
@@ -118,17 +108,12 @@ impl Grouping<'_> {
             index: KeyIndex::default(),
             keys: Gathered::new(&vec![Want::Surely; self.keys.len()]),
             first_seen: Vec::new(),
-            accumulators: self
-                .measures
-                .iter()
-                .flatten()
-                .map(|measure| accumulator(measure.statistic))
-                .collect(),
+            accumulators: self.measures.iter().flatten().map(|measure| measure.accumulator()).collect(),
         }
     }
 
     fn add(&self, share: &mut Share, batch: &Batch, position: Position) -> Outcome {
-        let keys: Vec<&Column> = self.keys.iter().map(|&key| batch.column(key)).collect();
+        let keys = batch.columns_at(self.keys);
         let mut first = FirstFault::default();
         keys.iter().for_each(|key| first.check_failures(key));
         let numbers = (!keys.is_empty()).then(|| share.index.insert_all(&keys, batch.rows));

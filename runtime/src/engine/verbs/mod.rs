@@ -1,14 +1,19 @@
 //! The verbs. Each checks its columns when it is applied, and produces rows when it is asked.
 
 mod append;
+mod describe;
+mod distinct;
 mod group;
+mod join;
 mod kernel;
 pub mod project;
+mod reshape;
 mod rows;
 mod scan;
 mod slice;
 pub mod sort;
 pub mod sort_key;
+mod window;
 
 use std::sync::Arc;
 
@@ -32,11 +37,18 @@ pub fn apply(
     let table = |index: usize| arguments[index].expect::<Table>().node();
     match &frame.session.program.steps[index] {
         Step::Rows(_) => rows::apply(frame, input, index, arguments),
-        Step::Group { keys, aggregates } => group::apply(input, keys, aggregates),
+        Step::Group { keys, aggregates } => group::apply(input, keys, aggregates, arguments),
         Step::Sort { keys } => sort::apply(input, keys),
-        Step::Append => Ok(append::apply(input, table(0))),
+        Step::Append => Ok(append::apply(input, table(0).shallow(frame.context())?)),
         Step::Match { members } => project::match_members(input, members),
-        Step::Head => slice::head(input, &arguments[0]),
+        Step::Take { keys, from_end } => slice::apply(input, keys, *from_end, &arguments[0]),
+        Step::Distinct { keys } => distinct::apply(input, keys),
+        Step::Join { kind, keys } => join::apply(input, table(0).shallow(frame.context())?, *kind, keys),
+        Step::Spread => reshape::spread(frame.context(), &input),
+        Step::Unpivot { columns } => reshape::unpivot(input, columns),
+        Step::Window { keys, name, function } => window::apply(input, keys, name, function, arguments),
+        Step::Describe => describe::apply(frame.context(), &input),
+        Step::Format { columns } => project::format(input, columns, arguments),
     }
     .map_err(|fault| fault.at(span))
 }

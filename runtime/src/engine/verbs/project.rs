@@ -6,12 +6,25 @@ use crate::column::Batch;
 use crate::engine::drive::{Change, Through};
 use crate::engine::{Consumer, Context, Field, Flow, Node, Schema, Verb, Want};
 use crate::fault::{Fault, Outcome};
-use crate::names;
+use crate::heap::Value;
 use crate::program::Name;
+use crate::{names, number};
 
 pub fn match_members(input: Arc<Node>, members: &[Name]) -> Outcome<Arc<Node>> {
     let columns = find_members(&input.schema, members)?;
     let schema = Schema::new(members.iter().map(|member| Field::new(&member.text)).collect());
+    Ok(Node::new(schema, &[&input], Project { input: input.clone(), columns }))
+}
+
+/// Gives columns the patterns by which people see them.
+pub fn format(input: Arc<Node>, names: &[Name], patterns: &[Value]) -> Outcome<Arc<Node>> {
+    let mut schema = (*input.schema).clone();
+    for (name, pattern) in names.iter().zip(patterns) {
+        let (column, pattern) = (schema.find(name)?, String::from_utf8_lossy(pattern.bytes()));
+        number::check_pattern(&pattern).map_err(|fault| fault.at(name.span))?;
+        schema.fields[column].pattern = Some(pattern.into_owned());
+    }
+    let columns = (0..schema.len()).collect();
     Ok(Node::new(schema, &[&input], Project { input: input.clone(), columns }))
 }
 

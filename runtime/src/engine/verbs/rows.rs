@@ -36,7 +36,9 @@ pub fn apply(frame: &Frame, input: Arc<Node>, step: usize, captured: &[Value]) -
     let rows = plan(frame.session, step);
     let mut binder = Binder::new(&input.schema, rows);
     rows.actions.iter().try_for_each(|action| binder.act(action))?;
-    let Binder { schema, outputs, reads, .. } = binder;
+    let Binder { mut schema, outputs, reads, .. } = binder;
+    // Filtering a sheet that has no headings gives it none.
+    schema.has_header = input.schema.has_header || !schema.names().eq(input.schema.names());
 
     let globals = rows.globals.iter().map(|&global| frame.global(global).snapshot());
     let keep = |value: &Value| if rows.is_ordered { value.clone() } else { value.snapshot() };
@@ -144,7 +146,12 @@ struct Binder<'a> {
 impl<'a> Binder<'a> {
     fn new(input: &Schema, rows: &Rows) -> Self {
         let outputs = (0..input.len()).map(Binding::Input).collect();
-        Self { schema: input.clone(), outputs, reads: vec![0; rows.inputs.len()], spellings: Vec::new() }
+        Self {
+            schema: Schema::new(input.fields.clone()),
+            outputs,
+            reads: vec![0; rows.inputs.len()],
+            spellings: Vec::new(),
+        }
     }
 
     fn act(&mut self, action: &'a Action) -> Outcome {
@@ -163,6 +170,11 @@ impl<'a> Binder<'a> {
                 };
                 (self.schema.fields, self.outputs) = kept.iter().map(pick).collect::<Outcome<_>>()?;
             }
+            Action::Drop(dropped) => {
+                let dropped = self.schema.find_all(dropped)?;
+                self.retain(|index, _| !dropped.contains(&index));
+            }
+            Action::Rename(pairs) => self.rename(pairs)?,
             Action::DropHidden => self.retain(|_, field| !field.name.starts_with(HIDDEN)),
         }
         Ok(())
@@ -193,6 +205,17 @@ impl<'a> Binder<'a> {
                 self.outputs.push(binding);
             }
         }
+    }
+
+    /// All at once, so that two columns can swap names.
+    fn rename(&mut self, pairs: &[(Name, Name)]) -> Outcome {
+        let columns = pairs.iter().map(|(_, old)| self.schema.find(old)).collect::<Outcome<Vec<_>>>()?;
+        for (&index, (new, _)) in columns.iter().zip(pairs) {
+            self.schema.fields[index] = self.schema.fields[index].renamed(&new.text);
+        }
+        let repeated =
+            pairs.iter().find(|(new, _)| self.schema.names().filter(|name| *name == new.text).count() > 1);
+        repeated.map_or(Ok(()), |(new, _)| Err(Schema::repeated(&new.text).at(new.span)))
     }
 
     fn retain(&mut self, keep: impl Fn(usize, &Field) -> bool) {

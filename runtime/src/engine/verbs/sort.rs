@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::sort_key::{order_keys, warn_of_text_dates};
 use crate::engine::drive::drive_ranges;
 use crate::engine::node::Reuse;
-use crate::engine::{Consumer, Context, Flow, Node, Verb, Want, sink};
+use crate::engine::{Consumer, Context, Flow, Node, Verb, Want};
 use crate::fault::Outcome;
 use crate::program::SortKey;
 
@@ -23,10 +23,8 @@ struct Sort {
 
 impl Verb for Sort {
     fn produce(&self, context: Context, need: &[Want], consumer: &dyn Consumer) -> Outcome<Flow> {
-        let mut input_need = need.to_vec();
-        self.keys.iter().for_each(|&(column, _)| input_need[column] = Want::Surely);
-        let mut held = self.input.collect(context, &input_need)?;
-        sink::check_failures(&self.keys.iter().map(|&(column, _)| held.column(column)).collect::<Vec<_>>())?;
+        let columns: Vec<usize> = self.keys.iter().map(|&(column, _)| column).collect();
+        let mut held = self.input.collect_with(context, need, &columns)?;
 
         // Stable sorts by each key, from the last to the first, leave the rows in the order of all.
         let mut order: Vec<u32> = (0..held.rows as u32).collect();
