@@ -14,7 +14,7 @@ use crate::column::Batch;
 use crate::fault::{Fault, Outcome};
 use crate::input::{Piece, Pieces};
 use crate::report::lock;
-use crate::run::stack;
+use crate::run::{process, stack};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Flow {
@@ -80,7 +80,7 @@ pub fn drive_ranges(
     consumer: &dyn Consumer,
 ) -> Outcome<Flow> {
     let columns = need.iter().filter(|&&want| want != Want::No).count();
-    let step = ((1 << 17) / columns.max(1)).clamp(16, 4096);
+    let step = if process::has_small_batches() { 3 } else { ((1 << 17) / columns.max(1)).clamp(16, 4096) };
     drive(context, &Ranges { rows, step, next: AtomicUsize::new(0), make }, consumer)
 }
 

@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::LazyLock;
 
 /// To be called first thing, by `tgn` and by an executable alike.
 pub fn prepare() {
@@ -23,6 +24,12 @@ pub fn prepare() {
 /// Whether to run the checks that tests want and users need not pay for.
 pub fn is_verifying() -> bool {
     std::env::var_os("TGN_VERIFY").is_some()
+}
+
+/// Whether to cut tables into tiny batches, so that a small test crosses many of their boundaries.
+pub fn has_small_batches() -> bool {
+    static IS_SET: LazyLock<bool> = LazyLock::new(|| std::env::var_os("TGN_SMALL_BATCHES").is_some());
+    *IS_SET
 }
 
 /// The system's allocator, but running out of memory is a message and status 1, not an abort.

@@ -25,6 +25,7 @@ use super::{Format, Piece, Pieces, ReadOptions};
 use crate::column::{Batch, Column, Origin, Origins, Slot, Style};
 use crate::fault::Outcome;
 use crate::report::{Reporter, lock};
+use crate::run::process;
 use chunks::{Chunk, Chunks};
 use index::Index;
 use survey::Survey;
@@ -35,12 +36,18 @@ const MOST_COLUMNS: usize = 100_000;
 const LONGEST_ROW: usize = 64 << 20;
 
 /// Settings that change how the work is done, but never its result.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Tuning {
     /// How many bytes to read at a time.
     pub block: Option<usize>,
     /// Does without vector instructions.
     pub portable: bool,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self { block: process::has_small_batches().then_some(64), portable: false }
+    }
 }
 
 pub struct Delimited {
