@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 
+use crate::fault::Fault;
 use crate::input::ReadOptions;
 use crate::number::Digits;
 use crate::output::{Format, WriteOptions};
@@ -41,6 +42,12 @@ impl Options {
     }
 
     pub fn arguments() -> Vec<Arg> {
+        let input = |name: &'static str, value, help| {
+            let check = move |text: &str| {
+                ReadOptions::default().set(name, text).map(|()| text.to_owned()).map_err(reason)
+            };
+            valued(name, value, help).value_parser(check).help_heading("Input")
+        };
         let files = Arg::new("files").value_name("FILE").num_args(0..).action(ArgAction::Append);
         vec![
             files.value_parser(value_parser!(PathBuf)).help("Input files; standard input if there are none"),
@@ -51,15 +58,31 @@ impl Options {
                 .action(ArgAction::Append)
                 .value_parser(value_parser!(PathBuf)),
             valued("threads", "N", "Uses at most N threads").value_parser(value_parser!(u16).range(1..)),
+            input("encoding", "NAME", "The text's encoding, such as utf-16 or windows-1251"),
+            input("separator", "CHARACTER", "What stands between cells, such as ; or tab"),
+            input("decimal", "point|comma", "The decimal mark"),
+            input("dates", "dmy|mdy", "How to read a date like 03/04/2024"),
+            input("na", "TEXT", "Takes this text as an empty cell; may be repeated")
+                .action(ArgAction::Append)
+                .allow_hyphen_values(true),
+            input("skip", "N", "The number of lines above the header"),
+            input("columns", "A,B,C", "Names for the columns of a file that has no header"),
+            input("sheet", "NAME", "The sheet to read in a workbook"),
+            flag("no-trim", "Keeps the spaces around cells").help_heading("Input"),
             valued("format", "FORMAT", "How tables are written")
-                .value_parser(PossibleValuesParser::new(Format::NAMES)),
+                .value_parser(PossibleValuesParser::new(Format::NAMES))
+                .help_heading("Output"),
             valued("output", "FILE", "Writes to FILE, in the format of its extension")
                 .short('o')
+                .help_heading("Output")
                 .value_parser(value_parser!(PathBuf)),
-            flag("no-header", "Leaves the header out"),
+            flag("no-header", "Leaves the header out").help_heading("Output"),
             valued("decimals", "N", "Shows computed numbers with N decimals")
-                .value_parser(value_parser!(u8).range(0..=30)),
-            flag("exact", "Shows every digit needed to read a number back").conflicts_with("decimals"),
+                .value_parser(value_parser!(u8).range(0..=30))
+                .help_heading("Output"),
+            flag("exact", "Shows every digit needed to read a number back")
+                .conflicts_with("decimals")
+                .help_heading("Output"),
         ]
     }
 
@@ -74,7 +97,7 @@ impl Options {
             assignments: all(matches, "args"),
             settings: all(matches, "set"),
             threads: matches.get_one::<u16>("threads").map(|&threads| threads.into()),
-            read: ReadOptions::default(),
+            read: read_options(matches),
             write: WriteOptions {
                 format: matches.get_one::<String>("format").and_then(|name| Format::from_name(name)),
                 path: matches.get_one("output").cloned(),
@@ -83,6 +106,21 @@ impl Options {
             },
         }
     }
+}
+
+fn read_options(matches: &ArgMatches) -> ReadOptions {
+    let mut options = ReadOptions { no_trim: matches.get_flag("no-trim"), ..ReadOptions::default() };
+    for name in ReadOptions::NAMES.iter().filter(|&&name| name != "no-trim") {
+        for value in all::<String>(matches, name) {
+            options.set(name, &value).expect("the parser has tried this value");
+        }
+    }
+    options
+}
+
+/// The parser already says which value it refused.
+fn reason(fault: Fault) -> String {
+    fault.0.hint.unwrap_or(fault.0.message)
 }
 
 fn valued(name: &'static str, value: &'static str, help: &'static str) -> Arg {
