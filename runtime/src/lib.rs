@@ -16,6 +16,7 @@ pub mod names;
 pub mod number;
 pub mod output;
 pub mod program;
+mod progress;
 pub mod report;
 pub mod run;
 pub mod scalar;

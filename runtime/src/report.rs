@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::column::Sources;
 use crate::fault::{DataPlace, Fault, Severity};
+use crate::progress::Progress;
 
 /// A program's text, and the name it has in messages.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -25,6 +26,7 @@ pub struct Reporter {
     source: Source,
     sources: Mutex<Sources>,
     warned: Mutex<HashSet<String>>,
+    pub progress: Progress,
 }
 
 impl Reporter {
@@ -46,6 +48,7 @@ impl Reporter {
     }
 
     pub fn show(&self, fault: &Fault) {
+        self.progress.clear();
         let mut stream = std::io::stderr().lock();
         let colour =
             stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());

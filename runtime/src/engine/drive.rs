@@ -56,7 +56,13 @@ impl Position {
 pub fn drive(context: Context, pieces: &dyn Pieces, consumer: &dyn Consumer) -> Outcome<Flow> {
     let threads = if context.threads == 1 || pieces.is_short() { 1 } else { context.threads() };
     let source = context.session.next_source();
-    let queue = Queue { context, window: 2 * threads, state: Mutex::default(), room: Condvar::new() };
+    let queue = Queue {
+        context,
+        expected: pieces.expected(),
+        window: 2 * threads,
+        state: Mutex::default(),
+        room: Condvar::new(),
+    };
     std::thread::scope(|scope| {
         let queue = &queue;
         for _ in 1..threads {
@@ -68,6 +74,9 @@ pub fn drive(context: Context, pieces: &dyn Pieces, consumer: &dyn Consumer) -> 
         }
         queue.work(source, pieces, consumer.worker(false));
     });
+    if context.shows_progress {
+        context.session.reporter.progress.clear();
+    }
     lock(&queue.state).end.take().unwrap_or(Ok(Flow::More))
 }
 
@@ -99,6 +108,10 @@ impl Pieces for Ranges<'_> {
         Some(Piece { number: number as u64, batch, fault: None, warnings: Vec::new() })
     }
 
+    fn expected(&self) -> Option<u64> {
+        Some(self.rows.div_ceil(self.step) as u64)
+    }
+
     fn is_short(&self) -> bool {
         self.rows <= 4 * self.step
     }
@@ -106,6 +119,7 @@ impl Pieces for Ranges<'_> {
 
 struct Queue<'a> {
     context: Context<'a>,
+    expected: Option<u64>,
     /// How many finished pieces may wait for an earlier one. This is what keeps memory flat.
     window: usize,
     state: Mutex<State<'a>>,
@@ -115,6 +129,7 @@ struct Queue<'a> {
 #[derive(Default)]
 struct State<'a> {
     next: u64,
+    rows: u64,
     finished: BTreeMap<u64, Finished<'a>>,
     is_closing: bool,
     end: Option<Outcome<Flow>>,
@@ -122,6 +137,7 @@ struct State<'a> {
 
 struct Finished<'a> {
     turn: Turn<'a>,
+    rows: usize,
     warnings: Vec<(String, Fault)>,
     fault: Option<Fault>,
 }
@@ -132,8 +148,8 @@ impl<'a> Queue<'a> {
             let Some(Piece { number, batch, fault, warnings }) = pieces.next() else { return };
             let mut turn =
                 Turn { position: Position { source, piece: number as u32, row: 0 }, commits: Vec::new() };
-            let fault = worker(batch, &mut turn).err().or(fault);
-            self.submit(number, Finished { turn, warnings, fault });
+            let (rows, fault) = (batch.rows, worker(batch, &mut turn).err().or(fault));
+            self.submit(number, Finished { turn, rows, warnings, fault });
         }
     }
 
@@ -150,7 +166,16 @@ impl<'a> Queue<'a> {
         while state.end.is_none() {
             let next = state.next;
             let Some(finished) = state.finished.remove(&next) else { break };
+            state.rows += finished.rows as u64;
+            let rows = state.rows;
             drop(state);
+            if self.context.shows_progress {
+                self.context.session.reporter.progress.show(
+                    self.expected.map(|all| next as f64 / all as f64),
+                    rows,
+                    "rows",
+                );
+            }
             let flow = self.commit(finished);
             state = lock(&self.state);
             state.next += 1;

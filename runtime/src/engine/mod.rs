@@ -55,11 +55,12 @@ pub struct Context<'a> {
     is_last_use: bool,
     /// Whether a node above is keeping the result, so that none below need do so.
     is_held_above: bool,
+    pub shows_progress: bool,
 }
 
 impl<'a> Context<'a> {
     pub fn new(session: &'a Session, threads: usize) -> Self {
-        Self { session, threads, is_last_use: true, is_held_above: false }
+        Self { session, threads, is_last_use: true, is_held_above: false, shows_progress: true }
     }
 
     pub fn threads(&self) -> usize {

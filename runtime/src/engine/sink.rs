@@ -97,6 +97,8 @@ pub fn write(context: Context, table: &Arc<Node>, output: &mut Output) -> Outcom
     let Some(encoder) = output.begin_table(&layout)? else {
         return output.write_held(&layout, &writable(table.collect(context, &need)?)?);
     };
+    // Rows that stream onto the screen are their own progress.
+    let context = Context { shows_progress: context.shows_progress && !output.is_terminal(), ..context };
     let encode = |batch| Ok(encoder.encode(&writable(batch)?));
     table.produce(
         context,

@@ -37,6 +37,11 @@ pub trait Pieces: Sync {
 
     /// True if the input is too small to be worth a second thread.
     fn is_short(&self) -> bool;
+
+    /// About how many pieces there will be, if that is known.
+    fn expected(&self) -> Option<u64> {
+        None
+    }
 }
 
 pub struct Piece {

@@ -16,7 +16,7 @@ const MOST_LINKS: usize = 40;
 pub struct Destination {
     writer: BufWriter<File>,
     staged: Option<Staged>,
-    is_terminal: bool,
+    pub is_terminal: bool,
     /// What a message says could not be done.
     action: String,
 }
@@ -36,6 +36,12 @@ impl Destination {
     pub fn write(&mut self, bytes: &[u8]) -> Outcome {
         self.writer.write_all(bytes).map_err(|error| Fault::io(&self.action, &error))?;
         if self.is_terminal && bytes.ends_with(b"\n") { self.flush() } else { Ok(()) }
+    }
+
+    /// The width of the terminal, if this is one.
+    pub fn window(&self) -> Option<usize> {
+        let size = self.is_terminal.then(|| rustix::termios::tcgetwinsize(self.writer.get_ref()))?.ok()?;
+        Some(size.ws_col.into()).filter(|&columns| columns > 0)
     }
 
     pub fn flush(&mut self) -> Outcome {

@@ -5,6 +5,7 @@
 
 mod delimited;
 mod destination;
+mod fit;
 mod format;
 mod shown;
 mod staged;
@@ -110,9 +111,7 @@ impl Output {
         if self.tables_begun > 1 {
             self.destination.write(b"\n")?;
         }
-        table::write(self.headings(layout), &layout.patterns, rows, self.digits, &mut |bytes| {
-            self.destination.write(bytes)
-        })
+        self.write_aligned(layout, rows)
     }
 
     /// Makes what was written to standard output appear, as it should before an error message.
@@ -174,7 +173,7 @@ impl Encoder {
 /// A table as it looks in the `table` format, less the last line end.
 pub fn table_as_text(layout: &Layout, rows: &Batch, digits: Digits) -> Outcome<Vec<u8>> {
     let mut text = Vec::new();
-    table::write(Some(&layout.names), &layout.patterns, rows, digits, &mut |bytes| {
+    table::write(Some(&layout.names), &layout.patterns, rows, digits, None, &mut |bytes| {
         text.extend_from_slice(bytes);
         Ok(())
     })?;

@@ -3,28 +3,54 @@
 //! Each cell is formatted twice, to measure it and to write it, so no copy of the table is held.
 
 use super::shown::{self, Extent, ShownColumn};
+use super::{Layout, Output, fit};
 use crate::column::Batch;
-use crate::fault::Outcome;
+use crate::fault::{Fault, Outcome};
 use crate::number::Digits;
 
 const GAP: usize = 2;
 
+impl Output {
+    pub fn is_terminal(&self) -> bool {
+        self.destination.is_terminal
+    }
+
+    pub(super) fn write_aligned(&mut self, layout: &Layout, rows: &Batch) -> Outcome {
+        let (names, window) = (self.headings(layout), self.destination.window());
+        let note = write(names, &layout.patterns, rows, self.digits, window, &mut |bytes| {
+            self.destination.write(bytes)
+        })?;
+        note.iter().for_each(|note| self.reporter.show(note));
+        Ok(())
+    }
+}
+
+/// With a `window`, the table is fitted to that width, and the result says what was left out.
 pub fn write(
     names: Option<&[String]>,
     patterns: &[Option<String>],
     rows: &Batch,
     digits: Digits,
+    window: Option<usize>,
     to: &mut dyn FnMut(&[u8]) -> Outcome,
-) -> Outcome {
+) -> Outcome<Option<Fault>> {
     let measure = |index: usize| {
         let name = names.and_then(|names| names.get(index)).map_or("", String::as_str);
         let pattern = patterns.get(index).and_then(Option::as_deref);
         Measured::new(ShownColumn::new(rows.column(index), digits).with_pattern(pattern), name, rows.rows)
     };
-    let columns: Vec<Measured> = (0..rows.columns.len()).map(measure).collect();
+    let mut columns: Vec<Measured> = (0..rows.columns.len()).map(measure).collect();
     if columns.is_empty() {
-        return Ok(());
+        return Ok(None);
     }
+    let note = window.and_then(|window| {
+        let natural: Vec<_> = columns.iter().map(|column| (column.width, !column.shown.numeric)).collect();
+        let widths = fit::widths(&natural, GAP, window);
+        columns.truncate(widths.len());
+        columns.iter_mut().zip(&widths).for_each(|(column, &width)| column.narrow(width));
+        let has_cut = widths.iter().zip(&natural).any(|(width, natural)| *width < natural.0);
+        fit::note(has_cut, natural.len() - widths.len(), names)
+    });
     let mut line = Line::default();
     if names.is_some() {
         columns.iter().for_each(|column| column.put_heading(&mut line));
@@ -37,7 +63,7 @@ pub fn write(
         columns.iter().for_each(|column| column.put_cell(row, &mut text, &mut line));
         line.end(to)?;
     }
-    Ok(())
+    Ok(note)
 }
 
 struct Measured<'a> {
@@ -58,6 +84,13 @@ impl<'a> Measured<'a> {
         Self { shown, heading, width, anchor }
     }
 
+    fn narrow(&mut self, width: usize) {
+        self.width = width;
+        if shown::width(&self.heading) > width {
+            fit::cut(&mut self.heading, width);
+        }
+    }
+
     fn put_heading(&self, line: &mut Line) {
         let spare = self.width - shown::width(&self.heading);
         let left = if self.shown.numeric { spare } else { 0 };
@@ -65,7 +98,11 @@ impl<'a> Measured<'a> {
     }
 
     fn put_cell(&self, row: usize, text: &mut Vec<u8>, line: &mut Line) {
-        let extent = self.shown.show(row, text);
+        let mut extent = self.shown.show(row, text);
+        if extent.after > self.width {
+            fit::cut(text, self.width);
+            extent.after = shown::width(text);
+        }
         line.put(self.anchor - extent.before, text, self.width - self.anchor - extent.after);
     }
 }

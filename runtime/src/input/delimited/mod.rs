@@ -125,6 +125,10 @@ impl Pieces for Scan<'_> {
         Some(piece)
     }
 
+    fn expected(&self) -> Option<u64> {
+        Some(self.file.source.length()? / self.file.block as u64 + 1)
+    }
+
     fn is_short(&self) -> bool {
         self.file.source.length().is_some_and(|length| length <= 2 * self.file.block as u64)
     }
