@@ -1,10 +1,12 @@
 //! Makes text UTF-8: a whole source where its encoding is known, and single cells where it is not.
 
 use std::borrow::Cow;
+use std::fmt;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::delimited::count_lines;
 use super::source::{Reader, Source};
 use crate::fault::{Fault, Outcome, quoted};
 
@@ -28,6 +30,8 @@ pub fn as_utf8(mut source: Source, label: Option<&str>) -> Outcome<Source> {
         decoder: encoding.new_decoder_with_bom_removal(),
         output: Cursor::default(),
         ended: false,
+        line: 1,
+        after_return: false,
     }))
 }
 
@@ -51,11 +55,36 @@ pub fn guess_warning(file: &str, line: u64) -> (String, Fault) {
     (format!("encoding of {file}"), warning.on_line(file, line))
 }
 
+/// Bytes that mean nothing in their encoding. It travels inside an `io::Error`.
+#[derive(Debug)]
+pub struct Malformed {
+    encoding: &'static Encoding,
+    line: u64,
+}
+
+impl Malformed {
+    pub fn fault(&self, file: &str) -> Fault {
+        let hint = "if the file is in another encoding, name it with `--encoding`";
+        Fault::error(self.to_string()).hint(hint).on_line(file, self.line)
+    }
+}
+
+impl fmt::Display for Malformed {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "the text is not valid {}", self.encoding.name())
+    }
+}
+
+impl std::error::Error for Malformed {}
+
 struct Transcoder {
     input: BufReader<Reader>,
     decoder: Decoder,
     output: Cursor<Vec<u8>>,
     ended: bool,
+    /// The line that decoding has reached, and whether the last byte was a CR.
+    line: u64,
+    after_return: bool,
 }
 
 impl Read for Transcoder {
@@ -78,11 +107,11 @@ impl Transcoder {
         output.truncate(written);
         self.output.set_position(0);
         self.input.consume(read);
+        let output = self.output.get_ref();
+        self.line += count_lines(output, self.after_return);
+        self.after_return = output.last().map_or(self.after_return, |&last| last == b'\r');
         if let DecoderResult::Malformed(..) = result {
-            let name = self.decoder.encoding().name();
-            return Err(io::Error::other(format!(
-                "it is not valid {name}; name its encoding with `--encoding`"
-            )));
+            return Err(io::Error::other(Malformed { encoding: self.decoder.encoding(), line: self.line }));
         }
         Ok(())
     }

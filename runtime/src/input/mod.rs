@@ -1,13 +1,17 @@
 //! Opens input files and hands out their rows in pieces, to many threads at once.
 //!
 //! There are three layers: a `Source` gives bytes, `encoding` makes them UTF-8, and a `Format`
-//! finds rows in them.
+//! finds rows in them. `detect` chooses the layers for a file.
 
 mod delimited;
+mod detect;
 mod encoding;
 mod headings;
+mod json;
+mod listed;
 mod options;
 mod source;
+mod xlsx;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -17,8 +21,13 @@ pub use options::ReadOptions;
 use crate::column::Batch;
 use crate::fault::{Fault, Outcome};
 use crate::report::Reporter;
-use delimited::{Delimited, Tuning};
 use source::Source;
+
+const MOST_COLUMNS: usize = 100_000;
+const LONGEST_ROW: usize = 64 << 20;
+/// The most cells in a piece. Short rows are padded, so a piece's bytes alone do not bound them.
+const MOST_SLOTS: usize = 4 << 20;
+const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
 
 /// One opened file.
 pub struct Input(Box<dyn Format>);
@@ -58,8 +67,7 @@ impl Input {
         wanted: &[String],
         reporter: &Arc<Reporter>,
     ) -> Outcome<Input> {
-        let source = encoding::as_utf8(Source::open(path)?, options.encoding.as_deref())?;
-        Ok(Input(Box::new(Delimited::open(source, options, wanted, reporter, Tuning::default())?)))
+        detect::open(Source::open(path)?, options, wanted, reporter).map(Input)
     }
 
     pub fn names(&self) -> &[String] {

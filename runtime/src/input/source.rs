@@ -7,6 +7,7 @@ use std::os::unix::fs::FileExt;
 use std::path::Path;
 use std::sync::Mutex;
 
+use super::encoding::Malformed;
 use crate::fault::{Fault, Outcome};
 use crate::report::lock;
 
@@ -55,6 +56,10 @@ impl Source {
         let failed = |error| Fault::io(format_args!("read {name}"), &error);
         let mut file = file.map_err(failed)?;
         let metadata = file.metadata().map_err(failed)?;
+        if metadata.is_dir() {
+            let hint = format!("name the files in it, as in `{}`", path.join("*.csv").display());
+            return Err(Fault::error(format!("cannot read {name}: it is a folder")).hint(hint));
+        }
         if !metadata.is_file() || file.stream_position().ok() != Some(0) {
             return Ok(Source::from_stream(name, file));
         }
@@ -77,12 +82,20 @@ impl Source {
 
     /// These bytes as changed by a decoder. What came from a file can still be scanned many times.
     pub fn through<R: Read + Send + 'static>(self, decoder: impl FnOnce(Reader) -> R) -> Source {
-        let repeatable = !self.is_stream();
-        let decoded = Source::from_stream(self.name.clone(), decoder(Reader { source: self, offset: 0 }));
+        let repeatable = match &self.rest {
+            // The copy is better made after decoding than before.
+            Rest::Stream(stream) => std::mem::take(&mut lock(stream).keep),
+            _ => true,
+        };
+        let decoded = Source::from_stream(self.name.clone(), decoder(self.into_reader()));
         if repeatable {
             decoded.keep();
         }
         decoded
+    }
+
+    pub fn into_reader(self) -> Reader {
+        Reader { source: self, offset: 0 }
     }
 
     /// The first `length` bytes, or all if there are fewer. It is for use before the first scan.
@@ -141,7 +154,10 @@ impl Source {
     }
 
     pub fn failure(&self, error: &io::Error) -> Fault {
-        Fault::io(format_args!("read {}", self.name), error)
+        match error.get_ref().and_then(|inner| inner.downcast_ref::<Malformed>()) {
+            Some(malformed) => malformed.fault(&self.name),
+            None => Fault::io(format_args!("read {}", self.name), error),
+        }
     }
 }
 

@@ -16,6 +16,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::LONGEST_ROW;
+use super::ration::Ration;
 use super::syntax::{Dialect, State, Word};
 use crate::fault::Fault;
 use crate::input::source::Source;
@@ -58,6 +59,8 @@ pub struct Chunks<'a> {
     dialect: Dialect,
     start: u64,
     block: usize,
+    /// Takes over the reading when many columns are needed.
+    ration: Option<Mutex<Ration>>,
     started: AtomicU64,
     /// The chunk whose turn it is. It changes only while `carry` is locked.
     turn: AtomicU64,
@@ -80,7 +83,8 @@ struct Carry {
 }
 
 impl<'a> Chunks<'a> {
-    pub fn new(source: &'a Source, dialect: Dialect, start: Position, block: usize) -> Self {
+    /// `width` is the number of columns that are needed.
+    pub fn new(source: &'a Source, dialect: Dialect, start: Position, block: usize, width: usize) -> Self {
         let Position { offset, line, after_return } = start;
         let state = State::at_row_start(after_return);
         let carry = Carry { tail: Vec::new(), line, after_return, last_line: line, state, ended: false };
@@ -89,6 +93,7 @@ impl<'a> Chunks<'a> {
             dialect,
             start: offset as u64,
             block,
+            ration: Ration::for_width(width, offset as u64).map(Mutex::new),
             started: AtomicU64::new(0),
             turn: AtomicU64::new(0),
             turn_changed: Condvar::new(),
@@ -102,8 +107,14 @@ impl<'a> Chunks<'a> {
         let mut bytes = self.buffer();
         let number = self.started.fetch_add(1, Ordering::Relaxed);
         let offset = self.start + number * self.block as u64;
-        let read = |bytes: &mut [u8]| self.source.read_at(offset, &mut bytes[HEADROOM..][..self.block]);
-        let early = (!self.source.is_stream()).then(|| read(&mut bytes));
+        let read = |bytes: &mut [u8]| {
+            let block = &mut bytes[HEADROOM..][..self.block];
+            match &self.ration {
+                Some(ration) => lock(ration).read(self.source, block),
+                None => self.source.read_at(offset, block).map(|count| (count, count < self.block)),
+            }
+        };
+        let early = (!self.source.is_stream() && self.ration.is_none()).then(|| read(&mut bytes));
 
         let mut carry = self.wait_for_turn(number);
         let chunk = (!carry.ended).then(|| {
@@ -150,16 +161,16 @@ impl<'a> Chunks<'a> {
             .unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Joins the tail to the whole rows among the `count` bytes just read.
+    /// Joins the tail to the whole rows among the `count` bytes just read, which may be the last.
     fn cut(
         &self,
         carry: &mut Carry,
         mut bytes: Vec<u8>,
-        count: io::Result<usize>,
+        count: io::Result<(usize, bool)>,
         words: &mut Vec<Word>,
     ) -> Chunk {
         let chunk = Chunk { line: carry.line, after_return: carry.after_return, ..Chunk::default() };
-        let count = match count {
+        let (count, is_last) = match count {
             Ok(count) => count,
             Err(error) => {
                 carry.ended = true;
@@ -167,7 +178,7 @@ impl<'a> Chunks<'a> {
             }
         };
         let block = &bytes[HEADROOM..][..count];
-        if count < self.block {
+        if is_last {
             carry.ended = true;
             let unfinished = block.last().or(carry.tail.last()).is_some_and(|&last| last != b'\n');
             bytes[HEADROOM + count] = b'\n';

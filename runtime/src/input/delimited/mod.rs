@@ -11,6 +11,7 @@ mod classify;
 mod index;
 #[cfg(test)]
 mod random_tests;
+mod ration;
 mod rows;
 mod separator;
 mod survey;
@@ -21,7 +22,7 @@ mod tests;
 use std::sync::{Arc, Mutex};
 
 use super::source::Source;
-use super::{Format, Piece, Pieces, ReadOptions};
+use super::{Format, LONGEST_ROW, MOST_COLUMNS, Piece, Pieces, ReadOptions};
 use crate::column::{Batch, Column, Origin, Origins, Slot, Style};
 use crate::fault::Outcome;
 use crate::report::{Reporter, lock};
@@ -30,10 +31,7 @@ use chunks::{Chunk, Chunks};
 use index::Index;
 use survey::Survey;
 use syntax::Word;
-pub use syntax::can_separate;
-
-const MOST_COLUMNS: usize = 100_000;
-const LONGEST_ROW: usize = 64 << 20;
+pub use syntax::{can_separate, count_lines};
 
 /// Settings that change how the work is done, but never its result.
 #[derive(Clone, Copy, Debug)]
@@ -93,10 +91,11 @@ impl Format for Delimited {
             (needed.get(column) == Some(&true))
                 .then(|| self.reporter.register_column(&self.source.name, name))
         };
+        let width = needed.iter().filter(|&&needed| needed).count();
         Ok(Box::new(Scan {
             file: self,
             registered: self.names().iter().enumerate().map(register).collect(),
-            chunks: Chunks::new(&self.source, self.survey.dialect, self.survey.body, self.block),
+            chunks: Chunks::new(&self.source, self.survey.dialect, self.survey.body, self.block, width),
             scratch: Mutex::default(),
         }))
     }

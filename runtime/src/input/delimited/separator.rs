@@ -3,10 +3,9 @@
 use std::cmp::Reverse;
 
 use super::syntax::{NO_SEPARATOR, can_separate};
+use crate::input::headings::SAMPLED_RECORDS;
 
 const CANDIDATES: [u8; 4] = *b",;\t|";
-/// How many records have a say in the separator and may be the header.
-pub const SAMPLED_RECORDS: usize = 100;
 
 /// The separator named by a first line like `sep=;`, which Excel writes and obeys.
 pub fn declared(text: &[u8]) -> Option<u8> {

@@ -1,21 +1,20 @@
 //! Looks at the start of a file to settle its dialect, its header and its decimal mark.
 
-use std::collections::HashSet;
 use std::ops::Range;
 
 use super::chunks::Position;
 use super::index::Index;
 use super::rows::Text;
-use super::separator::{self, SAMPLED_RECORDS};
+use super::separator;
 use super::syntax::Dialect;
 use super::{LONGEST_ROW, MOST_COLUMNS};
 use crate::column::DecimalMark;
-use crate::fault::{Fault, Outcome, Severity, counted};
-use crate::input::headings::unique_names;
+use crate::fault::{Fault, Outcome};
+use crate::input::headings::{
+    Candidates, SAMPLED_RECORDS, empty_file, find_header, reads, skip_note, unique_names,
+};
 use crate::input::source::Source;
-use crate::input::{ReadOptions, encoding};
-use crate::names::loosely;
-use crate::number::{self, Reading};
+use crate::input::{BYTE_ORDER_MARK, ReadOptions, encoding};
 
 /// The bytes that settle the decimal mark. More are looked at only if the rows are very long.
 const SAMPLE: usize = 64 << 10;
@@ -64,7 +63,6 @@ pub fn survey(source: &mut Source, options: &ReadOptions, wanted: &[String]) -> 
 
 /// Passes a byte order mark, a `sep=` line and the lines to `skip`. Gives the declared separator too.
 fn find_top(head: &[u8], skip: usize) -> (Position, Option<u8>) {
-    const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
     let offset = if head.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 };
     let declared = separator::declared(&head[offset..]);
     let mut top = Position { offset, line: 1, after_return: false };
@@ -99,9 +97,9 @@ impl Sample<'_> {
         let (headings, body, rows) = match &self.options.columns {
             Some(columns) => (columns.clone(), self.top, &self.records[..]),
             None => {
-                let place = self.find_header(wanted)?;
+                let place = find_header(self, self.options, wanted)?;
                 let (header, rows) = (&self.records[place], &self.records[place + 1..]);
-                notes.extend((place > 0).then(|| self.skip_note(header)));
+                notes.extend((place > 0).then(|| skip_note(self.text.name, self.line(header))));
                 let span = self.text.index.span_of(header.fields.clone());
                 if std::str::from_utf8(&self.text.bytes[span.clone()]).is_err() {
                     notes.push(encoding::guess_warning(self.text.name, self.line(header)));
@@ -116,39 +114,6 @@ impl Sample<'_> {
         };
         let decimal = self.options.decimal.unwrap_or_else(|| self.decimal_mark(rows));
         Ok(Survey { dialect: self.text.dialect, names: unique_names(&headings), body, decimal, notes })
-    }
-
-    /// The header's place among the records.
-    fn find_header(&self, wanted: &[String]) -> Outcome<usize> {
-        if self.options.skip.is_some() {
-            return Ok(0);
-        }
-        let candidates = || self.records.iter().take(SAMPLED_RECORDS);
-        let holds_wanted = |record: &Record| {
-            let cells: Vec<String> = self.cells(record).take(MOST_COLUMNS).collect();
-            let names: HashSet<String> = unique_names(&cells).iter().map(|name| loosely(name)).collect();
-            wanted.iter().all(|name| names.contains(&loosely(name)))
-        };
-        if !wanted.is_empty()
-            && let Some(place) = candidates().position(holds_wanted)
-        {
-            return Ok(place);
-        }
-        let place = candidates().position(|record| self.filled_width(record) > 1).unwrap_or(0);
-        let is_number = |cell: String| {
-            [DecimalMark::Point, DecimalMark::Comma].into_iter().any(|mark| reads(cell.as_bytes(), mark))
-        };
-        if place > 0 && self.cells(&self.records[place]).any(is_number) {
-            let (first, line) = (self.line(&self.records[0]), self.line(&self.records[place]));
-            let message = "cannot tell which line is the header: the first with several cells holds a number";
-            let hint = format!(
-                "use `--skip {}` if this line is the header; if line {first} is, use `--skip {}` and check `--separator`",
-                line - 1,
-                first - 1
-            );
-            return Err(Fault::error(message).hint(hint).on_line(self.text.name, line));
-        }
-        Ok(place)
     }
 
     /// The header's cells, less those at the right that have neither a name nor anything below.
@@ -207,25 +172,26 @@ impl Sample<'_> {
     fn line(&self, record: &Record) -> u64 {
         self.text.line_of(record.number, record.fields.start)
     }
+}
 
-    fn skip_note(&self, header: &Record) -> (String, Fault) {
-        let (file, above) = (self.text.name, self.line(header) - 1);
-        let message = format!("skipped {} above the header of {file}", counted(above as usize, "line"));
-        let hint = format!("`--skip {above}` does the same without this note");
-        (format!("title of {file}"), Fault::new(Severity::Note, message).hint(hint))
+impl Candidates for Sample<'_> {
+    fn file(&self) -> &str {
+        self.text.name
     }
-}
 
-fn reads(cell: &[u8], mark: DecimalMark) -> bool {
-    matches!(number::read(cell, mark), Reading::Number(_))
-}
+    fn count(&self) -> usize {
+        self.records.len()
+    }
 
-fn empty_file(name: &str, options: &ReadOptions) -> Fault {
-    match options.skip {
-        Some(skip @ 1..) => {
-            Fault::error(format!("{name} is empty after its first {}", counted(skip, "line")))
-                .hint("give `--skip` the number of lines above the header")
-        }
-        _ => Fault::error(format!("{name} is empty")).hint("a table needs at least a line of column names"),
+    fn line(&self, row: usize) -> u64 {
+        self.line(&self.records[row])
+    }
+
+    fn texts(&self, row: usize) -> impl Iterator<Item = String> {
+        self.cells(&self.records[row])
+    }
+
+    fn filled_width(&self, row: usize) -> usize {
+        self.filled_width(&self.records[row])
     }
 }

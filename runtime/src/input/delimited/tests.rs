@@ -167,7 +167,7 @@ fn bad_files_and_options_are_refused() {
     let message = |input: Outcome<Input>| input.err().unwrap().0.message;
     assert!(message(open(b"", &[], &[])).ends_with("is empty"));
     assert!(message(open(b"\xEF\xBB\xBF\r\n\n", &[], &[])).ends_with("is empty"));
-    assert!(message(open(b"PK\x03\x04\0\0", &[], &[])).ends_with("does not look like a text file"));
+    assert!(message(open(b"AB\x03\x04\0\0", &[], &[])).ends_with("does not look like a text file"));
     assert!(message(open("a,".repeat(100_001).as_bytes(), &[], &[])).contains("100001 columns"));
     for setting in [("separator", "\""), ("skip", "-1"), ("decimal", "x"), ("encoding", "x"), ("skp", "1")] {
         assert!(open(b"a\n", &[setting], &[]).err().unwrap().0.hint.is_some());
@@ -180,4 +180,17 @@ fn a_row_may_span_blocks_up_to_the_limit() {
     assert_eq!(table(format!("a,b\n1,\"{long}\"\n2,y")), format!("a/b // 1/{long} // 2/y"));
     let endless = format!("a,b\n{}{}", "1,2\n".repeat(100), "x".repeat(65 << 20));
     assert!(table(endless).ends_with("1/2 // error 102: a row is longer than the limit of 64 MiB"));
+}
+
+#[test]
+fn short_rows_under_a_wide_header_come_in_small_pieces() {
+    let header: Vec<String> = (0..5000).map(|column| format!("c{column}")).collect();
+    let rows: String = (0..2000).map(|row| format!("{row}\r\n")).collect();
+    let input = open(format!("{}\r\n{rows}", header.join(",")).as_bytes(), &[], &[]).unwrap();
+    let (scan, mut firsts) = (input.scan(&[true; 5000], false).unwrap(), Vec::new());
+    while let Some(Piece { batch, .. }) = scan.next() {
+        assert!(batch.rows * 5000 <= crate::input::MOST_SLOTS);
+        firsts.extend((0..batch.rows).map(|row| cell_text(batch.column(0), row)));
+    }
+    assert_eq!(firsts, rows.lines().collect::<Vec<_>>());
 }
