@@ -186,7 +186,8 @@ fn a_row_may_span_blocks_up_to_the_limit() {
 fn short_rows_under_a_wide_header_come_in_small_pieces() {
     let header: Vec<String> = (0..5000).map(|column| format!("c{column}")).collect();
     let rows: String = (0..2000).map(|row| format!("{row}\r\n")).collect();
-    let input = open(format!("{}\r\n{rows}", header.join(",")).as_bytes(), &[], &[]).unwrap();
+    let input =
+        open(format!("{}\r\n{rows}", header.join(",")).as_bytes(), &[("separator", ",")], &[]).unwrap();
     let (scan, mut firsts) = (input.scan(&[true; 5000], false).unwrap(), Vec::new());
     while let Some(Piece { batch, .. }) = scan.next() {
         assert!(batch.rows * 5000 <= crate::input::MOST_SLOTS);
