@@ -6,7 +6,7 @@
 use wide::u8x16;
 
 use super::{Encoded, print_datum};
-use crate::column::{Batch, Cells, Column, Datum, Slot, kind};
+use crate::column::{Batch, Cells, Datum, Slot, kind};
 use crate::number::{self, Digits, Room, SHORT_ROOM};
 
 /// No byte of UTF-8 text, and no length or tag of a short slot, has this value.
@@ -44,11 +44,6 @@ struct Page {
 }
 
 impl Delimited {
-    pub fn header(&self, names: &[String]) -> Encoded {
-        let column = |name: &String| Some(Column::from_data([Datum::from_text(name.as_bytes())]));
-        self.encode(&Batch { rows: 1, columns: names.iter().map(column).collect() })
-    }
-
     pub fn encode(&self, batch: &Batch) -> Encoded {
         let columns: Vec<Cells> = (0..batch.columns.len()).map(|index| batch.column(index).cells()).collect();
         let mut page = Page::default();

@@ -10,13 +10,27 @@ pub enum Format {
     Table,
     Csv,
     Tsv,
+    ExcelCsv,
+    Json,
+    JsonLines,
+    Xlsx,
+    Markdown,
+    Html,
+    Latex,
 }
 
 /// Each format with its name and its file extensions, in the order of the variants.
-const FORMATS: [(Format, &str, &[&str]); 3] = [
+const FORMATS: [(Format, &str, &[&str]); 10] = [
     (Format::Table, "table", &["txt"]),
     (Format::Csv, "csv", &["csv"]),
     (Format::Tsv, "tsv", &["tsv", "tab"]),
+    (Format::ExcelCsv, "excel-csv", &[]),
+    (Format::Json, "json", &["json"]),
+    (Format::JsonLines, "jsonl", &["jsonl", "ndjson"]),
+    (Format::Xlsx, "xlsx", &["xlsx"]),
+    (Format::Markdown, "markdown", &["md", "markdown"]),
+    (Format::Html, "html", &["html", "htm"]),
+    (Format::Latex, "latex", &["tex"]),
 ];
 
 impl Format {
@@ -55,7 +69,7 @@ impl Format {
     }
 
     pub(super) fn holds_several_tables(self) -> bool {
-        self == Format::Table
+        matches!(self, Format::Table | Format::Xlsx | Format::Markdown | Format::Html | Format::Latex)
     }
 }
 

@@ -5,25 +5,36 @@
 
 mod delimited;
 mod destination;
+mod excel_csv;
 mod format;
+mod held;
+mod html;
+mod json;
+mod latex;
+mod markdown;
+mod plain;
 mod shown;
 mod staged;
 mod table;
 #[cfg(test)]
 mod tests;
+mod typeset;
+mod xlsx;
+mod xlsx_pattern;
 
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use format::Format;
 
-use crate::column::{Batch, Datum};
+use crate::column::{Batch, Column, Datum};
 use crate::date;
 use crate::fault::{Fault, Outcome};
 use crate::number::{self, Digits};
 use crate::report::Reporter;
 use destination::Destination;
+use held::Held;
 
 #[derive(Clone, Debug, Default)]
 pub struct WriteOptions {
@@ -54,11 +65,16 @@ pub struct Output {
     tables_begun: usize,
     /// Waits for the first rows, so that a run that fails before them shows nothing.
     header: Option<Encoded>,
+    /// The sheets so far, in the `xlsx` format.
+    book: Option<xlsx::Book>,
 }
 
 impl Output {
     pub fn new(options: &WriteOptions, reporter: &Arc<Reporter>) -> Outcome<Output> {
         let format = Format::choose(options.format, options.path.as_deref())?;
+        if format == Format::Xlsx && options.path.is_none() && std::io::stdout().is_terminal() {
+            return Err(workbook_on_terminal());
+        }
         Ok(Output {
             destination: Destination::open(options.path.as_deref())?,
             reporter: reporter.clone(),
@@ -67,6 +83,7 @@ impl Output {
             digits: options.digits,
             tables_begun: 0,
             header: None,
+            book: (format == Format::Xlsx).then(xlsx::Book::default),
         })
     }
 
@@ -88,7 +105,7 @@ impl Output {
         }
         self.tables_begun += 1;
         let encoder = Encoder::new(self.format, self.digits);
-        self.header = encoder.as_ref().zip(self.headings(layout)).map(|(to, names)| to.header(names));
+        self.header = encoder.as_ref().map(|encoder| encoder.start(self.headings(layout)));
         Ok(encoder)
     }
 
@@ -107,6 +124,10 @@ impl Output {
         if let Some(encoder) = Encoder::new(self.format, self.digits) {
             return self.write(encoder.encode(rows));
         }
+        if self.format != Format::Table {
+            let has_header = self.headings(layout).is_some();
+            return self.write_document(&Held { layout, rows, has_header, digits: self.digits });
+        }
         if self.tables_begun > 1 {
             self.destination.write(b"\n")?;
         }
@@ -120,9 +141,40 @@ impl Output {
         self.destination.flush()
     }
 
-    /// Flushes, and puts a file in place.
-    pub fn finish(self) -> Outcome {
+    /// Ends the document, flushes, and puts a file in place.
+    pub fn finish(mut self) -> Outcome {
+        if let Some(book) = self.book.take() {
+            self.destination.write(&book.into_bytes()?)?;
+        }
+        let ending = match (self.format, self.tables_begun) {
+            (Format::Html, 0) => [html::PAGE_START, html::PAGE_END].concat().into_bytes(),
+            (Format::Html, _) => html::PAGE_END.into(),
+            (Format::Json, 0) => json::NO_ROWS.into(),
+            _ => Vec::new(),
+        };
+        self.destination.write(&ending)?;
         self.destination.finish()
+    }
+
+    /// Writes a table in one of the held formats other than `table`.
+    fn write_document(&mut self, table: &Held) -> Outcome {
+        if let Some(book) = &mut self.book {
+            return book.add(table);
+        }
+        let bytes = &mut |bytes: &[u8]| self.destination.write(bytes);
+        let write = match self.format {
+            Format::Json => return json::write_array(table, bytes),
+            Format::JsonLines => return json::write_lines(table, bytes),
+            Format::Html => html::write,
+            Format::Latex => latex::write,
+            _ => markdown::write,
+        };
+        if self.tables_begun > 1 {
+            bytes(b"\n")?;
+        } else if self.format == Format::Html {
+            bytes(html::PAGE_START.as_bytes())?;
+        }
+        if table.width() == 0 { Ok(()) } else { write(table, &mut |text| bytes(text.as_bytes())) }
     }
 
     fn headings<'a>(&self, layout: &'a Layout) -> Option<&'a [String]> {
@@ -142,7 +194,10 @@ impl Output {
 }
 
 /// Turns rows into the bytes of a format that streams.
-pub struct Encoder(delimited::Delimited);
+pub struct Encoder {
+    delimited: delimited::Delimited,
+    for_excel: bool,
+}
 
 /// Some rows, ready to be written.
 #[derive(Debug, Default)]
@@ -155,19 +210,29 @@ pub struct Encoded {
 impl Encoder {
     /// Every column must be filled, with no failed cell and only finite numbers.
     pub fn encode(&self, batch: &Batch) -> Encoded {
-        self.0.encode(batch)
+        if self.for_excel { excel_csv::encode(&self.delimited, batch) } else { self.delimited.encode(batch) }
     }
 
     fn new(format: Format, digits: Digits) -> Option<Encoder> {
-        match format {
-            Format::Csv => Some(Encoder(delimited::Delimited { separator: b',', digits })),
-            Format::Tsv => Some(Encoder(delimited::Delimited { separator: b'\t', digits })),
-            Format::Table => None,
-        }
+        let separator = match format {
+            Format::Csv | Format::ExcelCsv => b',',
+            Format::Tsv => b'\t',
+            _ => return None,
+        };
+        Some(Encoder {
+            delimited: delimited::Delimited { separator, digits },
+            for_excel: format == Format::ExcelCsv,
+        })
     }
 
-    fn header(&self, names: &[String]) -> Encoded {
-        self.0.header(names)
+    /// What comes before the first row.
+    fn start(&self, names: Option<&[String]>) -> Encoded {
+        let column = |name: &String| Column::from_data([Datum::from_text(name.as_bytes())]);
+        let mut start = self.encode(&Batch::of(names.unwrap_or_default().iter().map(column)));
+        if self.for_excel {
+            start.bytes = [excel_csv::BYTE_ORDER_MARK, &start.bytes].concat();
+        }
+        start
     }
 }
 
@@ -196,6 +261,11 @@ pub fn print_datum(datum: Datum, digits: Digits, out: &mut Vec<u8>) {
 fn second_table(format: Format) -> Fault {
     Fault::error(format!("{} output holds one table, and this is a second", format.name()))
         .hint("give each table its own file with `_write(table, \"name.csv\")`, or use `--format table`")
+}
+
+fn workbook_on_terminal() -> Fault {
+    Fault::usage("an xlsx workbook cannot be shown on a terminal")
+        .hint("write it to a file with `-o name.xlsx`")
 }
 
 fn formula_warning() -> Fault {

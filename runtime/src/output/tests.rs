@@ -225,3 +225,64 @@ fn a_pipe_is_written_directly_and_its_closing_is_quiet() {
     let closed = output.print_line(b"again").and_then(|()| output.finish()).unwrap_err();
     assert_eq!(closed.severity(), crate::fault::Severity::ClosedPipe);
 }
+
+#[test]
+fn excel_csv_disarms_formulas_and_leaves_line_ends_in_cells() {
+    let columns = [("=a", cells(&["-5", "-1+1", "@x\ny"])), ("b", cells(&["+7", "\tz", "=1"]))];
+    let rows = "-5,'+7\r\n'-1+1,'\tz\r\n\"'@x\ny\",'=1\r\n";
+    assert_eq!(written(Format::ExcelCsv, &columns), format!("\u{FEFF}'=a,b\r\n{rows}"));
+    let bare = WriteOptions { no_header: true, ..options(Format::ExcelCsv) };
+    assert_eq!(written_by(bare, |output| put(output, &columns)), format!("\u{FEFF}{rows}"));
+}
+
+#[test]
+fn json_keys_are_distinct() {
+    let columns = ["v", "", "v", "v_2"].map(|name| (name, numbers(&[1.0])));
+    assert_eq!(written(Format::JsonLines, &columns), "{\"v\":1,\"column_2\":1,\"v_3\":1,\"v_2\":1}\n");
+}
+
+#[test]
+fn html_is_one_page_for_all_tables() {
+    let page = written_by(options(Format::Html), |output| {
+        put(output, &[("<a>", cells(&["x & \"y\""]))])?;
+        put(output, &[("n", numbers(&[1.25, 30.0]))])
+    });
+    let body = page.strip_prefix(html::PAGE_START).unwrap().strip_suffix(html::PAGE_END).unwrap();
+    assert_eq!(body.matches("<table>").count(), 2);
+    assert!(body.contains("<th>&lt;a&gt;</th>") && body.contains("<td>x &amp; &quot;y&quot;</td>"));
+    assert!(body.contains("<td class=\"number\" data-fill=\".00\">30</td>"));
+}
+
+#[test]
+fn a_workbook_has_real_numbers_and_dates_and_no_formulas() {
+    use calamine::{Data, Reader, Xlsx};
+
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("out.xlsx");
+    let mut output = open(&path).unwrap();
+    let columns = [
+        ("n", cells(&["4.50", "-2"])),
+        ("text", cells(&["007", "=1+1"])),
+        ("day", cells(&["1970-01-02", "1899-12-31"])),
+    ];
+    put(&mut output, &columns).unwrap();
+    put(&mut output, &columns[..1]).unwrap();
+    output.finish().unwrap();
+    let mut book: Xlsx<_> = calamine::open_workbook(path).unwrap();
+    assert_eq!(book.sheet_names().len(), 2);
+    let sheet = book.worksheet_range("Sheet1").unwrap();
+    assert_eq!(sheet[1][..2], [Data::Float(4.5), Data::String("007".into())]);
+    assert!(matches!(sheet[1][2], Data::DateTime(day) if day.as_f64() == 25_570.0));
+    assert_eq!(sheet[2][1..], ["=1+1", "1899-12-31"].map(|text| Data::String(text.into())));
+}
+
+#[test]
+fn what_excel_cannot_hold_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let refusal = |column| {
+        let mut output = open(&folder.path().join("out.xlsx")).unwrap();
+        put(&mut output, &[("a", column)]).unwrap_err().0.message
+    };
+    assert!(refusal(cells(&[&"x".repeat(32_768)])).starts_with("row 2 of column \"a\" is longer"));
+    assert!(refusal(Column::empties(1 << 20)).contains("needs 1048577 rows"));
+}

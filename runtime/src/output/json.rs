@@ -1,0 +1,92 @@
+//! JSON and JSON Lines: an object for each row, on a line of its own.
+
+use std::collections::{HashMap, HashSet};
+
+use super::held::Held;
+use super::{plain, print_datum};
+use crate::column::Datum;
+use crate::fault::Outcome;
+use crate::number::Digits;
+
+pub const NO_ROWS: &[u8] = b"[]\n";
+
+pub fn write_array(table: &Held, to: &mut dyn FnMut(&[u8]) -> Outcome) -> Outcome {
+    if table.height() == 0 {
+        return to(NO_ROWS);
+    }
+    to(b"[\n")?;
+    write_objects(table, b"  ", b",\n", to)?;
+    to(b"]\n")
+}
+
+pub fn write_lines(table: &Held, to: &mut dyn FnMut(&[u8]) -> Outcome) -> Outcome {
+    write_objects(table, b"", b"\n", to)
+}
+
+fn write_objects(
+    table: &Held,
+    indent: &[u8],
+    between: &[u8],
+    to: &mut dyn FnMut(&[u8]) -> Outcome,
+) -> Outcome {
+    let describe = |(index, key): (usize, String)| {
+        let mut label = if index == 0 { Vec::new() } else { vec![b','] };
+        put_string(key.as_bytes(), &mut label);
+        label.push(b':');
+        (label, table.column(index).cells(), plain::cells_are_numbers(table.column(index)))
+    };
+    let columns: Vec<_> = keys(table).into_iter().enumerate().map(describe).collect();
+    let mut line = Vec::new();
+    for row in 0..table.height() {
+        line.clear();
+        line.extend_from_slice(indent);
+        line.push(b'{');
+        for (label, cells, are_numbers) in &columns {
+            line.extend_from_slice(label);
+            put_value(cells.get(row), *are_numbers, table.digits, &mut line);
+        }
+        line.push(b'}');
+        line.extend_from_slice(if row + 1 < table.height() { between } else { b"\n" });
+        to(&line)?;
+    }
+    Ok(())
+}
+
+/// A sheet's headings may be blank or repeated, and a reader would keep only one value for each key.
+fn keys(table: &Held) -> Vec<String> {
+    let given: HashSet<&str> = (0..table.width()).map(|index| table.name(index)).collect();
+    let (mut taken, mut repeats) = (HashSet::new(), HashMap::new());
+    let key = |index: usize| {
+        let name = table.name(index);
+        let stem = if name.is_empty() { format!("column_{}", index + 1) } else { name.to_owned() };
+        let mut key = stem.clone();
+        // Counting on from the last repeat keeps a wide sheet of equal headings quick.
+        let repeat = repeats.entry(stem.clone()).or_insert(1);
+        while (key != name && given.contains(key.as_str())) || !taken.insert(key.clone()) {
+            *repeat += 1;
+            key = format!("{stem}_{repeat}");
+        }
+        key
+    };
+    (0..table.width()).map(key).collect()
+}
+
+fn put_value(datum: Datum, cells_are_numbers: bool, digits: Digits, out: &mut Vec<u8>) {
+    match datum {
+        Datum::Empty | Datum::Failed(_) => out.extend_from_slice(b"null"),
+        Datum::Number(_) => print_datum(datum, digits, out),
+        Datum::Date(_) => {
+            out.push(b'"');
+            print_datum(datum, digits, out);
+            out.push(b'"');
+        }
+        Datum::Cell(text, _) if cells_are_numbers => {
+            out.extend(text.iter().map(|&byte| if byte == b',' { b'.' } else { byte }));
+        }
+        Datum::Text(text) | Datum::Cell(text, _) => put_string(text, out),
+    }
+}
+
+fn put_string(text: &[u8], out: &mut Vec<u8>) {
+    serde_json::to_writer(out, &*String::from_utf8_lossy(text)).expect("a vector takes any string");
+}
