@@ -34,7 +34,7 @@ pub fn open(
     let mut sheet = match &options.sheet {
         Some(choice) => {
             let name = chosen_sheet(&workbook, &file, choice)?;
-            Sheet::read(&mut workbook, &file, &name, options)?
+            Sheet::read(&mut workbook, &file, &name)?
         }
         None => first_sheet(&mut workbook, &file, options, reporter)?,
     };
@@ -66,7 +66,7 @@ fn first_sheet(
         .map(|sheet| sheet.name.clone())
         .collect();
     for (place, name) in visible.iter().enumerate() {
-        let sheet = Sheet::read(workbook, file, name, options)?;
+        let sheet = Sheet::read(workbook, file, name)?;
         if sheet.count() == 0 {
             continue;
         }

@@ -7,7 +7,6 @@ use calamine::{DataRef, XlsxError};
 use super::archive::{LARGEST, damaged, too_large};
 use super::{Workbook, cell};
 use crate::fault::{Fault, Outcome};
-use crate::input::ReadOptions;
 use crate::input::headings::Candidates;
 use crate::input::listed::{Cells, Mark, Rows};
 
@@ -38,22 +37,21 @@ struct Cell {
 }
 
 impl Sheet {
-    pub fn read(workbook: &mut Workbook, file: &str, name: &str, options: &ReadOptions) -> Outcome<Sheet> {
+    pub fn read(workbook: &mut Workbook, file: &str, name: &str) -> Outcome<Sheet> {
         let mut sheet = Sheet { file: file.to_owned(), name: name.to_owned(), ..Sheet::default() };
         let mut reader = match workbook.worksheet_cells_reader(name) {
             Err(XlsxError::NotAWorksheet(_)) => return Ok(sheet),
             reader => reader.map_err(|_| damaged(file))?,
         };
         while let Some(cell) = reader.next_cell().map_err(|_| damaged(file))? {
-            sheet.add(cell.get_position(), cell.get_value(), options)?;
+            sheet.add(cell.get_position(), cell.get_value())?;
         }
         sheet.find_rows()?;
         Ok(sheet)
     }
 
-    fn add(&mut self, (row, column): (u32, u32), value: &DataRef, options: &ReadOptions) -> Outcome {
+    fn add(&mut self, (row, column): (u32, u32), value: &DataRef) -> Outcome {
         let text = cell::text(value);
-        let text = if options.no_trim { &text } else { text.trim_matches(' ') };
         let (start, end) = (self.text.len(), self.text.len() + text.len());
         if text.is_empty() {
             return Ok(());
@@ -65,7 +63,7 @@ impl Sheet {
             let message = format!("a sheet of {} has more than the limit of {MOST_CELLS} cells", self.file);
             return Err(Fault::error(message).hint("save the sheet as CSV, which can be of any size"));
         }
-        self.text.push_str(text);
+        self.text.push_str(&text);
         let is_number = !matches!(value, DataRef::String(_) | DataRef::SharedString(_));
         self.cells.push(Cell { row, column: column as u16, is_number, text: start as u32..end as u32 });
         Ok(())
@@ -125,7 +123,7 @@ impl Candidates for Sheet {
     fn texts(&self, row: usize) -> impl Iterator<Item = String> {
         let mut texts = vec![String::new(); self.filled_width(row)];
         for cell in self.row(row) {
-            texts[self.column_of(cell)] = self.text_of(cell).to_owned();
+            texts[self.column_of(cell)] = self.text_of(cell).trim_matches(' ').to_owned();
         }
         texts.into_iter()
     }
