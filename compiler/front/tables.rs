@@ -46,6 +46,7 @@ impl Builder {
     }
 
     pub fn input(&mut self, variable: &Variable, span: Span) -> Typed {
+        self.module.program.reads_input = true;
         let opened = self.load(variable, span);
         let table = self.runtime(&tables::open_input, &[&opened], Type::table(Columns::of_file(0)), span);
         self.store(variable, table.clone());

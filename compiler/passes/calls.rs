@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use tgn_runtime::abi::Effect;
+use tgn_runtime::intrinsics::tables;
 
 use crate::ir::{Function, FunctionId, MAIN, Module, Operation, Type};
 
@@ -61,7 +62,7 @@ pub fn reached(module: &Module) -> Vec<bool> {
     is_reached
 }
 
-/// Drops the functions that nothing reaches, and numbers the rest anew.
+/// Drops the functions that nothing reaches, numbers the rest anew, and notes what those may do.
 pub fn remove_unused(module: &mut Module) {
     let is_used = reached(module);
     let count_before =
@@ -79,6 +80,10 @@ pub fn remove_unused(module: &mut Module) {
             }
         }
     }
+    let writers = [&tables::write_table, &tables::write_named_like_program];
+    let mut instructions = module.functions.iter().flat_map(Function::instructions);
+    module.program.writes_files = instructions
+        .any(|found| matches!(found.operation, Operation::Runtime(callee) if writers.contains(&callee)));
     module.program.recurses = module.functions.iter().any(|function| function.recurses);
 }
 

@@ -46,6 +46,8 @@ pub struct Details {
     pub message: String,
     pub span: Option<Span>,
     pub place: Option<DataPlace>,
+    /// The values of the parameters that a sweep or a goal seek was varying.
+    pub scenario: Option<String>,
     pub hint: Option<String>,
 }
 
@@ -77,7 +79,7 @@ impl Fault {
     #[cold]
     pub fn new(severity: Severity, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self(Box::new(Details { severity, message, span: None, place: None, hint: None }))
+        Self(Box::new(Details { severity, message, span: None, place: None, scenario: None, hint: None }))
     }
 
     pub fn error(message: impl Into<String>) -> Self {
@@ -124,6 +126,11 @@ impl Fault {
     /// Points at a line of an input file, counted from 1.
     pub fn on_line(mut self, file: &str, line: u64) -> Self {
         self.0.place = Some(DataPlace::Line { file: file.to_owned(), line });
+        self
+    }
+
+    pub fn in_scenario(mut self, settings: String) -> Self {
+        self.0.scenario = Some(settings).filter(|settings| !settings.is_empty());
         self
     }
 

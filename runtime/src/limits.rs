@@ -5,6 +5,7 @@ pub const SOURCE_BYTES: usize = 16 << 20;
 pub const COLUMNS: usize = 100_000;
 /// On the sheet, or in one list.
 pub const CELLS: usize = 200_000_000;
+pub const SCENARIOS: usize = 1_000_000;
 /// In one computed string.
 pub const TEXT_BYTES: usize = 1 << 30;
 /// Rows of a held table are numbered with 32 bits, and one number means "no row".

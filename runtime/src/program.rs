@@ -23,6 +23,8 @@ pub struct Program {
     pub globals: Vec<bool>,
     /// Whether calls can nest without bound, so that the program needs a deep stack.
     pub recurses: bool,
+    pub reads_input: bool,
+    pub writes_files: bool,
 }
 
 /// What a program expects of a file's header.

@@ -60,7 +60,10 @@ impl Reporter {
         let details = &fault.0;
         let level = match details.severity {
             Severity::Done | Severity::ClosedPipe => return String::new(),
-            Severity::Exit => return format!("{}\n", details.message),
+            Severity::Exit => {
+                let scenario = details.scenario.as_ref().map(|settings| format!(" (with {settings})"));
+                return format!("{}{}\n", details.message, scenario.unwrap_or_default());
+            }
             Severity::Note => Level::NOTE,
             Severity::Warning => Level::WARNING,
             Severity::Error | Severity::Usage => Level::ERROR,
@@ -72,6 +75,9 @@ impl Reporter {
         }
         if let Some(place) = &details.place {
             group = group.element(Level::NOTE.with_name("data").message(self.describe(place)));
+        }
+        if let Some(settings) = &details.scenario {
+            group = group.element(Level::NOTE.with_name("scenario").message(settings));
         }
         if let Some(hint) = details.hint.as_deref().and_then(|hint| self.respell(hint)) {
             group = group.element(Level::HELP.with_name("hint").message(hint));

@@ -74,7 +74,7 @@ pub fn drive(context: Context, pieces: &dyn Pieces, consumer: &dyn Consumer) -> 
         }
         queue.work(source, pieces, consumer.worker(false));
     });
-    if context.shows_progress {
+    if context.counts.is_some() {
         context.session.reporter.progress.clear();
     }
     lock(&queue.state).end.take().unwrap_or(Ok(Flow::More))
@@ -90,6 +90,24 @@ pub fn drive_ranges(
 ) -> Outcome<Flow> {
     let columns = need.iter().filter(|&&want| want != Want::No).count();
     let step = if process::has_small_batches() { 3 } else { ((1 << 17) / columns.max(1)).clamp(16, 4096) };
+    // A thread is not worth starting for a few pieces of rows.
+    drive_steps(
+        if rows <= 4 * step { Context { threads: 1, ..context } } else { context },
+        rows,
+        step,
+        make,
+        consumer,
+    )
+}
+
+/// As `drive_ranges`, with ranges of `step`.
+pub fn drive_steps(
+    context: Context,
+    rows: usize,
+    step: usize,
+    make: &(dyn Fn(Range<usize>) -> Batch + Sync),
+    consumer: &dyn Consumer,
+) -> Outcome<Flow> {
     drive(context, &Ranges { rows, step, next: AtomicUsize::new(0), make }, consumer)
 }
 
@@ -113,7 +131,7 @@ impl Pieces for Ranges<'_> {
     }
 
     fn is_short(&self) -> bool {
-        self.rows <= 4 * self.step
+        self.rows <= self.step
     }
 }
 
@@ -169,11 +187,11 @@ impl<'a> Queue<'a> {
             state.rows += finished.rows as u64;
             let rows = state.rows;
             drop(state);
-            if self.context.shows_progress {
+            if let Some(noun) = self.context.counts {
                 self.context.session.reporter.progress.show(
                     self.expected.map(|all| next as f64 / all as f64),
                     rows,
-                    "rows",
+                    noun,
                 );
             }
             let flow = self.commit(finished);

@@ -13,10 +13,10 @@ mod sink;
 pub mod verbs;
 
 pub use aggregate::statistics;
-pub use drive::{Consumer, Flow};
+pub use drive::{Consumer, Flow, drive_steps};
 pub use node::{Node, Verb};
 pub use schema::{Field, Schema};
-pub use sink::{writable, write};
+pub use sink::{InOrder, writable, write};
 
 use crate::run::Session;
 
@@ -55,12 +55,13 @@ pub struct Context<'a> {
     is_last_use: bool,
     /// Whether a node above is keeping the result, so that none below need do so.
     is_held_above: bool,
-    pub shows_progress: bool,
+    /// What the progress bar counts, if there is to be one.
+    pub counts: Option<&'static str>,
 }
 
 impl<'a> Context<'a> {
     pub fn new(session: &'a Session, threads: usize) -> Self {
-        Self { session, threads, is_last_use: true, is_held_above: false, shows_progress: true }
+        Self { session, threads, is_last_use: true, is_held_above: false, counts: Some("rows") }
     }
 
     pub fn threads(&self) -> usize {

@@ -98,7 +98,7 @@ pub fn write(context: Context, table: &Arc<Node>, output: &mut Output) -> Outcom
         return output.write_held(&layout, &writable(table.collect(context, &need)?)?);
     };
     // Rows that stream onto the screen are their own progress.
-    let context = Context { shows_progress: context.shows_progress && !output.is_terminal(), ..context };
+    let context = Context { counts: context.counts.filter(|_| !output.is_terminal()), ..context };
     let encode = |batch| Ok(encoder.encode(&writable(batch)?));
     table.produce(
         context,

@@ -96,12 +96,11 @@ functions! {
 }
 
 fn read(frame: &Frame, paths: &[PathBuf], options: &ReadOptions, source: usize) -> Outcome<Value> {
-    let wanted = &frame.session.program.wanted[source];
-    verbs::read_files(paths, options, wanted, &frame.session.reporter).map(Table::value)
+    frame.session.read(paths, options, source).map(Table::value)
 }
 
 fn print(frame: &Frame, table: Value) -> Outcome {
-    engine::write(frame.context(), &Table::into_node(table), &mut frame.run().output.borrow_mut())
+    frame.run().output.borrow_mut().print_table(frame.context(), &Table::into_node(table))
 }
 
 fn save(frame: &Frame, table: Value, path: PathBuf) -> Outcome {

@@ -77,7 +77,9 @@ impl<'a> Frame<'a> {
 
     /// What the table engine needs in order to work for this run.
     pub fn context(&self) -> Context<'a> {
-        Context::new(self.session, self.run.map_or(1, |run| run.threads))
+        let mut context = Context::new(self.session, self.run.map_or(1, |run| run.threads));
+        context.counts.take_if(|_| self.session.options.what_if.is_asked());
+        context
     }
 
     /// A global's value. A bare integer, whose bits could pass for an address, comes in a list.

@@ -1,30 +1,37 @@
-//! Running a program. A [`Session`] is what all runs in a process share, and never changes;
+//! Running a program. A [`Session`] is what all runs in a process share, and holds no program state;
 //! a [`Run`] is the state of one.
 
 mod check;
+mod destination;
 mod entry;
 pub mod frame;
+mod help;
 mod options;
 mod parameters;
 pub mod process;
 pub mod stack;
+mod what_if;
 
 use std::cell::RefCell;
-use std::sync::Arc;
+use std::collections::hash_map::{Entry, HashMap};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, Mutex};
 
 pub use check::check_columns;
+use destination::{Captured, Destination};
 pub use entry::{Code, Image, START_SYMBOL, run_image};
 pub use frame::Frame;
 pub use options::Options;
 
 use crate::column::Origin;
-use crate::engine;
+use crate::engine::{Node, verbs};
 use crate::fault::{Outcome, Severity};
 use crate::heap::{List, Text, Value, census};
+use crate::input::ReadOptions;
 use crate::output::Output;
 use crate::program::{Constant, Program};
-use crate::report::Reporter;
+use crate::report::{Reporter, lock};
 use crate::sheet::Sheet;
 
 /// The exit status that says a check of `TGN_VERIFY` failed: a fault of tgn's own.
@@ -38,21 +45,37 @@ pub struct Session {
     /// The words of the program's constants, which are immortal.
     constants: Vec<u64>,
     sources_started: AtomicU32,
+    /// By their paths and options.
+    shared_tables: Mutex<HashMap<String, Arc<Node>>>,
 }
 
 pub struct Run {
     pub parameters: Vec<Constant>,
     pub sheet: RefCell<Sheet>,
-    pub output: RefCell<Output>,
+    pub output: RefCell<Destination>,
     /// The most threads to use, or 0 for as many as there are cores.
     pub threads: usize,
+}
+
+impl Run {
+    fn new(parameters: Vec<Constant>, output: Destination, threads: usize) -> Self {
+        Self { parameters, sheet: RefCell::default(), output: RefCell::new(output), threads }
+    }
 }
 
 impl Session {
     fn new(program: Program, code: Code, options: Options) -> Self {
         let reporter = Arc::new(Reporter::new(program.source.clone()));
         let constants = program.constants.iter().map(|constant| immortal(constant).word()).collect();
-        Self { program, code, options, reporter, constants, sources_started: AtomicU32::new(0) }
+        Self {
+            program,
+            code,
+            options,
+            reporter,
+            constants,
+            sources_started: AtomicU32::new(0),
+            shared_tables: Mutex::default(),
+        }
     }
 
     /// A number that grows each time rows start to flow, so that rows of several sources can be ordered.
@@ -65,7 +88,7 @@ impl Session {
         if process::is_verifying() {
             census::start();
         }
-        let outcome = if self.program.recurses { stack::deeply(|| self.run_once()) } else { self.run_once() };
+        let outcome = if self.program.recurses { stack::deeply(|| self.run_all()) } else { self.run_all() };
         match (outcome, census::leaked()) {
             (Ok(status), 0) => status,
             (Ok(_), leaked) => {
@@ -79,21 +102,43 @@ impl Session {
         }
     }
 
-    fn run_once(&self) -> Outcome<u8> {
-        let run = Run {
-            parameters: parameters::resolve(&self.program.parameters, &self.options)?,
-            sheet: RefCell::default(),
-            output: RefCell::new(Output::new(&self.options.write, &self.reporter)?),
-            threads: self.options.threads.unwrap_or(0),
-        };
-        let status = self.execute(&run);
-        let mut output = run.output.into_inner();
+    fn run_all(&self) -> Outcome<u8> {
+        let parameters = parameters::resolve(&self.program.parameters, &self.options)?;
+        let mut output = Output::new(&self.options.write, &self.reporter)?;
+        let status;
+        if self.options.what_if.is_asked() {
+            status = what_if::run(self, &parameters, &mut output).map(|()| 0);
+        } else {
+            let run = Run::new(
+                parameters,
+                Destination::Written(Box::new(output)),
+                self.options.threads.unwrap_or(0),
+            );
+            status = self.execute(&run);
+            let Destination::Written(written) = run.output.into_inner() else {
+                unreachable!("it was made so above")
+            };
+            output = *written;
+        }
         match status {
             Ok(_) => output.finish()?,
             // The first fault is the one to report.
             Err(_) => drop(output.flush()),
         }
         status
+    }
+
+    /// Opens files as a table, for the program's read number `source`. Scenarios share the table, and
+    /// so parse it once.
+    pub fn read(&self, paths: &[PathBuf], options: &ReadOptions, source: usize) -> Outcome<Arc<Node>> {
+        let open = || verbs::read_files(paths, options, &self.program.wanted[source], &self.reporter);
+        if !self.options.what_if.is_asked() {
+            return open();
+        }
+        Ok(match lock(&self.shared_tables).entry(format!("{paths:?} {options:?}")) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(place) => place.insert(verbs::project::remembering(open()?)).clone(),
+        })
     }
 
     /// Runs the program, then prints its sheet.
@@ -105,7 +150,7 @@ impl Session {
         };
         let sheet = run.sheet.take();
         if !sheet.is_blank() {
-            engine::write(frame.context(), &sheet.into_table(), &mut run.output.borrow_mut())?;
+            run.output.borrow_mut().print_table(frame.context(), &sheet.into_table())?;
         }
         Ok(status)
     }

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 
+use super::what_if::WhatIf;
 use crate::fault::Fault;
 use crate::input::ReadOptions;
 use crate::number::Digits;
@@ -20,6 +21,7 @@ pub struct Options {
     /// Each list that `-args` gave.
     pub assignments: Vec<String>,
     pub threads: Option<usize>,
+    pub what_if: WhatIf,
     pub read: ReadOptions,
     pub write: WriteOptions,
 }
@@ -29,7 +31,10 @@ impl Options {
     pub fn of_executable(program: &Program, words: Vec<OsString>) -> Options {
         let name = words.first().and_then(|path| std::path::Path::new(path).file_name());
         let name = name.map_or(program.source.name.clone(), |name| name.to_string_lossy().into_owned());
-        let command = Command::new(name).about(program.description.clone()).args(Self::arguments());
+        let command = Command::new(name)
+            .version(concat!("(built by tgn ", env!("CARGO_PKG_VERSION"), ")"))
+            .args(Self::arguments());
+        let command = super::help::describe(command, program);
         Self::from_matches(&command.args_override_self(true).get_matches_from(Self::respell(words)))
     }
 
@@ -48,6 +53,7 @@ impl Options {
             };
             valued(name, value, help).value_parser(check).help_heading("Input")
         };
+        let what_if = |argument: Arg| argument.help_heading("What if");
         let files = Arg::new("files").value_name("FILE").num_args(0..).action(ArgAction::Append);
         vec![
             files.value_parser(value_parser!(PathBuf)).help("Input files; standard input if there are none"),
@@ -58,6 +64,23 @@ impl Options {
                 .action(ArgAction::Append)
                 .value_parser(value_parser!(PathBuf)),
             valued("threads", "N", "Uses at most N threads").value_parser(value_parser!(u16).range(1..)),
+            what_if(valued(
+                "sweep",
+                "NAME=VALUES",
+                "Runs once for each value, as in 1,2,5 or 0..1:0.25; may be repeated",
+            ))
+            .action(ArgAction::Append),
+            what_if(valued(
+                "scenarios",
+                "FILE",
+                "Runs once for each row of FILE, whose columns are parameters",
+            ))
+            .value_parser(value_parser!(PathBuf)),
+            what_if(flag("grid", "Shows two sweeps as a grid, the first down and the second across")),
+            what_if(valued("seek", "COLUMN=VALUE", "Finds the run in which the last row has this value"))
+                .requires("by")
+                .conflicts_with_all(["sweep", "scenarios", "grid"]),
+            what_if(valued("by", "NAME[=LOW..HIGH]", "The parameter that --seek varies")).requires("seek"),
             input("encoding", "NAME", "The text's encoding, such as utf-16 or windows-1251"),
             input("separator", "CHARACTER", "What stands between cells, such as ; or tab"),
             input("decimal", "point|comma", "The decimal mark"),
@@ -97,6 +120,12 @@ impl Options {
             assignments: all(matches, "args"),
             settings: all(matches, "set"),
             threads: matches.get_one::<u16>("threads").map(|&threads| threads.into()),
+            what_if: WhatIf {
+                sweeps: all(matches, "sweep"),
+                scenarios: matches.get_one("scenarios").cloned(),
+                is_grid: matches.get_flag("grid"),
+                goal: matches.get_one("seek").cloned().zip(matches.get_one("by").cloned()),
+            },
             read: read_options(matches),
             write: WriteOptions {
                 format: matches.get_one::<String>("format").and_then(|name| Format::from_name(name)),

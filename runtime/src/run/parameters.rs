@@ -73,6 +73,13 @@ pub fn find(parameters: &[Parameter], name: &str) -> Outcome<usize> {
     })
 }
 
+pub fn parse_number(parameter: &Parameter, text: &str) -> Outcome<f64> {
+    match parse(parameter, text)? {
+        Constant::Number(number) => Ok(number),
+        _ => Err(Fault::usage(format!("the parameter `{}` is not a number", parameter.name))),
+    }
+}
+
 /// Reads `text` as a value of the same type as the parameter's default.
 pub fn parse(parameter: &Parameter, text: &str) -> Outcome<Constant> {
     let wrong = |needed: &str| {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::column::Batch;
 use crate::engine::drive::{Change, Through};
+use crate::engine::node::Reuse;
 use crate::engine::{Consumer, Context, Field, Flow, Node, Schema, Verb, Want};
 use crate::fault::{Fault, Outcome};
 use crate::heap::Value;
@@ -13,7 +14,13 @@ use crate::{names, number};
 pub fn match_members(input: Arc<Node>, members: &[Name]) -> Outcome<Arc<Node>> {
     let columns = find_members(&input.schema, members)?;
     let schema = Schema::new(members.iter().map(|member| Field::new(&member.text)).collect());
-    Ok(Node::new(schema, &[&input], Project { input: input.clone(), columns }))
+    Ok(Node::new(schema, &[&input], Project { input: input.clone(), columns, reuse: Reuse::Stream }))
+}
+
+/// The same table, but each column is held once it has been asked for.
+pub fn remembering(input: Arc<Node>) -> Arc<Node> {
+    let columns = (0..input.schema.len()).collect();
+    Node::new(input.schema.clone(), &[&input], Project { input: input.clone(), columns, reuse: Reuse::Hold })
 }
 
 /// Gives columns the patterns by which people see them.
@@ -25,7 +32,7 @@ pub fn format(input: Arc<Node>, names: &[Name], patterns: &[Value]) -> Outcome<A
         schema.fields[column].pattern = Some(pattern.into_owned());
     }
     let columns = (0..schema.len()).collect();
-    Ok(Node::new(schema, &[&input], Project { input: input.clone(), columns }))
+    Ok(Node::new(schema, &[&input], Project { input: input.clone(), columns, reuse: Reuse::Stream }))
 }
 
 /// By name if every member finds one. Otherwise by position, if the counts agree and every name that
@@ -50,9 +57,14 @@ pub fn find_members(schema: &Schema, members: &[Name]) -> Outcome<Vec<usize>> {
 struct Project {
     input: Arc<Node>,
     columns: Vec<usize>,
+    reuse: Reuse,
 }
 
 impl Verb for Project {
+    fn reuse(&self) -> Reuse {
+        self.reuse
+    }
+
     fn produce(&self, context: Context, need: &[Want], consumer: &dyn Consumer) -> Outcome<Flow> {
         let mut input_need = vec![Want::No; self.input.schema.len()];
         self.columns.iter().zip(need).for_each(|(&column, &want)| input_need[column].raise_to(want));
