@@ -17,10 +17,12 @@ pub enum Format {
     Markdown,
     Html,
     Latex,
+    Chart,
+    Svg,
 }
 
 /// Each format with its name and its file extensions, in the order of the variants.
-const FORMATS: [(Format, &str, &[&str]); 10] = [
+const FORMATS: [(Format, &str, &[&str]); 12] = [
     (Format::Table, "table", &["txt"]),
     (Format::Csv, "csv", &["csv"]),
     (Format::Tsv, "tsv", &["tsv", "tab"]),
@@ -31,6 +33,8 @@ const FORMATS: [(Format, &str, &[&str]); 10] = [
     (Format::Markdown, "markdown", &["md", "markdown"]),
     (Format::Html, "html", &["html", "htm"]),
     (Format::Latex, "latex", &["tex"]),
+    (Format::Chart, "chart", &[]),
+    (Format::Svg, "svg", &["svg"]),
 ];
 
 impl Format {
@@ -69,7 +73,10 @@ impl Format {
     }
 
     pub(super) fn holds_several_tables(self) -> bool {
-        matches!(self, Format::Table | Format::Xlsx | Format::Markdown | Format::Html | Format::Latex)
+        matches!(
+            self,
+            Format::Table | Format::Xlsx | Format::Markdown | Format::Html | Format::Latex | Format::Chart
+        )
     }
 }
 

@@ -35,6 +35,6 @@ fn class(column: &TypesetColumn) -> &'static str {
     if column.is_numeric() { " class=\"number\"" } else { "" }
 }
 
-fn escape(text: &str) -> String {
+pub fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

@@ -3,6 +3,8 @@
 //! A format either streams or needs its whole table. For one that streams, an [`Encoder`] turns
 //! batches into bytes on any thread, and [`Output::write`] takes them in row order.
 
+mod axis;
+mod chart;
 mod delimited;
 mod destination;
 mod excel_csv;
@@ -14,8 +16,10 @@ mod json;
 mod latex;
 mod markdown;
 mod plain;
+mod plot;
 mod shown;
 mod staged;
+mod svg;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -148,6 +152,7 @@ impl Output {
         let ending = match (self.format, self.tables_begun) {
             (Format::Html, 0) => [html::PAGE_START, html::PAGE_END].concat().into_bytes(),
             (Format::Html, _) => html::PAGE_END.into(),
+            (Format::Svg, 0) => svg::BLANK.into(),
             (Format::Json, 0) => json::NO_ROWS.into(),
             _ => Vec::new(),
         };
@@ -160,10 +165,18 @@ impl Output {
         if let Some(book) = &mut self.book {
             return book.add(table);
         }
+        let window = self.destination.window();
         let bytes = &mut |bytes: &[u8]| self.destination.write(bytes);
         let write = match self.format {
             Format::Json => return json::write_array(table, bytes),
             Format::JsonLines => return json::write_lines(table, bytes),
+            Format::Svg => return svg::write(table, &mut |text| bytes(text.as_bytes())),
+            Format::Chart => {
+                if self.tables_begun > 1 {
+                    bytes(b"\n")?;
+                }
+                return chart::write(table, window, &mut |text| bytes(text.as_bytes()));
+            }
             Format::Html => html::write,
             Format::Latex => latex::write,
             _ => markdown::write,
