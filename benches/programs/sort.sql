@@ -1,0 +1,3 @@
+SELECT id, principal
+FROM read_csv(getvariable('trades'))
+ORDER BY principal
