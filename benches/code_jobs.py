@@ -1,5 +1,6 @@
 """The jobs that measure generated code, start-up and the compiler itself."""
 
+from pathlib import Path
 from statistics import geometric_mean
 
 from answers import check_bytes, check_tables
@@ -26,7 +27,9 @@ def loops(space: Workspace) -> None:
     for name in LOOPS:
         executable = space.compile(PROGRAMS / "loops" / f"{name}.c")
         peer = Entry("gcc -O2", [executable], space.folder / "gcc.out", peer=True)
-        ours = {language: tgn(space, f"loops/{name}.{language}") for language in ratios}
+        ours = {
+            language: plain(space, PROGRAMS / "loops" / f"{name}.{language}") for language in ratios
+        }
         race(space, [*ours.values(), peer], space.runs)
         check_bytes(list(ours.values()), peer.output.read_bytes())
         for language, entry in ours.items():
@@ -76,7 +79,7 @@ def compile_long(space: Workspace) -> None:
     source, total = long_program(10_000)
     program = space.folder / "long.tg"
     program.write_text(source)
-    entry = Entry("tgn jit", [space.tgn, "jit", program], space.folder / "tgn.tg.out")
+    entry = plain(space, program)
     race(space, [entry], space.runs)
     check_bytes([entry], f"{total}\n".encode())
     print_entry("compile", entry, *under(entry.seconds, 2, "s"))
@@ -95,3 +98,8 @@ def long_program(statements: int) -> tuple[str, int]:
         value = (total * 31 + step) % 1009
         total += 1 + (value if value > 500 else 0)
     return "\n".join([*lines, "_print(total)\n"]), total
+
+
+def plain(space: Workspace, program: Path) -> Entry:
+    """Runs a program that prints one number, and so needs no files and no format."""
+    return Entry("tgn jit", [space.tgn, "jit", program], space.folder / f"tgn{program.suffix}.out")
