@@ -8,12 +8,17 @@ use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module};
 use tgn_runtime::run::{START_SYMBOL, frame};
 
 use super::signature::{POINTER, signature};
-use super::{Generation, Unit};
+use super::{Generation, Unit, vector};
 use crate::ir;
 
 /// Lays out a `tgn_runtime::run::Image`. Addresses are left as relocations, for the JIT or the linker.
 pub fn define_image(unit: &mut Unit, program: &ir::Module) -> Generation<DataId> {
     let guard = define_guard(unit)?;
+    let define_kernel = |(number, kernel): (usize, &ir::Kernel)| match kernel {
+        ir::Kernel::Scalar(function) => Ok(unit.symbols.functions[*function]),
+        ir::Kernel::Vector(lanes) => vector::define(unit, lanes, number),
+    };
+    let kernels = program.kernels.iter().enumerate().map(define_kernel).collect::<Generation<Vec<_>>>()?;
     let (module, functions) = (&mut *unit.symbols.module, &unit.symbols.functions);
     let encoded = postcard::to_stdvec(&program.program).expect("a program is plain data");
     let mut words = vec![0; 5 + program.kernels.len()];
@@ -30,8 +35,7 @@ pub fn define_image(unit: &mut Unit, program: &ir::Module) -> Generation<DataId>
     description.set_align(8);
     let encoded = module.declare_data_in_data(encoded, &mut description);
     description.write_data_addr(0, encoded, 0);
-    let kernels = (5..).zip(program.kernels.iter().map(|&kernel| functions[kernel]));
-    for (word, function) in [(2, guard), (3, functions[ir::MAIN])].into_iter().chain(kernels) {
+    for (word, function) in [(2, guard), (3, functions[ir::MAIN])].into_iter().chain((5..).zip(kernels)) {
         let function = module.declare_func_in_data(function, &mut description);
         description.write_function_addr(8 * word, function);
     }
@@ -99,7 +103,7 @@ pub fn define_c_main(module: &mut dyn Module, image: DataId) -> Generation {
     Ok(module.define_function(main, &mut context)?)
 }
 
-fn start<'a>(
+pub fn start<'a>(
     function: &'a mut Function,
     scratch: &'a mut FunctionBuilderContext,
 ) -> (FunctionBuilder<'a>, Vec<Value>) {

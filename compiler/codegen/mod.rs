@@ -9,6 +9,7 @@ mod function;
 mod image;
 mod memory;
 mod signature;
+mod vector;
 
 use std::collections::HashMap;
 

@@ -22,8 +22,33 @@ pub struct Module {
     pub program: Program,
     /// The first is the main program.
     pub functions: Vec<Function>,
-    pub kernels: Vec<FunctionId>,
+    pub kernels: Vec<Kernel>,
     pub globals: Vec<Type>,
+}
+
+pub enum Kernel {
+    Scalar(FunctionId),
+    Vector(Lanes),
+}
+
+/// Arithmetic that is done on several rows at once. Each node uses only nodes before it.
+#[derive(Debug, Default)]
+pub struct Lanes {
+    pub nodes: Vec<Lane>,
+    /// Each formula's node.
+    pub results: Vec<usize>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Lane {
+    Input(usize),
+    Constant(f64),
+    Captured(usize),
+    Global(usize),
+    Negate(usize),
+    Absolute(usize),
+    SquareRoot(usize),
+    Arithmetic(Arithmetic, usize, usize),
 }
 
 pub type FunctionId = usize;

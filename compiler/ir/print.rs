@@ -2,7 +2,7 @@
 
 use std::fmt::{Display, Formatter, Result};
 
-use super::{Exit, Function, Instruction, Module, Operand, Operation, RowVerb, Type};
+use super::{Exit, Function, Instruction, Kernel, Module, Operand, Operation, RowVerb, Type};
 
 impl Display for Module {
     fn fmt(&self, out: &mut Formatter) -> Result {
@@ -13,7 +13,10 @@ impl Display for Module {
             writeln!(out, "step {index} = {step:?}")?;
         }
         for (index, kernel) in self.kernels.iter().enumerate() {
-            writeln!(out, "kernel {index} = f{kernel}")?;
+            match kernel {
+                Kernel::Scalar(function) => writeln!(out, "kernel {index} = f{function}")?,
+                Kernel::Vector(lanes) => writeln!(out, "kernel {index} = {lanes:?}")?,
+            }
         }
         self.functions
             .iter()

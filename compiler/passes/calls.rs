@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use tgn_runtime::abi::Effect;
 use tgn_runtime::intrinsics::tables;
 
-use crate::ir::{Function, FunctionId, MAIN, Module, Operation, Type};
+use crate::ir::{Function, FunctionId, Kernel, MAIN, Module, Operation, Type};
 
 /// Every function, with callees before their callers as far as recursion allows.
 pub fn callees_first(module: &Module) -> Vec<FunctionId> {
@@ -58,7 +58,15 @@ pub fn effects(module: &Module, root: FunctionId) -> Effects {
 /// Which functions the main program or a kernel can reach.
 pub fn reached(module: &Module) -> Vec<bool> {
     let mut is_reached = vec![false; module.functions.len()];
-    postorder(&graph(module), module.kernels.iter().copied().chain([MAIN]), &mut is_reached);
+    postorder(
+        &graph(module),
+        module
+            .kernels
+            .iter()
+            .filter_map(|kernel| if let Kernel::Scalar(id) = kernel { Some(*id) } else { None })
+            .chain([MAIN]),
+        &mut is_reached,
+    );
     is_reached
 }
 
@@ -72,7 +80,11 @@ pub fn remove_unused(module: &mut Module) {
     let all: Vec<Function> = std::mem::take(&mut module.functions);
     module.functions =
         all.into_iter().zip(is_used).filter_map(|(function, is_used)| is_used.then_some(function)).collect();
-    module.kernels.iter_mut().for_each(|kernel| *kernel = renumbered[*kernel]);
+    for kernel in &mut module.kernels {
+        if let Kernel::Scalar(id) = kernel {
+            *id = renumbered[*id];
+        }
+    }
     for block in module.functions.iter_mut().flat_map(|function| &mut function.blocks) {
         for instruction in &mut block.instructions {
             if let Operation::Call(callee) = &mut instruction.operation {

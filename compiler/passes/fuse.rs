@@ -12,8 +12,8 @@ use crate::ir::{Function, Instruction, Module, Operand, Operation, Type, Width};
 /// Loops with more formulas than this gain nothing, and strain the register allocator.
 const LONGEST_RUN: usize = 64;
 
-/// Without `merge`, every verb gets a step of its own.
-pub fn fuse(module: &mut Module, merge: bool) {
+/// Without `optimise`, every verb gets a step of its own, and no loop is vectorised.
+pub fn fuse(module: &mut Module, optimise: bool) {
     // Verbs inside a formula must be done before that formula is copied into its kernel.
     let mut effects = HashMap::new();
     for id in calls::callees_first(module) {
@@ -29,7 +29,14 @@ pub fn fuse(module: &mut Module, merge: bool) {
                     let is_single = instruction.target.is_some_and(|target| assignments[target] == 1);
                     let uses_result = result.is_some_and(|result| instruction.operands.contains(&result));
                     if run_is_ordered || uses_result || !is_single || !instruction.operation.is_harmless() {
-                        finish_run(module, &mut function, &effects, std::mem::take(&mut run), &mut done);
+                        finish_run(
+                            module,
+                            &mut function,
+                            &effects,
+                            optimise,
+                            std::mem::take(&mut run),
+                            &mut done,
+                        );
                     }
                     done.push(instruction);
                     continue;
@@ -46,16 +53,23 @@ pub fn fuse(module: &mut Module, merge: bool) {
                 let may_merge = if is_ordered || run_is_ordered {
                     is_same_verb
                 } else {
-                    merge && run.len() < LONGEST_RUN
+                    optimise && run.len() < LONGEST_RUN
                 };
                 if !(continues && may_merge) {
-                    finish_run(module, &mut function, &effects, std::mem::take(&mut run), &mut done);
+                    finish_run(
+                        module,
+                        &mut function,
+                        &effects,
+                        optimise,
+                        std::mem::take(&mut run),
+                        &mut done,
+                    );
                     run_is_ordered = false;
                 }
                 run_is_ordered |= is_ordered;
                 run.push(instruction);
             }
-            finish_run(module, &mut function, &effects, run, &mut done);
+            finish_run(module, &mut function, &effects, optimise, run, &mut done);
             function.blocks[block].instructions = done;
         }
         module.functions[id] = function;
@@ -67,6 +81,7 @@ fn finish_run(
     module: &mut Module,
     function: &mut Function,
     effects: &HashMap<usize, Effects>,
+    optimise: bool,
     run: Vec<Instruction>,
     done: &mut Vec<Instruction>,
 ) {
@@ -95,7 +110,7 @@ fn finish_run(
             };
             arguments = emit(Operation::Runtime(&lists::list_push), vec![arguments, word], list.clone());
         }
-        let rows = kernel.finish(module);
+        let rows = kernel.finish(module, optimise);
         let operands = vec![first.operands[0], Operand::Int(module.program.steps.len() as i64), arguments];
         module.program.steps.push(Step::Rows(rows));
         done.push(Instruction {

@@ -6,7 +6,9 @@ mod fuse;
 mod globals;
 mod inline;
 mod kernel;
+mod lanes;
 mod liveness;
+mod row_loop;
 mod simplify;
 
 pub use liveness::Liveness;

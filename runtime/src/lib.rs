@@ -15,6 +15,7 @@ pub mod limits;
 pub mod names;
 pub mod number;
 pub mod output;
+mod prefetch;
 pub mod program;
 mod progress;
 pub mod report;

@@ -127,6 +127,8 @@ pub struct Rows {
     pub inputs: Vec<View>,
     pub formulas: Vec<Formula>,
     pub kernel: Option<usize>,
+    /// A faster kernel for formulas that are only arithmetic. It returns 0 if some row needs the other.
+    pub vector_kernel: Option<usize>,
     /// The globals that the kernel reads, itself or through functions.
     pub globals: Vec<usize>,
     /// Whether the kernel must run where the verb stands, in row order and on one thread.

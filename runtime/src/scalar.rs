@@ -143,9 +143,15 @@ pub fn check_finite(number: f64) -> Outcome {
 /// An index from 0, which must be whole.
 #[inline]
 pub fn to_index(number: f64, what: &str) -> Outcome<usize> {
-    let index = number as usize;
-    if index as f64 == number {
-        return Ok(index);
+    // Signed conversions are single instructions, and unsigned ones are not.
+    let index = number as i64;
+    if index as f64 == number && index >= 0 { Ok(index as usize) } else { large_index(number, what) }
+}
+
+#[cold]
+fn large_index(number: f64, what: &str) -> Outcome<usize> {
+    if number.is_finite() && number > i64::MAX as f64 {
+        return Ok(usize::MAX);
     }
     let shown = describe(Datum::from_number(number));
     Err(Fault::error(format!("{what} must be a whole number from 0 up, but this is {shown}")))

@@ -7,7 +7,7 @@ use crate::column::{Batch, Column, ColumnBuilder, Datum};
 use crate::engine::{Field, Node, Schema};
 use crate::fault::{Fault, Outcome};
 use crate::heap::{List, Value};
-use crate::{limits, names, scalar};
+use crate::{limits, names, number, scalar};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Axis {
@@ -30,10 +30,21 @@ impl Axis {
     }
 }
 
-/// Cells are kept by column, each as long as its last written cell, since that is how they print.
+/// The first columns have a strip each, so that a tall sheet wastes nothing. The others share strips, so
+/// that filling a wide one row by row does not touch a page of memory for every cell.
+const STRIP: usize = 16;
+
+/// The strip that holds a column, the column's place in it, and its width.
+#[inline]
+fn strip_of(column: usize) -> (usize, usize, usize) {
+    if column < STRIP { (column, 0, 1) } else { (STRIP - 1 + column / STRIP, column % STRIP, STRIP) }
+}
+
+/// Cells are kept in strips of columns, row by row, each strip as long as its last written cell.
 #[derive(Clone, Default)]
 pub struct Sheet {
-    columns: Vec<Vec<Value>>,
+    strips: Vec<Vec<Value>>,
+    columns: usize,
     rows: usize,
     headings: [Option<List>; 2],
 }
@@ -45,7 +56,7 @@ impl Sheet {
 
     /// How many rows or columns the cells reach.
     pub fn written(&self, axis: Axis) -> usize {
-        if axis == Axis::Rows { self.rows } else { self.columns.len() }
+        if axis == Axis::Rows { self.rows } else { self.columns }
     }
 
     /// How many rows or columns the cells or the headings reach.
@@ -54,7 +65,9 @@ impl Sheet {
     }
 
     pub fn get(&self, (row, column): (usize, usize)) -> Value {
-        self.columns.get(column).and_then(|cells| cells.get(row)).cloned().unwrap_or(Value::UNWRITTEN)
+        let (strip, place, width) = strip_of(column);
+        let index = row.saturating_mul(width).saturating_add(place);
+        self.strips.get(strip).and_then(|cells| cells.get(index)).cloned().unwrap_or(Value::UNWRITTEN)
     }
 
     #[inline]
@@ -63,29 +76,32 @@ impl Sheet {
             Some(number) => scalar::check_finite(number)?,
             None => drop(value.scalar()?),
         }
-        if row >= self.rows || column >= self.columns.len() {
+        if row >= self.rows || column >= self.columns {
             self.grow(row, column)?;
         }
         let value = if value.is_unwritten() { Value::EMPTY } else { value.clone() };
-        let cells = &mut self.columns[column];
-        if row < cells.len() {
-            cells[row] = value;
+        let (strip, place, width) = strip_of(column);
+        let (cells, index) = (&mut self.strips[strip], row * width + place);
+        if index > cells.len() {
+            cells.resize(index, Value::UNWRITTEN);
+        }
+        if index < cells.len() {
+            cells[index] = value
         } else {
-            cells.resize(row, Value::UNWRITTEN);
-            cells.push(value);
+            cells.push(value)
         }
         Ok(())
     }
 
     fn grow(&mut self, row: usize, column: usize) -> Outcome {
         let rows = self.rows.max(row.saturating_add(1));
-        let columns = self.columns.len().max(column.saturating_add(1));
+        let columns = self.columns.max(column.saturating_add(1));
         if columns > limits::COLUMNS || rows.saturating_mul(columns) > limits::CELLS {
             return Err(Fault::error(format!("the cell [{row}, {column}] is too far out"))
                 .hint("the sheet holds at most 200 million cells, in at most 100,000 columns"));
         }
-        self.rows = rows;
-        self.columns.resize_with(columns, Vec::new);
+        (self.rows, self.columns) = (rows, columns);
+        self.strips.resize_with(strip_of(columns - 1).0 + 1, Vec::new);
         Ok(())
     }
 
@@ -146,19 +162,32 @@ impl Sheet {
             let datum = column_headings.as_ref().and_then(|headings| headings.items().get(index)?.datum());
             scalar::to_string(datum.unwrap_or(Datum::Empty))
         };
-        self.columns.resize_with(width, Vec::new);
-        let first = row_headings.map(|headings| (String::new(), headings.items().to_vec()));
-        let rest = self.columns.into_iter().enumerate().map(|(index, cells)| (heading(index), cells));
-        let named = first.into_iter().chain(rest);
-        let (fields, columns) =
-            named.map(|(name, cells)| (Field::new(name), Some(to_column(&cells, rows)))).unzip();
+        let first = row_headings.map(|headings| (String::new(), to_column(headings.items().iter(), rows)));
+        let mut cells = Vec::new();
+        let column = |index| {
+            let (strip, place, width) = strip_of(index);
+            if place == 0 {
+                cells = self.strips.get_mut(strip).map(std::mem::take).unwrap_or_default();
+            }
+            (heading(index), to_column(cells.iter().skip(place).step_by(width), rows))
+        };
+        let named = first.into_iter().chain((0..width).map(column));
+        let (fields, columns) = named.map(|(name, column)| (Field::new(name), Some(column))).unzip();
         (Schema { fields, has_header: column_headings.is_some() }, Batch { rows, columns })
     }
 }
 
-fn to_column(cells: &[Value], rows: usize) -> Column {
+fn to_column<'a>(cells: impl ExactSizeIterator<Item = &'a Value> + Clone, rows: usize) -> Column {
+    let mut numbers = Vec::with_capacity(rows);
+    numbers.extend(
+        cells.clone().map_while(|cell| cell.as_number().or(cell.is_unwritten().then_some(number::EMPTY))),
+    );
+    if numbers.len() == cells.len() {
+        numbers.resize(rows, number::EMPTY);
+        return Column::from_numbers(numbers);
+    }
     let mut builder = ColumnBuilder::default();
-    builder.extend_with_values(cells);
-    (cells.len()..rows).for_each(|_| builder.extend_with_values(&[Value::EMPTY]));
+    cells.for_each(|cell| builder.extend_with_values(std::slice::from_ref(cell)));
+    (builder.rows()..rows).for_each(|_| builder.extend_with_values(&[Value::EMPTY]));
     builder.finish()
 }

@@ -14,6 +14,7 @@ pub use origin::{Origin, Origins, Sources, note_origin};
 pub use slot::{Slot, kind};
 
 use crate::fault::Fault;
+use crate::prefetch::{is_large, prefetch_ahead};
 use crate::{number, scalar};
 
 /// In a list of rows to pick, asks for an empty cell. It also caps a held table's rows.
@@ -190,7 +191,15 @@ impl Column {
     /// The given rows, in that order. [`NO_ROW`] gives an empty cell.
     pub fn pick(&self, rows: &Arc<Vec<u32>>) -> Column {
         fn pick<T: Copy>(from: &[T], rows: &[u32], empty: T) -> Vec<T> {
-            rows.iter().map(|&row| from.get(row as usize).copied().unwrap_or(empty)).collect()
+            let cell = |&row: &u32| from.get(row as usize).copied().unwrap_or(empty);
+            if !is_large(from) {
+                return rows.iter().map(cell).collect();
+            }
+            let cell_ahead = |(position, row)| {
+                prefetch_ahead(from, rows, position);
+                cell(row)
+            };
+            rows.iter().enumerate().map(cell_ahead).collect()
         }
         let data = match &self.store.data {
             Data::Numbers(numbers) => Data::Numbers(pick(&numbers[self.rows.clone()], rows, number::EMPTY)),

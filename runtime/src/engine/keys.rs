@@ -1,10 +1,14 @@
 //! Numbers the distinct keys of rows, in the order they are first seen.
 //!
-//! Keys compare as text, and a computed key as it prints in `csv`. A key of up to fourteen bytes is two
-//! words and never touches the heap; for a single column of short cells it is the slot itself. Longer
-//! keys lie end to end in one buffer.
+//! Keys compare as text, and a computed key as it prints in `csv`. Every key is first made two words: text
+//! of up to fourteen bytes is packed into them, which for a column of short cells is the slot itself, and
+//! longer text is replaced by its number in a side table.
+//!
+//! A batch is then looked up in two passes. The first tries each key's home entry without a branch, so
+//! the processor overlaps the cache misses; the second probes on for the few keys that were not at home.
 
 use std::hash::BuildHasher;
+use std::ops::Range;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
@@ -12,28 +16,40 @@ use hashbrown::HashTable;
 use crate::column::{Cells, Column, NO_ROW, Slot, kind};
 use crate::number::Digits;
 use crate::output::print_datum;
+use crate::prefetch::prefetch;
 
-#[derive(Default)]
+type Key = [u64; 2];
+
+/// The high word of a key that stands for long text. No short key has it, since its tag byte is clear.
+const LONG: u64 = 1 << 63;
+
 pub struct KeyIndex {
-    hasher: RandomState,
-    short: HashTable<(Short, u32)>,
-    long: HashTable<Long>,
-    text: Vec<u8>,
+    /// Open addressing with linear probing. The length is a power of two.
+    entries: Vec<Entry>,
+    seeds: [u64; 2],
     count: u32,
+    long: LongTexts,
 }
 
-type Short = [u64; 2];
-
-struct Long {
-    hash: u64,
-    start: usize,
-    length: u32,
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+struct Entry {
+    key: Key,
     number: u32,
 }
 
-enum Key<'a> {
-    Short(Short),
-    Long(&'a [u8]),
+const VACANT: Entry = Entry { key: [u64::MAX; 2], number: NO_ROW };
+
+impl Default for KeyIndex {
+    fn default() -> Self {
+        let long = LongTexts::default();
+        Self {
+            entries: vec![VACANT; 16],
+            seeds: [0u8, 1].map(|salt| long.hasher.hash_one(salt) | 1),
+            count: 0,
+            long,
+        }
+    }
 }
 
 impl KeyIndex {
@@ -43,48 +59,125 @@ impl KeyIndex {
 
     /// Each row's key's number. A key not seen before gets the next one.
     pub fn insert_all(&mut self, columns: &[&Column], rows: usize) -> Vec<u32> {
-        each_key(columns, rows, |key| match key {
-            Key::Short(key) => self.find_short(key).unwrap_or_else(|| self.add_short(key)),
-            Key::Long(key) => self.find_long(key).unwrap_or_else(|| self.add_long(key)),
-        })
+        let mut numbers = Vec::with_capacity(rows);
+        for stretch in stretches(rows) {
+            let (first, keys) = (stretch.start, keys_of(columns, stretch, |text| self.long.insert(text)));
+            for row in self.try_homes(&keys, &mut numbers) {
+                numbers[first + usize::from(row)] = self.insert(keys[usize::from(row)]);
+            }
+        }
+        numbers
     }
 
     /// Each row's key's number, or [`NO_ROW`] for a key never seen.
     pub fn find_all(&self, columns: &[&Column], rows: usize) -> Vec<u32> {
-        each_key(columns, rows, |key| match key {
-            Key::Short(key) => self.find_short(key).unwrap_or(NO_ROW),
-            Key::Long(key) => self.find_long(key).unwrap_or(NO_ROW),
-        })
+        let mut numbers = Vec::with_capacity(rows);
+        for stretch in stretches(rows) {
+            let (first, keys) =
+                (stretch.start, keys_of(columns, stretch, |text| self.long.find(text).unwrap_or(NO_ROW)));
+            for row in self.try_homes(&keys, &mut numbers) {
+                numbers[first + usize::from(row)] = self.entries[self.probe(keys[usize::from(row)])].number;
+            }
+        }
+        numbers
+    }
+
+    /// Appends the number in each key's home entry, and lists the keys for which that is another's.
+    #[inline(never)]
+    fn try_homes(&self, keys: &[Key], numbers: &mut Vec<u32>) -> Vec<u16> {
+        let (mut strays, mut count) = (vec![0; keys.len() + 1], 0);
+        let first = numbers.len();
+        numbers.extend(
+            keys.iter()
+                .map(|&key| self.home(key))
+                .inspect(|&home| prefetch(&self.entries, home))
+                .map(|home| home as u32),
+        );
+        for (row, (number, key)) in numbers[first..].iter_mut().zip(keys).enumerate() {
+            let Entry { key: found, number: at_home } = self.entries[*number as usize];
+            (*number, strays[count]) = (at_home, row as u16);
+            count += usize::from((found[0] ^ key[0]) | (found[1] ^ key[1]) != 0);
+        }
+        strays.truncate(count);
+        strays
     }
 
     #[inline(always)]
-    fn find_short(&self, key: Short) -> Option<u32> {
-        self.short.find(hash_short(&self.hasher, key), |entry| entry.0 == key).map(|entry| entry.1)
+    fn home(&self, key: Key) -> usize {
+        let product = u128::from(key[0] ^ self.seeds[0]) * u128::from(key[1] ^ self.seeds[1]);
+        let mixed = (product as u64 ^ (product >> 64) as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        (mixed >> 32) as usize & (self.entries.len() - 1)
     }
 
-    #[cold]
-    fn add_short(&mut self, key: Short) -> u32 {
-        let hasher = &self.hasher;
-        self.short
-            .insert_unique(hash_short(hasher, key), (key, self.count), |entry| hash_short(hasher, entry.0));
+    /// The entry that holds the key, or else the vacant one where it belongs.
+    #[inline(always)]
+    fn probe(&self, key: Key) -> usize {
+        let mut place = self.home(key);
+        while self.entries[place].number != NO_ROW && { self.entries[place].key } != key {
+            place = (place + 1) & (self.entries.len() - 1);
+        }
+        place
+    }
+
+    #[inline(always)]
+    fn insert(&mut self, key: Key) -> u32 {
+        let place = self.probe(key);
+        if self.entries[place].number == NO_ROW { self.add(place, key) } else { self.entries[place].number }
+    }
+
+    #[inline(never)]
+    fn add(&mut self, place: usize, key: Key) -> u32 {
+        self.entries[place] = Entry { key, number: self.count };
         self.count += 1;
+        // A small table can afford to be sparse, and then nearly every key is at home.
+        let sparseness = if self.entries.len() < 1 << 13 { 16 } else { 2 };
+        if self.count() * sparseness > self.entries.len() {
+            let larger = vec![VACANT; self.entries.len() * 2];
+            for entry in std::mem::replace(&mut self.entries, larger)
+                .into_iter()
+                .filter(|entry| entry.number != NO_ROW)
+            {
+                let place = self.probe(entry.key);
+                self.entries[place] = entry;
+            }
+        }
         self.count - 1
     }
+}
 
-    fn find_long(&self, key: &[u8]) -> Option<u32> {
-        let hash = self.hasher.hash_one(key);
-        let same =
-            |entry: &Long| entry.hash == hash && &self.text[entry.start..][..entry.length as usize] == key;
-        self.long.find(hash, same).map(|entry| entry.number)
+/// Texts too long to be keys themselves, numbered.
+#[derive(Default)]
+struct LongTexts {
+    hasher: RandomState,
+    table: HashTable<LongText>,
+    /// All of them, end to end.
+    bytes: Vec<u8>,
+}
+
+struct LongText {
+    hash: u64,
+    start: usize,
+    length: u32,
+    number: u32,
+}
+
+impl LongTexts {
+    fn find(&self, text: &[u8]) -> Option<u32> {
+        let hash = self.hasher.hash_one(text);
+        let is_same = |known: &LongText| {
+            known.hash == hash && &self.bytes[known.start..][..known.length as usize] == text
+        };
+        self.table.find(hash, is_same).map(|known| known.number)
     }
 
-    fn add_long(&mut self, key: &[u8]) -> u32 {
-        let hash = self.hasher.hash_one(key);
-        let entry = Long { hash, start: self.text.len(), length: key.len() as u32, number: self.count };
-        self.text.extend_from_slice(key);
-        self.long.insert_unique(hash, entry, |entry| entry.hash);
-        self.count += 1;
-        self.count - 1
+    fn insert(&mut self, text: &[u8]) -> u32 {
+        self.find(text).unwrap_or_else(|| {
+            let (hash, number) = (self.hasher.hash_one(text), self.table.len() as u32);
+            let entry = LongText { hash, start: self.bytes.len(), length: text.len() as u32, number };
+            self.bytes.extend_from_slice(text);
+            self.table.insert_unique(hash, entry, |known| known.hash);
+            number
+        })
     }
 }
 
@@ -99,49 +192,61 @@ pub fn first_rows(numbers: &[u32], known: usize) -> Vec<u32> {
     rows
 }
 
-#[inline(always)]
-fn hash_short(hasher: &RandomState, key: Short) -> u64 {
-    hasher.hash_one(u128::from(key[0]) | u128::from(key[1]) << 64)
+/// Ranges short enough that what the first pass fetched is still in the cache for the second.
+fn stretches(rows: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..rows).step_by(256).map(move |start| start..rows.min(start + 256))
 }
 
-#[inline(always)]
-fn each_key(columns: &[&Column], rows: usize, mut number: impl FnMut(Key) -> u32) -> Vec<u32> {
+fn keys_of(
+    columns: &[&Column],
+    rows: Range<usize>,
+    mut number_of_long: impl FnMut(&[u8]) -> u32,
+) -> Vec<Key> {
     let cells: Vec<Cells> = columns.iter().map(|column| column.cells()).collect();
+    if let [Cells::Slots(slots, _)] = cells[..]
+        && slots[rows.clone()].iter().fold(true, |all, slot| all & is_short_text(slot))
+    {
+        return slots[rows].iter().map(without_tag).collect();
+    }
     let mut spelling = Vec::new();
-    let only_slots = if let [Cells::Slots(slots, _)] = cells[..] { slots } else { &[] };
-    let key_of_row = |row: usize| {
-        let key = match only_slots.get(row).filter(|slot| is_short_text(slot)) {
-            Some(slot) => Key::Short(without_tag(slot)),
-            None => spell(&cells, row, &mut spelling),
-        };
-        number(key)
+    let key_of_row = |row| {
+        let length = spell(&cells, row, &mut spelling);
+        match length {
+            0..=Slot::INLINE => without_tag(&Slot::from_buffer(&spelling, 0, length, 0)),
+            _ => [number_of_long(&spelling[..length]).into(), LONG],
+        }
     };
-    (0..rows).map(key_of_row).collect()
+    rows.map(key_of_row).collect()
 }
 
 #[inline(always)]
 fn is_short_text(slot: &Slot) -> bool {
-    slot.inline_length().is_some() && slot.kind() >= kind::TEXT
+    slot.inline_length().is_some() & ((slot.kind() >= kind::TEXT) | slot.is_empty())
 }
 
 #[inline(always)]
-fn without_tag(slot: &Slot) -> Short {
+fn without_tag(slot: &Slot) -> Key {
     [slot.bits() as u64, (slot.bits() >> 64) as u64 & u64::MAX >> 8]
 }
 
-/// The texts of a row's key, with a byte between them that UTF-8 never uses.
-fn spell<'a>(cells: &[Cells], row: usize, spelling: &'a mut Vec<u8>) -> Key<'a> {
+/// Writes the texts of a row's key, with a byte between them that UTF-8 never uses, and gives their
+/// length. Padding follows, so that a slot can be loaded whole.
+#[inline(always)]
+fn spell(cells: &[Cells], row: usize, spelling: &mut Vec<u8>) -> usize {
     spelling.clear();
-    for (index, cells) in cells.iter().enumerate() {
-        if index > 0 {
-            spelling.push(0xFF);
+    for cells in cells {
+        match cells {
+            Cells::Slots(slots, _)
+                if let Some(length) = slots[row].inline_length().filter(|_| is_short_text(&slots[row])) =>
+            {
+                spelling.extend_from_slice(&slots[row].0);
+                spelling.truncate(spelling.len() - 16 + length);
+            }
+            _ => print_datum(cells.get(row), Digits::Usual, spelling),
         }
-        print_datum(cells.get(row), Digits::Usual, spelling);
+        spelling.push(0xFF);
     }
-    let length = spelling.len();
-    if length > Slot::INLINE {
-        return Key::Long(spelling);
-    }
+    let length = spelling.len().saturating_sub(1);
     spelling.extend_from_slice(&[0; 16]);
-    Key::Short(without_tag(&Slot::from_buffer(spelling, 0, length, 0)))
+    length
 }

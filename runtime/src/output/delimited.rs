@@ -12,6 +12,9 @@ use crate::number::{self, Digits, Room, SHORT_ROOM};
 /// No byte of UTF-8 text, and no length or tag of a short slot, has this value.
 const NEVER: u8 = 0xFF;
 
+/// More columns than the processor keeps track of pages for.
+const WIDE: usize = 64;
+
 /// For each length of text, a slot with a space at both ends of it.
 static SPACES_AT_ENDS: [[u8; 16]; Slot::INLINE + 1] = {
     let mut patterns = [[NEVER; 16]; Slot::INLINE + 1];
@@ -45,7 +48,12 @@ struct Page {
 
 impl Delimited {
     pub fn encode(&self, batch: &Batch) -> Encoded {
-        let columns: Vec<Cells> = (0..batch.columns.len()).map(|index| batch.column(index).cells()).collect();
+        let mut columns: Vec<Cells> =
+            (0..batch.columns.len()).map(|index| batch.column(index).cells()).collect();
+        let mut gathered = Vec::new();
+        if columns.len() > WIDE && batch.rows > 0 {
+            gather_numbers(&mut columns, batch.rows, &mut gathered);
+        }
         let mut page = Page::default();
         if columns.is_empty() {
             return page.encoded;
@@ -152,6 +160,18 @@ impl Delimited {
         };
         inside || text.starts_with(b" ") || text.ends_with(b" ")
     }
+}
+
+/// Copies the columns of numbers next to each other, since each may lie on a page of its own.
+fn gather_numbers<'a>(columns: &mut [Cells<'a>], rows: usize, gathered: &'a mut Vec<f64>) {
+    gathered.reserve(rows * columns.len());
+    for cells in columns.iter() {
+        if let Cells::Numbers(numbers) = cells {
+            gathered.extend_from_slice(numbers);
+        }
+    }
+    let of_numbers = columns.iter_mut().filter(|cells| matches!(cells, Cells::Numbers(_)));
+    of_numbers.zip(gathered.chunks(rows)).for_each(|(cells, copy)| *cells = Cells::Numbers(copy));
 }
 
 /// A slot to compare with: `byte` throughout its text, no possible length, and `tag`.

@@ -4,6 +4,9 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::LazyLock;
 
+/// An allocation of this size gets pages of its own.
+const LARGE: usize = 2 << 20;
+
 /// To be called first thing, by `tgn` and by an executable alike.
 pub fn prepare() {
     // SAFETY: ignoring a signal installs no code. A closed pipe or a file past its size limit then
@@ -16,7 +19,7 @@ pub fn prepare() {
     // kernel, and the next batch pays to fault them in again.
     #[cfg(target_env = "gnu")]
     unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, 4 << 20);
+        libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE as i32);
         libc::mallopt(libc::M_TRIM_THRESHOLD, 16 << 20);
     }
 }
@@ -43,7 +46,7 @@ unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promises are the ones that `System` asks for.
-        or_exit(unsafe { System.alloc(layout) })
+        settle(unsafe { System.alloc(layout) }, layout.size())
     }
 
     #[inline]
@@ -55,7 +58,7 @@ unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: as in `alloc`.
-        or_exit(unsafe { System.realloc(memory, layout, size) })
+        settle(unsafe { System.realloc(memory, layout, size) }, size)
     }
 
     #[inline]
@@ -63,6 +66,18 @@ unsafe impl GlobalAlloc for Allocator {
         // SAFETY: as in `alloc`.
         unsafe { System.dealloc(memory, layout) }
     }
+}
+
+/// Large tables are read at random, and with small pages most of that time goes on finding the page.
+#[inline]
+fn settle(memory: *mut u8, size: usize) -> *mut u8 {
+    #[cfg(target_os = "linux")]
+    if size >= LARGE && !memory.is_null() {
+        let before = memory.addr() % 4096;
+        // SAFETY: this is only advice, on pages that the allocation lies in, and it changes no contents.
+        unsafe { libc::madvise(memory.wrapping_sub(before).cast(), size + before, libc::MADV_HUGEPAGE) };
+    }
+    or_exit(memory)
 }
 
 #[inline]

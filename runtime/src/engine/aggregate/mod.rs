@@ -16,6 +16,7 @@ use crate::column::{Column, ColumnBuilder, Datum};
 use crate::fault::{Fault, Outcome, Span};
 use crate::heap::Value;
 use crate::number::{Moments, Sum};
+use crate::prefetch::{is_large, prefetch_ahead};
 use crate::program::{Aggregate, Statistic};
 use crate::report::Reporter;
 
@@ -124,10 +125,13 @@ impl<'a> Rows<'a> {
         self.groups.map_or(0, |groups| groups[row] as usize)
     }
 
-    /// The column as numbers, if it is a single group's and has no empty or unreadable cell.
-    fn plain_numbers(&self) -> Option<&'a [f64]> {
-        let numbers = self.groups.is_none().then(|| self.column().numbers())?;
-        numbers.iter().fold(true, |plain, number| plain & !number.is_nan()).then_some(numbers)
+    /// The column's sum, if it is all one group's and is plain. An empty or unreadable cell is a NaN, so
+    /// the sum itself tells.
+    fn plain_sum(&self) -> Option<Sum> {
+        let (numbers, mut sum) = (self.groups.is_none().then(|| self.column().numbers())?, Sum::default());
+        // Empty cells seldom come alone, so a glance at the start saves most wasted sums.
+        numbers.iter().take(64).all(|number| !number.is_nan()).then(|| sum.add_all(numbers))?;
+        sum.total().is_finite().then_some(sum)
     }
 
     /// Calls `add` with each cell that is not empty, its row, and its group's state. A marker such as `NA`
@@ -157,8 +161,10 @@ impl<'a> Rows<'a> {
     /// Calls `add` with each number that is not empty, and its group's state.
     #[inline(always)]
     fn each_number<S>(&self, states: &mut [S], mut add: impl FnMut(&mut S, f64)) -> Update {
-        let column = self.column();
+        let (column, far_groups) =
+            (self.column(), self.groups.filter(|_| is_large(states)).unwrap_or_default());
         for (row, &number) in column.numbers().iter().enumerate() {
+            prefetch_ahead(states, far_groups, row);
             if number.is_nan() {
                 if crate::number::is_unreadable(number) {
                     return Err((row, column.why_no_number(row)));

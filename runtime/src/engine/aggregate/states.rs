@@ -37,8 +37,8 @@ impl State for Count {
 
 impl State for Sum {
     fn update(states: &mut [Self], rows: Rows) -> Update {
-        match rows.plain_numbers() {
-            Some(numbers) => states[0].add_all(numbers),
+        match rows.plain_sum() {
+            Some(sum) => Sum::merge(&mut states[0], &sum),
             None => rows.each_number(states, Sum::add)?,
         }
         Ok(())
@@ -62,9 +62,9 @@ pub struct Mean {
 
 impl State for Mean {
     fn update(states: &mut [Self], rows: Rows) -> Update {
-        if let Some(numbers) = rows.plain_numbers() {
-            states[0].sum.add_all(numbers);
-            states[0].count += numbers.len() as u64;
+        if let Some(sum) = rows.plain_sum() {
+            states[0].sum.merge(&sum);
+            states[0].count += rows.count as u64;
             return Ok(());
         }
         rows.each_number(states, |state, number| {

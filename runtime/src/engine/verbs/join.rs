@@ -106,9 +106,23 @@ impl Join {
     ) -> Outcome {
         let keys = batch.columns_at(&self.left_keys);
         sink::check_failures(&keys)?;
+        let numbers = lookup.index.find_all(&keys, batch.rows);
+        if lookup.has_unique_keys() {
+            let is_kept = |number: u32| match self.kind {
+                JoinKind::Inner => number != NO_ROW,
+                JoinKind::Anti => number == NO_ROW,
+                JoinKind::Left | JoinKind::Full => true,
+            };
+            let (left_rows, right_rows) =
+                match numbers.iter().fold(true, |all, &number| all & is_kept(number)) {
+                    true => ((0..batch.rows as u32).collect(), numbers),
+                    false => (0..).zip(numbers).filter(|&(_, number)| is_kept(number)).unzip(),
+                };
+            return emit(self.pair(lookup, batch, left_rows, right_rows, need));
+        }
         let (mut left_rows, mut right_rows) =
             (Vec::with_capacity(batch.rows), Vec::with_capacity(batch.rows));
-        for (row, number) in (0..).zip(lookup.index.find_all(&keys, batch.rows)) {
+        for (row, number) in (0..).zip(numbers) {
             let matches = match (self.kind, lookup.rows_of(number)) {
                 (JoinKind::Anti, [_, ..]) | (JoinKind::Inner, []) => continue,
                 (_, []) => &[NO_ROW],
@@ -188,6 +202,11 @@ impl Join {
 }
 
 impl Lookup {
+    /// Whether every row has a key of its own, so that a key's number is its row.
+    fn has_unique_keys(&self) -> bool {
+        self.index.count() == self.held.rows && self.rows.len() == self.held.rows
+    }
+
     #[inline]
     fn rows_of(&self, key: u32) -> &[u32] {
         if key == NO_ROW {

@@ -130,6 +130,13 @@ impl Call<'_> {
         failures: &mut Vec<Failure>,
     ) -> Outcome {
         let end = job.end;
+        if let Some(vector) =
+            self.rows.vector_kernel.filter(|_| end >= 2 && !self.demand.enabled.contains(&false))
+            && self.enter(vector, job)? != 0
+        {
+            job.kept = end;
+            return Ok(());
+        }
         while let Err(fault) = self.enter(kernel, job) {
             let (row, kept, mut outcome) = (job.row, job.kept, Err(fault));
             let (mut enabled, mut failed) = (self.demand.enabled.clone(), Vec::new());
@@ -141,7 +148,7 @@ impl Call<'_> {
                 enabled[job.formula] = false;
                 failed.push((kept, job.formula, fault));
                 (job.row, job.end, job.enabled) = (row, row + 1, enabled.as_ptr());
-                outcome = self.enter(kernel, job);
+                outcome = self.enter(kernel, job).map(drop);
             }
             failures.extend(failed.into_iter().filter(|_| job.kept > kept));
             (job.row, job.end, job.enabled) = (row + 1, end, self.demand.enabled.as_ptr());
@@ -149,11 +156,10 @@ impl Call<'_> {
         Ok(())
     }
 
-    fn enter(&self, kernel: usize, job: &mut Job) -> Outcome {
+    fn enter(&self, kernel: usize, job: &mut Job) -> Outcome<i64> {
         // SAFETY: the kernel is this program's, and `run` gave the job an array of `end` words for each
         // input that an enabled formula reads, and room for as many outputs.
         unsafe { self.frame.enter(self.frame.session.code.kernels[kernel], std::ptr::from_mut(job).cast()) }
-            .map(drop)
     }
 
     fn is_sure_to_be_used(&self, index: usize) -> bool {

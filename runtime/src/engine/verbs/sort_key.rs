@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::column::{Cells, Column, Datum, Style};
+use crate::column::{Cells, Column, Datum, Slot, Style};
 use crate::engine::keys::{KeyIndex, first_rows};
 use crate::number::{self, Reading};
 use crate::report::Reporter;
@@ -13,11 +13,7 @@ pub const EMPTY_KEY: u64 = u64::MAX;
 
 /// Equal cells get equal keys. Numbers come first, then dates, then text in code point order.
 pub fn order_keys(column: &Column, descending: bool) -> Vec<u64> {
-    let mut keys = if is_plain_numbers(column) {
-        column.numbers().iter().map(|&x| float_key(x)).collect()
-    } else {
-        ranks(column)
-    };
+    let mut keys = keys_of_plain_numbers(column).unwrap_or_else(|| ranks(column));
     if descending {
         keys.iter_mut().filter(|key| **key != EMPTY_KEY).for_each(|key| *key = EMPTY_KEY - 1 - *key);
     }
@@ -31,15 +27,20 @@ pub fn warn_of_text_dates(column: &Column, reporter: &Reporter) {
 }
 
 /// Short text has too few digits for two different numbers to round to one float.
-fn is_plain_numbers(column: &Column) -> bool {
-    let is_short = |slot: &crate::column::Slot| slot.inline_length().is_some();
-    match column.cells() {
-        Cells::Numbers(_) => true,
-        Cells::Slots(slots, _) => {
-            slots.iter().all(is_short)
-                && !column.numbers().iter().any(|&number| number::is_unreadable(number))
-        }
+fn keys_of_plain_numbers(column: &Column) -> Option<Vec<u64>> {
+    let Cells::Slots(slots, bytes) = column.cells() else {
+        return Some(column.numbers().iter().map(|&x| float_key(x)).collect());
+    };
+    let mut keys = Vec::with_capacity(slots.len());
+    // Reading a stretch at a time spares keeping all the numbers beside their keys.
+    for stretch in slots.chunks(1024) {
+        let numbers = number::read_slots(stretch, bytes);
+        let is_plain =
+            |(slot, &number): (&Slot, &f64)| slot.inline_length().is_some() & !number::is_unreadable(number);
+        stretch.iter().zip(&numbers).fold(true, |all, cell| all & is_plain(cell)).then_some(())?;
+        keys.extend(numbers.into_iter().map(float_key));
     }
+    Some(keys)
 }
 
 #[inline]

@@ -139,7 +139,7 @@ fn rank(column: &Column, groups: &Groups) -> Outcome<Column> {
     let (keys, mut ranks) = (order_keys(column, false), vec![number::EMPTY; column.rows()]);
     // For each group: how many rows have come, and the last one's key and rank.
     let mut states = vec![(0.0, EMPTY_KEY, 0.0); groups.1];
-    let in_order = sort_by_keys(&Vec::from_iter(0..column.rows() as u32), &keys);
+    let in_order = sort_by_keys(Vec::from_iter(0..column.rows() as u32), &keys, 1);
     for row in in_order.into_iter().map(|row| row as usize).take_while(|&row| keys[row] != EMPTY_KEY) {
         let (count, last_key, last_rank) = &mut states[groups.0[row] as usize];
         *count += 1.0;

@@ -1,0 +1,131 @@
+//! A row loop on vectors of two numbers. Cranelift has no vectoriser, but it has 128-bit types.
+//!
+//! The loop checks nothing as it goes. An empty or unreadable cell, and the root of a negative number,
+//! each leave a NaN in a result; that and any zero divisor are gathered in a mask. If the mask is set at
+//! the end, the runtime gives the batch to the scalar kernel, which knows what to say.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::{F64, F64X2, I64, I64X2};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
+use cranelift_frontend::FunctionBuilder;
+use cranelift_module::{FuncId, Linkage};
+use tgn_runtime::program::Job;
+use tgn_runtime::run::frame;
+
+use super::signature::{POINTER, signature};
+use super::{Generation, Unit, image};
+use crate::ir::{Arithmetic, Lane, Lanes};
+
+const WORD: MemFlagsData = MemFlagsData::trusted();
+/// Columns are aligned only to their numbers, not to a vector.
+const VECTOR: MemFlagsData = MemFlagsData::new().with_notrap();
+
+/// The kernel needs at least two rows.
+pub fn define(unit: &mut Unit, lanes: &Lanes, number: usize) -> Generation<FuncId> {
+    let (module, name) = (&mut *unit.symbols.module, format!("vector{number}"));
+    unit.context.func.signature = signature(module, [POINTER; 2], Some(I64));
+    let id = module.declare_function(&name, Linkage::Local, &unit.context.func.signature)?;
+    let (mut builder, arguments) = image::start(&mut unit.context.func, &mut unit.scratch);
+    let (frame, job) = (arguments[0], arguments[1]);
+
+    let fixed: Vec<Option<Value>> =
+        lanes.nodes.iter().map(|&lane| before_loop(&mut builder, lane, frame, job)).collect();
+    let outputs: Vec<Value> = (0..lanes.results.len())
+        .map(|index| element(&mut builder, job, offset_of!(Job, outputs), index))
+        .collect();
+    let rows = builder.ins().load(I64, WORD, job, offset_of!(Job, end) as i32);
+    let bytes = builder.ins().ishl_imm_u(rows, 3);
+    // With an odd number of rows, the last pair overlaps the one before it.
+    let last = builder.ins().iadd_imm_s(bytes, -16);
+    let start = builder.ins().iconst(I64, 0);
+    let clear = builder.ins().splat(I64X2, start);
+
+    let (body, done) = (builder.create_block(), builder.create_block());
+    let (next, doubts) = (builder.append_block_param(body, I64), builder.append_block_param(body, I64X2));
+    builder.ins().jump(body, &[start.into(), clear.into()]);
+    builder.switch_to_block(body);
+    let offset = builder.ins().umin(next, last);
+    let (values, mut doubts) = compute(&mut builder, lanes, &fixed, offset, doubts);
+    for (&result, output) in lanes.results.iter().zip(outputs) {
+        let place = builder.ins().iadd(output, offset);
+        builder.ins().store(VECTOR, values[result], place, 0);
+        let is_other = builder.ins().fcmp(FloatCC::Unordered, values[result], values[result]);
+        doubts = builder.ins().bor(doubts, is_other);
+    }
+    let next = builder.ins().iadd_imm_s(next, 16);
+    let more = builder.ins().icmp(IntCC::UnsignedLessThan, next, bytes);
+    builder.ins().brif(more, body, &[next.into(), doubts.into()], done, &[]);
+
+    builder.switch_to_block(done);
+    let has_doubts = builder.ins().vany_true(doubts);
+    let is_sure = builder.ins().icmp_imm_s(IntCC::Equal, has_doubts, 0);
+    let result = builder.ins().uextend(I64, is_sure);
+    builder.ins().return_(&[result]);
+    builder.seal_all_blocks();
+    builder.finalize(module.target_config());
+    unit.define(id, &name)?;
+    Ok(id)
+}
+
+/// An input's address, or the vector of a number that is the same for every row.
+fn before_loop(builder: &mut FunctionBuilder, lane: Lane, frame: Value, job: Value) -> Option<Value> {
+    let word = match lane {
+        Lane::Input(input) => return Some(element(builder, job, offset_of!(Job, inputs), input)),
+        Lane::Constant(number) => builder.ins().iconst(I64, number.to_bits() as i64),
+        Lane::Captured(place) => element(builder, job, offset_of!(Job, captured), place),
+        Lane::Global(global) => element(builder, frame, frame::GLOBALS_OFFSET, global),
+        _ => return None,
+    };
+    let number = builder.ins().bitcast(F64, MemFlagsData::new(), word);
+    Some(builder.ins().splat(F64X2, number))
+}
+
+/// Every node's value for the rows at `offset`, and `doubts` with any zero divisors added.
+fn compute(
+    builder: &mut FunctionBuilder,
+    lanes: &Lanes,
+    fixed: &[Option<Value>],
+    offset: Value,
+    mut doubts: Value,
+) -> (Vec<Value>, Value) {
+    let mut values: Vec<Value> = Vec::new();
+    for (&lane, &fixed) in lanes.nodes.iter().zip(fixed) {
+        let value = match (lane, fixed) {
+            (Lane::Input(_), Some(column)) => {
+                let place = builder.ins().iadd(column, offset);
+                builder.ins().load(F64X2, VECTOR, place, 0)
+            }
+            (_, Some(same)) => same,
+            (Lane::Negate(node), _) => builder.ins().fneg(values[node]),
+            (Lane::Absolute(node), _) => builder.ins().fabs(values[node]),
+            (Lane::SquareRoot(node), _) => builder.ins().sqrt(values[node]),
+            (Lane::Arithmetic(Arithmetic::Add, left, right), _) => {
+                builder.ins().fadd(values[left], values[right])
+            }
+            (Lane::Arithmetic(Arithmetic::Subtract, left, right), _) => {
+                builder.ins().fsub(values[left], values[right])
+            }
+            (Lane::Arithmetic(Arithmetic::Multiply, left, right), _) => {
+                builder.ins().fmul(values[left], values[right])
+            }
+            (Lane::Arithmetic(Arithmetic::Divide, left, right), _) => {
+                let zero = builder.ins().f64const(0.0);
+                let zeros = builder.ins().splat(F64X2, zero);
+                let is_zero = builder.ins().fcmp(FloatCC::Equal, values[right], zeros);
+                doubts = builder.ins().bor(doubts, is_zero);
+                builder.ins().fdiv(values[left], values[right])
+            }
+            _ => unreachable!("no other lane is made"),
+        };
+        values.push(value);
+    }
+    (values, doubts)
+}
+
+/// A word of the array that a field of `base` points to.
+fn element(builder: &mut FunctionBuilder, base: Value, field: usize, index: usize) -> Value {
+    let array = builder.ins().load(POINTER, WORD, base, field as i32);
+    builder.ins().load(I64, WORD, array, 8 * index as i32)
+}
