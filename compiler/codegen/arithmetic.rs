@@ -8,28 +8,38 @@ use tgn_runtime::library::math;
 use tgn_runtime::number;
 
 use super::function::Translator;
-use crate::ir::{Arithmetic, Comparison, Operand, Width};
+use crate::ir::{Arithmetic, Comparison, Operand, Type, Width};
 
 impl Translator<'_, '_> {
     pub fn float(&mut self, operator: Arithmetic, operands: &[Operand]) -> Value {
         let (left, right) = (self.operand(operands[0]), self.operand(operands[1]));
-        let divides = matches!(operator, Arithmetic::Divide | Arithmetic::Remainder);
-        if divides && !matches!(operands[1], Operand::Number(divisor) if divisor != 0.0) {
-            self.check_divisor(left, right);
-        }
         match operator {
             Arithmetic::Add => self.builder.ins().fadd(left, right),
             Arithmetic::Subtract => self.builder.ins().fsub(left, right),
             Arithmetic::Multiply => self.builder.ins().fmul(left, right),
-            Arithmetic::Divide => self.builder.ins().fdiv(left, right),
-            Arithmetic::Remainder => {
-                self.call_runtime(&values::remainder, &[left, right]).expect("it has a result")
-            }
+            Arithmetic::Divide => self.quotient(left, right, operands[1]),
+            Arithmetic::Remainder => self.remainder(left, right, operands[1]),
         }
     }
 
+    fn quotient(&mut self, left: Value, right: Value, divisor: Operand) -> Value {
+        // The reciprocal of a power of two is exact, and multiplying is several times quicker.
+        if let Operand::Number(literal) = divisor
+            && literal.is_normal()
+            && literal.to_bits() << 12 == 0
+        {
+            let reciprocal = self.builder.ins().f64const(literal.recip());
+            return self.builder.ins().fmul(left, reciprocal);
+        }
+        self.check_divisor(left, right, divisor);
+        self.builder.ins().fdiv(left, right)
+    }
+
     /// Empty divided by zero is still empty.
-    fn check_divisor(&mut self, dividend: Value, divisor: Value) {
+    pub fn check_divisor(&mut self, dividend: Value, divisor: Value, written: Operand) {
+        if matches!(written, Operand::Number(literal) if literal != 0.0) {
+            return;
+        }
         let zero = self.builder.ins().f64const(0.0);
         let may_be_zero = self.builder.ins().fcmp(FloatCC::UnorderedOrEqual, divisor, zero);
         self.rarely(may_be_zero, |this| {
@@ -108,6 +118,14 @@ impl Translator<'_, '_> {
         }
     }
 
+    pub fn pick(&mut self, comparison: Comparison, operands: &[Operand]) -> Value {
+        let (first, second) = (self.operand(operands[0]), self.operand(operands[1]));
+        // Cranelift makes one instruction of a choice only if its test is written with `<`.
+        let (low, high) = if comparison == Comparison::Less { (second, first) } else { (first, second) };
+        let wins = self.builder.ins().fcmp(FloatCC::LessThan, low, high);
+        self.builder.ins().select(wins, second, first)
+    }
+
     pub fn convert(&mut self, operand: Operand, to: clif::Type, width: Width) -> Value {
         let value = self.operand(operand);
         match (self.type_of(value), to) {
@@ -175,6 +193,9 @@ impl Translator<'_, '_> {
 
     pub fn unbox_number(&mut self, operand: Operand) -> Value {
         let value = self.operand_as(operand, F64);
+        if *self.function.type_of(operand) == Type::Cell {
+            return self.call_runtime(&values::to_number, &[value]).expect("it has a result");
+        }
         let is_other = self.builder.ins().fcmp(FloatCC::Unordered, value, value);
         self.unless(is_other, value, |this| this.call_runtime(&values::to_number, &[value]))
     }

@@ -13,15 +13,16 @@ use cranelift_module::FuncId;
 use tgn_runtime::abi;
 use tgn_runtime::fault::Span;
 use tgn_runtime::intrinsics::errors;
+use tgn_runtime::library::math;
 use tgn_runtime::run::frame;
 
-use super::signature::{POINTER, representation};
+use super::signature::{POINTER, of_kind, representation};
 use super::{Generation, Symbols, Unit};
 use crate::ir::{Exit, Function, Instruction, Local, Operand, Operation};
 
 /// Building SSA takes memory for variables times blocks. Past this, variables go on the stack instead.
 const SSA_BUDGET: usize = 2_000_000;
-const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
+pub const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
 
 /// Where a local lives.
 #[derive(Clone, Copy)]
@@ -37,6 +38,12 @@ pub struct Translator<'a, 'm> {
     pub builder: FunctionBuilder<'a>,
     pub function: &'a Function,
     pub frame: Value,
+    /// Whether this is a rare path, whose runtime calls go through shims.
+    pub spares_registers: bool,
+    /// Only there is a shim worth its code.
+    pub is_in_loop: bool,
+    /// Where shims leave their results.
+    shim_result: Option<StackSlot>,
     /// Of the instruction being translated.
     span: Span,
     symbols: &'a mut Symbols<'m>,
@@ -56,6 +63,9 @@ pub fn translate(unit: &mut Unit, function: &Function) -> Generation {
         builder,
         function,
         frame: arguments[0],
+        spares_registers: false,
+        is_in_loop: false,
+        shim_result: None,
         span: function.span,
         symbols,
         homes,
@@ -70,12 +80,15 @@ pub fn translate(unit: &mut Unit, function: &Function) -> Generation {
     if function.recurses {
         translator.check_stack();
     }
+    let loop_tops = function.loop_tops();
     // Blocks are in reverse postorder, so a value is always made before its uses are translated.
     for (index, block) in function.blocks.iter().enumerate() {
         if index > 0 {
             translator.builder.switch_to_block(blocks[index]);
         }
-        if matches!(block.exit, Exit::Unreachable) && index > 0 {
+        translator.is_in_loop = loop_tops[index].is_some();
+        translator.spares_registers = block.is_rare;
+        if (block.is_rare || matches!(block.exit, Exit::Unreachable)) && index > 0 {
             translator.builder.set_cold_block(blocks[index]);
         }
         block.instructions.iter().for_each(|instruction| translator.instruction(instruction));
@@ -120,6 +133,7 @@ impl Translator<'_, '_> {
             Operation::Float(operator) => Some(self.float(operator, operands)),
             Operation::Integer(operator, width) => Some(self.integer(operator, width, operands)),
             Operation::Compare(comparison) => Some(self.compare(comparison, operands)),
+            Operation::Pick(comparison) => Some(self.pick(comparison, operands)),
             Operation::Length => Some(self.length(operands[0])),
             Operation::GetItem { first } => Some(self.get_item(operands, first, ty)),
             Operation::SetItem { first } => self.set_item(operands, first),
@@ -128,6 +142,11 @@ impl Translator<'_, '_> {
             Operation::TakeGlobal(global) => Some(self.take_global(global, ty)),
             Operation::StoreGlobal(global) => self.store_global(global, operands[0]),
             Operation::Call(callee) => self.call_with_operands(self.symbols.functions[callee], operands),
+            Operation::Runtime(callee) if *callee == math::floor => Some(self.floor(operands[0])),
+            Operation::Runtime(callee) if *callee == math::ceil => Some(self.ceiling(operands[0])),
+            Operation::Runtime(callee) if *callee == math::pi => {
+                Some(self.builder.ins().f64const(std::f64::consts::PI))
+            }
             Operation::Runtime(callee) => self.call_runtime_with_operands(callee, operands),
             Operation::Peek(bytes) => Some(self.peek(bytes, operands, ty)),
             Operation::Poke(bytes) => self.poke(bytes, operands),
@@ -218,8 +237,17 @@ impl Translator<'_, '_> {
 
     pub fn call_runtime(&mut self, callee: &'static abi::Function, arguments: &[Value]) -> Option<Value> {
         let span = self.builder.ins().iconst(I64, self.span.to_bits() as i64);
-        let callee = self.symbols.import(callee);
-        self.call(callee, [&[self.frame, span], arguments].concat())
+        let mut arguments = [&[self.frame, span], arguments].concat();
+        if !(self.spares_registers && self.is_in_loop) {
+            let callee = self.symbols.import(callee);
+            return self.call(callee, arguments);
+        }
+        let word = StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3);
+        let slot = *self.shim_result.get_or_insert_with(|| self.builder.create_sized_stack_slot(word));
+        arguments.push(self.builder.ins().stack_addr(POINTER, slot, 0));
+        let shim = self.symbols.shim(callee);
+        self.call(shim, arguments);
+        of_kind(callee.result).map(|ty| self.builder.ins().stack_load(POINTER, ty, slot, 0))
     }
 
     fn call(&mut self, callee: FuncId, mut arguments: Vec<Value>) -> Option<Value> {
@@ -233,65 +261,6 @@ impl Translator<'_, '_> {
         }
         let call = self.builder.ins().call(reference, &arguments);
         self.builder.inst_results(call).first().copied()
-    }
-
-    /// If `condition` holds, does `rare` out of line, and then goes on.
-    pub fn rarely(&mut self, condition: Value, rare: impl FnOnce(&mut Self)) {
-        let after = self.detour(condition, true);
-        rare(self);
-        self.builder.ins().jump(after, &[]);
-        self.resume(after);
-    }
-
-    /// `usual`, unless `condition` holds: then whatever `rare` computes out of line.
-    pub fn unless(
-        &mut self,
-        condition: Value,
-        usual: Value,
-        rare: impl FnOnce(&mut Self) -> Option<Value>,
-    ) -> Value {
-        let (cold, after) = (self.builder.create_block(), self.builder.create_block());
-        let result = self.builder.append_block_param(after, self.type_of(usual));
-        self.builder.ins().brif(condition, cold, &[], after, &[usual.into()]);
-        self.builder.set_cold_block(cold);
-        self.resume(cold);
-        let computed = rare(self).expect("the rare path has a result");
-        let computed = self.reinterpret(computed, self.type_of(usual));
-        self.builder.ins().jump(after, &[computed.into()]);
-        self.resume(after);
-        result
-    }
-
-    /// If `condition` holds, calls a function that does not return. Nothing is live after such a call,
-    /// so it costs the hot path no register.
-    pub fn fail_if(
-        &mut self,
-        condition: Value,
-        failure: &'static abi::Function,
-        arguments: impl FnOnce(&mut Self) -> Vec<Value>,
-    ) {
-        let after = self.detour(condition, true);
-        let arguments = arguments(self);
-        self.call_runtime(failure, &arguments);
-        self.builder.ins().trap(UNREACHABLE);
-        self.resume(after);
-    }
-
-    /// Starts a block that runs only if `condition` holds, and gives the block that follows either way.
-    pub fn detour(&mut self, condition: Value, is_cold: bool) -> clif::Block {
-        let (side, after) = (self.builder.create_block(), self.builder.create_block());
-        self.builder.ins().brif(condition, side, &[], after, &[]);
-        if is_cold {
-            self.builder.set_cold_block(side);
-        }
-        self.resume(side);
-        after
-    }
-
-    /// Goes on in a block all of whose predecessors are known.
-    pub fn resume(&mut self, block: clif::Block) {
-        self.builder.seal_block(block);
-        self.builder.switch_to_block(block);
     }
 
     fn check_stack(&mut self) {

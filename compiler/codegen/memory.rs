@@ -38,8 +38,35 @@ impl Translator<'_, '_> {
 
     pub fn release(&mut self, operand: Operand) -> Option<Value> {
         let value = self.operand(operand);
-        self.release_value(value);
+        match self.function.type_of(operand) {
+            Type::List(_) | Type::Array(_) | Type::Record(_)
+                if self.is_in_loop && self.type_of(value) == I64 =>
+            {
+                self.release_shared(value)
+            }
+            _ => self.release_value(value),
+        }
         None
+    }
+
+    /// For what is seldom the last reference. Only that one needs the runtime.
+    fn release_shared(&mut self, word: Value) {
+        let is_object = self.is_object(word);
+        let after = self.detour(is_object, false);
+        let address = self.address(word);
+        let count = self.builder.ins().load(I64, TRUSTED, address, 0);
+        let is_last_or_immortal = self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, count, 2);
+        let shared = self.detour(is_last_or_immortal, true);
+        let freed = self.detour(count, true);
+        self.sparing_registers(true, |this| this.call_runtime(&values::release, &[word]));
+        self.builder.ins().jump(after, &[]);
+        self.resume(freed);
+        self.builder.ins().jump(after, &[]);
+        self.resume(shared);
+        let lowered = self.builder.ins().iadd_imm_s(count, -1);
+        self.builder.ins().store(TRUSTED, lowered, address, 0);
+        self.builder.ins().jump(after, &[]);
+        self.resume(after);
     }
 
     fn release_value(&mut self, value: Value) {
@@ -79,12 +106,13 @@ impl Translator<'_, '_> {
             let index = if is_float { index } else { this.builder.ins().fcvt_from_sint(F64, index) };
             vec![index, length, this.builder.ins().iconst(I64, first)]
         };
-        let whole = if is_float { self.builder.ins().fcvt_to_sint_sat(I64, index) } else { index };
-        if is_float {
-            let back = self.builder.ins().fcvt_from_sint(F64, whole);
-            let is_fraction = self.builder.ins().fcmp(FloatCC::NotEqual, back, index);
+        let whole = if is_float {
+            let (whole, is_fraction) = self.nearest_integer(index);
             self.fail_if(is_fraction, &errors::fail_index, arguments);
-        }
+            whole
+        } else {
+            index
+        };
         let place = self.builder.ins().iadd_imm_s(whole, -first);
         let is_outside = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, place, length);
         self.fail_if(is_outside, &errors::fail_index, arguments);

@@ -8,9 +8,12 @@ mod arithmetic;
 mod function;
 mod image;
 mod memory;
+mod paths;
+mod shims;
 mod signature;
+mod whole;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use cranelift_codegen::Context;
 use cranelift_codegen::settings::{self, Configurable, Flags};
@@ -56,7 +59,7 @@ pub fn generate(module: &mut dyn Module, program: &ir::Module, listing: Listing)
     let mut unit = Unit {
         context: module.make_context(),
         scratch: FunctionBuilderContext::new(),
-        symbols: Symbols { module, functions: Vec::new(), imports: HashMap::new() },
+        symbols: Symbols { module, functions: Vec::new(), imports: HashMap::new(), shims: BTreeMap::new() },
         listing,
         text: String::new(),
     };
@@ -72,6 +75,7 @@ pub fn generate(module: &mut dyn Module, program: &ir::Module, listing: Listing)
         function::translate(&mut unit, function)?;
         unit.define(unit.symbols.functions[index], &function.name)?;
     }
+    shims::define_shims(&mut unit)?;
     let image = image::define_image(&mut unit, program)?;
     let imports = unit.symbols.imports.into_values().map(|(function, _)| function).collect();
     Ok(Generated { image, imports, listing: unit.text })
@@ -91,6 +95,8 @@ struct Symbols<'m> {
     /// By the IR's function number.
     functions: Vec<FuncId>,
     imports: HashMap<&'static str, (&'static abi::Function, FuncId)>,
+    /// Ordered, so that a program always compiles to the same bytes.
+    shims: BTreeMap<&'static str, (&'static abi::Function, FuncId)>,
 }
 
 impl Unit<'_> {

@@ -46,7 +46,7 @@ pub fn signature(
     signature
 }
 
-fn of_kind(kind: Kind) -> Option<clif::Type> {
+pub fn of_kind(kind: Kind) -> Option<clif::Type> {
     match kind {
         Kind::Unit | Kind::Never => None,
         Kind::Bool => Some(I8),

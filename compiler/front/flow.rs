@@ -67,7 +67,12 @@ impl Builder {
         no
     }
 
-    fn fork(&mut self, test: &Typed, yes: BlockId, no: BlockId) {
+    pub fn mark_rare(&mut self, block: BlockId) {
+        self.frame().function.blocks[block].is_rare = true;
+    }
+
+    /// Goes on in `yes`, which is where a true `test` leads.
+    pub fn fork(&mut self, test: &Typed, yes: BlockId, no: BlockId) {
         self.leave(match test.operand {
             _ if test.ty == Type::Never => Exit::Unreachable,
             Operand::Bool(known) => Exit::Jump(if known { yes } else { no }),

@@ -2,13 +2,14 @@
 
 use tgn_runtime::abi::{Function, Kind};
 use tgn_runtime::fault::{Outcome, Span};
-use tgn_runtime::library::{AREAS, math, overload, public_name, regex, text};
+use tgn_runtime::library::{AREAS, math, overload, public_name, regex, statistics, text};
 use tgn_runtime::program::{Constant, Name};
 use tgn_runtime::{date, number};
 
 use super::builder::{Builder, Typed};
 use super::calls::Signature;
-use crate::ir::{Operation, Type};
+use super::flow::Merge;
+use crate::ir::{Arithmetic, Comparison, Operation, Type};
 
 /// An argument that has been lowered, with its label.
 pub type Given<'a> = (Option<&'a Name>, Typed);
@@ -30,12 +31,39 @@ impl Builder {
         areas.flat_map(|area| area.functions).copied().find(|function| public_name(function) == bare)
     }
 
-    pub fn call_library(
-        &mut self,
-        function: &'static Function,
-        mut arguments: Vec<Given>,
-        span: Span,
-    ) -> Typed {
+    pub fn call_library(&mut self, function: &'static Function, arguments: Vec<Given>, span: Span) -> Typed {
+        let may_be_number = |(label, value): &Given| {
+            label.is_none() && matches!(value.ty, Type::Number | Type::Int | Type::Any)
+        };
+        let comparison = match function {
+            _ if arguments.len() < 2 || !arguments.iter().all(may_be_number) => None,
+            _ if *function == statistics::min => Some(Comparison::Less),
+            _ if *function == statistics::max => Some(Comparison::Greater),
+            _ => None,
+        };
+        let Some(comparison) = comparison else { return self.call_declared(function, arguments, span) };
+
+        // Plain numbers need no list. Any other word makes their sum a NaN.
+        let as_number = |(_, value): &Given| {
+            let word = self.word(value.clone());
+            self.cast(word, Type::Number)
+        };
+        let numbers: Vec<Typed> = arguments.iter().map(as_number).collect();
+        let fold = |this: &mut Self, operation: Operation| {
+            let combine = |so_far, next| this.emit(operation.clone(), &[&so_far, next], Type::Number, span);
+            numbers[1..].iter().fold(numbers[0].clone(), combine)
+        };
+        let sum = fold(self, Operation::Float(Arithmetic::Add));
+        let are_numbers = self.emit(Operation::IsNumber, &[&sum], Type::Bool, span);
+        let (slow, mut merge) = (self.branch(&are_numbers), Merge::default());
+        let extreme = fold(self, Operation::Pick(comparison));
+        self.arrive(&mut merge, extreme, slow);
+        self.mark_rare(slow);
+        let extreme = self.call_declared(function, arguments, span);
+        self.merge(merge, extreme, span)
+    }
+
+    fn call_declared(&mut self, function: &'static Function, mut arguments: Vec<Given>, span: Span) -> Typed {
         let function = overload(function, arguments.len());
         // A function of one list also takes the items one by one.
         let takes_one_list =

@@ -11,6 +11,7 @@ mod lexer;
 mod library;
 mod operators;
 mod parameters;
+mod ranges;
 mod syntax;
 mod tablegen;
 mod tables;

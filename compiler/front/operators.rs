@@ -156,6 +156,7 @@ impl Builder {
             let slow = self.branch(&are_numbers);
             let result = self.on_numbers(operation, x, y, span);
             self.arrive(&mut merge, result, slow);
+            self.mark_rare(slow);
         }
         let result = otherwise(self, &[&left, &right]);
         if merge.arrivals.is_empty() { result } else { self.merge(merge, result, span) }

@@ -49,6 +49,8 @@ pub struct Function {
 pub struct Block {
     pub instructions: Vec<Instruction>,
     pub exit: Exit,
+    /// Whether it seldom runs, so that its speed may be traded for that of the code around it.
+    pub is_rare: bool,
 }
 
 #[derive(Clone)]
@@ -102,6 +104,8 @@ pub enum Operation {
     Integer(Arithmetic, Width),
     /// On two numbers, `Int`s or `Bool`s. With an empty number, only `!=` is true.
     Compare(Comparison),
+    /// On two numbers, with `Less` or `Greater`: the second if it compares so with the first, or else the first.
+    Pick(Comparison),
     Length,
     /// `list, index`, where indexes start at `first`. The index is an `Int` or a number, and is checked.
     GetItem {
@@ -292,6 +296,21 @@ impl Function {
             block.exit.successors().for_each(|to| predecessors[to].push(from));
         }
         predecessors
+    }
+
+    /// For each block that lies between the top of a loop and a jump back to it, the nearest such top.
+    /// The blocks must be in reverse postorder.
+    pub fn loop_tops(&self) -> Vec<Option<BlockId>> {
+        let mut open = std::collections::BinaryHeap::new();
+        let mut tops = vec![None; self.blocks.len()];
+        for (id, block) in self.blocks.iter().enumerate().rev() {
+            open.extend(block.exit.successors().filter(|&to| to <= id));
+            while open.peek().is_some_and(|&top| top > id) {
+                open.pop();
+            }
+            tops[id] = open.peek().copied();
+        }
+        tops
     }
 
     /// The functions that this one calls or uses as formulas.

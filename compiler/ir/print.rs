@@ -67,6 +67,7 @@ impl Display for Operation {
             Float(operator) => format!("{operator:?}"),
             Integer(operator, width) => format!("{operator:?}.{width:?}"),
             Compare(comparison) => format!("{comparison:?}"),
+            Pick(comparison) => format!("pick.{comparison:?}"),
             Length => "length".into(),
             GetItem { first } => format!("get_item.from{first}"),
             SetItem { first } => format!("set_item.from{first}"),

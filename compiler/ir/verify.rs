@@ -65,7 +65,7 @@ fn is_well_typed(module: &Module, function: &Function, instruction: &Instruction
         Operation::IsNumber | Operation::IsEmpty => (vec![Word], Some(Bool)),
         Operation::Not => (vec![Bool], Some(Bool)),
         Operation::Negate | Operation::Absolute | Operation::SquareRoot => (vec![Number], Some(Number)),
-        Operation::Float(_) => (vec![Number; 2], Some(Number)),
+        Operation::Float(_) | Operation::Pick(_) => (vec![Number; 2], Some(Number)),
         Operation::Integer(..) => (vec![Int; 2], Some(Int)),
         Operation::Compare(_) => (vec![if first == Word { Number } else { first }; 2], Some(Bool)),
         Operation::Length => (vec![Word], Some(Int)),

@@ -26,7 +26,7 @@ pub fn insert_counts(function: &mut Function) {
             let instructions: Vec<Instruction> =
                 dying.map(|&local| count(Operation::Release, local)).collect();
             if !instructions.is_empty() {
-                function.blocks.push(Block { instructions, exit: Exit::Jump(next) });
+                function.blocks.push(Block { instructions, exit: Exit::Jump(next), is_rare: false });
                 let detour = function.blocks.len() - 1;
                 *function.blocks[id].exit.successors_mut()[edge] = detour;
             }

@@ -2,12 +2,15 @@
 //! so in a numeric loop it costs far more than its own instructions.
 
 use super::{calls, simplify};
-use crate::ir::{BlockId, Exit, Function, Instruction, Local, Module, Operand, Operation};
+use crate::ir::{BlockId, Exit, Function, FunctionId, Instruction, Local, Module, Operand, Operation};
 
 /// The most instructions that an inlined function may have.
 const SMALL: usize = 60;
 /// A caller stops growing here, to keep compile time in proportion to the program.
 const LARGE: usize = 2000;
+/// How often a recursive function is put into itself, and the most instructions that one time may add.
+const LEVELS: usize = 3;
+const UNROLLED: usize = 120;
 
 pub fn inline_small_functions(module: &mut Module) {
     for id in calls::callees_first(module) {
@@ -28,7 +31,29 @@ pub fn inline_small_functions(module: &mut Module) {
             block += 1;
         }
         simplify::simplify(&mut caller);
+        unroll_recursion(&mut caller, id);
         module.functions[id] = caller;
+    }
+}
+
+/// Puts a small function in place of its own calls, so that one call does the work of several levels.
+fn unroll_recursion(function: &mut Function, id: FunctionId) {
+    let is_own_call =
+        |found: &Instruction| matches!(found.operation, Operation::Call(callee) if callee == id);
+    let size = function.instructions().count();
+    if !function.recurses || size > SMALL {
+        return;
+    }
+    let original = function.clone();
+    for _ in 0..LEVELS {
+        if function.instructions().filter(|found| is_own_call(found)).count() * size > UNROLLED {
+            break;
+        }
+        for block in 0..function.blocks.len() {
+            while let Some(index) = function.blocks[block].instructions.iter().rposition(is_own_call) {
+                inline_call(function, block, index, &original);
+            }
+        }
     }
 }
 

@@ -1,6 +1,8 @@
 //! Passes over the IR, in the order that they run.
 
+mod branches;
 mod calls;
+mod conversions;
 mod counts;
 mod fuse;
 mod globals;
@@ -26,6 +28,12 @@ pub fn run(module: &mut Module, optimise: bool) {
     calls::remove_unused(module);
     for function in &mut module.functions {
         simplify::simplify(function);
+        if optimise {
+            conversions::remember_numbers(function);
+        }
         counts::insert_counts(function);
+        if optimise {
+            branches::straighten(function);
+        }
     }
 }

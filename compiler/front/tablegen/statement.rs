@@ -7,7 +7,7 @@ use tgn_runtime::program::Name;
 use super::ast::{Assignment, Block, Expression, Kind, Statement};
 use super::{Lowerer, parameters};
 use crate::front::builder::Typed;
-use crate::front::flow::Merge;
+use crate::front::flow::{Counting, Merge};
 use crate::ir::{Operation, Type};
 
 impl Lowerer<'_> {
@@ -114,6 +114,10 @@ impl Lowerer<'_> {
     /// Walks a list, a table or the sheet, as far as it reaches when the loop starts.
     fn foreach(&mut self, name: &Name, over: &Expression, body: &Block) {
         let (span, over) = (over.span, self.expression(over));
+        if let Some(range) = self.builder.take_range(&over) {
+            let (counting, number) = self.builder.begin_range(&range);
+            return self.foreach_body(name, number, body, counting);
+        }
         let over = match over.ty {
             Type::Table(_) | Type::Lines(_) => over,
             Type::Any => self.builder.runtime(&lists::walk, &[&over], Type::list(Type::Any), span),
@@ -132,6 +136,10 @@ impl Lowerer<'_> {
             Type::Lines(axis) => Typed { ty: Type::Line(*axis), ..self.builder.word(index.clone()) },
             list => self.builder.emit(Operation::GetItem { first: 0 }, &[&over, index], list.item(), span),
         };
+        self.foreach_body(name, item, body, counting);
+    }
+
+    fn foreach_body(&mut self, name: &Name, item: Typed, body: &Block, counting: Counting) {
         self.builder.open_scope();
         self.declare(name, item);
         body.iter().for_each(|statement| self.statement(statement));

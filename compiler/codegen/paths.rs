@@ -1,0 +1,99 @@
+//! The branches inside one instruction: a usual path in line, and rare ones out of the way.
+
+use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
+use tgn_runtime::abi;
+
+use super::function::{Translator, UNREACHABLE};
+
+impl Translator<'_, '_> {
+    /// What `usual` computes, unless it leaves for the block that it is given: then what `rare` does.
+    pub fn attempt(
+        &mut self,
+        usual: impl FnOnce(&mut Self, clif::Block) -> Value,
+        rare: impl FnOnce(&mut Self) -> Value,
+    ) -> Value {
+        let (cold, after) = (self.builder.create_block(), self.builder.create_block());
+        let computed = usual(self, cold);
+        let result = self.builder.append_block_param(after, self.type_of(computed));
+        self.builder.ins().jump(after, &[computed.into()]);
+        self.builder.set_cold_block(cold);
+        self.resume(cold);
+        let computed = self.sparing_registers(true, rare);
+        self.builder.ins().jump(after, &[computed.into()]);
+        self.resume(after);
+        result
+    }
+
+    pub fn leave_if(&mut self, condition: Value, to: clif::Block) {
+        let next = self.builder.create_block();
+        self.builder.ins().brif(condition, to, &[], next, &[]);
+        self.resume(next);
+    }
+
+    /// Sets whether the runtime calls that `write` makes go through shims.
+    pub fn sparing_registers<T>(&mut self, spares: bool, write: impl FnOnce(&mut Self) -> T) -> T {
+        let before = std::mem::replace(&mut self.spares_registers, spares);
+        let result = write(self);
+        self.spares_registers = before;
+        result
+    }
+
+    /// If `condition` holds, does `rare` out of line, and then goes on.
+    pub fn rarely(&mut self, condition: Value, rare: impl FnOnce(&mut Self)) {
+        let after = self.detour(condition, true);
+        self.sparing_registers(true, rare);
+        self.builder.ins().jump(after, &[]);
+        self.resume(after);
+    }
+
+    /// `usual`, unless `condition` holds: then whatever `rare` computes out of line.
+    pub fn unless(
+        &mut self,
+        condition: Value,
+        usual: Value,
+        rare: impl FnOnce(&mut Self) -> Option<Value>,
+    ) -> Value {
+        let (cold, after) = (self.builder.create_block(), self.builder.create_block());
+        let result = self.builder.append_block_param(after, self.type_of(usual));
+        self.builder.ins().brif(condition, cold, &[], after, &[usual.into()]);
+        self.builder.set_cold_block(cold);
+        self.resume(cold);
+        let computed = self.sparing_registers(true, rare).expect("the rare path has a result");
+        let computed = self.reinterpret(computed, self.type_of(usual));
+        self.builder.ins().jump(after, &[computed.into()]);
+        self.resume(after);
+        result
+    }
+
+    /// If `condition` holds, calls a function that does not return. Nothing is live after such a call,
+    /// so it costs the hot path no register.
+    pub fn fail_if(
+        &mut self,
+        condition: Value,
+        failure: &'static abi::Function,
+        arguments: impl FnOnce(&mut Self) -> Vec<Value>,
+    ) {
+        let after = self.detour(condition, true);
+        let arguments = arguments(self);
+        self.sparing_registers(false, |this| this.call_runtime(failure, &arguments));
+        self.builder.ins().trap(UNREACHABLE);
+        self.resume(after);
+    }
+
+    /// Starts a block that runs only if `condition` holds, and gives the block that follows either way.
+    pub fn detour(&mut self, condition: Value, is_cold: bool) -> clif::Block {
+        let (side, after) = (self.builder.create_block(), self.builder.create_block());
+        self.builder.ins().brif(condition, side, &[], after, &[]);
+        if is_cold {
+            self.builder.set_cold_block(side);
+        }
+        self.resume(side);
+        after
+    }
+
+    /// Goes on in a block all of whose predecessors are known.
+    pub fn resume(&mut self, block: clif::Block) {
+        self.builder.seal_block(block);
+        self.builder.switch_to_block(block);
+    }
+}

@@ -1,0 +1,54 @@
+//! Calls from rare paths, which cost the usual path nothing.
+//!
+//! A plain call clobbers every float register, so one that a loop never makes still pushes its variables
+//! onto the stack. A shim saves all registers itself and then calls the runtime. Its calling convention
+//! has no results, so it takes an address to store the result at, after the function's own arguments.
+
+use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, Signature};
+use cranelift_codegen::isa::CallConv;
+use cranelift_frontend::FunctionBuilder;
+use cranelift_module::{FuncId, Linkage, Module};
+use tgn_runtime::abi;
+
+use super::signature::{self, POINTER};
+use super::{Generation, Symbols, Unit};
+
+impl Symbols<'_> {
+    pub fn shim(&mut self, function: &'static abi::Function) -> FuncId {
+        let declare = || {
+            let (name, signature) = (format!("shim.{}", function.symbol), of_shim(self.module, function));
+            let id = self.module.declare_function(&name, Linkage::Local, &signature);
+            (function, id.expect("no other function has a shim's name"))
+        };
+        self.shims.entry(function.symbol).or_insert_with(declare).1
+    }
+}
+
+pub fn define_shims(unit: &mut Unit) -> Generation {
+    for (function, id) in std::mem::take(&mut unit.symbols.shims).into_values() {
+        unit.context.func.signature = of_shim(unit.symbols.module, function);
+        let callee = unit.symbols.import(function);
+        let callee = unit.symbols.module.declare_func_in_func(callee, &mut unit.context.func);
+        let mut builder = FunctionBuilder::new(&mut unit.context.func, &mut unit.scratch);
+        let entry = builder.create_block();
+        builder.append_block_params_for_function_params(entry);
+        builder.switch_to_block(entry);
+        let mut arguments = builder.block_params(entry).to_vec();
+        let address = arguments.pop().expect("the result's address comes last");
+        let call = builder.ins().call(callee, &arguments);
+        if let Some(&result) = builder.inst_results(call).first() {
+            builder.ins().store(MemFlagsData::trusted(), result, address, 0);
+        }
+        builder.ins().return_(&[]);
+        builder.seal_all_blocks();
+        builder.finalize(unit.symbols.module.target_config());
+        unit.define(id, &format!("shim.{}", function.name))?;
+    }
+    Ok(())
+}
+
+fn of_shim(module: &dyn Module, function: &abi::Function) -> Signature {
+    let mut params = signature::of_runtime(module, function).params;
+    params.push(AbiParam::new(POINTER));
+    Signature { params, returns: Vec::new(), call_conv: CallConv::PreserveAll }
+}

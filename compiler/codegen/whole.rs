@@ -1,0 +1,108 @@
+//! Floats that hold whole numbers: indexes, remainders and rounding.
+//!
+//! Adding `SHIFT` to a small float pushes its fraction out of the mantissa, which leaves the nearest
+//! integer in the low bits. That is much quicker than Cranelift's conversions, which handle every float.
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use tgn_runtime::intrinsics::values;
+use tgn_runtime::library::math;
+
+use super::function::Translator;
+use crate::ir::Operand;
+
+/// The floats within `REACH` of this one are exactly the integers there.
+const SHIFT: f64 = (3u64 << 51) as f64;
+const REACH: i64 = 1 << 51;
+/// A number closer than this share of itself to a whole one may print as that one. The library decides.
+const MARGIN: f64 = 1e-13;
+
+impl Translator<'_, '_> {
+    /// The nearest integer, and whether it differs from the float. The integer is right if it is within
+    /// `REACH` of zero, and for any other word it is not within it.
+    pub fn nearest_integer(&mut self, value: Value) -> (Value, Value) {
+        let (shifted, nearest) = self.shift(value);
+        let bits = self.reinterpret(shifted, I64);
+        let integer = self.builder.ins().iadd_imm_s(bits, -(SHIFT.to_bits() as i64));
+        (integer, self.builder.ins().fcmp(FloatCC::NotEqual, nearest, value))
+    }
+
+    /// The value plus `SHIFT`, and the nearest whole number.
+    fn shift(&mut self, value: Value) -> (Value, Value) {
+        let shift = self.builder.ins().f64const(SHIFT);
+        let shifted = self.builder.ins().fadd(value, shift);
+        (shifted, self.builder.ins().fsub(shifted, shift))
+    }
+
+    /// Whole operands are divided as integers, and the runtime takes the rest.
+    pub fn remainder(&mut self, left: Value, right: Value, divisor: Operand) -> Value {
+        let in_general = |this: &mut Self| {
+            this.check_divisor(left, right, divisor);
+            this.call_runtime(&values::remainder, &[left, right]).expect("it has a result")
+        };
+        let literal = if let Operand::Number(literal) = divisor { Some(literal) } else { None };
+        if literal.is_some_and(|literal| literal.fract() != 0.0 || !(1.0..REACH as f64).contains(&literal)) {
+            return in_general(self);
+        }
+        let usual = |this: &mut Self, give_up| {
+            let mut integer_from = |value, least: i64| {
+                let (integer, is_fraction) = this.nearest_integer(value);
+                this.leave_if(is_fraction, give_up);
+                let above = this.builder.ins().iadd_imm_s(integer, -least);
+                let is_outside =
+                    this.builder.ins().icmp_imm_s(IntCC::UnsignedGreaterThanOrEqual, above, REACH - least);
+                this.leave_if(is_outside, give_up);
+                integer
+            };
+            let dividend = integer_from(left, 0);
+            let divisor = match literal {
+                Some(literal) => this.builder.ins().iconst(I64, literal as i64),
+                None => integer_from(right, 1),
+            };
+            let remainder = this.builder.ins().urem(dividend, divisor);
+            this.builder.ins().fcvt_from_sint(F64, remainder)
+        };
+        self.attempt(usual, in_general)
+    }
+
+    pub fn floor(&mut self, operand: Operand) -> Value {
+        let value = self.operand(operand);
+        self.attempt(
+            |this, give_up| this.clear_floor(value, give_up),
+            |this| this.call_runtime(&math::floor, &[value]).expect("it has a result"),
+        )
+    }
+
+    pub fn ceiling(&mut self, operand: Operand) -> Value {
+        let value = self.operand(operand);
+        let usual = |this: &mut Self, give_up| {
+            let (negated, zero) = (this.builder.ins().fneg(value), this.builder.ins().f64const(0.0));
+            let floor = this.clear_floor(negated, give_up);
+            // Subtracting, unlike negating, never makes a negative zero.
+            this.builder.ins().fsub(zero, floor)
+        };
+        self.attempt(usual, |this| this.call_runtime(&math::ceil, &[value]).expect("it has a result"))
+    }
+
+    /// The floor of a number that is whole, or clearly not.
+    fn clear_floor(&mut self, value: Value, give_up: Block) -> Value {
+        let (size, bound) = (self.builder.ins().fabs(value), self.builder.ins().f64const(1.0 / MARGIN));
+        let is_large = self.builder.ins().fcmp(FloatCC::UnorderedOrGreaterThanOrEqual, size, bound);
+        self.leave_if(is_large, give_up);
+
+        let (nearest, margin) = (self.shift(value).1, self.builder.ins().f64const(MARGIN));
+        let gap = self.builder.ins().fsub(value, nearest);
+        let (gap, noise) = (self.builder.ins().fabs(gap), self.builder.ins().fmul(size, margin));
+        let is_near = self.builder.ins().fcmp(FloatCC::LessThanOrEqual, gap, noise);
+        let is_fraction = self.builder.ins().fcmp(FloatCC::NotEqual, nearest, value);
+        let is_unclear = self.builder.ins().band(is_near, is_fraction);
+        self.leave_if(is_unclear, give_up);
+
+        // A branch on the direction of rounding would be mispredicted half of the time.
+        let went_up = self.builder.ins().fcmp(FloatCC::GreaterThan, nearest, value);
+        let excess = self.builder.ins().uextend(I64, went_up);
+        let excess = self.builder.ins().fcvt_from_sint(F64, excess);
+        self.builder.ins().fsub(nearest, excess)
+    }
+}
