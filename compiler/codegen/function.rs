@@ -16,6 +16,7 @@ use tgn_runtime::intrinsics::errors;
 use tgn_runtime::library::math;
 use tgn_runtime::run::frame;
 
+use super::memory::APPENDS;
 use super::signature::{POINTER, of_kind, representation};
 use super::{Generation, Symbols, Unit};
 use crate::ir::{Exit, Function, Instruction, Local, Operand, Operation};
@@ -146,6 +147,9 @@ impl Translator<'_, '_> {
             Operation::Runtime(callee) if *callee == math::ceil => Some(self.ceiling(operands[0])),
             Operation::Runtime(callee) if *callee == math::pi => {
                 Some(self.builder.ins().f64const(std::f64::consts::PI))
+            }
+            Operation::Runtime(callee) if self.is_in_loop && APPENDS.contains(&callee) => {
+                Some(self.append(callee, operands))
             }
             Operation::Runtime(callee) => self.call_runtime_with_operands(callee, operands),
             Operation::Peek(bytes) => Some(self.peek(bytes, operands, ty)),

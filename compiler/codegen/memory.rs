@@ -5,9 +5,9 @@
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, Value};
-use tgn_runtime::heap;
-use tgn_runtime::intrinsics::{errors, lists, values};
+use tgn_runtime::intrinsics::{arrays, errors, lists, values};
 use tgn_runtime::run::frame;
+use tgn_runtime::{abi, heap};
 
 use super::function::Translator;
 use super::signature::POINTER;
@@ -17,6 +17,8 @@ use crate::ir::{Operand, Type};
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 /// What is loaded never changes either, so the load may be shared, or lifted out of a loop.
 const FIXED: MemFlagsData = TRUSTED.with_readonly().with_can_move();
+
+pub static APPENDS: [&abi::Function; 3] = [&lists::list_push, &arrays::array_push, &arrays::integers_push];
 
 impl Translator<'_, '_> {
     pub fn retain(&mut self, operand: Operand) -> Option<Value> {
@@ -118,6 +120,29 @@ impl Translator<'_, '_> {
         self.fail_if(is_outside, &errors::fail_index, arguments);
         let start = self.builder.ins().load(POINTER, TRUSTED, list, heap::START_OFFSET as i32);
         self.element(start, place, 8)
+    }
+
+    /// One of `APPENDS`, which is only called when the list has no room or must be copied.
+    pub fn append(&mut self, callee: &'static abi::Function, operands: &[Operand]) -> Value {
+        let (word, item) = (self.operand_as(operands[0], I64), self.operand(operands[1]));
+        let is_value = *callee == lists::list_push;
+        let usual = |this: &mut Self, give_up| {
+            let list = this.address(word);
+            if is_value {
+                let count = this.builder.ins().load(I64, TRUSTED, list, 0);
+                let is_shared = this.builder.ins().icmp_imm_s(IntCC::NotEqual, count, 1);
+                this.leave_if(is_shared, give_up);
+            }
+            let [start, length, room] = [heap::START_OFFSET, heap::LENGTH_OFFSET, heap::ROOM_OFFSET]
+                .map(|offset| this.builder.ins().load(I64, TRUSTED, list, offset as i32));
+            let is_full = this.builder.ins().icmp(IntCC::Equal, length, room);
+            this.leave_if(is_full, give_up);
+            let (end, longer) = (this.element(start, length, 8), this.builder.ins().iadd_imm_s(length, 1));
+            this.builder.ins().store(TRUSTED, item, end, 0);
+            this.builder.ins().store(TRUSTED, longer, list, heap::LENGTH_OFFSET as i32);
+            if is_value { word } else { length }
+        };
+        self.attempt(usual, |this| this.call_runtime(callee, &[word, item]).expect("it has a result"))
     }
 
     pub fn unshare(&mut self, list: Operand) -> Value {

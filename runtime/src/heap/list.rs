@@ -9,11 +9,13 @@ use crate::fault::{Fault, Outcome, quoted};
 use crate::limits;
 use crate::names;
 
-/// Generated code indexes a list without a call, through the first two fields.
+/// Generated code indexes a list and appends to it without a call, through the first three fields.
 #[repr(C)]
 pub struct Sequence<T> {
     start: *const T,
     length: usize,
+    /// The length of `items`, where those past `length` are blanks that an append may overwrite.
+    room: usize,
     items: Vec<T>,
     /// Whether variables refer to this list rather than hold it, so that it changes though shared.
     pub is_reference: bool,
@@ -26,6 +28,10 @@ pub type Integers = Sequence<i64>;
 
 pub const START_OFFSET: usize = super::BODY_OFFSET + std::mem::offset_of!(List, start);
 pub const LENGTH_OFFSET: usize = super::BODY_OFFSET + std::mem::offset_of!(List, length);
+pub const ROOM_OFFSET: usize = super::BODY_OFFSET + std::mem::offset_of!(List, room);
+
+/// The most blanks made at a time. Filling all the capacity would touch memory that may never be needed.
+const BLANKS: usize = 512;
 
 #[derive(Clone, Default)]
 struct Keys(HashMap<Box<[u8]>, usize>);
@@ -43,6 +49,7 @@ impl<T> Sequence<T> {
         Self {
             start: items.as_mut_ptr(),
             length: items.len(),
+            room: items.len(),
             items,
             is_reference: false,
             keys: OnceCell::new(),
@@ -55,24 +62,33 @@ impl<T> Sequence<T> {
 
     #[inline]
     pub fn items(&self) -> &[T] {
-        &self.items
+        &self.items[..self.length]
     }
 
     pub fn items_mut(&mut self) -> &mut [T] {
-        &mut self.items
+        &mut self.items[..self.length]
     }
 
     #[inline]
-    pub fn push(&mut self, item: T) -> Outcome {
-        check_size(self.length as f64 + 1.0)?;
-        self.items.push(item);
-        (self.start, self.length) = (self.items.as_mut_ptr(), self.items.len());
+    pub fn push(&mut self, item: T) -> Outcome
+    where
+        T: Default,
+    {
+        if self.length == self.room {
+            check_size(self.length as f64 + 1.0)?;
+            self.items.reserve(1);
+            self.room = self.items.capacity().min(self.length + BLANKS).min(limits::CELLS);
+            self.items.resize_with(self.room, T::default);
+            self.start = self.items.as_mut_ptr();
+        }
+        self.items[self.length] = item;
+        self.length += 1;
         Ok(())
     }
 
     /// A list of the same kind and with the same keys, holding what `change` makes of each item.
     pub fn map(&self, change: impl FnMut(&T) -> T) -> Self {
-        let items = self.items.iter().map(change).collect();
+        let items = self.items().iter().map(change).collect();
         Self { is_reference: self.is_reference, keys: self.keys.clone(), ..Self::new(items) }
     }
 }
@@ -114,8 +130,9 @@ impl List {
     pub fn extend(&mut self, other: &List) -> Outcome {
         let first = self.length;
         check_size((first + other.length) as f64)?;
-        self.items.extend_from_slice(&other.items);
-        (self.start, self.length) = (self.items.as_mut_ptr(), self.items.len());
+        self.items.truncate(first);
+        self.items.extend_from_slice(other.items());
+        (self.start, self.length, self.room) = (self.items.as_mut_ptr(), self.items.len(), self.items.len());
         other.keys().into_iter().try_for_each(|(key, index)| self.set_key(key, first + index))
     }
 

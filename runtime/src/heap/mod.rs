@@ -6,7 +6,7 @@ mod table;
 mod text;
 mod value;
 
-pub use list::{Integers, LENGTH_OFFSET, List, START_OFFSET, Sequence, check_size};
+pub use list::{Integers, LENGTH_OFFSET, List, ROOM_OFFSET, START_OFFSET, Sequence, check_size};
 pub use table::{Row, Table};
 pub use text::{Lent, Text, check_length, concatenate};
 pub use value::{

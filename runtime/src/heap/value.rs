@@ -216,6 +216,13 @@ impl Clone for Value {
     }
 }
 
+impl Default for Value {
+    #[inline]
+    fn default() -> Self {
+        Value::EMPTY
+    }
+}
+
 impl Drop for Value {
     #[inline(always)]
     fn drop(&mut self) {
