@@ -62,6 +62,15 @@ impl Translator<'_, '_> {
             (Arithmetic::Add, Width::Unchecked) => return self.builder.ins().iadd(left, right),
             (Arithmetic::Subtract, Width::Unchecked) => return self.builder.ins().isub(left, right),
             (Arithmetic::Multiply, Width::Unchecked) => return self.builder.ins().imul(left, right),
+            // A step of known sign overflows just when it seems to go the wrong way, and one branch can test that.
+            (Arithmetic::Add, _) if matches!(operands[1], Operand::Int(0..)) => {
+                let sum = self.builder.ins().iadd(left, right);
+                (sum, self.builder.ins().icmp(IntCC::SignedLessThan, sum, left))
+            }
+            (Arithmetic::Subtract, _) if matches!(operands[1], Operand::Int(0..)) => {
+                let difference = self.builder.ins().isub(left, right);
+                (difference, self.builder.ins().icmp(IntCC::SignedGreaterThan, difference, left))
+            }
             (Arithmetic::Add, _) => self.builder.ins().sadd_overflow(left, right),
             (Arithmetic::Subtract, _) => self.builder.ins().ssub_overflow(left, right),
             (Arithmetic::Multiply, _) => self.builder.ins().smul_overflow(left, right),

@@ -45,16 +45,46 @@ fn unroll_recursion(function: &mut Function, id: FunctionId) {
         return;
     }
     let original = function.clone();
+    let inline_own_calls = |function: &mut Function, body: &Function| {
+        for block in 0..function.blocks.len() {
+            while let Some(index) = function.blocks[block].instructions.iter().rposition(is_own_call) {
+                inline_call(function, block, index, body);
+            }
+        }
+    };
     for _ in 0..LEVELS {
         if function.instructions().filter(|found| is_own_call(found)).count() * size > UNROLLED {
             break;
         }
-        for block in 0..function.blocks.len() {
-            while let Some(index) = function.blocks[block].instructions.iter().rposition(is_own_call) {
-                inline_call(function, block, index, &original);
-            }
-        }
+        inline_own_calls(function, &original);
     }
+    if let Some(shortcut) = base_case(&original, id) {
+        inline_own_calls(function, &shortcut);
+    }
+}
+
+/// If a function starts with a test that may return at once: a function that makes the test, and calls
+/// it only otherwise. About half of the calls in a tree of them are leaves, which this spares.
+fn base_case(function: &Function, id: FunctionId) -> Option<Function> {
+    let Exit::Branch(_, yes, no) = function.blocks[0].exit else { return None };
+    let is_harmless = |block: BlockId| {
+        function.blocks[block].instructions.iter().all(|found| {
+            found.operation.is_harmless()
+                && found.target.is_none_or(|local| !function.parameters.contains(&local))
+        })
+    };
+    let returns =
+        |block: BlockId| is_harmless(block) && matches!(function.blocks[block].exit, Exit::Return(_));
+    let deeper = if returns(yes) { no } else { returns(no).then_some(yes)? };
+    let mut shortcut = is_harmless(0).then(|| function.clone())?;
+    let result = shortcut.new_local(function.result.clone());
+    let operands = function.parameters.iter().map(|&local| Operand::Local(local)).collect();
+    let call =
+        Instruction { target: Some(result), operation: Operation::Call(id), operands, span: function.span };
+    shortcut.blocks[deeper].instructions = vec![call];
+    shortcut.blocks[deeper].exit = Exit::Return(Operand::Local(result));
+    simplify::order_blocks(&mut shortcut);
+    Some(shortcut)
 }
 
 fn inline_call(caller: &mut Function, block: BlockId, index: usize, callee: &Function) {
