@@ -4,6 +4,8 @@
 use tgn_runtime::fault::{Fault, Span};
 use tgn_runtime::intrinsics::values;
 
+use tgn_runtime::program::Constant;
+
 use super::builder::{Builder, Typed};
 use super::flow::Merge;
 use crate::ir::{Arithmetic, Comparison, Operand, Operation, Type};
@@ -165,7 +167,16 @@ impl Builder {
     pub fn incomparable(&mut self, left: &Typed, right: &Typed, span: Span) -> Typed {
         let message = format!("cannot compare {} with {}", self.describe(&left.ty), self.describe(&right.ty));
         let mut fault = Fault::error(message).at(span);
-        fault.0.hint = (self.dialect.conversion_hint)(&right.ty, &left.ty);
+        fault.0.hint = match self.constant(left) {
+            Some(Constant::Text(name))
+                if self.frame().is_formula && !self.dialect.library_prefix.is_empty() =>
+            {
+                Some(format!(
+                    "if a column is meant, write it without quotes, in backticks if need be: `{name}`"
+                ))
+            }
+            _ => (self.dialect.conversion_hint)(&right.ty, &left.ty),
+        };
         self.fail(fault)
     }
 }

@@ -10,6 +10,7 @@ use super::Lowerer;
 use super::ast::{Argument, Expression, Kind};
 use crate::front::builder::Typed;
 use crate::front::tables::{columns_of, hidden};
+use crate::ir::Type;
 
 type Lower<'a> = fn(&mut Lowerer<'a>, &[Argument], Span);
 
@@ -46,6 +47,13 @@ impl<'a> Lowerer<'a> {
         let Some((_, lower)) = Self::VERBS.iter().find(|(known, _)| *known == name.text) else {
             return self.builder.fail(self.unknown_verb(name));
         };
+        if matches!(table.ty, Type::List(_)) && name.text == "append" {
+            return self.builder.fail(
+                Fault::error("`append` is for tables, and this is a list")
+                    .at(name.span)
+                    .hint("a comma appends to a list: `xs = xs, 3`"),
+            );
+        }
         let table = self.builder.table(table).at(name.span);
         self.within_verb(table, |this| {
             if let Some((by, keys)) = by {

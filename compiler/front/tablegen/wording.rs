@@ -91,6 +91,9 @@ fn hint(mistake: &Mistake) -> Option<String> {
         ("*", _) if before.ends_with("_count(") => "`_count()` counts the rows",
         ("?", _) => "a choice is `_if(test, a, b)`",
         ("$", _) => "a parameter's name starts with a letter, and an amount is written without `$`",
+        ("=", _) if rest.starts_with("=>") || rest.starts_with("=<") => "the `=` comes second: `>=` and `<=`",
+        ("&", _) if before.ends_with('"') => "`+` joins text",
+        ("if", _) => "a choice is `_if(test, a, b)`",
         ("=", _) if in_brackets => "write `==` to compare, or `name: value` to name a column or an argument",
         ("=", "") => "a formula needs no `=` in front: write `name = …`",
         ("[", _) => "an item is `xs.0` or `xs.(i + 1)`, and a column is `t.price`",
@@ -110,6 +113,14 @@ fn hint(mistake: &Mistake) -> Option<String> {
             "this word is reserved for prefixes such as `num:x = 1`; choose another name"
         }
         _ if before.ends_with("not") => "write `!` for not",
+        _ if before.ends_with('%') => "`%` is the remainder of a division; write 5% as `0.05`",
+        _ if in_brackets
+            && before.ends_with(char::is_alphabetic)
+            && found.starts_with(char::is_uppercase)
+            && !["AND", "OR"].contains(&found) =>
+        {
+            "a column's name with spaces in it goes in backticks: `Unit Cost`"
+        }
         _ => return None,
     };
     Some(hint.to_owned())

@@ -17,12 +17,13 @@ use std::cell::OnceCell;
 
 use tgn_runtime::fault::{Fault, Outcome, Span};
 use tgn_runtime::intrinsics::values;
+use tgn_runtime::names;
 use tgn_runtime::program::Name;
 
 use super::braced::ast::{Declaration, Function, Kind, Operator, TypeName};
 use super::braced::{Functions, Rules, State, Statements};
 use super::builder::Typed;
-use super::calls::Signature;
+use super::calls::{Signature, unknown_function};
 use super::parameters::description;
 use super::{lexer, syntax};
 use crate::ir::{Arithmetic, Comparison, Module, Operation, Type};
@@ -195,8 +196,20 @@ impl<'a> Rules<'a> for TabPro<'a> {
 impl<'a> TabPro<'a> {
     /// The library is lowered anew for each call, so that its errors can point there.
     fn statistic(&mut self, name: &Name, arguments: &'a [Node], span: Span) -> Option<Typed> {
-        if !STATISTICS.contains(&name.text.as_str()) || self.state.functions.contains_key(&name.text) {
+        if self.state.functions.contains_key(&name.text)
+            || (!STATISTICS.contains(&name.text.as_str())
+                && self.builder().find_library(&name.text).is_some())
+        {
             return None;
+        } else if name.text == "print" {
+            return Some(
+                self.builder().fail(
+                    unknown_function(name, []).hint("`generate_table(0);` prints the rows and columns"),
+                ),
+            );
+        } else if !STATISTICS.contains(&name.text.as_str()) {
+            return names::nearest(&name.text, STATISTICS)
+                .map(|_| self.builder().fail(unknown_function(name, STATISTICS)));
         }
         let [argument] = arguments else {
             return Some(

@@ -76,7 +76,7 @@ fn hint(&Mistake { before, rest, found }: &Mistake) -> Option<String> {
         "{" if before.starts_with("while") => "the loop is `for (; test; ) { … }`",
         ":" if !before.contains("->") => "a member is written `name -> Type`",
         _ if before.ends_with("if") => "the test goes in parentheses: `if (test) then { … }`",
-        _ if before.starts_with("return") => {
+        _ if before.starts_with("return") || before.ends_with(" return") => {
             "there is no `return`: a function gives the value of its last expression"
         }
         _ if before
