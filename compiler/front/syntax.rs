@@ -4,8 +4,21 @@ use lalrpop_util::ParseError;
 use tgn_runtime::fault::{Fault, Outcome, Span};
 
 use super::token::{Lexeme, Lexicon, Mistake, Token};
+use super::{lexer, parameters};
 
 pub type Error<'s> = ParseError<usize, Token<'s>, Fault>;
+
+/// Parses a language whose tokens go straight from the lexer to its grammar. The second result is the
+/// program's description.
+pub fn parse<'s, T>(
+    source: &'s str,
+    lexicon: &Lexicon,
+    grammar: impl FnOnce(Vec<Lexeme<'s>>) -> Result<T, Error<'s>>,
+) -> Outcome<(T, String)> {
+    let lexed = lexer::lex(source, lexicon)?;
+    let program = grammar(lexed.lexemes).map_err(|error| explain(error, source, lexicon))?;
+    Ok((program, parameters::description(source, &lexed.comments)))
+}
 
 /// Lexemes in the form that lalrpop takes.
 pub fn feed(lexemes: Vec<Lexeme<'_>>) -> impl Iterator<Item = Outcome<(usize, Token<'_>, usize)>> {

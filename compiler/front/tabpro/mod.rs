@@ -24,8 +24,7 @@ use super::braced::ast::{Declaration, Function, Kind, Operator, TypeName};
 use super::braced::{Functions, Rules, State, Statements};
 use super::builder::Typed;
 use super::calls::{Signature, unknown_function};
-use super::parameters::description;
-use super::{lexer, syntax};
+use super::syntax;
 use crate::ir::{Arithmetic, Comparison, Module, Operation, Type};
 use ast::Own;
 
@@ -61,12 +60,9 @@ pub fn lower(source: &str) -> (Module, Vec<Fault>) {
 }
 
 fn parse(source: &str) -> Outcome<(Vec<Node>, String)> {
-    let lexed = lexer::lex(source, &wording::LEXICON)?;
-    let parsed = grammar::ProgramParser::new().parse(syntax::feed(lexed.lexemes));
-    Ok((
-        parsed.map_err(|error| syntax::explain(error, source, &wording::LEXICON))?,
-        description(source, &lexed.comments),
-    ))
+    syntax::parse(source, &wording::LEXICON, |lexemes| {
+        grammar::ProgramParser::new().parse(syntax::feed(lexemes))
+    })
 }
 
 impl<'a> Rules<'a> for TabPro<'a> {

@@ -1,5 +1,6 @@
 //! TGL: records, tables derived from them, and parameters. Nothing converts by itself.
 
+mod arrays;
 mod ast;
 mod data_tables;
 mod methods;

@@ -19,9 +19,8 @@ use super::braced::ast::{Function, Kind, Operator, TypeName};
 use super::braced::{Functions, Rules, State, Statements};
 use super::builder::Typed;
 use super::calls::Signature;
-use super::parameters::description;
+use super::syntax;
 use super::variables::Variable;
-use super::{lexer, syntax};
 use crate::ir::{Arithmetic, Module, Operand, Operation, Type, Width};
 use ast::Own;
 
@@ -52,12 +51,9 @@ pub fn lower(source: &str) -> (Module, Vec<Fault>) {
 }
 
 fn parse(source: &str) -> Outcome<(Vec<Node>, String)> {
-    let lexed = lexer::lex(source, &wording::LEXICON)?;
-    let parsed = grammar::ProgramParser::new().parse(syntax::feed(lexed.lexemes));
-    Ok((
-        parsed.map_err(|error| syntax::explain(error, source, &wording::LEXICON))?,
-        description(source, &lexed.comments),
-    ))
+    syntax::parse(source, &wording::LEXICON, |lexemes| {
+        grammar::ProgramParser::new().parse(syntax::feed(lexemes))
+    })
 }
 
 impl<'a> Rules<'a> for Tpl<'a> {
