@@ -151,6 +151,7 @@ impl Translator<'_, '_> {
             Operation::Runtime(callee) if self.is_in_loop && APPENDS.contains(&callee) => {
                 Some(self.append(callee, operands))
             }
+            Operation::Address(function) => Some(self.address_of_function(function)),
             Operation::Runtime(callee) => self.call_runtime_with_operands(callee, operands),
             Operation::Peek(bytes) => Some(self.peek(bytes, operands, ty)),
             Operation::Poke(bytes) => self.poke(bytes, operands),
@@ -223,6 +224,12 @@ impl Translator<'_, '_> {
             Home::Variable(variable) => self.builder.def_var(variable, value),
             Home::Stack(slot) => drop(self.builder.ins().stack_store(POINTER, value, slot, 0)),
         }
+    }
+
+    fn address_of_function(&mut self, function: usize) -> Value {
+        let reference =
+            self.symbols.module.declare_func_in_func(self.symbols.functions[function], self.builder.func);
+        self.builder.ins().func_addr(POINTER, reference)
     }
 
     fn call_with_operands(&mut self, callee: FuncId, operands: &[Operand]) -> Option<Value> {

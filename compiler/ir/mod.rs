@@ -148,6 +148,8 @@ pub enum Operation {
     /// Into a global that holds nothing, or nothing counted.
     StoreGlobal(usize),
     Call(FunctionId),
+    /// A function's address, as an `Int`, for the runtime to call it by.
+    Address(FunctionId),
     Runtime(&'static abi::Function),
     /// In a formula, the current row's cell. Fusion replaces it.
     Column(String, View),
@@ -341,7 +343,7 @@ impl Function {
     /// The functions that this one calls or uses as formulas.
     pub fn callees(&self) -> impl Iterator<Item = FunctionId> {
         self.instructions().filter_map(|instruction| match &instruction.operation {
-            Operation::Call(callee) => Some(*callee),
+            Operation::Call(callee) | Operation::Address(callee) => Some(*callee),
             Operation::RowVerb(verb) => verb.formula(),
             _ => None,
         })

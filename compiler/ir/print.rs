@@ -79,6 +79,7 @@ impl Display for Operation {
             TakeGlobal(global) => format!("take g{global}"),
             StoreGlobal(global) => format!("store g{global}"),
             Call(function) => format!("call f{function}"),
+            Address(function) => format!("address f{function}"),
             Runtime(function) => format!("runtime {}", function.name),
             Column(name, view) => return write!(out, "column {name:?} as {view:?}"),
             RowVerb(verb) => return verb.fmt(out),

@@ -86,6 +86,7 @@ fn is_well_typed(module: &Module, function: &Function, instruction: &Instruction
                 Some(class(&callee.result)),
             )
         }
+        Operation::Address(_) => (Vec::new(), Some(Int)),
         Operation::Runtime(callee) => {
             let parameters = callee.parameters.iter().filter_map(|parameter| class_of_kind(parameter.kind));
             (parameters.collect(), class_of_kind(callee.result))

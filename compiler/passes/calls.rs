@@ -87,7 +87,7 @@ pub fn remove_unused(module: &mut Module) {
     }
     for block in module.functions.iter_mut().flat_map(|function| &mut function.blocks) {
         for instruction in &mut block.instructions {
-            if let Operation::Call(callee) = &mut instruction.operation {
+            if let Operation::Call(callee) | Operation::Address(callee) = &mut instruction.operation {
                 *callee = renumbered[*callee];
             }
         }

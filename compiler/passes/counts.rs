@@ -6,6 +6,8 @@
 
 use std::collections::BTreeSet;
 
+use tgn_runtime::intrinsics::{attempts, tables};
+
 use super::Liveness;
 use crate::ir::{Block, Exit, Function, Instruction, Local, Operand, Operation, Type};
 
@@ -147,7 +149,7 @@ fn may_touch_global(instruction: &Instruction, global: usize) -> bool {
             other == global
         }
         Operation::Call(_) => true,
-        Operation::Runtime(callee) => *callee == tgn_runtime::intrinsics::tables::apply_step,
+        Operation::Runtime(callee) => [&tables::apply_step, &attempts::attempt].contains(&callee),
         _ => false,
     }
 }

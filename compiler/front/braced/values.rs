@@ -152,7 +152,9 @@ impl Builder {
                 && arguments.iter().all(|argument| argument.ty.item() == Type::Int);
         let passed = arguments
             .into_iter()
-            .map(|argument| (None, self.common_argument(argument, function, keeps_integers)))
+            .map(|argument| {
+                (None, self.common_argument(argument, function, keeps_integers || function.name == "format"))
+            })
             .collect();
         let result = self.call_library(function, passed, span);
         let counts = matches!(function.name, "count" | "count_distinct" | "chars");
@@ -185,6 +187,9 @@ impl Builder {
             }
             Type::Int if must_be_exact => {
                 self.runtime(&arrays::exact_number, &[&argument], Type::Number, span)
+            }
+            Type::Array(item) if **item == Type::Int && is_wide && must_be_exact => {
+                self.runtime(&arrays::exact_numbers, &[&argument], Type::list(Type::Number), span)
             }
             Type::Array(item) if **item == Type::Int && is_wide => {
                 self.runtime(&arrays::integers_to_list, &[&argument], Type::list(Type::Cell), span)

@@ -188,9 +188,16 @@ impl Lowerer<'_> {
         formulas.iter().flat_map(|frame| &frame.scopes).any(|scope| scope.contains_key(&name.text))
     }
 
-    /// Evaluates an expression once, before the verb, and passes its value to the formula.
+    /// Evaluates an expression once, before the verb, and passes its value to the formula. It may fail,
+    /// as the first row of an empty table does; that counts only if some row gets as far as using it.
     pub fn hoist(&mut self, lower: impl FnOnce(&mut Self) -> Typed) -> Typed {
-        let (frame, value) = (self.scope().frame, self.outside_verb(lower));
-        self.builder.capture(value, frame)
+        let frame = self.scope().frame;
+        let (result, ty) = self.outside_verb(|this| {
+            this.builder.begin_formula(Span::default());
+            let value = lower(this);
+            this.builder.attempt(value)
+        });
+        let result = self.builder.capture(result, frame);
+        self.builder.attempted(&result, ty)
     }
 }

@@ -290,7 +290,8 @@ impl<'a> Tpl<'a> {
         self.shapes.columns[root].push((name.clone(), ty));
         let label = self.builder().text(&name.text, name.span);
         self.builder().runtime(&edits::table_refuse_column, &[&rows, &label], Type::Unit, name.span);
-        let plan = self.builder().compute(rows, &name.text, formula);
+        let (plan, now) = (self.builder().compute(rows.clone(), &name.text, formula), self.rows(table, span));
+        self.builder().runtime(&edits::table_refuse_change, &[&rows, &now], Type::Unit, span);
         self.settle(table, &plan, span)
     }
 

@@ -52,7 +52,7 @@ impl Value {
 
     /// An integer too large for a float to hold is kept as a cell of its digits.
     pub fn integer(integer: i64) -> Value {
-        if integer.unsigned_abs() <= 1 << 53 {
+        if integer.unsigned_abs() < 1 << 53 {
             return Value::number(integer as f64);
         }
         Value::from_datum(

@@ -45,11 +45,10 @@ functions! {
     Pure fn unbox_integer(value: Ref) -> i64 { integer(&value)? }
 
     /// For a function that gives one of its arguments back, and so must not round it.
-    Pure fn exact_number(value: i64) -> f64 {
-        if value.unsigned_abs() > 1 << 53 {
-            return Err(Fault::error(format!("{value} has too many digits for this function")).hint("it is exact up to 9007199254740992"));
-        }
-        value as f64
+    Pure fn exact_number(value: i64) -> f64 { exactly(value)? }
+
+    Pure fn exact_numbers(array: Ref) -> Value {
+        Value::list(array.expect::<Integers>().items().iter().map(|&item| exactly(item).map(Value::number)).collect::<Outcome<_>>()?)
     }
 
     /// A number from a file does not fit the member or column that it is read into.
@@ -77,8 +76,16 @@ fn integer(value: &Value) -> Outcome<i64> {
         return Ok(exact);
     }
     let number = number_of(value)?;
-    if number.fract() == 0.0 && number.abs() <= 2f64.powi(53) {
+    if number.fract() == 0.0 && number.abs() < 2f64.powi(53) {
         return Ok(number as i64);
     }
     Err(scalar::needed("a whole number of 64 bits", value.scalar()?).in_cell(value.origin()))
+}
+
+fn exactly(value: i64) -> Outcome<f64> {
+    if value.unsigned_abs() >= 1 << 53 {
+        let fault = Fault::error(format!("{value} has too many digits for this function"));
+        return Err(fault.hint("it is exact below 9007199254740992; a loop can use all 64 bits"));
+    }
+    Ok(value as f64)
 }

@@ -70,6 +70,12 @@ functions! {
         }
     }
 
+    Pure fn table_refuse_change(before: Ref, now: Ref) -> () {
+        if before.word() != now.word() {
+            return Err(Fault::error("the table was changed while a new column was being computed from it"));
+        }
+    }
+
     /// A stable sort by a column whose name is known only now.
     Ordered fn table_sort[frame](table: Value, column: Ref, descending: bool) -> Value {
         let column = Name { text: String::from_utf8_lossy(column.bytes()).into_owned(), span: Default::default() };

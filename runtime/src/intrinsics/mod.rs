@@ -1,6 +1,7 @@
 //! The runtime functions behind operators and statements, which programs do not call by name.
 
 pub mod arrays;
+pub mod attempts;
 pub mod dates;
 pub mod edits;
 pub mod errors;

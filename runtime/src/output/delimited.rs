@@ -6,7 +6,7 @@
 use wide::u8x16;
 
 use super::{Encoded, print_datum};
-use crate::column::{Batch, Cells, Datum, Slot, kind};
+use crate::column::{Batch, Cells, Datum, DecimalMark, Slot, kind};
 use crate::number::{self, Digits, Room, SHORT_ROOM};
 
 /// No byte of UTF-8 text, and no length or tag of a short slot, has this value.
@@ -59,6 +59,8 @@ impl Delimited {
             return page.encoded;
         }
         page.encoded.bytes.reserve(batch.rows * columns.len() * 10);
+        page.encoded.has_decimal_comma =
+            self.separator == b',' && columns.iter().any(starts_with_decimal_commas);
         let (mut place, mut at) = (Place::default(), 0);
         while place.row < batch.rows {
             let room = page.span_from(at);
@@ -160,6 +162,15 @@ impl Delimited {
         };
         inside || text.starts_with(b" ") || text.ends_with(b" ")
     }
+}
+
+/// A column of such numbers shows it in its first cells.
+fn starts_with_decimal_commas(cells: &Cells) -> bool {
+    let Cells::Slots(slots, bytes) = cells else { return false };
+    let is_one = |slot: &Slot| {
+        slot.text(bytes).contains(&b',') && crate::scalar::number_if_any(slot.decode(bytes)).is_some()
+    };
+    slots.iter().take(64).filter(|slot| slot.style().decimal == DecimalMark::Comma).any(is_one)
 }
 
 /// Copies the columns of numbers next to each other, since each may lie on a page of its own.

@@ -11,7 +11,7 @@ pub const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
 pub fn encode(csv: &Delimited, batch: &Batch) -> Encoded {
     let columns = batch.columns.iter().map(|column| column.as_ref().map(disarmed)).collect();
     let encoded = csv.encode(&Batch { rows: batch.rows, columns });
-    Encoded { bytes: with_carriage_returns(&encoded.bytes), has_formula: false }
+    Encoded { bytes: with_carriage_returns(&encoded.bytes), has_formula: false, ..encoded }
 }
 
 fn disarmed(column: &Column) -> Column {

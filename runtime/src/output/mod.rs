@@ -198,6 +198,9 @@ impl Output {
     }
 
     fn send(&mut self, encoded: &Encoded) -> Outcome {
+        if encoded.has_decimal_comma {
+            self.reporter.show_once("decimal comma", &decimal_comma_warning());
+        }
         if encoded.has_formula {
             self.reporter.show_once("formula", &formula_warning());
         }
@@ -217,6 +220,8 @@ pub struct Encoded {
     bytes: Vec<u8>,
     /// Whether some text starts with `=`.
     has_formula: bool,
+    /// Whether some cell is a number with a decimal comma, in a file that commas separate.
+    has_decimal_comma: bool,
 }
 
 impl Encoder {
@@ -278,6 +283,11 @@ fn second_table(format: Format) -> Fault {
 fn workbook_on_terminal() -> Fault {
     Fault::usage("an xlsx workbook cannot be shown on a terminal")
         .hint("write it to a file with `-o name.xlsx`")
+}
+
+fn decimal_comma_warning() -> Fault {
+    Fault::warning("cells with a decimal comma are written as they are, and a reader of this file may take `1,250` for 1250")
+        .hint("`derive(x: _num(x))` writes a column with decimal points")
 }
 
 fn formula_warning() -> Fault {

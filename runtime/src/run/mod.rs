@@ -146,7 +146,10 @@ impl Session {
         let frame = Frame::new(self, Some(run));
         let status = match self.code.run_main(&frame) {
             Err(fault) if fault.severity() == Severity::Done => 0,
-            outcome => outcome? as u8,
+            // Only the low byte reaches the shell, and a failure must not turn into a success there.
+            outcome => {
+                outcome.map(|status| if status % 256 == 0 { u8::from(status != 0) } else { status as u8 })?
+            }
         };
         let sheet = run.sheet.take();
         if !sheet.is_blank() {
