@@ -17,14 +17,14 @@ use std::cell::OnceCell;
 
 use tgn_runtime::fault::{Fault, Outcome, Span};
 use tgn_runtime::intrinsics::values;
+use tgn_runtime::names;
 use tgn_runtime::program::Name;
 
 use super::braced::ast::{Declaration, Function, Kind, Operator, TypeName};
 use super::braced::{Functions, Rules, State, Statements};
 use super::builder::Typed;
-use super::calls::Signature;
-use super::parameters::description;
-use super::{lexer, syntax};
+use super::calls::{Signature, unknown_function};
+use super::syntax;
 use crate::ir::{Arithmetic, Comparison, Module, Operation, Type};
 use ast::Own;
 
@@ -60,12 +60,9 @@ pub fn lower(source: &str) -> (Module, Vec<Fault>) {
 }
 
 fn parse(source: &str) -> Outcome<(Vec<Node>, String)> {
-    let lexed = lexer::lex(source, &wording::LEXICON)?;
-    let parsed = grammar::ProgramParser::new().parse(syntax::feed(lexed.lexemes));
-    Ok((
-        parsed.map_err(|error| syntax::explain(error, source, &wording::LEXICON))?,
-        description(source, &lexed.comments),
-    ))
+    syntax::parse(source, &wording::LEXICON, |lexemes| {
+        grammar::ProgramParser::new().parse(syntax::feed(lexemes))
+    })
 }
 
 impl<'a> Rules<'a> for TabPro<'a> {
@@ -195,8 +192,20 @@ impl<'a> Rules<'a> for TabPro<'a> {
 impl<'a> TabPro<'a> {
     /// The library is lowered anew for each call, so that its errors can point there.
     fn statistic(&mut self, name: &Name, arguments: &'a [Node], span: Span) -> Option<Typed> {
-        if !STATISTICS.contains(&name.text.as_str()) || self.state.functions.contains_key(&name.text) {
+        if self.state.functions.contains_key(&name.text)
+            || (!STATISTICS.contains(&name.text.as_str())
+                && self.builder().find_library(&name.text).is_some())
+        {
             return None;
+        } else if name.text == "print" {
+            return Some(
+                self.builder().fail(
+                    unknown_function(name, []).hint("`generate_table(0);` prints the rows and columns"),
+                ),
+            );
+        } else if !STATISTICS.contains(&name.text.as_str()) {
+            return names::nearest(&name.text, STATISTICS)
+                .map(|_| self.builder().fail(unknown_function(name, STATISTICS)));
         }
         let [argument] = arguments else {
             return Some(
