@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, Command, value_parser};
+use clap_complete::Shell;
 use tgn_runtime::run::Options;
 
 use crate::front::LANGUAGES;
@@ -33,6 +34,11 @@ pub fn command() -> Command {
             "Reports errors without running; with files, checks the columns too",
             "tgn check PROGRAM [FILE]... [OPTIONS]",
         ))
+        .subcommand(
+            Command::new("completions")
+                .about("Prints a script that teaches a shell to complete tgn's options")
+                .arg(Arg::new("shell").value_name("SHELL").required(true).value_parser(value_parser!(Shell))),
+        )
 }
 
 fn build() -> Command {

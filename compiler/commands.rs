@@ -1,10 +1,11 @@
-//! What `jit`, `build` and `check` do. Each gives the process's exit status.
+//! What each command does. Each gives the process's exit status.
 
 use std::io::Write;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
+use clap_complete::Shell;
 use tgn_runtime::fault::{Fault, Outcome};
 use tgn_runtime::run::{Options, check_columns, stack};
 
@@ -58,6 +59,12 @@ pub fn build(arguments: &ArgMatches) -> Outcome<u8> {
         }
         .map(|()| 0)
     })
+}
+
+pub fn completions(arguments: &ArgMatches) -> Outcome<u8> {
+    let (shell, mut script) = (*arguments.get_one::<Shell>("shell").expect("it is required"), Vec::new());
+    clap_complete::generate(shell, &mut crate::cli::command(), "tgn", &mut script);
+    write(None, &script).map(|()| 0)
 }
 
 /// Unless `-e` gives the program, it is the first of the files.

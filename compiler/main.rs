@@ -20,6 +20,7 @@ fn main() -> ExitCode {
         Some(("jit", arguments)) => commands::jit(arguments),
         Some(("build", arguments)) => commands::build(arguments),
         Some(("check", arguments)) => commands::check(arguments),
+        Some(("completions", arguments)) => commands::completions(arguments),
         _ => unreachable!("clap accepts only the commands that it was given"),
     };
     ExitCode::from(outcome.unwrap_or_else(|fault| {

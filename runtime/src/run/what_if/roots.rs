@@ -204,7 +204,7 @@ impl<'a> Search<'a> {
                     .filter(|&gap| gap > 0.0)
                     .min_by(f64::total_cmp)
             };
-            let Some((below, above)) = side(-1.0).zip(side(1.0)) else { return None };
+            let (below, above) = side(-1.0).zip(side(1.0))?;
             let point = self.probe(best.x + if above > below { above } else { -below } * 0.382)?;
             if let Some(solution) = self.between(best, point) {
                 return Some(solution);
