@@ -174,8 +174,12 @@ impl Builder {
         self.act(table, Action::Copy { name: name.to_owned(), from }, columns)
     }
 
-    /// As `define`, but the formula runs even if it only reads a column, since reading may convert.
+    /// As `define`, but a formula that only reads a column still converts it to the formula's type.
     pub fn compute(&mut self, table: Typed, name: &str, formula: Formula) -> Typed {
+        if let Some(from) = self.only_column(formula.id).filter(|_| formula.ty == Type::Text) {
+            let columns = with_column(&table, name, formula.ty);
+            return self.act(table, Action::CopyAsText { name: name.to_owned(), from }, columns);
+        }
         let columns = with_column(&table, name, formula.ty);
         self.row_verb(table, RowVerb::Define(name.to_owned(), formula.id), formula.captured, columns)
     }

@@ -120,10 +120,12 @@ impl Kernel {
     fn follow(&mut self, action: &Action) {
         match action {
             Action::Variable(_) | Action::Read { .. } | Action::Define { .. } => {}
-            Action::Copy { name, from } => match self.defined.get(&from.text) {
-                Some(&formula) => drop(self.defined.insert(name.clone(), formula)),
-                None => drop(self.defined.remove(name)),
-            },
+            Action::Copy { name, from } | Action::CopyAsText { name, from } => {
+                match self.defined.get(&from.text) {
+                    Some(&formula) => drop(self.defined.insert(name.clone(), formula)),
+                    None => drop(self.defined.remove(name)),
+                }
+            }
             // Only the real columns tell what the name will stand for.
             Action::Fallback { .. } => self.is_closed = true,
             Action::Keep(kept) => {

@@ -153,6 +153,11 @@ pub enum Action {
         name: String,
         from: Name,
     },
+    /// As `Copy`, but cells become strings.
+    CopyAsText {
+        name: String,
+        from: Name,
+    },
     /// As `Copy`, unless there is such a column already.
     Fallback {
         name: String,

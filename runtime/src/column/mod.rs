@@ -188,6 +188,13 @@ impl Column {
         Column { store: self.store.clone(), rows: self.rows.start + rows.start..self.rows.start + rows.end }
     }
 
+    /// The same text, as strings rather than cells.
+    pub fn as_text(&self) -> Column {
+        let Data::Slots { slots, bytes, contents } = &self.store.data else { return self.clone() };
+        let slots = slots[self.rows.clone()].iter().map(Slot::as_text).collect();
+        Column::new(Data::Slots { slots, bytes: bytes.clone(), contents: *contents }, Origins::default())
+    }
+
     /// The given rows, in that order. [`NO_ROW`] gives an empty cell.
     pub fn pick(&self, rows: &Arc<Vec<u32>>) -> Column {
         fn pick<T: Copy>(from: &[T], rows: &[u32], empty: T) -> Vec<T> {

@@ -104,6 +104,13 @@ impl Slot {
         }
     }
 
+    /// A cell as a string, and anything else as it is.
+    #[inline(always)]
+    pub fn as_text(&self) -> Slot {
+        let tag = if self.kind() == kind::CELL { kind::TEXT } else { self.tag() };
+        Slot((self.bits() & u128::MAX >> 8 | u128::from(tag) << (8 * TAG)).to_le_bytes())
+    }
+
     /// The length of short text, or `None` for long text.
     #[inline(always)]
     pub fn inline_length(&self) -> Option<usize> {

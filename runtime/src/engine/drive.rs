@@ -89,7 +89,7 @@ pub fn drive_ranges(
     consumer: &dyn Consumer,
 ) -> Outcome<Flow> {
     let columns = need.iter().filter(|&&want| want != Want::No).count();
-    let step = if process::has_small_batches() { 3 } else { ((1 << 16) / columns.max(1)).clamp(16, 4096) };
+    let step = if process::has_small_batches() { 3 } else { ((1 << 16) / columns.max(1)).clamp(16, 8192) };
     // A thread is not worth starting for a few pieces of rows.
     drive_steps(
         if rows <= 4 * step { Context { threads: 1, ..context } } else { context },

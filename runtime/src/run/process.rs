@@ -4,8 +4,8 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::LazyLock;
 
-/// An allocation of this size gets pages of its own.
-const LARGE: usize = 2 << 20;
+/// An allocation of this size is worth huge pages.
+const LARGE: usize = 4 << 20;
 
 /// To be called first thing, by `tgn` and by an executable alike.
 pub fn prepare() {

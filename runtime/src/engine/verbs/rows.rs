@@ -19,6 +19,7 @@ use crate::run::{Frame, Session};
 #[derive(Clone, Copy)]
 enum Binding {
     Input(usize),
+    InputAsText(usize),
     Formula(usize),
 }
 
@@ -89,7 +90,7 @@ impl Fused {
             (vec![Want::No; self.input.schema.len()], vec![Want::No; rows.formulas.len()]);
         for (&binding, &want) in self.outputs.iter().zip(need) {
             match binding {
-                Binding::Input(column) => {
+                Binding::Input(column) | Binding::InputAsText(column) => {
                     input_need[column].raise_to(if filters { want.of_some_rows() } else { want })
                 }
                 Binding::Formula(formula) => results[formula].raise_to(want),
@@ -105,13 +106,15 @@ impl Fused {
         let inputs: Vec<Option<&Column>> =
             self.reads.iter().map(|&column| batch.columns[column].as_ref()).collect();
         let result = call.run(&inputs, batch.rows);
+        let kept = |column| match &result.selection {
+            Some(selection) => batch.column(column).pick(selection),
+            None => batch.column(column).slice(0..result.rows),
+        };
         let output = |(&binding, &want): (&Binding, &Want)| match binding {
             _ if want == Want::No => None,
             Binding::Formula(formula) => result.columns[formula].clone(),
-            Binding::Input(column) => Some(match &result.selection {
-                Some(selection) => batch.column(column).pick(selection),
-                None => batch.column(column).slice(0..result.rows),
-            }),
+            Binding::Input(column) => Some(kept(column)),
+            Binding::InputAsText(column) => Some(kept(column).as_text()),
         };
         (
             Batch { rows: result.rows, columns: self.outputs.iter().zip(need).map(output).collect() },
@@ -163,6 +166,10 @@ impl<'a> Binder<'a> {
             Action::Copy { name, from } | Action::Fallback { name, from } => {
                 self.define(name, self.outputs[self.schema.find(from)?]);
             }
+            Action::CopyAsText { name, from } => match self.outputs[self.schema.find(from)?] {
+                Binding::Input(column) => self.define(name, Binding::InputAsText(column)),
+                computed => self.define(name, computed),
+            },
             Action::Keep(kept) => {
                 let pick = |(name, from): &(String, Name)| {
                     let index = self.schema.find(from)?;
@@ -182,7 +189,7 @@ impl<'a> Binder<'a> {
 
     fn read(&mut self, column: &'a Name, input: usize) -> Outcome {
         match self.outputs[self.schema.find(column)?] {
-            Binding::Input(index) => self.reads[input] = index,
+            Binding::Input(index) | Binding::InputAsText(index) => self.reads[input] = index,
             Binding::Formula(_) => unreachable!("the compiler resolves the names that its formulas define"),
         }
         self.spellings.push(&column.text);
