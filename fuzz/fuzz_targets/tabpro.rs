@@ -1,0 +1,5 @@
+//! Fuzzes the TabPro front end and the passes.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| tgn_fuzz::programs::compile("tabpro", bytes));
