@@ -10,7 +10,7 @@ from pathlib import Path
 BENCHES = Path(__file__).resolve().parent
 PROGRAMS = BENCHES / "programs"
 PROJECT = BENCHES.parent
-PEERS = ["duckdb-cli==2.0.1", "polars==2.2.0"]
+PEERS = BENCHES / "requirements.txt"
 
 Command = list[str | Path]
 
@@ -44,7 +44,7 @@ class Workspace:
         if not python.exists():
             self.call([sys.executable, "-m", "venv", self.venv])
         if not all(any(self.venv.glob(f"lib/*/*/{name}")) for name in ("duckdb_cli", "polars")):
-            self.call([python, "-m", "pip", "install", "--quiet", *PEERS])
+            self.call([python, "-m", "pip", "install", "--quiet", "-r", PEERS])
         return python
 
     @cached_property
