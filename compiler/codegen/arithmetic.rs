@@ -1,7 +1,7 @@
 //! Numbers, integers and truth values, with the checks that hardware does not make or makes by a signal.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F64, I8, I32, I64};
+use cranelift_codegen::ir::types::{F64, F64X2, I8, I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
 use tgn_runtime::intrinsics::{errors, values};
 use tgn_runtime::library::math;
@@ -111,7 +111,7 @@ impl Translator<'_, '_> {
     }
 
     pub fn compare(&mut self, comparison: Comparison, operands: &[Operand]) -> Value {
-        let (left, right) = (self.operand(operands[0]), self.operand(operands[1]));
+        let (left, right) = (self.compared(operands[0]), self.compared(operands[1]));
         let (float, integer) = match comparison {
             Comparison::Equal => (FloatCC::Equal, IntCC::Equal),
             Comparison::NotEqual => (FloatCC::NotEqual, IntCC::NotEqual),
@@ -125,6 +125,15 @@ impl Translator<'_, '_> {
         } else {
             self.builder.ins().icmp(integer, left, right)
         }
+    }
+
+    /// Cranelift builds a float constant anew at each use, by way of an integer register. A vector constant
+    /// it loads once, ahead of any loop.
+    fn compared(&mut self, operand: Operand) -> Value {
+        let Operand::Number(literal) = operand else { return self.operand(operand) };
+        let constant = self.builder.func.dfg.constants.insert(literal.to_le_bytes().repeat(2).into());
+        let vector = self.builder.ins().vconst(F64X2, constant);
+        self.builder.ins().extractlane(vector, 0)
     }
 
     pub fn pick(&mut self, comparison: Comparison, operands: &[Operand]) -> Value {
@@ -186,6 +195,18 @@ impl Translator<'_, '_> {
         let is_negative = self.builder.ins().fcmp(FloatCC::LessThan, value, zero);
         self.fail_if(is_negative, &math::sqrt, |_| vec![value]);
         self.builder.ins().sqrt(value)
+    }
+
+    /// An infinity, and a NaN that arithmetic makes, have a full exponent and no payload. Rotating the sign,
+    /// the exponent and the quiet bit to the low end lets small constants test for that.
+    pub fn finite(&mut self, operand: Operand) -> Value {
+        const SIGN_AND_QUIET: i64 = 1 << 12 | 1;
+        let bits = self.operand_as(operand, I64);
+        let rotated = self.builder.ins().rotl_imm_u(bits, 13);
+        let either = self.builder.ins().bor_imm_u(rotated, SIGN_AND_QUIET);
+        let has_overflowed = self.builder.ins().icmp_imm_s(IntCC::Equal, either, (1 << 13) - 1);
+        self.fail_if(has_overflowed, &errors::fail_too_large, |_| Vec::new());
+        self.operand(operand)
     }
 
     /// Every word that is not a plain number is a NaN.

@@ -19,7 +19,7 @@ use tgn_runtime::run::frame;
 use super::memory::APPENDS;
 use super::signature::{POINTER, of_kind, representation};
 use super::{Generation, Symbols, Unit};
-use crate::ir::{Exit, Function, Instruction, Local, Operand, Operation};
+use crate::ir::{Block, Exit, Function, Instruction, Local, Operand, Operation};
 
 /// Building SSA takes memory for variables times blocks. Past this, variables go on the stack instead.
 const SSA_BUDGET: usize = 2_000_000;
@@ -93,7 +93,7 @@ pub fn translate(unit: &mut Unit, function: &Function) -> Generation {
             translator.builder.set_cold_block(blocks[index]);
         }
         block.instructions.iter().for_each(|instruction| translator.instruction(instruction));
-        translator.exit(&block.exit, &blocks);
+        translator.exit(block, &blocks);
     }
     translator.builder.seal_all_blocks();
     translator.builder.finalize(translator.symbols.module.target_config());
@@ -125,6 +125,7 @@ impl Translator<'_, '_> {
             Operation::Copy => Some(self.operand(operands[0])),
             Operation::Convert(width) => Some(self.convert(operands[0], ty, width)),
             Operation::ToNumber => Some(self.unbox_number(operands[0])),
+            Operation::Finite => Some(self.finite(operands[0])),
             Operation::IsNumber => Some(self.is_number(operands[0])),
             Operation::IsEmpty => Some(self.is_empty(operands[0])),
             Operation::Not => Some(self.not(operands[0])),
@@ -138,6 +139,11 @@ impl Translator<'_, '_> {
             Operation::Length => Some(self.length(operands[0])),
             Operation::GetItem { first } => Some(self.get_item(operands, first, ty)),
             Operation::SetItem { first } => self.set_item(operands, first),
+            Operation::Items => Some(self.items(operands[0])),
+            Operation::Place { first, is_whole } => {
+                let length = self.operand(operands[1]);
+                Some(self.place(operands[0], length, first, is_whole))
+            }
             Operation::Unshare => Some(self.unshare(operands[0])),
             Operation::LoadGlobal(global) => Some(self.load_global(global, ty)),
             Operation::TakeGlobal(global) => Some(self.take_global(global, ty)),
@@ -165,8 +171,8 @@ impl Translator<'_, '_> {
         }
     }
 
-    fn exit(&mut self, exit: &Exit, blocks: &[clif::Block]) {
-        match *exit {
+    fn exit(&mut self, block: &Block, blocks: &[clif::Block]) {
+        match block.exit {
             Exit::Jump(to) => self.builder.ins().jump(blocks[to], &[]),
             Exit::Branch(test, yes, no) => {
                 let test = self.operand(test);
@@ -176,7 +182,14 @@ impl Translator<'_, '_> {
                 let value = self.operand_as(value, representation(&self.function.result));
                 self.builder.ins().return_(&[value])
             }
-            Exit::Unreachable => self.builder.ins().trap(UNREACHABLE),
+            Exit::Unreachable => {
+                // If the compiler is wrong about this, a message serves better than a signal.
+                let fails = |found: &Instruction| matches!(found.operation, Operation::Runtime(callee) if callee.result == abi::Kind::Never);
+                if !block.instructions.iter().any(fails) {
+                    self.call_runtime(&errors::fail_unreachable, &[]);
+                }
+                self.builder.ins().trap(UNREACHABLE)
+            }
         };
     }
 

@@ -99,10 +99,20 @@ impl Translator<'_, '_> {
         None
     }
 
-    /// One unsigned comparison checks both ends, since a negative index wraps to a huge one.
+    pub fn items(&mut self, list: Operand) -> Value {
+        let list = self.address_of(list);
+        self.builder.ins().load(POINTER, TRUSTED, list, heap::START_OFFSET as i32)
+    }
+
     fn item_address(&mut self, operands: &[Operand], first: i64) -> Value {
-        let (list, index) = (self.address_of(operands[0]), self.operand(operands[1]));
-        let length = self.builder.ins().load(I64, TRUSTED, list, heap::LENGTH_OFFSET as i32);
+        let length = self.length(operands[0]);
+        let (place, items) = (self.place(operands[1], length, first, false), self.items(operands[0]));
+        self.element(items, place, 8)
+    }
+
+    /// One unsigned comparison checks both ends, since a negative index wraps to a huge one.
+    pub fn place(&mut self, index: Operand, length: Value, first: i64, is_whole: bool) -> Value {
+        let index = self.operand(index);
         let is_float = self.type_of(index) == F64;
         let arguments = move |this: &mut Self| {
             let index = if is_float { index } else { this.builder.ins().fcvt_from_sint(F64, index) };
@@ -110,7 +120,9 @@ impl Translator<'_, '_> {
         };
         let whole = if is_float {
             let (whole, is_fraction) = self.nearest_integer(index);
-            self.fail_if(is_fraction, &errors::fail_index, arguments);
+            if !is_whole {
+                self.fail_if(is_fraction, &errors::fail_index, arguments);
+            }
             whole
         } else {
             index
@@ -118,13 +130,12 @@ impl Translator<'_, '_> {
         let place = self.builder.ins().iadd_imm_s(whole, -first);
         let is_outside = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, place, length);
         self.fail_if(is_outside, &errors::fail_index, arguments);
-        let start = self.builder.ins().load(POINTER, TRUSTED, list, heap::START_OFFSET as i32);
-        self.element(start, place, 8)
+        place
     }
 
     /// One of `APPENDS`, which is only called when the list has no room or must be copied.
     pub fn append(&mut self, callee: &'static abi::Function, operands: &[Operand]) -> Value {
-        let (word, item) = (self.operand_as(operands[0], I64), self.operand(operands[1]));
+        let (word, item) = (self.operand_as(operands[0], I64), self.to_store(operands[1]));
         let is_value = *callee == lists::list_push;
         let usual = |this: &mut Self, give_up| {
             let list = this.address(word);
@@ -185,13 +196,23 @@ impl Translator<'_, '_> {
     }
 
     pub fn poke(&mut self, bytes: u8, operands: &[Operand]) -> Option<Value> {
-        let [array, index, value] = [0, 1, 2].map(|place| self.operand(operands[place]));
+        let (array, index, value) =
+            (self.operand(operands[0]), self.operand(operands[1]), self.to_store(operands[2]));
         let element = self.element(array, index, bytes);
         match bytes {
             4 => self.builder.ins().istore32(TRUSTED, value, element, 0),
             _ => self.builder.ins().store(TRUSTED, value, element, 0),
         };
         None
+    }
+
+    /// A literal number is stored as its bits, which spares it a trip through a float register.
+    fn to_store(&mut self, value: Operand) -> Value {
+        self.operand(if let Operand::Number(literal) = value {
+            Operand::Int(literal.to_bits() as i64)
+        } else {
+            value
+        })
     }
 
     fn element(&mut self, array: Value, index: Value, bytes: u8) -> Value {

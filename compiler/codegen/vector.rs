@@ -1,12 +1,13 @@
 //! A row loop on vectors of two numbers. Cranelift has no vectoriser, but it has 128-bit types.
 //!
-//! The loop checks nothing as it goes. An empty or unreadable cell, and the root of a negative number,
-//! each leave a NaN in a result; that and any zero divisor are gathered in a mask. If the mask is set at
-//! the end, the runtime gives the batch to the scalar kernel, which knows what to say.
+//! The loop checks nothing as it goes. An empty or unreadable cell, the root of a negative number, a zero
+//! divisor and an overflow each leave something that is not finite, in a result or in a later divisor.
+//! Those are gathered in a mask. If it is set at the end, the runtime gives the batch to the scalar kernel,
+//! which knows what to say.
 
 use std::mem::offset_of;
 
-use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, F64X2, I64, I64X2};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use cranelift_frontend::FunctionBuilder;
@@ -51,8 +52,7 @@ pub fn define(unit: &mut Unit, lanes: &Lanes, number: usize) -> Generation<FuncI
     for (&result, output) in lanes.results.iter().zip(outputs) {
         let place = builder.ins().iadd(output, offset);
         builder.ins().store(VECTOR, values[result], place, 0);
-        let is_other = builder.ins().fcmp(FloatCC::Unordered, values[result], values[result]);
-        doubts = builder.ins().bor(doubts, is_other);
+        doubts = doubt(&mut builder, doubts, values[result]);
     }
     let next = builder.ins().iadd_imm_s(next, 16);
     let more = builder.ins().icmp(IntCC::UnsignedLessThan, next, bytes);
@@ -82,7 +82,7 @@ fn before_loop(builder: &mut FunctionBuilder, lane: Lane, frame: Value, job: Val
     Some(builder.ins().splat(F64X2, number))
 }
 
-/// Every node's value for the rows at `offset`, and `doubts` with any zero divisors added.
+/// Every node's value for the rows at `offset`, and `doubts` with the divisors added.
 fn compute(
     builder: &mut FunctionBuilder,
     lanes: &Lanes,
@@ -111,10 +111,7 @@ fn compute(
                 builder.ins().fmul(values[left], values[right])
             }
             (Lane::Arithmetic(Arithmetic::Divide, left, right), _) => {
-                let zero = builder.ins().f64const(0.0);
-                let zeros = builder.ins().splat(F64X2, zero);
-                let is_zero = builder.ins().fcmp(FloatCC::Equal, values[right], zeros);
-                doubts = builder.ins().bor(doubts, is_zero);
+                doubts = doubt(builder, doubts, values[right]);
                 builder.ins().fdiv(values[left], values[right])
             }
             _ => unreachable!("no other lane is made"),
@@ -122,6 +119,13 @@ fn compute(
         values.push(value);
     }
     (values, doubts)
+}
+
+/// Sets bits in the lanes that are not finite: any other number less itself is a zero with no bit set.
+fn doubt(builder: &mut FunctionBuilder, doubts: Value, numbers: Value) -> Value {
+    let difference = builder.ins().fsub(numbers, numbers);
+    let bits = builder.ins().bitcast(I64X2, MemFlagsData::new(), difference);
+    builder.ins().bor(doubts, bits)
 }
 
 /// A word of the array that a field of `base` points to.

@@ -6,7 +6,7 @@
 use std::collections::{HashMap, HashSet};
 
 use tgn_runtime::abi;
-use tgn_runtime::fault::{Fault, Span};
+use tgn_runtime::fault::{Fault, Severity, Span};
 use tgn_runtime::intrinsics::errors;
 use tgn_runtime::program::{Constant, Wanted};
 
@@ -224,6 +224,10 @@ impl Builder {
         if self.reported.insert((fault.0.span, fault.0.message.clone())) {
             self.faults.push(fault);
         }
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.faults.iter().any(|fault| fault.severity() == Severity::Error)
     }
 
     /// Reports an error, and gives a value to go on with.

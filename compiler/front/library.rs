@@ -168,3 +168,19 @@ pub fn result_type(kind: Kind, item: Option<Type>) -> Type {
         Kind::Item | Kind::Extreme => item.join(&Type::Empty),
     }
 }
+
+/// Whether a function that reduces a list is given a single value for it. In a formula that is one row's,
+/// where the user most likely meant every row's.
+pub fn takes_one_for_many<'a>(
+    function: &Function,
+    arguments: impl ExactSizeIterator<Item = &'a Type>,
+) -> bool {
+    let is_list = |kind| matches!(kind, Kind::List | Kind::Numbers);
+    let is_single = |ty: &Type| matches!(ty, Type::Int | Type::Number | Type::Text | Type::Date | Type::Cell);
+    arguments.len() == function.parameters.len()
+        && function
+            .parameters
+            .iter()
+            .zip(arguments)
+            .any(|(parameter, ty)| is_list(parameter.kind) && is_single(ty))
+}

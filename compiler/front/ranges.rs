@@ -51,12 +51,15 @@ impl Builder {
         let [is_counted, count, list] =
             locals.map(|(local, ty)| Typed { operand: Operand::Local(local), ty, span });
         let (counting, mut merge) = (self.begin_counting(&count), Merge::default());
-        let listed = self.branch(&is_counted);
+        // From a small whole start and step, the list could hold only what counting gives.
+        let is_small = |value: &Typed| matches!(value.operand, Operand::Number(known) if known.fract() == 0.0 && known.abs() < 1e6);
+        let listed = (!is_small(first) || !is_small(step)).then(|| self.branch(&is_counted));
         let mut distance = self.word(counting.index.clone());
         if step.operand != Operand::Number(1.0) {
             distance = self.float(Arithmetic::Multiply, &distance, step);
         }
         let number = self.float(Arithmetic::Add, first, &distance);
+        let Some(listed) = listed else { return (counting, number) };
         self.arrive(&mut merge, number, listed);
         self.mark_rare(listed);
         let item = self.emit(Operation::GetItem { first: 0 }, &[&list, &counting.index], Type::Number, span);

@@ -3,21 +3,24 @@
 use lalrpop_util::ParseError;
 use tgn_runtime::fault::{Fault, Outcome, Span};
 
+use super::lexer;
 use super::token::{Lexeme, Lexicon, Mistake, Token};
-use super::{lexer, parameters};
 
 pub type Error<'s> = ParseError<usize, Token<'s>, Fault>;
 
-/// Parses a language whose tokens go straight from the lexer to its grammar. The second result is the
-/// program's description.
+/// Each comment's place and text.
+pub type Comments<'s> = Vec<(Span, &'s str)>;
+
+/// Splits the source into lexemes for `grammar`, and words whatever it refuses.
 pub fn parse<'s, T>(
     source: &'s str,
     lexicon: &Lexicon,
     grammar: impl FnOnce(Vec<Lexeme<'s>>) -> Result<T, Error<'s>>,
-) -> Outcome<(T, String)> {
+) -> Outcome<(T, Comments<'s>)> {
     let lexed = lexer::lex(source, lexicon)?;
-    let program = grammar(lexed.lexemes).map_err(|error| explain(error, source, lexicon))?;
-    Ok((program, parameters::description(source, &lexed.comments)))
+    let places: Vec<Span> = lexed.lexemes.iter().map(|lexeme| lexeme.span).collect();
+    let program = grammar(lexed.lexemes).map_err(|error| explain(error, source, &places, lexicon))?;
+    Ok((program, lexed.comments))
 }
 
 /// Lexemes in the form that lalrpop takes.
@@ -25,7 +28,7 @@ pub fn feed(lexemes: Vec<Lexeme<'_>>) -> impl Iterator<Item = Outcome<(usize, To
     lexemes.into_iter().map(|Lexeme { token, span }| Ok((span.start as usize, token, span.end as usize)))
 }
 
-pub fn explain(error: Error, source: &str, lexicon: &Lexicon) -> Fault {
+fn explain(error: Error, source: &str, places: &[Span], lexicon: &Lexicon) -> Fault {
     let (span, found, expected) = match error {
         ParseError::User { error } => return error,
         ParseError::UnrecognizedToken { token: (start, token, end), expected } => {
@@ -43,7 +46,7 @@ pub fn explain(error: Error, source: &str, lexicon: &Lexicon) -> Fault {
             .at(span)
             .hint("indent the lines that belong to the line above");
     }
-    if let Some(fault) = missing_semicolon(source, span).filter(|_| expects(";")) {
+    if let Some(fault) = missing_semicolon(source, places, span).filter(|_| expects(";")) {
         return fault;
     }
     let message = match (&found, describe_expected(&expected)) {
@@ -57,23 +60,15 @@ pub fn explain(error: Error, source: &str, lexicon: &Lexicon) -> Fault {
 }
 
 /// When the next statement starts on a new line, the place to point at is the end of the last.
-fn missing_semicolon(source: &str, found: Span) -> Option<Fault> {
-    let before = &source[..found.start as usize];
-    let code = |line: &str| line.split("//").next().unwrap_or_default().trim_end().len();
-    let line_start = if found.start as usize >= source.trim_end().len() {
-        before.len()
-    } else {
-        before.trim_end_matches([' ', '\t']).strip_suffix('\n')?.len()
-    };
-    let mut lines = before[..line_start]
-        .rsplit('\n')
-        .map(|line| (line.as_ptr().addr() - source.as_ptr().addr(), code(line)));
-    let end = lines.find(|&(_, length)| length > 0).map(|(start, length)| start + length)?;
-    Some(
+fn missing_semicolon(source: &str, places: &[Span], found: Span) -> Option<Fault> {
+    let last = places.iter().rfind(|place| place.end <= found.start)?;
+    let (end, is_at_end) = (last.end as usize, Some(last) == places.last());
+    let is_on_new_line = source[end..found.start as usize].contains('\n') && &source[found.range()] != "/";
+    ((is_at_end || is_on_new_line) && !matches!(&source[last.range()], ";" | "{")).then(|| {
         Fault::error("a `;` is missing after this statement")
             .at(Span::new(end, end))
-            .hint("end every statement with `;`"),
-    )
+            .hint("end every statement with `;`")
+    })
 }
 
 pub fn with_hint(fault: Fault, source: &str, span: Span, lexicon: &Lexicon) -> Fault {
@@ -90,6 +85,7 @@ pub fn with_hint(fault: Fault, source: &str, span: Span, lexicon: &Lexicon) -> F
 /// Habits from Python, SQL and Excel.
 fn common_hint(mistake: &Mistake) -> Option<String> {
     let hint = match mistake.found.to_lowercase().as_str() {
+        "else" => "an `else` comes directly after the statement or block of its `if`",
         "and" | "&" => "write `&&` for and",
         "or" | "|" => "write `||` for or",
         ">" if mistake.before.ends_with('<') => "write `!=` for not equal",

@@ -116,6 +116,8 @@ pub enum Operation {
     Convert(Width),
     /// Any word as a number, or an error.
     ToNumber,
+    /// The same number, or an error if it is what an overflow leaves.
+    Finite,
     /// Whether a word is a number, and not the empty one.
     IsNumber,
     IsEmpty,
@@ -140,6 +142,13 @@ pub enum Operation {
     SetItem {
         first: i64,
     },
+    /// The address of a list's items, as an `Int`. It is good until the list is appended to or unshared.
+    Items,
+    /// `index, length`: the index as an `Int` from 0, checked. It may be known to have no fraction.
+    Place {
+        first: i64,
+        is_whole: bool,
+    },
     /// The list, copied if anything else refers to it.
     Unshare,
     LoadGlobal(usize),
@@ -155,7 +164,7 @@ pub enum Operation {
     Column(String, View),
     /// `table`, then the formula's arguments. Fusion replaces it.
     RowVerb(Box<RowVerb>),
-    /// `address, index`: an element of an array of this many bytes each, borrowed. Only in kernels.
+    /// `address, index`: an element of an array of this many bytes each, borrowed. Only passes write it.
     Peek(u8),
     /// `address, index, value`.
     Poke(u8),

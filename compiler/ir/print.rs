@@ -61,6 +61,7 @@ impl Display for Operation {
             Copy => "copy".into(),
             Convert(width) => format!("convert.{width:?}"),
             ToNumber => "to_number".into(),
+            Finite => "finite".into(),
             IsNumber => "is_number".into(),
             IsEmpty => "is_empty".into(),
             Not => "not".into(),
@@ -74,6 +75,10 @@ impl Display for Operation {
             Length => "length".into(),
             GetItem { first } => format!("get_item.from{first}"),
             SetItem { first } => format!("set_item.from{first}"),
+            Items => "items".into(),
+            Place { first, is_whole } => {
+                format!("place.from{first}{}", if *is_whole { ".whole" } else { "" })
+            }
             Unshare => "unshare".into(),
             LoadGlobal(global) => format!("load g{global}"),
             TakeGlobal(global) => format!("take g{global}"),

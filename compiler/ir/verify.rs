@@ -64,11 +64,14 @@ fn is_well_typed(module: &Module, function: &Function, instruction: &Instruction
         Operation::ToNumber => (vec![Word], Some(Number)),
         Operation::IsNumber | Operation::IsEmpty => (vec![Word], Some(Bool)),
         Operation::Not => (vec![Bool], Some(Bool)),
-        Operation::Negate | Operation::Absolute | Operation::SquareRoot => (vec![Number], Some(Number)),
+        Operation::Finite | Operation::Negate | Operation::Absolute | Operation::SquareRoot => {
+            (vec![Number], Some(Number))
+        }
         Operation::Float(_) | Operation::Pick(_) => (vec![Number; 2], Some(Number)),
         Operation::Integer(..) => (vec![Int; 2], Some(Int)),
         Operation::Compare(_) => (vec![if first == Word { Number } else { first }; 2], Some(Bool)),
-        Operation::Length => (vec![Word], Some(Int)),
+        Operation::Length | Operation::Items => (vec![Word], Some(Int)),
+        Operation::Place { .. } => (vec![if first == Int { Int } else { Number }, Int], Some(Int)),
         Operation::GetItem { .. } => (vec![Word, index], target),
         Operation::SetItem { .. } => (vec![Word, index, found.get(2).copied().unwrap_or(Word)], None),
         Operation::Unshare => (vec![Word], Some(Word)),

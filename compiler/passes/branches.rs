@@ -1,4 +1,4 @@
-//! Takes jumps out of loops. It runs last, since it copies instructions and their counts alike.
+//! Takes jumps out of loops. It runs after the counts are in place, since it copies instructions and their counts alike.
 
 use std::collections::HashMap;
 

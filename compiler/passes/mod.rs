@@ -6,12 +6,16 @@ mod conversions;
 mod counts;
 mod fuse;
 mod globals;
+mod indexing;
 mod inline;
 mod kernel;
 mod lanes;
 mod liveness;
+mod loops;
+mod overflow;
 mod row_loop;
 mod simplify;
+mod spread;
 
 pub use liveness::Liveness;
 pub use simplify::order_blocks;
@@ -33,9 +37,11 @@ pub fn run(module: &mut Module, optimise: bool) {
         if optimise {
             conversions::remember_numbers(function);
         }
+        overflow::insert_checks(function);
         counts::insert_counts(function);
         if optimise {
             branches::straighten(function);
+            indexing::hoist(function);
         }
     }
 }

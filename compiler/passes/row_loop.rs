@@ -68,9 +68,14 @@ impl<'a> Loop<'a> {
             self.set_field(offset_of!(Job, formula), Operand::Int(index as i64));
             let arguments: Vec<Operand> = part.captured.iter().map(|&place| captured[place]).collect();
             let first_block = self.function.blocks.len();
-            self.block =
-                splice(&mut self.function, self.block, &module.functions[part.function], &arguments, value);
+            let (formula, result) =
+                (&module.functions[part.function], self.function.new_local(result_type(part)));
+            self.block = splice(&mut self.function, self.block, formula, &arguments, result);
             self.read_columns(first_block, part, row, &inputs, &values);
+            // An overflow must be found while the job still names the formula that made it.
+            self.span = formula.span;
+            let take = if formula.result == Type::Number { Operation::Finite } else { Operation::Copy };
+            self.push(Some(value), take, vec![Operand::Local(result)]);
             let exit = if rows.formulas[index].is_filter {
                 Exit::Branch(Operand::Local(value), after, next)
             } else {

@@ -131,13 +131,15 @@ pub fn order_exactly(a: (f64, &[u8], Style), b: (f64, &[u8], Style)) -> Ordering
     }
 }
 
-/// Refuses the infinite and invalid results that arithmetic lets pass until they are written.
+/// Refuses the infinite and invalid results that an overflow leaves.
 #[inline]
 pub fn check_finite(number: f64) -> Outcome {
-    if number.is_finite() || number::is_empty(number) {
-        return Ok(());
-    }
-    Err(Fault::error("a result is too large to be a number").hint("numbers reach up to about 1.8e308"))
+    if number.is_finite() || number::is_empty(number) { Ok(()) } else { Err(too_large()) }
+}
+
+#[cold]
+pub fn too_large() -> Fault {
+    Fault::error("a result is too large to be a number").hint("numbers reach up to about 1.8e308")
 }
 
 /// An index from 0, which must be whole.

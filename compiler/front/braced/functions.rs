@@ -96,8 +96,14 @@ pub trait Functions<'a>: Rules<'a> {
         if arguments.iter().any(|argument| argument.ty == Type::Never) {
             return Typed::never(span);
         }
-        let (id, result) =
-            self.instance(function, arguments.iter().map(|argument| argument.ty.clone()).collect());
+        let mut types: Vec<Type> = arguments.iter().map(|argument| argument.ty.clone()).collect();
+        // A recursive call joins the one that it is inside, or lowering might never end.
+        let keys = self.state().hosts.iter().filter_map(|host| host.key.as_ref());
+        let outer: Vec<Vec<Type>> =
+            keys.filter(|key| key.0 == function.name.text).map(|key| key.1.clone()).collect();
+        types = outer.into_iter().find(|outer| self.can_join(&types, outer)).unwrap_or(types);
+        let (id, result) = self.instance(function, types.clone());
+        let result = self.result_of_call(function, &types, result, span);
         self.builder().emit(Operation::Call(id), &arguments.iter().collect::<Vec<_>>(), result, span)
     }
 

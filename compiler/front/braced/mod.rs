@@ -147,6 +147,22 @@ pub trait Rules<'a>: Sized {
         false
     }
 
+    /// Whether arguments of these types can go to a function that was lowered for `outer`. If so, they do.
+    fn can_join(&mut self, given: &[Type], outer: &[Type]) -> bool {
+        given == outer
+    }
+
+    /// The type of one call. `result` is still open if the call is recursive and comes before any `return`.
+    fn result_of_call(
+        &mut self,
+        _: &Function<Self::Own>,
+        _arguments: &[Type],
+        result: Type,
+        _: Span,
+    ) -> Type {
+        result
+    }
+
     /// Lowers a function's body, and returns from its end.
     fn body(&mut self, function: &'a Function<Self::Own>);
 }

@@ -31,6 +31,12 @@ pub trait Statements<'a>: Rules<'a> {
                 }
                 self.builder().merge(merge, done, node.span);
             }
+            Kind::Binary(Operator::Compare(_), _) => {
+                if self.lower(node, None).ty != Type::Never {
+                    let warning = Fault::warning("this compares, and nothing uses the result").at(node.span);
+                    self.builder().report(warning.hint("if an assignment is meant, write one"));
+                }
+            }
             _ => _ = self.lower(node, None),
         }
     }

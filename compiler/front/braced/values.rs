@@ -7,6 +7,7 @@ use tgn_runtime::program::{Name, View};
 
 use crate::front::builder::{Builder, Typed};
 use crate::front::flow::Merge;
+use crate::front::library::takes_one_for_many;
 use crate::front::operators::Operator;
 use crate::front::syntax;
 use crate::ir::{Arithmetic, Comparison, Operation, Type, Width};
@@ -91,6 +92,12 @@ impl Builder {
             }
             Type::Int if self.dialect.width == Width::Bits64 => {
                 let cell = self.emit(Operation::Column(name.text.clone(), View::Value), &[], Type::Any, span);
+                let is_empty = self.emit(Operation::IsEmpty, &[&cell], Type::Bool, span);
+                let (is_filled, label) = (self.not(&is_empty, span), self.text(&name.text, span));
+                let empty = Typed::nothing(Type::Number, span);
+                self.unless_fail(&is_filled, |this| {
+                    this.runtime(&arrays::fail_member, &[&empty, &label], Type::Never, span)
+                });
                 self.runtime(&arrays::unbox_integer, &[&cell], Type::Int, span)
             }
             _ => {
@@ -146,6 +153,16 @@ impl Builder {
     /// A library call. Arrays are passed as lists, and a function that gives back one of its integers,
     /// or a count, gives an integer.
     pub fn call_common(&mut self, function: &'static Function, arguments: Vec<Typed>, span: Span) -> Typed {
+        if self.frame().is_formula
+            && takes_one_for_many(function, arguments.iter().map(|argument| &argument.ty))
+        {
+            let message = format!("`{}` gets only this row's value here", function.name);
+            return self.fail(
+                Fault::error(message)
+                    .at(span)
+                    .hint("compute it from the whole column first, into a variable"),
+            );
+        }
         let has_integers = self.dialect.width != Width::Unchecked;
         let keeps_integers =
             matches!(function.name, "abs" | "sum" | "min" | "max" | "first" | "tail" | "mode")
@@ -153,23 +170,29 @@ impl Builder {
         let passed = arguments
             .into_iter()
             .map(|argument| {
-                (None, self.common_argument(argument, function, keeps_integers || function.name == "format"))
+                (
+                    None,
+                    self.common_argument(
+                        argument,
+                        function,
+                        keeps_integers || matches!(function.name, "format" | "round" | "floor" | "ceil"),
+                    ),
+                )
             })
             .collect();
         let result = self.call_library(function, passed, span);
         let counts = matches!(function.name, "count" | "count_distinct" | "chars");
+        if result.ty == Type::Number {
+            let is_filled = self.emit(Operation::IsNumber, &[&result], Type::Bool, span);
+            let message = format!("`{}` has no result for these values", function.name);
+            self.unless_fail(&is_filled, |this| this.fail_at_run_time(&message, span));
+        }
         match result.ty.clone() {
             Type::Number if keeps_integers && self.dialect.width == Width::Bits64 => {
                 self.runtime(&arrays::unbox_integer, &[&result], Type::Int, span)
             }
             Type::Number if keeps_integers || (counts && has_integers) => {
                 self.emit(Operation::Convert(self.dialect.width), &[&result], Type::Int, span)
-            }
-            Type::Number => {
-                let is_filled = self.emit(Operation::IsNumber, &[&result], Type::Bool, span);
-                let message = format!("`{}` has no result for these values", function.name);
-                self.unless_fail(&is_filled, |this| this.fail_at_run_time(&message, span));
-                result
             }
             Type::List(item) if has_integers => {
                 self.runtime(&arrays::array_of, &[&result], Type::Array(item), span)

@@ -35,6 +35,7 @@ impl Lowerer<'_> {
     /// Lowers a call of a statistic, if it is an aggregate or is about a whole column of a table.
     pub fn statistic(&mut self, name: &Name, arguments: &[Argument], span: Span) -> Option<Typed> {
         if !self.is_in_verb() {
+            self.warn_if_aggregate_is_meant(name, arguments, span);
             return self.statistic_of_column(name, arguments, span);
         }
         let (function, statistic) = self.as_aggregate(name, arguments)?;
@@ -64,6 +65,25 @@ impl Lowerer<'_> {
         let value = self.builder.read_column(&groups.columns, &result);
         self.scope().groups = Some(groups);
         Some(value)
+    }
+
+    /// A function that a verb calls sees one row, so `_sum(x)` in it is just `x`.
+    fn warn_if_aggregate_is_meant(&mut self, name: &Name, arguments: &[Argument], span: Span) {
+        let Some(Argument { value, .. }) = arguments.first().filter(|_| !self.verbs.is_empty()) else {
+            return;
+        };
+        let Some(statistic) = self.builder.find_library(&name.text).and_then(statistic_of) else { return };
+        if self.host().outer_verbs == self.verbs.len()
+            && arguments.len() == 1 + usize::from(statistic == Statistic::Quantile)
+            && matches!(self.type_of(value), Type::Cell | Type::Number | Type::Text | Type::Date)
+        {
+            let warning = Fault::warning(format!(
+                "`{}` gets a single value here, since a function that a verb calls sees one row at a time",
+                name.text
+            ));
+            let hint = format!("write the aggregate in the verb, and pass its result: `f({}(x))`", name.text);
+            self.builder.report(warning.at(span).hint(hint));
+        }
     }
 
     /// Lowers a call of a function that follows row order, if this is one.

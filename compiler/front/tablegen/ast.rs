@@ -125,25 +125,34 @@ impl Expression {
 
 /// Calls `visit` with every expression of a block, and of the blocks inside it.
 pub fn walk_block<'a>(block: &'a [Statement], visit: &mut impl FnMut(&'a Expression)) {
+    walk_statements(block, &mut |statement| match statement {
+        Statement::Expression(value)
+        | Statement::Return(_, Some(value))
+        | Statement::While(value, _)
+        | Statement::Foreach(_, value, _) => value.walk(visit),
+        Statement::Put(value, targets) => {
+            std::iter::once(value).chain(targets).for_each(|part| part.walk(visit))
+        }
+        Statement::If(arms, _) => arms.iter().for_each(|(test, _)| test.walk(visit)),
+        Statement::Function(_)
+        | Statement::Return(_, None)
+        | Statement::Break(_)
+        | Statement::Continue(_) => {}
+    });
+}
+
+/// Calls `visit` with every statement of a block, and of the blocks inside it.
+pub fn walk_statements<'a>(block: &'a [Statement], visit: &mut impl FnMut(&'a Statement)) {
     for statement in block {
+        visit(statement);
         match statement {
-            Statement::Expression(value) | Statement::Return(_, Some(value)) => value.walk(visit),
-            Statement::Put(value, targets) => {
-                std::iter::once(value).chain(targets).for_each(|part| part.walk(visit))
-            }
             Statement::If(arms, otherwise) => {
-                for (test, body) in arms {
-                    test.walk(visit);
-                    walk_block(body, visit);
-                }
-                walk_block(otherwise, visit);
+                arms.iter().for_each(|(_, body)| walk_statements(body, visit));
+                walk_statements(otherwise, visit);
             }
-            Statement::While(value, body) | Statement::Foreach(_, value, body) => {
-                value.walk(visit);
-                walk_block(body, visit);
-            }
-            Statement::Function(function) => walk_block(&function.body, visit),
-            Statement::Return(_, None) | Statement::Break(_) | Statement::Continue(_) => {}
+            Statement::While(_, body) | Statement::Foreach(_, _, body) => walk_statements(body, visit),
+            Statement::Function(function) => walk_statements(&function.body, visit),
+            _ => {}
         }
     }
 }

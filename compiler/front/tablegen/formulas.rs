@@ -5,6 +5,7 @@ use tgn_runtime::program::{Action, Name};
 
 use super::Lowerer;
 use super::ast::{Expression, Kind, Member};
+use super::changes::Changes;
 use super::grouping::Groups;
 use crate::front::builder::Typed;
 use crate::front::tables::{Formula, columns_of};
@@ -21,6 +22,7 @@ pub struct VerbScope {
     pub by: Vec<Name>,
     /// Whether an argument of one of `group`'s aggregates is being lowered.
     pub is_aggregating: bool,
+    pub changes: Changes,
     /// The frame that the verb stands in; its formulas are the frames above.
     frame: usize,
     /// The variables that the current formula has used.
@@ -32,12 +34,13 @@ pub struct VerbScope {
 impl Lowerer<'_> {
     /// Does `work` as a verb on `table`, and gives the table that results.
     pub fn within_verb(&mut self, table: Typed, work: impl FnOnce(&mut Self)) -> Typed {
-        let (frame, (by, variables, aliases)) = (self.builder.frames.len() - 1, Default::default());
+        let (frame, (by, changes, variables, aliases)) = (self.builder.frames.len() - 1, Default::default());
         self.verbs.push(VerbScope {
             table,
             groups: None,
             by,
             is_aggregating: false,
+            changes,
             frame,
             variables,
             aliases,
@@ -151,7 +154,14 @@ impl Lowerer<'_> {
     /// Doing that for every row would be quadratic.
     pub fn is_same_for_every_row(&self, expression: &Expression) -> bool {
         let is_candidate = matches!(expression.kind, Kind::Member(..) | Kind::Call(..) | Kind::Verb(..));
-        is_candidate && self.is_in_verb() && self.looks_into_table(expression) == Some(true)
+        is_candidate
+            && self.is_in_verb()
+            && self.looks_into_table(expression) == Some(true)
+            && self.stays(expression)
+    }
+
+    fn stays(&self, expression: &Expression) -> bool {
+        self.verbs.last().is_some_and(|scope| !scope.changes.reach(expression))
     }
 
     /// `None` if the expression may differ from row to row.
@@ -180,7 +190,7 @@ impl Lowerer<'_> {
 
     /// Whether the expression is the same for every row, so that work on it is best done once.
     pub fn is_invariant(&self, expression: &Expression) -> bool {
-        self.is_in_verb() && self.looks_into_table(expression).is_some()
+        self.is_in_verb() && self.looks_into_table(expression).is_some() && self.stays(expression)
     }
 
     fn is_formula_variable(&self, name: &Name) -> bool {

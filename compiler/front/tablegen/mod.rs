@@ -8,6 +8,7 @@ mod aggregates;
 mod assign;
 mod ast;
 mod builtins;
+mod changes;
 mod expression;
 mod formulas;
 mod functions;
@@ -34,8 +35,8 @@ use std::collections::{HashMap, HashSet};
 use tgn_runtime::fault::{Fault, Outcome, Span};
 
 use super::builder::{Builder, Typed};
+use super::syntax::{self, Comments};
 use super::variables::Variable;
-use super::{lexer, syntax};
 use crate::ir::{FunctionId, Module, Type};
 
 pub fn lower(source: &str) -> (Module, Vec<Fault>) {
@@ -72,12 +73,10 @@ pub fn lower(source: &str) -> (Module, Vec<Fault>) {
     }
 }
 
-type Comments<'s> = Vec<(Span, &'s str)>;
-
 fn parse(source: &str) -> Outcome<(ast::Block, Comments<'_>)> {
-    let lexed = lexer::lex(source, &wording::LEXICON)?;
-    let parsed = grammar::ProgramParser::new().parse(syntax::feed(layout::lay_out(source, lexed.lexemes)?));
-    Ok((parsed.map_err(|error| syntax::explain(error, source, &wording::LEXICON))?, lexed.comments))
+    syntax::parse(source, &wording::LEXICON, |lexemes| {
+        grammar::ProgramParser::new().parse(syntax::feed(layout::lay_out(source, lexemes)?))
+    })
 }
 
 /// A function, by the place of its name, and the types of its arguments. The default is the main program.

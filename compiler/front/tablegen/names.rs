@@ -6,6 +6,7 @@ use tgn_runtime::fault::{Fault, Span};
 use tgn_runtime::program::Name;
 
 use super::ast::{self, Assignment, Function, Kind, Member, Statement};
+use super::changes::Changes;
 use super::{Lowerer, builtins};
 use crate::front::builder::Typed;
 use crate::front::variables::Variable;
@@ -15,6 +16,8 @@ use crate::front::variables::Variable;
 pub struct Outline<'a> {
     /// The first definition of each name.
     pub functions: HashMap<&'a str, &'a Function>,
+    /// What each function changes itself.
+    pub changes: HashMap<&'a str, Changes>,
     /// Where each top-level variable is first assigned.
     first_assigned: HashMap<&'a str, Span>,
     /// Every name that some function mentions, and so may use as a global.
@@ -50,6 +53,7 @@ impl<'a> Outline<'a> {
 
     fn add_function(&mut self, function: &'a Function) {
         self.functions.entry(&function.name.text).or_insert(function);
+        self.changes.entry(&function.name.text).or_insert_with(|| Changes::of_function(function));
         ast::walk_block(&function.body, &mut |found| {
             if let Kind::Name(name) | Kind::Member(_, Member::Name(name)) = &found.kind {
                 self.named_in_functions.insert(&name.text);

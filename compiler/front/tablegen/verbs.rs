@@ -8,6 +8,7 @@ use tgn_runtime::program::{JoinKind, Name, SortKey, Step};
 
 use super::Lowerer;
 use super::ast::{Argument, Expression, Kind};
+use super::changes::Changes;
 use crate::front::builder::Typed;
 use crate::front::tables::{columns_of, hidden};
 use crate::ir::Type;
@@ -56,6 +57,7 @@ impl<'a> Lowerer<'a> {
         }
         let table = self.builder.table(table).at(name.span);
         self.within_verb(table, |this| {
+            this.scope().changes = Changes::of_arguments(arguments, this.outline);
             if let Some((by, keys)) = by {
                 this.require_some(keys, "by(region)", by.span);
                 this.scope().by = this.key_columns(keys);

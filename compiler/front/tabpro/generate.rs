@@ -3,37 +3,33 @@
 use std::collections::HashMap;
 
 use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::intrinsics::{grid, lists, tables};
+use tgn_runtime::intrinsics::{grid, tables};
 use tgn_runtime::program::Name;
 
 use super::ast::Own;
 use super::{Node, TabPro, line_type};
 use crate::front::braced::ast::Kind;
-use crate::front::braced::{Functions, Rules, Statements};
+use crate::front::braced::{Rules, Statements};
 use crate::front::builder::{Builder, Typed};
 use crate::front::flow::Merge;
 use crate::front::tables::hidden;
 use crate::front::variables::Variable;
-use crate::ir::{Arithmetic, Columns, Comparison, FunctionId, Operand, Operation, Type};
+use crate::ir::{Arithmetic, Columns, Comparison, Operand, Type};
 
 const LINES: [&str; 3] = ["col_heading", "column types", "row_heading"];
 const NUMBERS: [&str; 4] = ["col_sort_index", "row_limit", "col_limit", "filter in force"];
 
-pub struct Settings<'a> {
+pub struct Settings {
     variables: HashMap<&'static str, Variable>,
     /// Each top-level row and column so far, and whether it is a column.
     lines: Vec<(Variable, bool)>,
     /// Where each variable that is a column is declared.
     columns: Vec<Span>,
-    /// Every `row_filter_condition` in the program. Assigning one puts its number in force.
-    filters: Vec<&'a Node>,
-    /// Tests a row against the filter in force. It is written last, when all the filters are known.
-    passes: FunctionId,
     first_generate: Option<Span>,
     has_headings: bool,
 }
 
-impl Settings<'_> {
+impl Settings {
     pub fn declare(builder: &mut Builder) -> Self {
         let span = Span::default();
         let mut declare = |name: &'static str| {
@@ -47,9 +43,7 @@ impl Settings<'_> {
             (name, variable)
         };
         let variables = LINES.into_iter().chain(NUMBERS).map(&mut declare).collect();
-        let ((lines, columns, filters), passes) =
-            (Default::default(), builder.reserve_function("passes_filter", span));
-        Self { variables, lines, columns, filters, passes, first_generate: None, has_headings: false }
+        Self { variables, lines: Vec::new(), columns: Vec::new(), first_generate: None, has_headings: false }
     }
 }
 
@@ -58,11 +52,11 @@ impl<'a> TabPro<'a> {
         self.settings.variables.get(name).cloned().or_else(|| self.state.find_variable(name))
     }
 
-    fn setting(&mut self, name: &str, span: Span) -> Typed {
+    pub fn setting(&mut self, name: &str, span: Span) -> Typed {
         self.state.builder.load(&self.settings.variables[name], span)
     }
 
-    fn set(&mut self, name: &str, value: Typed) {
+    pub fn set(&mut self, name: &str, value: Typed) {
         self.state.builder.store(&self.settings.variables[name], value);
     }
 
@@ -102,8 +96,7 @@ impl<'a> TabPro<'a> {
         let Kind::Name(name) = &target.kind else { return None };
         let (setting, span) = (name.text.as_str(), target.span);
         if setting == "row_filter_condition" && operator.is_none() {
-            self.set("filter in force", Typed::number(self.settings.filters.len() as f64, span));
-            self.settings.filters.push(value);
+            self.set_filter(value);
             return Some(Typed::nothing(Type::Unit, span));
         } else if matches!(setting, "currIndex" | "row_filter_condition") {
             return Some(self.not_assignable(target));
@@ -202,59 +195,11 @@ impl<'a> TabPro<'a> {
         }
     }
 
-    /// The numbers, from 0, of the rows that pass the filter.
-    fn rows_that_pass(&mut self, cells: &Typed, span: Span) -> Typed {
-        let builder = &mut self.state.builder;
-        let (kept, none) = (builder.declare(&hidden("kept", span), line_type()), builder.nest(&[], span));
-        builder.store(&kept, none);
-        let count = builder.emit(Operation::Length, &[cells], Type::Int, span);
-        let (counting, mut merge) = (builder.begin_counting(&count), Merge::default());
-        let row = builder.emit(Operation::GetItem { first: 0 }, &[cells, &counting.index], line_type(), span);
-        let place = builder.word(counting.index.clone());
-        let number = builder.arithmetic(Arithmetic::Add, place.clone(), Typed::number(1.0, span), span);
-        let passes = builder.emit(Operation::Call(self.settings.passes), &[&row, &number], Type::Bool, span);
-        let (skip, so_far) = (builder.branch(&passes), builder.load(&kept, span));
-        let longer = builder.runtime(&lists::list_push, &[&so_far, &place], line_type(), span);
-        builder.store(&kept, longer);
-        builder.arrive(&mut merge, Typed::nothing(Type::Unit, span), skip);
-        builder.merge(merge, Typed::nothing(Type::Unit, span), span);
-        builder.end_counting(counting);
-        builder.load(&kept, span)
-    }
-
     pub fn finish_settings(&mut self) {
         if let Some(span) = self.settings.first_generate.filter(|_| !self.settings.has_headings) {
             let fault = Fault::error("`generate_table` needs `col_heading`, which is never set").at(span);
             self.builder()
                 .report(fault.hint("label the columns first: `col_heading = {\"Name\", \"Score\"};`"));
         }
-        let (span, passes) = (Span::default(), self.settings.passes);
-        self.builder().begin_reserved(passes);
-        let arguments = [line_type(), Type::Number].map(|ty| self.builder().parameter(ty, span));
-        for (number, condition) in self.settings.filters.clone().into_iter().enumerate() {
-            let (filter, in_force) = (self.filter_function(condition), self.setting("filter in force", span));
-            let builder = self.builder();
-            let is_this =
-                builder.compare(Comparison::Equal, in_force, Typed::number(number as f64, span), span);
-            let next = builder.branch(&is_this);
-            let passes =
-                builder.emit(Operation::Call(filter), &arguments.each_ref(), Type::Bool, condition.span);
-            builder.return_value(passes);
-            builder.resume(next);
-        }
-        self.builder().return_value(Typed::bool(true, span));
-        self.builder().end_function(Type::Bool);
-    }
-
-    fn filter_function(&mut self, condition: &'a Node) -> FunctionId {
-        let (span, id) = (condition.span, self.begin_host("filter", condition.span, Type::Bool));
-        for (text, ty) in [("col", line_type()), ("currIndex", Type::Number)] {
-            let value = self.builder().parameter(ty.clone(), span);
-            self.state.declare(&Name { text: text.to_owned(), span }, ty, value);
-        }
-        let passes = self.test(condition);
-        self.builder().return_value(passes);
-        self.end_host();
-        id
     }
 }

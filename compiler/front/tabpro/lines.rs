@@ -118,6 +118,13 @@ impl<'a> TabPro<'a> {
                 .builder()
                 .fail(Fault::error("only a range can have a block after it").at(span).hint(hint));
         };
+        let subtracts = matches!(first.kind, Kind::Binary(Operator::Arithmetic(Arithmetic::Subtract), _));
+        if matches!(range.kind, Kind::Index(_)) && subtracts && !first.is_parenthesised() {
+            let fault = Fault::error("it is not clear which `-` parts the ends of this range").at(span);
+            return self
+                .builder()
+                .fail(fault.hint("write `x of first, last`, as in `x of 1, x.size - 1 { … }`"));
+        }
         let line = self.value_as(line, &line_type());
         let range = self.range(&line, first, last, span);
         let counting = self.builder().begin_counting(&range.count);
@@ -148,7 +155,7 @@ impl<'a> TabPro<'a> {
                 }
                 _ => side,
             });
-            let (left, right) = (builder.number(left), builder.number(right));
+            let (left, right) = (as_number(builder, left), as_number(builder, right));
             builder.arithmetic(operator, left, right, span)
         })
     }
@@ -206,6 +213,19 @@ impl<'a> TabPro<'a> {
         builder.emit(Operation::SetItem { first: 1 }, &[&line, index, element], Type::Unit, span);
         builder.store(&variable, line);
     }
+}
+
+/// An element as a number. The empty string is no more one than any other string is.
+pub fn as_number(builder: &mut Builder, element: Typed) -> Typed {
+    if element.ty != Type::Any {
+        return element;
+    }
+    let (span, number) = (element.span, builder.number(element));
+    let is_number = builder.emit(Operation::IsNumber, &[&number], Type::Bool, span);
+    builder.unless_fail(&is_number, |builder| {
+        builder.fail_at_run_time("a number is needed here, but this is the empty string", span)
+    });
+    number
 }
 
 fn require_same_size(builder: &mut Builder, left: &Typed, right: &Typed, span: Span) {

@@ -3,6 +3,7 @@
 //! An element is a number or a string, and which is known only when it is used.
 
 mod ast;
+mod filter;
 mod generate;
 mod lines;
 pub mod wording;
@@ -24,7 +25,8 @@ use super::braced::ast::{Declaration, Function, Kind, Operator, TypeName};
 use super::braced::{Functions, Rules, State, Statements};
 use super::builder::Typed;
 use super::calls::{Signature, unknown_function};
-use super::syntax;
+use super::parameters::description;
+use super::syntax::{self, Comments};
 use crate::ir::{Arithmetic, Comparison, Module, Operation, Type};
 use ast::Own;
 
@@ -34,7 +36,8 @@ const STATISTICS: [&str; 4] = ["mean", "median", "mode", "variance"];
 
 struct TabPro<'a> {
     state: State<'a, Own>,
-    settings: generate::Settings<'a>,
+    settings: generate::Settings,
+    filters: filter::Filters<'a>,
     /// The statistics library, parsed when it is first called.
     library: &'a OnceCell<Vec<Node>>,
 }
@@ -44,22 +47,24 @@ fn line_type() -> Type {
 }
 
 pub fn lower(source: &str) -> (Module, Vec<Fault>) {
-    let (program, about) = match parse(source) {
+    let (program, comments) = match parse(source) {
         Ok(parsed) => parsed,
         Err(fault) => return (Module::default(), vec![fault]),
     };
     let (mut state, library) = (State::new(&wording::DIALECT, &program), OnceCell::new());
-    state.builder.module.program.description = about;
+    state.builder.module.program.description = description(source, &comments);
     let settings = generate::Settings::declare(&mut state.builder);
-    let mut tabpro = TabPro { state, settings, library: &library };
+    let filters = filter::Filters::new(&mut state.builder);
+    let mut tabpro = TabPro { state, settings, filters, library: &library };
     tabpro.add_functions(&program);
     program.iter().for_each(|node| tabpro.statement(node));
     tabpro.check_uncalled_functions();
     tabpro.finish_settings();
+    tabpro.finish_filters();
     tabpro.state.builder.finish(Typed::int(0, Span::default()))
 }
 
-fn parse(source: &str) -> Outcome<(Vec<Node>, String)> {
+fn parse(source: &str) -> Outcome<(Vec<Node>, Comments<'_>)> {
     syntax::parse(source, &wording::LEXICON, |lexemes| {
         grammar::ProgramParser::new().parse(syntax::feed(lexemes))
     })
@@ -87,7 +92,8 @@ impl<'a> Rules<'a> for TabPro<'a> {
     fn coerce(&mut self, value: Typed, to: &Type) -> Typed {
         let builder = self.builder();
         match (&value.ty, to) {
-            (Type::Any | Type::Bool, Type::Number) => builder.number(value),
+            (Type::Bool, Type::Number) => builder.number(value),
+            (Type::Any, Type::Number) => lines::as_number(builder, value),
             (Type::Any, Type::Text) => builder.runtime(&values::to_text, &[&value], Type::Text, value.span),
             (Type::Number | Type::Text | Type::Bool, Type::Any) => builder.widen(value, to),
             _ => builder.require(value, to),
@@ -182,6 +188,10 @@ impl<'a> Rules<'a> for TabPro<'a> {
     }
 
     fn body(&mut self, function: &'a Function<Own>) {
+        let result = function.result.iter().zip(&function.result_name);
+        for (ty, name) in function.parameters.iter().map(|(ty, name)| (ty, name)).chain(result) {
+            self.note_line(name, &ty.word.text);
+        }
         function.body.statements().iter().for_each(|node| self.statement(node));
         if self.builder().is_reachable() {
             self.return_statement(None, function.name.span);

@@ -23,12 +23,22 @@ pub struct Derivation {
     from_array: FunctionId,
     /// Absent if an item has members that no column can hold.
     from_table: Option<FunctionId>,
+    /// Whether the members' functions may assign to `item`'s members, which a stream could not show.
+    may_change_item: bool,
 }
 
 pub struct Streaming {
     item: Rc<Record>,
     /// The members computed so far, each with its hidden column.
     earlier: Vec<(String, Name, Type)>,
+    /// Whether `item` has been used other than to read one of its members.
+    is_used_whole: bool,
+}
+
+impl Streaming {
+    pub fn has_computed(&self, member: &str) -> bool {
+        self.earlier.iter().any(|(known, ..)| known == member)
+    }
 }
 
 fn is_simple(ty: &Type) -> bool {
@@ -51,10 +61,13 @@ impl<'a> Tgl<'a> {
         let item_type = item.clone().map_or_else(|| self.named_type(source), Type::Record);
         let from_array = self.loop_over_array(table, record, &item_type);
         let item = item.filter(|item| item.members.iter().all(|(_, ty)| is_simple(ty)));
+        let is_changed = item.as_ref().is_some_and(|item| self.changed_in_functions.contains(&item.id));
+        let (from_table, is_used_whole) = item.map(|item| self.plan_over_table(table, record, item)).unzip();
         Derivation {
             item: item_type,
             from_array,
-            from_table: item.map(|item| self.plan_over_table(table, record, item)),
+            from_table,
+            may_change_item: is_changed && is_used_whole == Some(true),
         }
     }
 
@@ -99,11 +112,17 @@ impl<'a> Tgl<'a> {
         self.builder().load(&rows, span)
     }
 
-    fn plan_over_table(&mut self, table: &'a Table, record: &Rc<Record>, item: Rc<Record>) -> FunctionId {
+    /// Also says whether `item` is used whole.
+    fn plan_over_table(
+        &mut self,
+        table: &'a Table,
+        record: &Rc<Record>,
+        item: Rc<Record>,
+    ) -> (FunctionId, bool) {
         let span = table.name.span;
         let id = self.begin_host(&record.name, span, Type::Records(record.clone()));
         let mut rows = self.builder().parameter(Type::table(Columns::unknown()), span);
-        let outer = self.streaming.replace(Streaming { item, earlier: Vec::new() });
+        let outer = self.streaming.replace(Streaming { item, earlier: Vec::new(), is_used_whole: false });
         let mut kept = Vec::new();
         for (member, (name, ty)) in table.members.iter().zip(&record.members) {
             self.builder().begin_formula(name.span);
@@ -117,11 +136,11 @@ impl<'a> Tgl<'a> {
             });
             kept.push((name.text.clone(), column));
         }
-        self.streaming = outer;
+        let streaming = std::mem::replace(&mut self.streaming, outer);
         let result = self.builder().keep(rows, kept);
         self.builder().return_value(result);
         self.end_host();
-        id
+        (id, streaming.is_some_and(|streaming| streaming.is_used_whole))
     }
 
     /// `item` as a whole object, or an earlier member, while streaming.
@@ -133,17 +152,38 @@ impl<'a> Tgl<'a> {
             return Some(self.builder().typed_column(&Name { span: name.span, ..column }, &ty));
         }
         let item = Some(streaming.item.clone()).filter(|_| name.text == "item")?;
-        let read = |(member, ty): &(Name, Type)| match ty {
-            Type::Int | Type::Number => self.builder().emit(
-                Operation::Column(member.text.clone(), View::Number),
-                &[],
-                Type::Number,
-                name.span,
-            ),
-            _ => self.builder().typed_column(&Name { text: member.text.clone(), span: name.span }, ty),
-        };
-        let members = item.members.iter().map(read).collect();
+        self.streaming.iter_mut().for_each(|streaming| streaming.is_used_whole = true);
+        let members = item.members.iter().map(|member| self.unchecked_member(member, name.span)).collect();
         Some(self.new_object(&item, members, name.span))
+    }
+
+    /// A cell as an object keeps it. A number is checked when it is used.
+    fn unchecked_member(&mut self, (member, ty): &(Name, Type), span: Span) -> Typed {
+        let text = member.text.clone();
+        match ty {
+            Type::Int | Type::Number => {
+                self.builder().emit(Operation::Column(text, View::Number), &[], Type::Number, span)
+            }
+            _ => self.builder().typed_column(&Name { text, span }, ty),
+        }
+    }
+
+    /// An array with an object for each row of the input.
+    fn input_as_array(&mut self, item: &Rc<Record>, span: Span) -> Typed {
+        let mut rows = self.input_as(item, span);
+        for member in &item.members {
+            self.builder().begin_formula(span);
+            let value = self.unchecked_member(member, span);
+            let cell = self.cell_of(value);
+            let formula = self.builder().end_formula(cell);
+            rows = self.builder().compute(rows, &member.0.text, formula);
+        }
+        let rows = self.builder().cast(rows, Type::Records(item.clone()));
+        let array = self.reference_to(Vec::new(), Type::Array(Type::Record(item.clone()).into()), span);
+        self.for_each(&rows, |this, object| {
+            this.builder().runtime(&arrays::array_push, &[&array, &object], Type::Int, span);
+        });
+        array
     }
 
     /// `item.name` reads just that column, while streaming.
@@ -167,9 +207,13 @@ impl<'a> Tgl<'a> {
         source: &'a Node,
         span: Span,
     ) -> Typed {
-        let (Derivation { item, from_array, from_table }, ty) = (derivation, Type::Records(record.clone()));
+        let (Derivation { item, from_array, from_table, may_change_item }, ty) =
+            (derivation, Type::Records(record.clone()));
         let is_input = matches!(&source.kind, Kind::Name(name) if name.text == "Input");
         let (function, rows) = match (item, from_table) {
+            (Type::Record(item), _) if is_input && *may_change_item => {
+                (*from_array, self.input_as_array(item, source.span))
+            }
             (Type::Record(item), Some(plan)) if is_input => (*plan, self.input_as(item, source.span)),
             (Type::Never, _) => return Typed::never(span),
             _ if is_input => {

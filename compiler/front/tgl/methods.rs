@@ -52,6 +52,10 @@ impl<'a> Tgl<'a> {
             }
             ("toInt" | "toFloat", Type::Text) => {
                 let number = self.builder().runtime(&text::num, &[&value], Type::Number, span);
+                let is_filled = self.builder().emit(Operation::IsNumber, &[&number], Type::Bool, span);
+                self.builder().unless_fail(&is_filled, |builder| {
+                    builder.fail_at_run_time("this String holds no number", span)
+                });
                 self.builder().checked_number(
                     number,
                     if name.text == "toInt" { &Type::Int } else { &Type::Number },
@@ -61,8 +65,10 @@ impl<'a> Tgl<'a> {
             _ => {
                 let prefix = format!("{owner}::");
                 let own = self.state.functions.keys().filter_map(|known| known.strip_prefix(&prefix));
-                let mut known: Vec<&str> =
-                    BUILT_IN.into_iter().chain(own).filter(|known| *known != name.text).collect();
+                let converts = matches!(value.ty, Type::Int | Type::Number | Type::Text);
+                let built_in =
+                    BUILT_IN.into_iter().filter(|known| converts || !matches!(*known, "toInt" | "toFloat"));
+                let mut known: Vec<&str> = built_in.chain(own).collect();
                 known.sort_unstable();
                 let hint = names::suggestion(&name.text, known, "methods");
                 let message = format!("{} has no method `{}`", self.builder().describe(&value.ty), name.text);

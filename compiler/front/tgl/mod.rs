@@ -5,6 +5,7 @@ mod ast;
 mod data_tables;
 mod methods;
 mod objects;
+mod parameters;
 pub mod wording;
 
 lalrpop_util::lalrpop_mod!(
@@ -13,21 +14,20 @@ lalrpop_util::lalrpop_mod!(
     "/tgl/grammar.rs"
 );
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use tgn_runtime::fault::{Fault, Outcome, Span};
 use tgn_runtime::intrinsics::{lists, values};
-use tgn_runtime::program::{Constant, Name};
+use tgn_runtime::program::Name;
 
 use super::braced::ast::{Declaration, Function, Kind, Operator, TypeName};
 use super::braced::{Functions, Rules, State, Statements};
 use super::builder::Typed;
 use super::flow::Merge;
-use super::lexer::Lexed;
 use super::parameters::description;
-use super::token::Token;
+use super::syntax::{self, Comments};
+use super::token::{Lexeme, Token};
 use super::variables::Variable;
-use super::{lexer, syntax};
 use crate::ir::{Arithmetic, Comparison, Module, Type};
 use ast::Own;
 
@@ -39,6 +39,8 @@ struct Tgl<'a> {
     input: Variable,
     /// While a Data Table's members are lowered to read a stream: what `item` is.
     streaming: Option<data_tables::Streaming>,
+    /// The Tables whose members some function assigns.
+    changed_in_functions: HashSet<usize>,
 }
 
 pub fn lower(source: &str) -> (Module, Vec<Fault>) {
@@ -49,17 +51,23 @@ pub fn lower(source: &str) -> (Module, Vec<Fault>) {
     let mut state = State::new(&wording::DIALECT, &program);
     state.builder.module.program.description = description(source, &comments);
     let input = state.builder.declare_input();
-    let mut tgl = Tgl { state, tables: HashMap::new(), input, streaming: None };
+    let mut tgl =
+        Tgl { state, tables: HashMap::new(), input, streaming: None, changed_in_functions: HashSet::new() };
     let statements: Vec<&Node> =
         program.iter().filter(|node| !tgl.declare_parameter(node, source, &comments)).collect();
     statements.into_iter().for_each(|node| tgl.statement(node));
     tgl.state.builder.finish(Typed::int(0, Span::default()))
 }
 
-type Parsed<'s> = (Vec<Node>, Vec<(Span, &'s str)>);
+fn parse(source: &str) -> Outcome<(Vec<Node>, Comments<'_>)> {
+    syntax::parse(source, &wording::LEXICON, |mut lexemes| {
+        mark_leading_ifs(&mut lexemes);
+        grammar::ProgramParser::new().parse(syntax::feed(lexemes))
+    })
+}
 
-fn parse(source: &str) -> Outcome<Parsed<'_>> {
-    let Lexed { mut lexemes, comments } = lexer::lex(source, &wording::LEXICON)?;
+/// An `if` that starts a statement ends at its last brace, so the grammar needs to tell it from others.
+fn mark_leading_ifs(lexemes: &mut [Lexeme]) {
     let mut open = Vec::new();
     for index in 0..lexemes.len() {
         let last = index.checked_sub(1).map(|last| lexemes[last].token.clone());
@@ -78,8 +86,6 @@ fn parse(source: &str) -> Outcome<Parsed<'_>> {
             _ => {}
         }
     }
-    let parsed = grammar::ProgramParser::new().parse(syntax::feed(lexemes));
-    Ok((parsed.map_err(|error| syntax::explain(error, source, &wording::LEXICON))?, comments))
 }
 
 impl<'a> Rules<'a> for Tgl<'a> {
@@ -198,67 +204,6 @@ impl<'a> Rules<'a> for Tgl<'a> {
 }
 
 impl<'a> Tgl<'a> {
-    /// The first top-level `$name := value;` gives a parameter its type and default.
-    fn declare_parameter(&mut self, node: &'a Node, source: &str, comments: &[(Span, &str)]) -> bool {
-        let (name, value, declared) = match &node.kind {
-            Kind::Assign(_, pair) => match &pair[0].kind {
-                Kind::Name(name) => (name, &pair[1], None),
-                _ => return false,
-            },
-            Kind::Declare(declaration) => match &declaration.value {
-                Some(value) => (&declaration.name, value, Some(&declaration.ty)),
-                None => return false,
-            },
-            _ => return false,
-        };
-        if !name.text.starts_with('$') || self.state.find_variable(&name.text).is_some() {
-            return false;
-        }
-        let default = match declared.map(|ty| self.resolve(ty)) {
-            Some(ty) => self.value_as(value, &ty),
-            None => self.value(value),
-        };
-        let word = self.builder().word(default.clone());
-        let constant = match &value.kind {
-            Kind::Text(text) => Some(Constant::Text(text.clone())),
-            _ => self.builder().constant(&word),
-        };
-        match constant {
-            Some(constant) => {
-                self.builder().declare_parameter(name, (constant, default.ty), node.span, source, comments)
-            }
-            None if default.ty == Type::Never => _ = self.builder().declare(name, Type::Never),
-            None => {
-                self.builder().report(
-                    Fault::error("a parameter's default must be one literal")
-                        .at(value.span)
-                        .hint("as in `$rate := 1.0;`"),
-                );
-                self.builder().declare(name, Type::Never);
-            }
-        }
-        true
-    }
-
-    /// A bare name means `$name` if nothing else has that name.
-    fn as_parameter(&self, name: &Name) -> Option<Variable> {
-        self.state
-            .find_variable(&name.text)
-            .is_none()
-            .then(|| self.state.find_variable(&format!("${}", name.text)))?
-    }
-
-    fn assign_parameter(&mut self, [target, value]: &'a [Node; 2]) -> Option<Typed> {
-        let Kind::Name(name) = &target.kind else { return None };
-        if matches!(name.text.as_str(), "item" | "self" | "Input" | "Output") {
-            return Some(self.not_assignable(target));
-        }
-        let parameter = self.as_parameter(name)?;
-        let value = self.value_as(value, &parameter.ty);
-        self.builder().store(&parameter, value.clone());
-        Some(value)
-    }
-
     fn special_name(&mut self, name: &Name) -> Option<Typed> {
         let (message, hint) = match name.text.as_str() {
             _ if let Some(value) = self.streamed_name(name) => return Some(value),

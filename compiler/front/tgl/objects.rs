@@ -40,6 +40,10 @@ impl<'a> Tgl<'a> {
             ("Boolean", _) => Type::Bool,
             (_, Some(Defined { record, form: Form::Object(_) })) => Type::Record(record.clone()),
             (_, Some(Defined { record, .. })) => Type::Records(record.clone()),
+            ("Void" | "void", _) => {
+                let fault = Fault::error("every function has a result").at(name.span);
+                self.builder().fail(fault.hint("give it a type, as in `Func Int f() { …; 0 }`")).ty
+            }
             ("return", _) => {
                 self.builder()
                     .fail(
@@ -273,6 +277,11 @@ impl<'a> Tgl<'a> {
                     .at(target.span)
                     .hint("change the objects that it is made from, and make it again"),
             );
+        }
+        if let Type::Record(record) = &holder.ty
+            && self.state.builder.frames.len() > 1
+        {
+            self.changed_in_functions.insert(record.id);
         }
         let value = self.value_as(value, &ty);
         let word = self.builder().word(value.clone());

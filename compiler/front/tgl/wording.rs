@@ -68,6 +68,9 @@ fn hint(&Mistake { before, rest, found }: &Mistake) -> Option<String> {
         "=" if before.ends_with(['+', '-', '*', '/']) => "write it out: `x := x + 1`",
         "=" => "write `:=` to assign, or `==` to compare",
         "+" if before.ends_with('+') => "write it out: `i := i + 1`",
+        "(" if before.starts_with("Func") && before.split_whitespace().count() == 2 => {
+            "the result's type comes before the name: `Func Int f() { … }`"
+        }
         "!" => "write `not` for not",
         "/" | "#" if rest.starts_with("//") || found == "#" || before.ends_with('/') => {
             "a comment is written `/* like this */`"

@@ -127,7 +127,26 @@ impl<'a> Tpl<'a> {
     }
 
     pub fn method(&mut self, object: &'a Node, name: &Name, arguments: &'a [Node], span: Span) -> Typed {
-        let object = self.value(object);
+        let object = match &object.kind {
+            Kind::Index(pair) => match (self.indexed(pair), name.text.as_str()) {
+                // Copying the column to count it would make a loop over its rows quadratic.
+                (Indexed::Column(table, column), "length")
+                    if arguments.is_empty() && column.operand.local().is_none() =>
+                {
+                    self.column_type(&table, &column);
+                    return self.row_count(&table, span);
+                }
+                (Indexed::Column(..), "append") => {
+                    let fault =
+                        Fault::error("a column taken from a table is a copy, so this would change nothing");
+                    return self
+                        .builder()
+                        .fail(fault.at(span).hint("add a whole row, with `t.appendrow(…)`"));
+                }
+                (indexed, _) => self.read(&indexed, object.span),
+            },
+            _ => self.value(object),
+        };
         let known: &[(&str, &[&str])] = match object.ty {
             Type::Never => return object,
             Type::Array(_) => &[("append", &["item"]), ("length", &[])],

@@ -2,6 +2,7 @@
 
 mod ast;
 mod lists;
+mod shapes;
 mod tables;
 pub mod wording;
 
@@ -19,38 +20,53 @@ use super::braced::ast::{Function, Kind, Operator, TypeName};
 use super::braced::{Functions, Rules, State, Statements};
 use super::builder::Typed;
 use super::calls::Signature;
-use super::syntax;
+use super::parameters::description;
+use super::syntax::{self, Comments};
 use super::variables::Variable;
 use crate::ir::{Arithmetic, Module, Operand, Operation, Type, Width};
 use ast::Own;
+use shapes::{ANY_SHAPE, Shapes, table_type};
 
 type Node = super::braced::ast::Node<Own>;
 
 struct Tpl<'a> {
     state: State<'a, Own>,
-    shapes: tables::Shapes,
+    shapes: Shapes,
     input: Variable,
-    /// While `newcolumn`'s formula is lowered: its frame, and the shape whose columns strings may name.
-    formula: Option<(usize, usize)>,
+    /// While `newcolumn`'s formula is lowered: its frame, and the table whose columns strings may name.
+    formula: Option<(usize, Type)>,
 }
 
 pub fn lower(source: &str) -> (Module, Vec<Fault>) {
-    let (program, about) = match parse(source) {
+    let (program, comments) = match parse(source) {
         Ok(parsed) => parsed,
         Err(fault) => return (Module::default(), vec![fault]),
     };
-    let mut state = State::new(&wording::DIALECT, &program);
-    state.builder.module.program.description = about;
-    let input = state.builder.declare_input();
-    let mut tpl = Tpl { state, shapes: tables::Shapes::default(), input, formula: None };
-    tpl.add_functions(&program);
-    program.iter().for_each(|node| tpl.statement(node));
-    let status = tpl.call_main();
-    tpl.check_uncalled_functions();
-    tpl.state.builder.finish(status)
+    let mut results = shapes::Results::new();
+    loop {
+        let (mut state, known) = (State::new(&wording::DIALECT, &program), results.len());
+        state.builder.module.program.description = description(source, &comments);
+        let input = state.builder.declare_input();
+        let mut tpl = Tpl { state, shapes: Shapes::knowing(results), input, formula: None };
+        tpl.add_functions(&program);
+        program.iter().for_each(|node| tpl.statement(node));
+        let status = tpl.call_main();
+        let unknown = std::mem::take(&mut tpl.shapes.unknown_results);
+        if unknown.is_empty() || tpl.shapes.results.len() == known {
+            tpl.check_uncalled_functions();
+            if let Some(&span) = unknown.first().filter(|_| !tpl.state.builder.has_errors()) {
+                let fault = Fault::error("the columns of this call's result cannot be worked out").at(span);
+                tpl.builder().report(
+                    fault.hint("some `return` must give a table that does not come from the recursion"),
+                );
+            }
+            return tpl.state.builder.finish(status);
+        }
+        results = tpl.shapes.results;
+    }
 }
 
-fn parse(source: &str) -> Outcome<(Vec<Node>, String)> {
+fn parse(source: &str) -> Outcome<(Vec<Node>, Comments<'_>)> {
     syntax::parse(source, &wording::LEXICON, |lexemes| {
         grammar::ProgramParser::new().parse(syntax::feed(lexemes))
     })
@@ -75,14 +91,28 @@ impl<'a> Rules<'a> for Tpl<'a> {
                     .ty;
             }
             "bool" => Type::Bool,
-            "table" => tables::table_type(tables::ANY_SHAPE),
+            "table" => table_type(ANY_SHAPE),
             _ => Type::Unit,
         };
         if *is_list { Type::Array(ty.into()) } else { ty }
     }
 
     fn is_open(&self, ty: &Type) -> bool {
-        *ty == tables::table_type(tables::ANY_SHAPE)
+        *ty == table_type(ANY_SHAPE)
+    }
+
+    fn can_join(&mut self, given: &[Type], outer: &[Type]) -> bool {
+        self.shapes.join(given, outer)
+    }
+
+    fn result_of_call(
+        &mut self,
+        function: &Function<Own>,
+        arguments: &[Type],
+        result: Type,
+        span: Span,
+    ) -> Type {
+        self.shapes.result_of_call(function, arguments, result, span)
     }
 
     fn zero(&mut self, ty: &Type, span: Span) -> Typed {
@@ -102,7 +132,16 @@ impl<'a> Rules<'a> for Tpl<'a> {
         let span = value.span;
         match (&value.ty, to, value.operand) {
             (Type::Record(_), Type::Record(_), _) => self.as_table(value, to),
-            (Type::Any, Type::Int | Type::Number | Type::Text, _) => self.typed_cell(value, to),
+            (Type::Any, Type::Int, _) => {
+                self.builder().runtime(&arrays::cell_to_integer, &[&value], Type::Int, span)
+            }
+            (Type::Int, Type::Number, Operand::Int(literal))
+                if let Err(fault) = syntax::number(&literal.unsigned_abs().to_string(), span) =>
+            {
+                self.builder()
+                    .fail(fault.hint("a float is exact up to 9007199254740992; add `.0` to have it rounded"))
+            }
+            (Type::Any, Type::Number | Type::Text, _) => self.typed_cell(value, to),
             (Type::Int | Type::Bool, Type::Number, _) => self.builder().word(value),
             (Type::Number | Type::Bool, Type::Int, _) => {
                 self.builder().emit(Operation::Convert(Width::Bits64), &[&value], Type::Int, span)
@@ -127,6 +166,12 @@ impl<'a> Rules<'a> for Tpl<'a> {
         let float = [&left, &right].into_iter().find(|side| side.ty == Type::Number).cloned();
         let common = match float {
             _ if left.ty == Type::Any => return self.builder().mismatch(&left, &right.ty),
+            _ if matches!(operator, Operator::Arithmetic(_))
+                && (is_number(&left) || is_number(&right))
+                && let Some(fault) = self.misspelt_column(&left).or_else(|| self.misspelt_column(&right)) =>
+            {
+                return self.builder().fail(fault);
+            }
             _ if !is_number(&left) || !is_number(&right) => {
                 return self.builder().operate_on_equals(operator, left, right, span);
             }

@@ -1,11 +1,5 @@
 //! TPL's tables. A variable refers to a record whose one member is the runtime's table, so that a change
 //! shows through every alias.
-//!
-//! Each declaration of a table starts a *shape*: the columns that it has at the point being lowered.
-//! A function is lowered for each shape that it is given. The runtime checks names and cell types again,
-//! so a shape that is too hopeful, as after a `newcolumn` in an `if`, leads to an error and nothing worse.
-
-use std::rc::Rc;
 
 use tgn_runtime::engine::Schema;
 use tgn_runtime::fault::{Fault, Span, counted};
@@ -13,41 +7,12 @@ use tgn_runtime::intrinsics::{arrays, edits, lists, tables, values};
 use tgn_runtime::names;
 use tgn_runtime::program::{Constant, Name, Step};
 
+use super::shapes::Shape;
 use super::{Node, Tpl};
 use crate::front::braced::ast::{Kind, TypeName};
 use crate::front::braced::{Rules, Statements};
 use crate::front::builder::Typed;
-use crate::ir::{Columns, Operation, Record, Type};
-
-/// The shape of a `table` in a declaration, before its value is known.
-pub const ANY_SHAPE: usize = usize::MAX;
-
-type Shape = Vec<(Name, Type)>;
-
-#[derive(Default)]
-pub struct Shapes {
-    columns: Vec<Shape>,
-    /// Tables that are assigned to one variable share their columns from then on.
-    same_as: Vec<usize>,
-}
-
-impl Shapes {
-    fn root(&self, ty: &Type) -> Option<usize> {
-        let Type::Record(record) = ty else { return None };
-        std::iter::successors(Some(record.id).filter(|&id| id != ANY_SHAPE), |&id| {
-            Some(self.same_as[id]).filter(|&next| next != id)
-        })
-        .last()
-    }
-
-    fn of(&self, table: &Typed) -> Option<Shape> {
-        self.root(&table.ty).map(|root| self.columns[root].clone())
-    }
-}
-
-pub fn table_type(shape: usize) -> Type {
-    Type::Record(Rc::new(Record { id: shape, name: "table".to_owned(), members: Vec::new() }))
-}
+use crate::ir::{Columns, Operation, Type};
 
 fn rows_type() -> Type {
     Type::table(Columns::unknown())
@@ -63,7 +28,7 @@ impl<'a> Tpl<'a> {
             );
             return self.builder().fail(Fault::error(message).at(span));
         }
-        let mut shape = Shape::new();
+        let mut shape = Vec::new();
         for (name, word) in names.iter().zip(types) {
             let ty = match self.resolve(&TypeName::plain(word.clone())) {
                 simple @ (Type::Int | Type::Number | Type::Text) => simple,
@@ -75,13 +40,16 @@ impl<'a> Tpl<'a> {
         }
         let builder = &mut self.state.builder;
         let rows = builder.empty_table(shape.iter().map(|(name, _)| name.text.as_str()), rows_type(), span);
-        let (holder, id) = (builder.nest(&[rows], span), self.shapes.columns.len());
-        self.shapes.columns.push(shape);
-        self.shapes.same_as.push(id);
-        builder.runtime(&arrays::array_of, &[&holder], table_type(id), span)
+        let holder = builder.nest(&[rows], span);
+        let ty = self.shapes.add(Shape { certain: shape.len(), columns: shape, origin: span });
+        builder.runtime(&arrays::array_of, &[&holder], ty, span)
     }
 
-    fn new_name(&mut self, name: &Node, taken: &Shape) -> Option<Name> {
+    fn columns(&self, table: &Typed) -> Option<Vec<(Name, Type)>> {
+        self.shapes.of(&table.ty).map(|shape| shape.columns.clone())
+    }
+
+    fn new_name(&mut self, name: &Node, taken: &[(Name, Type)]) -> Option<Name> {
         let fault = match &name.kind {
             Kind::Text(text) if taken.iter().any(|(known, _)| known.text == *text) => Schema::repeated(text),
             Kind::Text(text) if !text.is_empty() => {
@@ -94,14 +62,18 @@ impl<'a> Tpl<'a> {
     }
 
     pub fn as_table(&mut self, value: Typed, to: &Type) -> Typed {
-        let (Some(given), Some(wanted)) = (self.shapes.root(&value.ty), self.shapes.root(to)) else {
+        let (Some(given), Some(wanted)) = (self.shapes.of(&value.ty), self.shapes.of(to)) else {
             return value;
         };
-        let layout = |shape: usize| self.shapes.columns[shape].iter().map(|(name, ty)| (&name.text, ty));
-        if !layout(given).eq(layout(wanted)) {
+        let is_same = |(given, wanted): (&(Name, Type), &(Name, Type))| {
+            given.0.text == wanted.0.text && given.1 == wanted.1
+        };
+        if given.columns.len() != wanted.columns.len()
+            || !given.columns.iter().zip(&wanted.columns).all(is_same)
+        {
             let hint = format!(
                 "the columns needed are {}",
-                names::listed(layout(wanted).map(|(name, _)| name.as_str()))
+                names::listed(wanted.columns.iter().map(|(name, _)| name.text.as_str()))
             );
             return self.builder().fail(
                 Fault::error("this table has other columns than the one that it replaces")
@@ -109,7 +81,7 @@ impl<'a> Tpl<'a> {
                     .hint(hint),
             );
         }
-        self.shapes.same_as[given] = wanted;
+        self.shapes.unite(&value.ty, to);
         self.builder().cast(value, to.clone())
     }
 
@@ -155,13 +127,19 @@ impl<'a> Tpl<'a> {
     pub fn column_name(&mut self, name: &'a Node) -> Typed {
         match &name.kind {
             Kind::Text(text) => self.builder().string(text, name.span),
-            _ => self.value_as(name, &Type::Text),
+            _ => match self.value(name) {
+                Typed { ty: Type::Int, span, .. } => {
+                    let fault = Fault::error("a table is indexed by a column's name first").at(span);
+                    self.builder().fail(fault.hint("a cell is `t[\"name\"][row]`"))
+                }
+                other => self.coerce(other, &Type::Text),
+            },
         }
     }
 
     /// `Any` if the name is computed and the columns' types differ.
     pub fn column_type(&mut self, table: &Typed, name: &Typed) -> Type {
-        let Some(shape) = self.shapes.of(table).filter(|_| name.ty != Type::Never) else {
+        let Some(shape) = self.columns(table).filter(|_| name.ty != Type::Never) else {
             return Type::Never;
         };
         let Some(Constant::Text(text)) = self.builder().constant(name) else {
@@ -226,11 +204,11 @@ impl<'a> Tpl<'a> {
     }
 
     pub fn append_row(&mut self, table: &Typed, arguments: &'a [Node], span: Span) -> Typed {
-        let Some(shape) = self.shapes.of(table) else {
+        let Some(Shape { columns: shape, certain, .. }) = self.shapes.of(&table.ty).cloned() else {
             self.values(arguments);
             return Typed::never(span);
         };
-        if arguments.len() != shape.len() {
+        if !(certain..=shape.len()).contains(&arguments.len()) {
             let names = shape.iter().map(|(name, _)| name.text.as_str());
             return self.builder().fail(edits::wrong_width(arguments.len(), names).at(span));
         }
@@ -240,6 +218,13 @@ impl<'a> Tpl<'a> {
         };
         let cells: Vec<Typed> = arguments.iter().zip(&shape).map(cell).collect();
         let row = self.builder().nest(&cells, span);
+        // Each cell has been converted for the column that is expected in its place.
+        if shape[certain..].windows(2).any(|pair| pair[0].1 != pair[1].1) {
+            let names =
+                shape[..cells.len()].iter().map(|(name, _)| self.builder().text(&name.text, span)).collect();
+            let (names, rows) = (self.builder().join_values(names, span), self.rows(table, span));
+            self.builder().runtime(&edits::table_expect_order, &[&rows, &names], Type::Unit, span);
+        }
         self.change(table, &edits::table_append_row, &[&row], span)
     }
 
@@ -260,18 +245,31 @@ impl<'a> Tpl<'a> {
 
     /// In `newcolumn`'s formula, a string that names a column is that column.
     pub fn named_column(&mut self, text: &str, span: Span) -> Option<Typed> {
-        let (_, shape) = self.formula.filter(|&(frame, _)| frame + 1 == self.state.builder.frames.len())?;
-        if shape == ANY_SHAPE {
-            return Some(Typed::never(span));
-        }
-        let (_, ty) = self.shapes.columns[shape].iter().find(|(name, _)| name.text == text)?.clone();
+        let Some(shape) = self.shapes.of(self.table_of_formula()?) else { return Some(Typed::never(span)) };
+        let (_, ty) = shape.columns.iter().find(|(name, _)| name.text == text)?.clone();
         Some(self.builder().typed_column(&Name { text: text.to_owned(), span }, &ty))
     }
 
+    fn table_of_formula(&self) -> Option<&Type> {
+        self.formula
+            .as_ref()
+            .filter(|(frame, _)| frame + 1 == self.state.builder.frames.len())
+            .map(|(_, ty)| ty)
+    }
+
+    /// Arithmetic on a string literal in `newcolumn` can only be a slip for a column's name.
+    pub fn misspelt_column(&self, operand: &Typed) -> Option<Fault> {
+        let shape = self.shapes.of(self.table_of_formula()?)?;
+        let Constant::Text(text) = self.state.builder.constant(operand)? else { return None };
+        Some(
+            Schema::unknown(&text, shape.columns.iter().map(|(name, _)| name.text.as_str())).at(operand.span),
+        )
+    }
+
     pub fn new_column(&mut self, table: &Typed, name: &Node, formula: &'a Node, span: Span) -> Typed {
-        let (root, rows) = (self.shapes.root(&table.ty), self.rows(table, span));
+        let rows = self.rows(table, span);
         self.builder().begin_formula(formula.span);
-        let outer = self.formula.replace((self.state.builder.frames.len() - 1, root.unwrap_or(ANY_SHAPE)));
+        let outer = self.formula.replace((self.state.builder.frames.len() - 1, table.ty.clone()));
         let value = match self.value(formula) {
             truth @ Typed { ty: Type::Bool, .. } => self.coerce(truth, &Type::Int),
             simple @ Typed { ty: Type::Int | Type::Number | Type::Text | Type::Never, .. } => simple,
@@ -282,12 +280,15 @@ impl<'a> Tpl<'a> {
         let formula = self.builder().end_formula(cell);
 
         // The same name may be added on both sides of an `if`, so in a block the run decides.
-        let Some(root) = root else { return Typed::never(span) };
-        let is_settled = |(_, known): &&(Name, Type)| *known != ty || self.state.is_at_top_level();
-        let taken: Shape = self.shapes.columns[root].iter().filter(is_settled).cloned().collect();
+        let Some(mut taken) = self.columns(table) else { return Typed::never(span) };
+        taken.retain(|(_, known)| *known != ty || self.state.is_at_top_level());
         let Some(name) = self.new_name(name, &taken) else { return Typed::never(span) };
-        self.shapes.columns[root].retain(|(known, _)| known.text != name.text);
-        self.shapes.columns[root].push((name.clone(), ty));
+        let is_in_block = self.state.builder.frames.iter().any(|frame| frame.scopes.len() > 1);
+        let shape = self.shapes.of_mut(&table.ty).expect("its columns were just read");
+        shape.columns.retain(|(known, _)| known.text != name.text);
+        shape.certain = shape.certain.min(shape.columns.len());
+        shape.certain += usize::from(shape.certain == shape.columns.len() && !is_in_block);
+        shape.columns.push((name.clone(), ty));
         let label = self.builder().text(&name.text, name.span);
         self.builder().runtime(&edits::table_refuse_column, &[&rows, &label], Type::Unit, name.span);
         let (plan, now) = (self.builder().compute(rows.clone(), &name.text, formula), self.rows(table, span));
@@ -298,7 +299,7 @@ impl<'a> Tpl<'a> {
     /// Appends a file's rows, each cell read as its column's type.
     pub fn load(&mut self, table: &Typed, path: Option<&'a Node>, span: Span) -> Typed {
         let path = path.map(|path| self.value_as(path, &Type::Text));
-        let Some(shape) = self.shapes.of(table) else { return Typed::never(span) };
+        let Some(shape) = self.columns(table) else { return Typed::never(span) };
         let builder = &mut self.state.builder;
         let settings = builder.nest(&[], span);
         let file = match path {

@@ -44,6 +44,15 @@ functions! {
 
     Pure fn unbox_integer(value: Ref) -> i64 { integer(&value)? }
 
+    /// A cell of a column whose type was not known when compiling, as assignment to an int converts it.
+    Pure fn cell_to_integer(value: Ref) -> i64 {
+        match value.scalar()? {
+            Datum::Number(number) => integer(&Value::number(number.trunc()))?,
+            text @ Datum::Text(_) => Err(scalar::needed("a number", text))?,
+            _ => integer(&value)?,
+        }
+    }
+
     /// For a function that gives one of its arguments back, and so must not round it.
     Pure fn exact_number(value: i64) -> f64 { exactly(value)? }
 
@@ -56,7 +65,7 @@ functions! {
         let name = String::from_utf8_lossy(name.bytes());
         Err(Fault::error(match number::is_empty(found) {
             true => format!("`{name}` needs a number, but its cell is empty"),
-            false => format!("`{name}` needs a whole number that fits its type, but its cell is {}", scalar::to_string(Datum::Number(found))),
+            false => format!("`{name}` needs a whole number that fits its type, but got {}", scalar::to_string(Datum::Number(found))),
         }))?
     }
 

@@ -70,6 +70,15 @@ functions! {
         }
     }
 
+    /// For a table whose columns may have been added in another order than the compiler saw.
+    Ordered fn table_expect_order(table: Ref, expected: Ref) -> () {
+        let schema = table.expect::<Table>().schema();
+        if schema.names().zip(expected.items()).any(|(name, expected)| name.as_bytes() != expected.bytes()) {
+            let hint = format!("they are {}; add columns of different types in the order that they are written", names::listed(schema.names()));
+            return Err(Fault::error("the table's columns are not in the order that this row was typed for").hint(hint));
+        }
+    }
+
     Pure fn table_refuse_change(before: Ref, now: Ref) -> () {
         if before.word() != now.word() {
             return Err(Fault::error("the table was changed while a new column was being computed from it"));

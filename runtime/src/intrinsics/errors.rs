@@ -15,6 +15,12 @@ functions! {
         Err(Fault::error("the result is too large for a whole number").hint(range))?
     }
 
+    Pure fn fail_too_large() -> Never { Err(scalar::too_large())? }
+
+    Pure fn fail_unreachable() -> Never {
+        Err(Fault::error("tgn took it that the program could not get past this point").hint("this is a fault in tgn"))?
+    }
+
     Pure fn fail_stack() -> Never {
         Err(Fault::error("the calls nest too deeply").hint("check that the recursion reaches a case that ends it"))?
     }

@@ -7,6 +7,7 @@ use crate::abi::functions;
 use crate::column::Datum;
 use crate::fault::{Fault, Outcome};
 use crate::heap::{self, Ref, Value};
+use crate::library::math::finite;
 use crate::number::{self, Digits};
 use crate::output::print_datum;
 use crate::program::Constant;
@@ -69,7 +70,7 @@ functions! {
             }
             (Datum::Date(_), _) => shifted(&left, number_of(&right)?)?,
             (_, Datum::Date(_)) => shifted(&right, number_of(&left)?)?,
-            _ => Value::number(number_of(&left)? + number_of(&right)?),
+            _ => Value::number(finite(number_of(&left)? + number_of(&right)?)?),
         }
     }
 

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use super::math::finite;
 use crate::abi::{ExtremeResult, ItemResult, ListArgument, NumbersArgument, functions};
 use crate::column::{Column, Datum, Origin};
 use crate::engine::statistics::{self, Extreme};
@@ -29,12 +30,12 @@ functions! {
     }
 
     /// The exact sum, rounded once; 0 if there are no values.
-    Pure fn sum(values: NumbersArgument) -> f64 { total(&values)?.0.total() }
+    Pure fn sum(values: NumbersArgument) -> f64 { finite(total(&values)?.0.total())? }
 
     /// The mean.
     Pure fn avg(values: NumbersArgument) -> f64 {
         let (all, counted) = total(&values)?;
-        if counted == 0 { number::EMPTY } else { all.mean(counted) }
+        if counted == 0 { number::EMPTY } else { finite(all.mean(counted))? }
     }
 
     /// The least value. Cells are read as numbers; strings and dates work too.
@@ -111,7 +112,7 @@ fn total(values: &NumbersArgument) -> Outcome<(Sum, u64)> {
 fn variance(values: &NumbersArgument) -> Outcome<f64> {
     let mut moments = Moments::default();
     each_number(&values.0, |number| moments.add(number))?;
-    Ok(moments.variance())
+    finite(moments.variance())
 }
 
 fn extreme(list: &Value, wanted: Ordering) -> Outcome<ExtremeResult> {

@@ -8,8 +8,12 @@ use crate::column::{ColumnBuilder, Datum, Origin, Slot};
 use crate::fault::Outcome;
 use crate::number::{self, Moments, Sum};
 
+/// A result that has overflowed is a failed cell, which is an error only if it is used.
 pub fn push_number(column: &mut ColumnBuilder, number: f64) {
-    column.push(Datum::from_number(number), Origin::UNKNOWN);
+    match crate::scalar::check_finite(number) {
+        Ok(()) => column.push(Datum::from_number(number), Origin::UNKNOWN),
+        Err(fault) => column.push(Datum::Failed(&fault.encode()), Origin::UNKNOWN),
+    }
 }
 
 #[derive(Clone)]

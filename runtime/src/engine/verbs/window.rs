@@ -126,12 +126,14 @@ fn running_sum(column: &Column, groups: &Groups) -> Outcome<Column> {
     if let Some(row) = numbers.iter().position(|&found| number::is_unreadable(found)) {
         return Err(column.why_no_number(row));
     }
-    Ok(Column::from_numbers(groups.scan(Sum::default(), |sum, row| {
+    let totals = groups.scan(Sum::default(), |sum, row| {
         if !number::is_empty(numbers[row]) {
             sum.add(numbers[row]);
         }
         sum.total()
-    })))
+    });
+    totals.iter().copied().try_for_each(crate::scalar::check_finite)?;
+    Ok(Column::from_numbers(totals))
 }
 
 fn rank(column: &Column, groups: &Groups) -> Outcome<Column> {
