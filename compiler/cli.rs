@@ -3,11 +3,27 @@
 use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
-use clap::{Arg, Command, value_parser};
+use clap::error::{ContextKind, ContextValue, ErrorKind};
+use clap::{Arg, ArgMatches, Command, value_parser};
 use clap_complete::Shell;
 use tgn_runtime::run::Options;
 
 use crate::front::LANGUAGES;
+
+/// A wrong command line, or `--help`, ends the process.
+pub fn parse() -> ArgMatches {
+    command().try_get_matches_from(Options::respell(std::env::args_os())).unwrap_or_else(|mut error| {
+        if error.kind() == ErrorKind::InvalidSubcommand
+            && error.get(ContextKind::SuggestedSubcommand).is_none()
+        {
+            error.insert(
+                ContextKind::Suggested,
+                ContextValue::StyledStrs(vec!["`tgn jit PROGRAM` runs a program".into()]),
+            );
+        }
+        error.exit()
+    })
+}
 
 pub fn command() -> Command {
     let running = |name, about, usage| {

@@ -12,11 +12,11 @@ mod pipeline;
 use std::process::ExitCode;
 
 use tgn_runtime::report::Reporter;
-use tgn_runtime::run::{Options, process};
+use tgn_runtime::run::process;
 
 fn main() -> ExitCode {
     process::prepare();
-    let outcome = match cli::command().get_matches_from(Options::respell(std::env::args_os())).subcommand() {
+    let outcome = match cli::parse().subcommand() {
         Some(("jit", arguments)) => commands::jit(arguments),
         Some(("build", arguments)) => commands::build(arguments),
         Some(("check", arguments)) => commands::check(arguments),

@@ -23,7 +23,11 @@ pub fn link(object: &[u8], executable: &Path) -> Outcome {
     let beside =
         executable.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let folder = tempfile::Builder::new().prefix(".tgn").tempdir_in(beside);
-    let folder = folder.map_err(|error| cannot_write(error.kind().into()))?;
+    // The error itself would name the temporary folder.
+    let folder = folder.map_err(|error| match error.kind() {
+        ErrorKind::NotFound => cannot_write(std::io::Error::other("its folder does not exist")),
+        kind => cannot_write(kind.into()),
+    })?;
     std::fs::write(folder.path().join("program.o"), object).map_err(cannot_write)?;
     std::fs::write(folder.path().join("runtime.a"), ARCHIVE).map_err(cannot_write)?;
 

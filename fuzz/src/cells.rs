@@ -8,7 +8,7 @@ pub fn read(text: &[u8]) {
     for decimal in [DecimalMark::Point, DecimalMark::Comma] {
         read_number(text, decimal);
         // Several rows, so that the vector reader has enough to work on.
-        let cell = Datum::Cell(text, Style { decimal, dates: DateOrder::Unknown });
+        let cell = Datum::Cell(text, Style { decimal, ..Style::default() });
         check_numbers(&Column::from_data([cell; 9]));
     }
     for order in [DateOrder::Unknown, DateOrder::DayFirst, DateOrder::MonthFirst] {

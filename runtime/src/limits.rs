@@ -3,6 +3,8 @@
 pub const NESTING: usize = 200;
 pub const SOURCE_BYTES: usize = 16 << 20;
 pub const COLUMNS: usize = 100_000;
+pub const EXCEL_COLUMNS: usize = 16_384;
+pub const ROW_BYTES: usize = 64 << 20;
 /// On the sheet, or in one list.
 pub const CELLS: usize = 200_000_000;
 pub const SCENARIOS: usize = 1_000_000;

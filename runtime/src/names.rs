@@ -1,5 +1,7 @@
 //! Matches the names that people type against the names that exist.
 
+use std::collections::{HashMap, HashSet};
+
 /// A name without the case, spaces, `_` and `-` that files and programs tend to disagree on.
 pub fn loosely(name: &str) -> String {
     let kept = name.chars().filter(|&c| !(c.is_whitespace() || c == '_' || c == '-'));
@@ -11,6 +13,30 @@ pub fn unused(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
     let mut candidates =
         std::iter::once(name.to_owned()).chain((2..).map(|number| format!("{name}_{number}")));
     candidates.find(|candidate| !is_taken(candidate)).expect("there is no end to the candidates")
+}
+
+/// Names the blank headings by their place, and numbers the repeated ones.
+pub fn unique_names(headings: &[String]) -> Vec<String> {
+    let written: HashSet<&str> = headings.iter().map(String::as_str).collect();
+    let mut uses: HashMap<String, usize> = HashMap::new();
+    let name = |(index, heading): (usize, &String)| {
+        let base = if heading.is_empty() { format!("column_{}", index + 1) } else { heading.clone() };
+        let count = uses.entry(base.clone()).or_default();
+        loop {
+            *count += 1;
+            let name = if *count == 1 { base.clone() } else { format!("{base}_{count}") };
+            // A made-up name must not take one that the file itself uses.
+            if name == *heading || !written.contains(name.as_str()) {
+                return name;
+            }
+        }
+    };
+    let mut names: Vec<String> = headings.iter().enumerate().map(name).collect();
+    // Two made-up names can still meet, as when `column` is repeated beside a blank heading.
+    if names.iter().collect::<HashSet<_>>().len() < names.len() {
+        names = unique_names(&names);
+    }
+    names
 }
 
 /// The candidate that `name` is most likely a slip for, if any is near enough.

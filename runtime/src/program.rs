@@ -71,6 +71,8 @@ pub struct Name {
 
 /// The compiler keeps intermediate results in columns whose names start with this.
 pub const HIDDEN: char = '\u{1}';
+/// Follows `HIDDEN` in the name of a column that a `Step::Window` makes.
+pub const WINDOW: &str = "window";
 
 /// What one node of a table's plan does. Values that it needs are passed when it is applied.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -231,7 +233,7 @@ pub enum Running {
     RowNumber,
     Previous,
     Sum,
-    Rank,
+    Rank { descending: bool },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -240,6 +242,13 @@ pub enum JoinKind {
     Left,
     Full,
     Anti,
+}
+
+impl JoinKind {
+    /// A computed left key is no column of the result, so an unmatched right row must bring its own.
+    pub fn keeps_right_key(self, left_key: &Name) -> bool {
+        self == JoinKind::Full && left_key.text.starts_with(HIDDEN)
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -20,6 +20,10 @@ impl Axis {
         if code == Axis::Rows as i64 { Axis::Rows } else { Axis::Columns }
     }
 
+    pub fn noun(self) -> &'static str {
+        if self == Axis::Rows { "row" } else { "column" }
+    }
+
     pub fn other(self) -> Axis {
         if self == Axis::Rows { Axis::Columns } else { Axis::Rows }
     }

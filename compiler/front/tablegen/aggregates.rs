@@ -3,11 +3,12 @@
 use tgn_runtime::abi::{Function, Kind as Passed};
 use tgn_runtime::fault::{Fault, Span};
 use tgn_runtime::intrinsics::tables;
-use tgn_runtime::program::{Aggregate, Name, Running, Statistic, Step, Windowed};
+use tgn_runtime::program::{Aggregate, Name, Running, Statistic, Step, WINDOW, Windowed};
 
 use super::Lowerer;
 use super::ast::{Argument, Expression, Kind, Member};
 use crate::front::builder::Typed;
+use crate::front::flow::Merge;
 use crate::front::library::result_type;
 use crate::front::tables::{columns_of, hidden, with_column};
 use crate::ir::{Columns, Type};
@@ -35,7 +36,6 @@ impl Lowerer<'_> {
     /// Lowers a call of a statistic, if it is an aggregate or is about a whole column of a table.
     pub fn statistic(&mut self, name: &Name, arguments: &[Argument], span: Span) -> Option<Typed> {
         if !self.is_in_verb() {
-            self.warn_if_aggregate_is_meant(name, arguments, span);
             return self.statistic_of_column(name, arguments, span);
         }
         let (function, statistic) = self.as_aggregate(name, arguments)?;
@@ -67,32 +67,13 @@ impl Lowerer<'_> {
         Some(value)
     }
 
-    /// A function that a verb calls sees one row, so `_sum(x)` in it is just `x`.
-    fn warn_if_aggregate_is_meant(&mut self, name: &Name, arguments: &[Argument], span: Span) {
-        let Some(Argument { value, .. }) = arguments.first().filter(|_| !self.verbs.is_empty()) else {
-            return;
-        };
-        let Some(statistic) = self.builder.find_library(&name.text).and_then(statistic_of) else { return };
-        if self.host().outer_verbs == self.verbs.len()
-            && arguments.len() == 1 + usize::from(statistic == Statistic::Quantile)
-            && matches!(self.type_of(value), Type::Cell | Type::Number | Type::Text | Type::Date)
-        {
-            let warning = Fault::warning(format!(
-                "`{}` gets a single value here, since a function that a verb calls sees one row at a time",
-                name.text
-            ));
-            let hint = format!("write the aggregate in the verb, and pass its result: `f({}(x))`", name.text);
-            self.builder.report(warning.at(span).hint(hint));
-        }
-    }
-
     /// Lowers a call of a function that follows row order, if this is one.
     pub fn running(&mut self, name: &Name, arguments: &[Argument], span: Span) -> Option<Typed> {
-        let running = match name.text.as_str() {
+        let mut running = match name.text.as_str() {
             "_row_number" => Running::RowNumber,
             "_prev" => Running::Previous,
             "_cumsum" => Running::Sum,
-            "_rank" => Running::Rank,
+            "_rank" => Running::Rank { descending: false },
             _ => return None,
         };
         if !self.is_in_verb() || self.scope().groups.is_some() {
@@ -106,7 +87,14 @@ impl Lowerer<'_> {
             Running::RowNumber => self.bind(&name.text, [], arguments, span).map(|[]| None),
             _ => self.bind(&name.text, ["x"], arguments, span).map(|[x]| Some(x)),
         };
-        let Some(argument) = argument else { return Some(Typed::never(span)) };
+        let Some(mut argument) = argument else { return Some(Typed::never(span)) };
+        // As in `sort`, a minus also reverses what has no negative.
+        if let (Running::Rank { descending }, Some(Kind::Negate(inner))) =
+            (&mut running, argument.map(|x| &x.kind))
+            && matches!(self.type_of(inner), Type::Date | Type::Text)
+        {
+            (*descending, argument) = (true, Some(&**inner));
+        }
         let (column, item) = argument.map(|x| self.window_column(x, running == Running::Sum)).unzip();
         let ty = item.filter(|_| running == Running::Previous).unwrap_or(Type::Number);
         Some(self.window(Windowed::Running(running, column), &[], ty, span))
@@ -114,7 +102,7 @@ impl Lowerer<'_> {
 
     /// Adds the function's results to the table as a hidden column, and reads that.
     fn window(&mut self, function: Windowed, arguments: &[Typed], ty: Type, span: Span) -> Typed {
-        let result = hidden("window", span);
+        let result = hidden(WINDOW, span);
         let step = Step::Window { keys: self.scope().by.clone(), name: result.text.clone(), function };
         let add = |this: &mut Self, table: Typed| {
             let columns = with_column(&table, &result.text, ty);
@@ -190,7 +178,7 @@ impl Lowerer<'_> {
             || (column.text.starts_with('$') && matches!(member, Member::Name(_)))
         {
             let list = self.member(holder, member, value.span);
-            return Some(self.builder.call_library(function, vec![(None, list)], span));
+            return Some(self.call_on_values(function, vec![(None, list)], span));
         }
         let item = self.builder.column_type(&columns_of(&holder), column);
         if matches!(item, Type::Text | Type::Date) && function.parameters[0].kind == Passed::Numbers {
@@ -199,15 +187,21 @@ impl Lowerer<'_> {
                     .mismatch(&Typed::nothing(Type::list(item), value.span), &Type::list(Type::Number)),
             );
         }
+        let (ty, mut merge) = (result_type(function.result, Some(item)), Merge::default());
+        // A table that is being built answers at once, which keeps a loop that looks at its last row linear.
+        if statistic == Statistic::Last {
+            let name = self.builder.text(&column.text, column.span);
+            let last = self.builder.runtime(&tables::last_if_open, &[&holder, &name], ty.clone(), span);
+            let is_empty = self.builder.is_blank(&last, span);
+            let is_found = self.builder.not(&is_empty, span);
+            let otherwise = self.builder.branch(&is_found);
+            self.builder.arrive(&mut merge, last, otherwise);
+        }
         let aggregates =
             vec![Aggregate { name: String::new(), statistic, column: Some(column.clone()), argument: None }];
         let result =
             self.builder.step(holder, Step::Group { keys: Vec::new(), aggregates }, &[], Columns::default());
-        Some(self.builder.runtime(
-            &tables::only_cell,
-            &[&result],
-            result_type(function.result, Some(item)),
-            span,
-        ))
+        let cell = self.builder.runtime(&tables::only_cell, &[&result], ty, span);
+        Some(self.builder.merge(merge, cell, span))
     }
 }

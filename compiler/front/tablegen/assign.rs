@@ -247,7 +247,7 @@ impl Lowerer<'_> {
     }
 
     /// The prefix that the variable was declared with.
-    fn prefix_of(&self, name: &Name) -> Option<Prefix> {
+    pub fn prefix_of(&self, name: &Name) -> Option<Prefix> {
         let declared = self.find_variable(&name.text)?.span;
         let is_own = self.builder.find_own(&name.text).is_some();
         let host = if is_own { self.host() } else { &self.hosts[0] };

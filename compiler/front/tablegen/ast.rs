@@ -96,6 +96,12 @@ impl Expression {
         if let Kind::Name(name) = &self.kind { Some(name) } else { None }
     }
 
+    /// Whether it is a literal or a parameter.
+    pub fn is_constant(&self) -> bool {
+        matches!(self.kind, Kind::Number(_) | Kind::Text(_))
+            || self.name().is_some_and(|name| name.text.starts_with('$'))
+    }
+
     /// The items of a comma list; anything else is a list of one.
     pub fn items(&self) -> &[Expression] {
         if let Kind::List(items) = &self.kind { items } else { std::slice::from_ref(self) }

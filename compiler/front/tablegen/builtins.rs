@@ -1,6 +1,7 @@
 //! Calls, and the built-in names that are more than a library function: they skip an argument, take a
 //! table, or take any number of values.
 
+use tgn_runtime::abi::Function;
 use tgn_runtime::fault::{Fault, Span};
 use tgn_runtime::input::ReadOptions;
 use tgn_runtime::intrinsics::{dates, errors, sheet as sheet_functions, tables, values};
@@ -8,11 +9,12 @@ use tgn_runtime::library::{choice, math};
 use tgn_runtime::names;
 use tgn_runtime::program::{Constant, Name};
 
-use super::ast::{Argument, Expression};
+use super::ast::{Argument, Expression, Kind};
 use super::{Lowerer, sheet};
 use crate::front::builder::Typed;
 use crate::front::calls::{Signature, unknown_function};
 use crate::front::flow::Merge;
+use crate::front::library::Given;
 use crate::ir::{Columns, Type};
 
 pub const VALUES: &[&str] =
@@ -84,16 +86,34 @@ impl Lowerer<'_> {
             "_default" => self.default(arguments, span),
             "_length" => self.length_of_all(arguments, span),
             "exit" => self.exit(arguments, span),
-            _ => {
-                let given = arguments
-                    .iter()
-                    .map(|argument| (argument.label.as_ref(), self.expression(&argument.value)))
-                    .collect();
-                match self.builder.find_library(&name.text) {
-                    Some(function) => self.builder.call_library(function, given, span),
-                    None => self.builder.fail(self.unknown_function(name)),
-                }
+            _ => self.library_call(name, arguments, span),
+        }
+    }
+
+    fn library_call(&mut self, name: &Name, arguments: &[Argument], span: Span) -> Typed {
+        let given: Vec<Given> = arguments
+            .iter()
+            .map(|argument| (argument.label.as_ref(), self.expression(&argument.value)))
+            .collect();
+        let Some(function) = self.builder.find_library(&name.text) else {
+            return self.builder.fail(self.unknown_function(name));
+        };
+        self.check_list_is_given(
+            function,
+            name,
+            arguments,
+            &given.iter().map(|(_, value)| value).collect::<Vec<_>>(),
+            span,
+        );
+        self.call_on_values(function, given, span)
+    }
+
+    pub fn call_on_values(&mut self, function: &'static Function, given: Vec<Given>, span: Span) -> Typed {
+        match (function.name, &given[..]) {
+            ("first" | "tail", [(None, part @ Typed { ty: Type::Lines(_) | Type::Line(_), .. })]) => {
+                self.end_of(part, function.name == "tail", span)
             }
+            _ => self.builder.call_library(function, given, span),
         }
     }
 
@@ -238,6 +258,9 @@ impl Lowerer<'_> {
 
     fn length_of_all(&mut self, arguments: &[Argument], span: Span) -> Typed {
         let mut values = self.unnamed(arguments);
+        if let ([argument], [value]) = (arguments, &values[..]) {
+            self.check_length_is_meant(&argument.value, value, span);
+        }
         let all = if values.len() == 1 { values.remove(0) } else { self.builder.join_values(values, span) };
         let length = self.length(all);
         self.builder.word(length)
@@ -250,6 +273,11 @@ impl Lowerer<'_> {
         let Some([message]) = self.bind("exit", ["message"], arguments, span) else {
             return Typed::never(span);
         };
+        if let Kind::Number(_) = message.kind {
+            let warning =
+                Fault::warning("this is a message to fail with, not an exit status").at(message.span);
+            self.builder.report(warning.hint("`exit()` ends normally, and `exit(\"why\")` with status 1"));
+        }
         let message = self.expression(message);
         let message = self.builder.scalar(message);
         self.builder.runtime(&errors::exit_with, &[&message], Type::Never, span)

@@ -28,16 +28,25 @@ impl Changes {
 
     /// What a function changes itself.
     pub fn of_function(function: &Function) -> Self {
+        let mut changes = Self::of_block(&function.body);
+        function.parameters.iter().for_each(|(_, name)| _ = changes.names.remove(&name.text));
+        changes
+    }
+
+    pub fn of_block(block: &[Statement]) -> Self {
         let mut changes = Self::default();
-        ast::walk_block(&function.body, &mut |found| changes.note(found));
-        ast::walk_statements(&function.body, &mut |statement| {
+        ast::walk_block(block, &mut |found| changes.note(found));
+        ast::walk_statements(block, &mut |statement| {
             if let Statement::Put(_, targets) = statement {
                 changes.names.insert("_sheet".into());
                 targets.iter().for_each(|target| changes.note_target(target));
             }
         });
-        function.parameters.iter().for_each(|(_, name)| _ = changes.names.remove(&name.text));
         changes
+    }
+
+    pub fn reach_sheet(&self) -> bool {
+        self.names.contains("_sheet")
     }
 
     pub fn reach(&self, expression: &Expression) -> bool {

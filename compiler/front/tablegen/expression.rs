@@ -22,6 +22,7 @@ impl Lowerer<'_> {
             Kind::Column(name) => self.column(name),
             Kind::List(items) => self.list(items, None, span),
             Kind::Coordinate(pair) => {
+                self.check_cell_is_meant(span);
                 let place = self.coordinate(&pair[..], span);
                 self.read(&place, span)
             }
@@ -74,7 +75,8 @@ impl Lowerer<'_> {
         value
     }
 
-    fn binary(&mut self, operator: Operator, [left, right]: &[Expression; 2], span: Span) -> Typed {
+    fn binary(&mut self, operator: Operator, pair @ [left, right]: &[Expression; 2], span: Span) -> Typed {
+        self.check_operands(operator, pair, span);
         if matches!(operator, Operator::And | Operator::Or) {
             let left = self.condition(left);
             let merge = self.builder.short_circuit(&left, operator == Operator::Or);
@@ -100,6 +102,16 @@ impl Lowerer<'_> {
             [left, right].map(|side| if is_numeric { self.number(side) } else { self.expression(side) });
         match operator {
             Operator::Arithmetic(operator) => self.builder.arithmetic(operator, left, right, span),
+            // Next to a row's value, a column of many would never be equal, and no row would say why.
+            Operator::Compare(comparison)
+                if self.is_in_verb()
+                    && matches!(left.ty, Type::List(_)) != matches!(right.ty, Type::List(_))
+                    && left.ty != Type::Empty
+                    && right.ty != Type::Empty =>
+            {
+                let [left, right] = [left, right].map(|side| self.builder.item(side));
+                self.builder.compare(comparison, left, right, span)
+            }
             Operator::Compare(comparison) => self.builder.compare(comparison, left, right, span),
             _ => {
                 let (item, list) = (self.builder.scalar(left), self.builder.flat(right));
@@ -131,7 +143,11 @@ impl Lowerer<'_> {
     /// Each item is restricted on its own, so that appending to a `num:` list does not check it all again.
     fn list(&mut self, items: &[Expression], prefix: Option<Prefix>, span: Span) -> Typed {
         let prefix = prefix.filter(|&prefix| prefix != Prefix::List);
-        let items = items.iter().map(|item| self.list_item(item, prefix)).collect();
+        let item = |item: &Expression| {
+            let is_checked = item.name().is_some_and(|name| self.prefix_of(name) == prefix);
+            self.list_item(item, prefix.filter(|_| !is_checked))
+        };
+        let items = items.iter().map(item).collect();
         self.builder.join_items(items, span)
     }
 

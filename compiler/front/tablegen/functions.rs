@@ -95,8 +95,18 @@ impl Lowerer<'_> {
             self.declare(name, value);
         }
         function.body.iter().for_each(|statement| self.statement(statement));
+        let reaches_end = self.builder.is_reachable();
         self.builder.return_value(Typed::nothing(Type::Unit, function.name.span));
         let result = self.settle_result(&assumed);
+        if reaches_end && !matches!(result, Type::Unit | Type::Never) {
+            let warning = Fault::warning(format!(
+                "`{}` can reach its end without a `return`, and then gives empty",
+                function.name.text
+            ));
+            self.builder.report(
+                warning.at(function.name.span).hint("end it with a `return`, of `\"\"` if empty is meant"),
+            );
+        }
         self.builder.end_function(result.clone());
         self.hosts.pop();
 

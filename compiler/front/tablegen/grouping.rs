@@ -52,6 +52,9 @@ impl Lowerer<'_> {
             }
             Some((_, argument)) => Fault::error("in `pivot`, `value` is an aggregate and nothing else is")
                 .at(argument.value.span),
+            None if ordered[key_count].value.is_constant() => {
+                super::verbs::constant_key(&ordered[key_count].value)
+            }
             None => {
                 names.splice(key_count.., ["across", "value"].map(|role| hidden(role, span).text));
                 self.group_into(&ordered, names);
@@ -64,19 +67,24 @@ impl Lowerer<'_> {
                 });
             }
         };
-        self.fail_verb(fault.hint(example));
+        self.fail_verb(if fault.0.hint.is_some() { fault } else { fault.hint(example) });
     }
 
     fn group_into(&mut self, arguments: &[&Argument], names: Vec<String>) {
         let is_key: Vec<bool> =
             arguments.iter().map(|argument| !self.has_aggregate(&argument.value)).collect();
+        if !self.check_keys(arguments, &is_key) {
+            return self.scope().table = Typed::never(arguments[0].value.span);
+        }
         let (mut groups, mut kept) = (Groups::default(), vec![None; arguments.len()]);
         for index in (0..arguments.len()).filter(|&index| is_key[index]) {
-            let (column, before) = (self.argument_column(arguments[index]), columns_of(&self.scope().table));
+            let (column, before) = (self.key_column(arguments[index]), columns_of(&self.scope().table));
             groups.columns.set(&column.text, before.type_of(&column.text).cloned().unwrap_or(Type::Never));
             groups.keys.push((names[index].clone(), column.clone()));
             kept[index] = Some(column);
         }
+        // A running value inside an aggregate follows its own group's rows.
+        self.scope().by = groups.keys.iter().map(|(_, column)| column.clone()).collect();
         self.scope().groups = Some(groups);
         let results = (0..arguments.len()).filter(|&index| !is_key[index]);
         let results: Vec<_> =

@@ -30,7 +30,8 @@ impl Lowerer<'_> {
         let is_key = |this: &Self, name: &Name| match holder.ty {
             _ if name.text.starts_with('$') => false,
             Type::Table(_) | Type::Row(_) => true,
-            Type::Lines(_) | Type::Line(_) if this.facts.heading_keys.contains(&name.text) => true,
+            Type::Lines(axis) if this.facts.heading_keys.contains(&(axis, name.text.clone())) => true,
+            Type::Line(axis) if this.facts.heading_keys.contains(&(axis.other(), name.text.clone())) => true,
             _ => this.find_variable(&name.text).is_none(),
         };
         let place = match member {

@@ -13,12 +13,14 @@ mod expression;
 mod formulas;
 mod functions;
 mod grouping;
+mod joins;
 mod layout;
 mod members;
 mod names;
 mod parameters;
 mod reshaping;
 mod sheet;
+mod slips;
 mod statement;
 mod table_values;
 mod verbs;
@@ -33,6 +35,7 @@ lalrpop_util::lalrpop_mod!(
 use std::collections::{HashMap, HashSet};
 
 use tgn_runtime::fault::{Fault, Outcome, Span};
+use tgn_runtime::sheet::Axis;
 
 use super::builder::{Builder, Typed};
 use super::syntax::{self, Comments};
@@ -88,7 +91,7 @@ struct Facts {
     /// By the place where the variable is declared.
     variables: HashMap<(Instance, Span), Type>,
     results: HashMap<Instance, Type>,
-    heading_keys: HashSet<String>,
+    heading_keys: HashSet<(Axis, String)>,
     /// Whether this pass has used a fact that it then found too narrow.
     have_grown: bool,
 }

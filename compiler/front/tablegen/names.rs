@@ -18,6 +18,7 @@ pub struct Outline<'a> {
     pub functions: HashMap<&'a str, &'a Function>,
     /// What each function changes itself.
     pub changes: HashMap<&'a str, Changes>,
+    pub may_write_sheet: bool,
     /// Where each top-level variable is first assigned.
     first_assigned: HashMap<&'a str, Span>,
     /// Every name that some function mentions, and so may use as a global.
@@ -36,6 +37,7 @@ impl<'a> Outline<'a> {
         ast::walk_block(program, &mut |found| {
             outline.assigned.extend(target_of(found).map(|name| name.text.as_str()))
         });
+        outline.may_write_sheet = Changes::of_block(program).reach_sheet();
         for statement in program {
             let mut targets = Vec::new();
             match statement {

@@ -2,14 +2,14 @@
 
 use tgn_runtime::engine::Schema;
 use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::program::{Action, Constant, JoinKind, Name, Step};
+use tgn_runtime::program::{Action, Constant, Name, Step};
 use tgn_runtime::{names, number};
 
 use super::Lowerer;
-use super::ast::{Argument, Expression, Kind, Operator};
+use super::ast::{Argument, Expression, Kind};
 use crate::front::builder::Typed;
 use crate::front::tables::columns_of;
-use crate::ir::{Column, Columns, Comparison, Others, Type};
+use crate::ir::{Column, Columns, Others, Type};
 
 impl Lowerer<'_> {
     pub fn drop_columns(&mut self, arguments: &[Argument], span: Span) {
@@ -49,34 +49,6 @@ impl Lowerer<'_> {
             .retain(|column| column.is_certain || new_names.iter().all(|new| new.text != column.name));
         self.change_table(|this, table| {
             this.builder.act(table, Action::Rename(new_names.into_iter().zip(old_names).collect()), columns)
-        });
-    }
-
-    pub fn join(&mut self, kind: JoinKind, arguments: &[Argument], span: Span) {
-        let example = "as in `join(accounts, id)`, or `join(accounts, account == id)` if the names differ";
-        let Some((other, keys @ [_, ..])) =
-            arguments.split_first().filter(|_| arguments.iter().all(|argument| argument.label.is_none()))
-        else {
-            return self.fail_verb(
-                Fault::error("a join takes a table and then its keys, without labels").at(span).hint(example),
-            );
-        };
-        let left_keys: Vec<Name> = keys.iter().map(|key| self.whole_column(side(key, 0))).collect();
-        let mut right_keys = Vec::new();
-        let right = self.outside_verb(|this| {
-            let right = this.table_argument(other);
-            this.within_verb(right, |this| {
-                right_keys = keys.iter().map(|key| this.whole_column(side(key, 1))).collect()
-            })
-        });
-        let keys: Vec<(Name, Name)> = left_keys.into_iter().zip(right_keys).collect();
-        let columns = if kind == JoinKind::Anti {
-            self.columns()
-        } else {
-            joined(self.columns(), &columns_of(&right), &keys, kind)
-        };
-        self.change_table(|this, table| {
-            this.builder.step(table, Step::Join { kind, keys }, &[right], columns)
         });
     }
 
@@ -148,11 +120,11 @@ impl Lowerer<'_> {
         }
     }
 
-    fn columns(&mut self) -> Columns {
+    pub fn columns(&mut self) -> Columns {
         (*columns_of(&self.scope().table)).clone()
     }
 
-    fn table_argument(&mut self, argument: &Argument) -> Typed {
+    pub fn table_argument(&mut self, argument: &Argument) -> Typed {
         match self.expression(&argument.value) {
             path @ Typed { ty: Type::Text, .. } => self.builder.fail(
                 Fault::error("a table is needed here, but this is text")
@@ -194,16 +166,8 @@ impl Lowerer<'_> {
     }
 }
 
-/// One side of `left == right`; a key that is one name is both.
-fn side(key: &Argument, index: usize) -> &Expression {
-    match &key.value.kind {
-        Kind::Binary(Operator::Compare(Comparison::Equal), pair) => &pair[index],
-        _ => &key.value,
-    }
-}
-
 /// Adds a column whose name gets `_2` if it is taken. In a table from a file, that is not yet known.
-fn add_apart(columns: &mut Columns, name: &str, ty: &Type) {
+pub fn add_apart(columns: &mut Columns, name: &str, ty: &Type) {
     let free = names::unused(name, |name| columns.find(name).is_some_and(|column| column.is_certain));
     let Some(taken) = columns.type_of(&free).cloned() else { return columns.set(&free, ty.clone()) };
     columns.set(&free, taken.join(ty));
@@ -211,29 +175,4 @@ fn add_apart(columns: &mut Columns, name: &str, ty: &Type) {
     let ty = columns.type_of(&next).unwrap_or(&Type::Never).join(ty);
     columns.known.retain(|column| column.name != next);
     columns.known.push(Column { name: next, ty, is_certain: false });
-}
-
-fn joined(mut columns: Columns, right: &Columns, keys: &[(Name, Name)], kind: JoinKind) -> Columns {
-    for (left_key, right_key) in keys.iter().filter(|_| kind == JoinKind::Full) {
-        let ty = [columns.type_of(&left_key.text), right.type_of(&right_key.text)]
-            .into_iter()
-            .flatten()
-            .fold(Type::Never, |ty, more| ty.join(more));
-        columns.set(&left_key.text, ty);
-    }
-    for column in right.known.iter().filter(|column| keys.iter().all(|(_, key)| key.text != column.name)) {
-        add_apart(&mut columns, &column.name, &column.ty);
-    }
-    if let Some(others) = &right.others {
-        columns
-            .known
-            .iter_mut()
-            .filter(|column| !column.is_certain)
-            .for_each(|column| column.ty = column.ty.join(&others.ty));
-        columns.others = Some(Others {
-            ty: columns.others.map_or(Type::Never, |own| own.ty).join(&others.ty),
-            source: None,
-        });
-    }
-    columns
 }

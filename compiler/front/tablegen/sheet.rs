@@ -1,16 +1,16 @@
 //! The sheet: coordinates, the next free row and column, headings, and live rows and columns.
 
-use tgn_runtime::fault::Span;
+use tgn_runtime::fault::{Fault, Span};
 use tgn_runtime::intrinsics::sheet;
 use tgn_runtime::program::Name;
 use tgn_runtime::sheet::Axis;
 
 use super::Lowerer;
 use super::assign::Place;
-use super::ast::{Expression, Kind};
+use super::ast::{Expression, Kind, Operator};
 use crate::front::builder::Typed;
 use crate::front::convert::axis_code;
-use crate::ir::Type;
+use crate::ir::{Comparison, Type};
 
 /// Whose headings an assignment to this name sets.
 pub fn heading_axis(name: &str) -> Option<Axis> {
@@ -60,6 +60,26 @@ impl Lowerer<'_> {
         }
     }
 
+    /// The first or last row or column, or such a cell of one. Neither makes a list of the cells.
+    pub fn end_of(&mut self, part: &Typed, is_last: bool, span: Span) -> Typed {
+        let is_last = Typed::bool(is_last, span);
+        match part.ty {
+            Type::Lines(axis) => self.builder.runtime(
+                &sheet::sheet_end_line,
+                &[&axis_code(axis, span), &is_last],
+                Type::Line(axis),
+                span,
+            ),
+            Type::Line(axis) => self.builder.runtime(
+                &sheet::sheet_end_cell,
+                &[&axis_code(axis, span), part, &is_last],
+                Type::Any,
+                span,
+            ),
+            _ => unreachable!("this is no part of the sheet"),
+        }
+    }
+
     pub fn read_sheet(&mut self, place: &Place, span: Span) -> Typed {
         match place {
             Place::Cell(_, row, column) => {
@@ -101,30 +121,37 @@ impl Lowerer<'_> {
     /// In `_rows = …` and `_cols = …`, a name that is no variable is its own text and key.
     pub fn assign_headings(&mut self, target: &Name, value: &Expression) -> Typed {
         let takes_bare_words = matches!(target.text.as_str(), "_rows" | "_cols");
+        let axis = heading_axis(&target.text).expect("the caller checked");
         let (mut items, mut is_written_out) = (Vec::new(), true);
         for item in value.items() {
             let word = item.name().filter(|name| takes_bare_words && self.is_bare_word(name));
             let key = word.cloned().or_else(|| self.as_keyed(item).map(|(key, _)| key));
             is_written_out &= key.is_some() || matches!(item.kind, Kind::Text(_) | Kind::Number(_));
-            self.note_heading_keys(key.map(|key| key.text));
+            self.note_heading_keys(axis, key.map(|key| key.text));
+            if let Kind::Binary(Operator::Compare(Comparison::Greater), pair) = &item.kind
+                && let (Some(name), Kind::Text(_)) = (pair[0].name(), &pair[1].kind)
+                && self.find_variable(&name.text).is_some_and(|variable| variable.ty == Type::Number)
+            {
+                let fault =
+                    Fault::error(format!("`{}` is a variable, so this compares", name.text)).at(item.span);
+                return self
+                    .builder
+                    .fail(fault.hint(format!("write the key in quotes: `\"{}\" > …`", name.text)));
+            }
             items.push(match word.map(|word| self.builder.text(&word.text, word.span)) {
                 Some(text) => (Some(text.clone()), text),
                 None => self.list_item(item, None),
             });
         }
         let headings = self.builder.join_items(items, value.span);
-        self.set_headings(
-            heading_axis(&target.text).expect("the caller checked"),
-            headings.clone(),
-            !is_written_out,
-        );
+        self.set_headings(axis, headings.clone(), !is_written_out);
         headings
     }
 
     /// If the headings were made elsewhere, any key written so far may be one of theirs.
     fn set_headings(&mut self, axis: Axis, headings: Typed, is_made_elsewhere: bool) {
         if is_made_elsewhere {
-            self.note_heading_keys(self.keys.clone());
+            self.note_heading_keys(axis, self.keys.clone());
         }
         let (span, headings) = (headings.span, self.builder.list(headings));
         self.builder.runtime(
@@ -135,7 +162,7 @@ impl Lowerer<'_> {
         );
     }
 
-    fn note_heading_keys(&mut self, keys: impl IntoIterator<Item = String>) {
-        keys.into_iter().for_each(|key| self.facts.have_grown |= self.facts.heading_keys.insert(key));
+    fn note_heading_keys(&mut self, axis: Axis, keys: impl IntoIterator<Item = String>) {
+        keys.into_iter().for_each(|key| self.facts.have_grown |= self.facts.heading_keys.insert((axis, key)));
     }
 }

@@ -79,6 +79,10 @@ impl Lowerer<'_> {
                 .into_iter()
                 .for_each(|fault| self.builder.report(fault.at(test.span).hint("write `==` to compare")));
         }
+        if test.items().len() > 1 {
+            let fault = Fault::error("the commas make this test a list, which is always true").at(test.span);
+            self.builder.report(fault.hint("put the list in parentheses: `x in (a, b)`"));
+        }
         self.condition(test)
     }
 

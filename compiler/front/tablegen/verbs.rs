@@ -4,13 +4,13 @@ use std::collections::HashSet;
 
 use tgn_runtime::fault::{Fault, Span};
 use tgn_runtime::names;
-use tgn_runtime::program::{JoinKind, Name, SortKey, Step};
+use tgn_runtime::program::{Action, JoinKind, Name, SortKey, Step};
 
 use super::Lowerer;
 use super::ast::{Argument, Expression, Kind};
 use super::changes::Changes;
 use crate::front::builder::Typed;
-use crate::front::tables::{columns_of, hidden};
+use crate::front::tables::{columns_of, hidden, with_column};
 use crate::ir::Type;
 
 type Lower<'a> = fn(&mut Lowerer<'a>, &[Argument], Span);
@@ -60,7 +60,8 @@ impl<'a> Lowerer<'a> {
             this.scope().changes = Changes::of_arguments(arguments, this.outline);
             if let Some((by, keys)) = by {
                 this.require_some(keys, "by(region)", by.span);
-                this.scope().by = this.key_columns(keys);
+                this.scope().by =
+                    this.key_columns(keys).into_iter().map(|key| this.set_aside(key, arguments)).collect();
                 if !matches!(name.text.as_str(), "derive" | "select" | "where" | "head" | "tail") {
                     this.misplaced_by(&[], by.span);
                 }
@@ -144,10 +145,10 @@ impl<'a> Lowerer<'a> {
                         .hint("a minus sorts downwards: `sort(-total)`"),
                 );
             }
-            match &value.kind {
-                Kind::Negate(inner) => SortKey { column: self.whole_column(inner), descending: true },
-                _ => SortKey { column: self.whole_column(value), descending: false },
-            }
+            let (key, descending) =
+                if let Kind::Negate(inner) = &value.kind { (&**inner, true) } else { (value, false) };
+            self.refuse_constant(key);
+            SortKey { column: self.whole_column(key), descending }
         };
         let keys = arguments.iter().map(key).collect();
         self.same_columns(Step::Sort { keys }, &[]);
@@ -167,7 +168,37 @@ impl<'a> Lowerer<'a> {
     }
 
     pub fn key_columns(&mut self, arguments: &[Argument]) -> Vec<Name> {
-        arguments.iter().map(|argument| self.argument_column(argument)).collect()
+        arguments.iter().map(|argument| self.key_column(argument)).collect()
+    }
+
+    /// A label shows that a constant is meant.
+    pub fn key_column(&mut self, argument: &Argument) -> Name {
+        if argument.label.is_none() {
+            self.refuse_constant(&argument.value);
+        }
+        self.argument_column(argument)
+    }
+
+    /// A string gets its own error, from `whole_column`.
+    fn refuse_constant(&mut self, key: &Expression) {
+        if key.is_constant() && !matches!(key.kind, Kind::Text(_)) {
+            self.builder.report(constant_key(key));
+        }
+    }
+
+    /// The groups of a `by` stay as they are, even if the verb goes on to replace one of their keys.
+    fn set_aside(&mut self, key: Name, arguments: &[Argument]) -> Name {
+        let mut labels = arguments.iter().filter_map(|argument| argument.label.as_ref());
+        if !labels.any(|label| names::loosely(&label.text) == names::loosely(&key.text)) {
+            return key;
+        }
+        let copy = hidden("key", key.span);
+        self.change_table(|this, table| {
+            let ty = this.builder.column_type(&columns_of(&table), &key);
+            let columns = with_column(&table, &copy.text, ty);
+            this.builder.act(table, Action::Copy { name: copy.text.clone(), from: key }, columns)
+        });
+        copy
     }
 
     /// Applies a step that leaves the columns as they are.
@@ -255,4 +286,12 @@ impl<'a> Lowerer<'a> {
         let formula = self.formula(value, lower);
         self.change_table(|this, table| this.builder.define(table, name, formula));
     }
+}
+
+pub fn constant_key(key: &Expression) -> Fault {
+    let hint = match &key.kind {
+        Kind::Text(text) => format!("write the name without quotes, in backticks if need be: `{text}`"),
+        _ => "a column is given by its name, which cannot be a number or come from a parameter".to_owned(),
+    };
+    Fault::error("this is the same for every row, where a column is needed").at(key.span).hint(hint)
 }

@@ -75,6 +75,7 @@ fn hint(mistake: &Mistake) -> Option<String> {
         (_, "def" | "function" | "fn") => "a function starts with `func`, as in `func area(width, height)`",
         (_, "for") => "a loop is `foreach x in xs`, or `foreach i in _range(1, 10)`",
         (_, "elif" | "elsif") => "write `elseif`",
+        (_, "global") => "`global` goes with an assignment: `global total = 0`",
         (_, "let" | "var" | "const") => "a variable needs no keyword: `x = 1`",
         (_, "print" | "echo") if before == first_word => "write `_print(x)`",
         (_, "SELECT" | "select") if before == first_word => {

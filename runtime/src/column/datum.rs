@@ -43,6 +43,17 @@ impl<'a> Datum<'a> {
 pub struct Style {
     pub decimal: DecimalMark,
     pub dates: DateOrder,
+    pub stated: Stated,
+}
+
+/// What JSON or a workbook itself calls a cell. It matters only when the cell is written with a type again.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Stated {
+    #[default]
+    Nothing,
+    Text,
+    /// Anything but text. Its decimal mark is the point.
+    Value,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -64,10 +75,11 @@ pub enum DateOrder {
 }
 
 impl Style {
-    /// The style in four bits.
+    /// The style in five bits. A stated value takes the decimal mark's spare code.
     #[inline(always)]
     pub fn to_bits(self) -> u8 {
-        self.decimal as u8 | (self.dates as u8) << 2
+        let decimal = if self.stated == Stated::Value { 3 } else { self.decimal as u8 };
+        decimal | (self.dates as u8) << 2 | u8::from(self.stated == Stated::Text) << 4
     }
 
     #[inline(always)]
@@ -76,6 +88,13 @@ impl Style {
         Self {
             decimal: [Point, Comma, Doubtful, Point][usize::from(bits & 3)],
             dates: [Unknown, DayFirst, MonthFirst, Unknown][usize::from(bits >> 2 & 3)],
+            stated: if bits & 3 == 3 {
+                Stated::Value
+            } else if bits & 16 != 0 {
+                Stated::Text
+            } else {
+                Stated::Nothing
+            },
         }
     }
 }

@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 pub use builder::ColumnBuilder;
-pub use datum::{DateOrder, Datum, DecimalMark, Style};
+pub use datum::{DateOrder, Datum, DecimalMark, Stated, Style};
 pub use origin::{Origin, Origins, Sources, note_origin};
 pub use slot::{Slot, kind};
 

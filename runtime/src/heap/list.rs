@@ -139,11 +139,11 @@ impl List {
     pub fn missing_key(&self, key: &[u8]) -> Fault {
         let keys = self.keys();
         let known = keys.iter().filter_map(|(key, _)| std::str::from_utf8(key).ok());
-        Fault::error(format!("there is no key {}", quoted(key))).hint(names::suggestion(
-            &String::from_utf8_lossy(key),
-            known,
-            "keys",
-        ))
+        let hint = match key {
+            b"length" | b"size" | b"len" if keys.is_empty() => "`_length(xs)` counts the items".to_owned(),
+            _ => names::suggestion(&String::from_utf8_lossy(key), known, "keys"),
+        };
+        Fault::error(format!("there is no key {}", quoted(key))).hint(hint)
     }
 }
 

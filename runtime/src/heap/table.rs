@@ -138,6 +138,16 @@ impl Table {
         Value::from_column(&self.column(context, column)?, row)
     }
 
+    pub fn last_if_open(&self, column: &[u8]) -> Outcome<Value> {
+        let (Some(builders), Ok(column)) = (self.open_columns(), self.find(column)) else {
+            return Ok(Value::EMPTY);
+        };
+        let builder = &builders[column];
+        builder.rows().checked_sub(1).map_or(Ok(Value::EMPTY), |row| {
+            Value::from_cell(builder.cells().get(row), || builder.origin(row))
+        })
+    }
+
     pub fn column_as_list(&self, context: Context, index: usize) -> Outcome<Value> {
         if let Some((_, list)) = self.lists.borrow().iter().find(|(column, _)| *column == index) {
             return Ok(list.clone());

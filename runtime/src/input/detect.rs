@@ -36,8 +36,7 @@ pub fn open(
     let head = source.head(SAMPLE)?;
     let is_json = match extension {
         _ if options.separator.is_none() && is_binary(head) => {
-            return Err(Fault::error(format!("{} does not look like a text file", source.name))
-                .hint("save it as CSV, or name its encoding with `--encoding`"));
+            return Err(super::headings::not_text(&source.name));
         }
         "json" | "jsonl" | "ndjson" => true,
         "csv" | "tsv" => false,

@@ -1,11 +1,11 @@
 //! Finds the header among the first rows of a file or sheet, and turns its cells into column names.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use super::{MOST_COLUMNS, ReadOptions};
 use crate::column::DecimalMark;
 use crate::fault::{Fault, Outcome, Severity, counted};
-use crate::names::loosely;
+use crate::names::{loosely, unique_names};
 use crate::number::{self, Reading};
 
 /// How many records have a say in the separator and may be the header.
@@ -32,15 +32,21 @@ pub fn find_header(rows: &impl Candidates, options: &ReadOptions, wanted: &[Stri
         let names: HashSet<String> = unique_names(&cells).iter().map(|name| loosely(name)).collect();
         wanted.iter().all(|name| names.contains(&loosely(name)))
     };
+    let is_number = |cell: String| {
+        [DecimalMark::Point, DecimalMark::Comma].into_iter().any(|mark| reads(cell.as_bytes(), mark))
+    };
+    // A row with a number, under one without that is as wide, is data that happens to hold the names.
+    let is_data = |row: usize| {
+        let is_header =
+            |above| rows.filled_width(above) >= rows.filled_width(row) && !rows.texts(above).any(is_number);
+        rows.texts(row).any(is_number) && (0..row).any(is_header)
+    };
     if !wanted.is_empty()
-        && let Some(place) = candidates().find(holds_wanted)
+        && let Some(place) = candidates().find(holds_wanted).filter(|&place| !is_data(place))
     {
         return Ok(place);
     }
     let place = candidates().find(|&row| rows.filled_width(row) > 1).unwrap_or(0);
-    let is_number = |cell: String| {
-        [DecimalMark::Point, DecimalMark::Comma].into_iter().any(|mark| reads(cell.as_bytes(), mark))
-    };
     if place > 0 && rows.texts(place).any(is_number) {
         let (first, line) = (rows.line(0), rows.line(place));
         let message = "cannot tell which line is the header: the first with several cells holds a number";
@@ -62,30 +68,6 @@ pub fn skip_note(file: &str, line: u64) -> (String, Fault) {
     (format!("title of {file}"), Fault::new(Severity::Note, message).hint(hint))
 }
 
-/// Names the blank headings by their place, and numbers the repeated ones.
-pub fn unique_names(headings: &[String]) -> Vec<String> {
-    let written: HashSet<&str> = headings.iter().map(String::as_str).collect();
-    let mut uses: HashMap<String, usize> = HashMap::new();
-    let name = |(index, heading): (usize, &String)| {
-        let base = if heading.is_empty() { format!("column_{}", index + 1) } else { heading.clone() };
-        let count = uses.entry(base.clone()).or_default();
-        loop {
-            *count += 1;
-            let name = if *count == 1 { base.clone() } else { format!("{base}_{count}") };
-            // A made-up name must not take one that the file itself uses.
-            if name == *heading || !written.contains(name.as_str()) {
-                return name;
-            }
-        }
-    };
-    let mut names: Vec<String> = headings.iter().enumerate().map(name).collect();
-    // Two made-up names can still meet, as when `column` is repeated beside a blank heading.
-    if names.iter().collect::<HashSet<_>>().len() < names.len() {
-        names = unique_names(&names);
-    }
-    names
-}
-
 pub fn reads(cell: &[u8], mark: DecimalMark) -> bool {
     matches!(number::read(cell, mark), Reading::Number(_))
 }
@@ -98,4 +80,17 @@ pub fn empty_file(name: &str, options: &ReadOptions) -> Fault {
         }
         _ => Fault::error(format!("{name} is empty")).hint("a table needs at least a line of column names"),
     }
+}
+
+pub fn not_text(name: &str) -> Fault {
+    Fault::error(format!("{name} does not look like a text file"))
+        .hint("save it as CSV, or name its encoding with `--encoding`")
+}
+
+pub fn too_many_cells(cells: usize, columns: usize) -> Fault {
+    Fault::error(format!(
+        "a row has {}, but the table has {}",
+        counted(cells, "cell"),
+        counted(columns, "column")
+    ))
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{Format, MOST_SLOTS, Piece, Pieces, ReadOptions};
-use crate::column::{Batch, Column, Datum, DecimalMark, Origin, Origins, Slot, Style};
+use crate::column::{Batch, Column, Datum, DecimalMark, Origin, Origins, Slot, Stated, Style};
 use crate::fault::Outcome;
 use crate::report::Reporter;
 use crate::run::process;
@@ -37,6 +37,10 @@ pub struct Listed<R> {
 impl<R: Rows> Format for Listed<R> {
     fn names(&self) -> &[String] {
         &self.names
+    }
+
+    fn decimal(&self) -> DecimalMark {
+        self.options.decimal.unwrap_or_default()
     }
 
     fn scan(&self, needed: &[bool], _again: bool) -> Outcome<Box<dyn Pieces + '_>> {
@@ -118,7 +122,8 @@ impl Cells<'_> {
     pub fn set(&mut self, row: usize, column: usize, text: &str, is_number: bool) {
         if self.needs(column) && !self.options.na.iter().any(|marker| marker == text) {
             let decimal = self.options.decimal.filter(|_| !is_number).unwrap_or(DecimalMark::Point);
-            let cell = Datum::Cell(text.as_bytes(), Style { decimal, dates: self.options.dates });
+            let stated = if is_number { Stated::Value } else { Stated::Text };
+            let cell = Datum::Cell(text.as_bytes(), Style { decimal, dates: self.options.dates, stated });
             self.columns[column][row] = Slot::encode(cell, &mut self.bytes);
         }
     }

@@ -11,20 +11,21 @@ mod json;
 mod listed;
 mod options;
 mod source;
+mod spellings;
 mod xlsx;
 
 use std::path::Path;
 use std::sync::Arc;
 
 pub use options::ReadOptions;
+pub use spellings::Spellings;
 
-use crate::column::Batch;
+use crate::column::{Batch, DecimalMark};
 use crate::fault::{Fault, Outcome};
+use crate::limits::{COLUMNS as MOST_COLUMNS, ROW_BYTES as LONGEST_ROW};
 use crate::report::Reporter;
 use source::Source;
 
-const MOST_COLUMNS: usize = 100_000;
-const LONGEST_ROW: usize = 64 << 20;
 /// The most cells in a piece. Short rows are padded, so a piece's bytes alone do not bound them.
 const MOST_SLOTS: usize = 4 << 20;
 const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
@@ -35,6 +36,7 @@ pub struct Input(Box<dyn Format>);
 /// What each kind of file provides. See [`Input`] for the meaning of the methods.
 trait Format: Send + Sync {
     fn names(&self) -> &[String];
+    fn decimal(&self) -> DecimalMark;
     fn scan(&self, needed: &[bool], again: bool) -> Outcome<Box<dyn Pieces + '_>>;
 }
 
@@ -77,6 +79,11 @@ impl Input {
 
     pub fn names(&self) -> &[String] {
         self.0.names()
+    }
+
+    /// The decimal mark of the numbers that it writes as text.
+    pub fn decimal(&self) -> DecimalMark {
+        self.0.decimal()
     }
 
     /// Starts a pass that fills the `needed` columns. A file can be scanned any number of times, also

@@ -16,6 +16,8 @@ pub struct ReadOptions {
     pub columns: Option<Vec<String>>,
     pub sheet: Option<String>,
     pub decimal: Option<DecimalMark>,
+    /// The mark for a file that leaves it in doubt.
+    pub decimal_if_doubtful: Option<DecimalMark>,
     pub dates: DateOrder,
     /// Texts that stand for an empty cell.
     pub na: Vec<String>,
@@ -24,6 +26,11 @@ pub struct ReadOptions {
 impl ReadOptions {
     pub const NAMES: &[&str] =
         &["encoding", "separator", "no-trim", "skip", "columns", "sheet", "decimal", "dates", "na"];
+
+    /// What still holds for a file other than those that these options were given with.
+    pub fn for_other_files(&self) -> Self {
+        Self { decimal_if_doubtful: self.decimal, dates: self.dates, na: self.na.clone(), ..Self::default() }
+    }
 
     /// Sets an option from its name on the command line. Each `na` adds to those before it.
     pub fn set(&mut self, name: &str, value: &str) -> Outcome {

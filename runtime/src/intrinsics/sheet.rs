@@ -8,7 +8,7 @@ use crate::fault::Outcome;
 use crate::heap::{List, Ref, Table, Value};
 use crate::run::Frame;
 use crate::scalar::to_index;
-use crate::sheet::Axis;
+use crate::sheet::{Axis, Sheet};
 
 functions! {
     Ordered fn sheet_get[frame](row: f64, column: f64) -> Value { frame.run().sheet.borrow().get(coordinate(row, column)?) }
@@ -40,7 +40,21 @@ functions! {
     }
 
     Ordered fn sheet_line[frame](axis: i64, line: f64) -> Value {
-        Value::new(frame.run().sheet.borrow().line(Axis::from_code(axis), line as usize)?)
+        let (sheet, axis) = (frame.run().sheet.borrow(), Axis::from_code(axis));
+        Value::new(sheet.line(axis, existing(&sheet, axis, line)?)?)
+    }
+
+    Ordered fn sheet_end_line[frame](axis: i64, is_last: bool) -> f64 {
+        if is_last { frame.run().sheet.borrow().length(Axis::from_code(axis)).saturating_sub(1) as f64 } else { 0.0 }
+    }
+
+    /// A line's first or last cell that is not empty.
+    Ordered fn sheet_end_cell[frame](axis: i64, line: f64, is_last: bool) -> Value {
+        let (sheet, axis) = (frame.run().sheet.borrow(), Axis::from_code(axis));
+        let line = existing(&sheet, axis, line)?;
+        let cells = (0..sheet.length(axis.other())).map(|along| sheet.get(axis.place(line, along)));
+        let mut filled = cells.filter(|cell| cell.datum() != Some(Datum::Empty));
+        if is_last { filled.next_back() } else { filled.next() }.unwrap_or(Value::EMPTY)
     }
 
     /// Every cell, line by line.
@@ -56,6 +70,15 @@ functions! {
 
     Ordered fn sheet_set_headings[frame](axis: i64, headings: Ref) -> () {
         frame.run().sheet.borrow_mut().set_headings(Axis::from_code(axis), headings.expect::<List>().clone())?
+    }
+}
+
+/// Any line of a blank sheet may be read, so that a total can start from nothing.
+fn existing(sheet: &Sheet, axis: Axis, line: f64) -> Outcome<usize> {
+    if sheet.length(axis) == 0 {
+        Ok(line as usize)
+    } else {
+        check_index(line, sheet.length(axis), axis.noun())
     }
 }
 
@@ -79,11 +102,10 @@ fn coordinate(row: f64, column: f64) -> Outcome<(usize, usize)> {
 
 fn find(frame: &Frame, axis: Axis, place: &Value, is_reading: bool) -> Outcome<usize> {
     let sheet = frame.run().sheet.borrow();
-    let noun = if axis == Axis::Rows { "row" } else { "column" };
     match place.scalar()? {
         Datum::Text(key) => sheet.find(axis, key),
         Datum::Cell(key, _) if sheet.headings(axis).is_some() => sheet.find(axis, key),
-        _ if is_reading => check_index(number_of(place)?, sheet.length(axis), noun),
+        _ if is_reading => check_index(number_of(place)?, sheet.length(axis), axis.noun()),
         _ => to_index(number_of(place)?, "an index"),
     }
 }

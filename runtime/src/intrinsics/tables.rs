@@ -9,7 +9,7 @@ use super::values::number_of;
 use crate::abi::functions;
 use crate::column::Datum;
 use crate::engine::{self, Want, verbs};
-use crate::fault::{Fault, Outcome};
+use crate::fault::{Fault, Outcome, Span};
 use crate::heap::{List, Ref, Row, Table, Value};
 use crate::input::ReadOptions;
 use crate::output::{self, Output, WriteOptions};
@@ -30,7 +30,8 @@ functions! {
 
     /// `settings` is a list of input options, keyed by their names.
     Ordered fn read_file[frame](path: Ref, source: i64, settings: Ref) -> Value {
-        let mut options = frame.session.options.read.clone();
+        let (given, has_input) = (&frame.session.options.read, frame.session.program.reads_input);
+        let mut options = if has_input { given.for_other_files() } else { given.clone() };
         for (name, index) in settings.expect::<List>().keys() {
             options.set(&String::from_utf8_lossy(name), &scalar::to_string(settings.items()[index].scalar()?))?;
         }
@@ -48,7 +49,7 @@ functions! {
         }
     }
 
-    Ordered fn print_table[frame](table: Value) -> () { print(frame, table)? }
+    Ordered fn print_table[frame, span](table: Value) -> () { print(frame, table, span)? }
 
     /// Writes a file, in the format of its extension.
     Ordered fn write_table[frame](table: Value, path: Ref) -> () { save(frame, table, path_of(&path)?)? }
@@ -66,10 +67,10 @@ functions! {
     }
 
     /// A statement whose value may be a table prints it if it is.
-    Ordered fn print_if_table[frame](value: Value) -> bool {
+    Ordered fn print_if_table[frame, span](value: Value) -> bool {
         let is_table = value.get::<Table>().is_some();
         if is_table {
-            print(frame, value)?;
+            print(frame, value, span)?;
         }
         is_table
     }
@@ -92,6 +93,9 @@ functions! {
         Value::from_column(Table::into_node(table).collect(frame.context(), &[Want::Surely])?.column(0), 0)?
     }
 
+    /// The last cell of a column, if rows are being appended to the table; otherwise empty.
+    Ordered fn last_if_open(table: Ref, column: Ref) -> Value { table.expect::<Table>().last_if_open(column.bytes())? }
+
     Pure fn row_of(table: Value, index: i64) -> Value { Value::new(Row { table, index: index as usize }) }
 }
 
@@ -99,8 +103,8 @@ fn read(frame: &Frame, paths: &[PathBuf], options: &ReadOptions, source: usize) 
     frame.session.read(paths, options, source).map(Table::value)
 }
 
-fn print(frame: &Frame, table: Value) -> Outcome {
-    frame.run().output.borrow_mut().print_table(frame.context(), &Table::into_node(table))
+fn print(frame: &Frame, table: Value, span: Span) -> Outcome {
+    frame.run().output.borrow_mut().print_table(frame.context(), &Table::into_node(table), span)
 }
 
 fn save(frame: &Frame, table: Value, path: PathBuf) -> Outcome {

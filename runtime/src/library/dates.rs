@@ -15,7 +15,7 @@ functions! {
     /// Text or a cell as a date, in any of the usual spellings.
     Pure fn date[frame](text: Ref) -> DateResult {
         made(match text.scalar()? {
-            Datum::Text(text) => date::read(text, frame.session.options.read.dates)?,
+            Datum::Text(text) => frame.session.spellings.date(text, &frame.session.options.read)?,
             _ => date_of(&text)?,
         })
     }

@@ -30,7 +30,7 @@ functions! {
         finite(numbers(&flows.0)?.iter().rev().fold(0.0, |later, flow| (later + flow) / (1.0 + rate)))?
     }
 
-    /// The rate at which the flows' net present value is zero; of several, the one nearest 10%.
+    /// The rate at which the flows' net present value is zero; of several, the one whose growth is nearest 1.1 by ratio.
     Pure fn irr(flows: NumbersArgument) -> f64 { internal_rate(&numbers(&flows.0)?)? }
 }
 

@@ -2,11 +2,11 @@
 
 use super::statistics::as_column;
 use crate::abi::{ListArgument, ListResult, NumbersResult, TextsResult, functions};
-use crate::engine::verbs::sort_key::{order_keys, warn_of_text_dates};
-use crate::fault::{Fault, Outcome};
+use crate::engine::verbs::sort_key::sort_keys;
+use crate::fault::Outcome;
 use crate::heap::{List, Ref, Value, check_size};
 use crate::intrinsics::lists::locate;
-use crate::number;
+use crate::number::Steps;
 
 functions! {
     /// The numbers from `first` to `last`, both included, `step` apart and free of drift.
@@ -19,8 +19,7 @@ functions! {
     /// The items in the order of the verb `sort`: numbers, dates, text, then empties. Keys stay with their items.
     Pure fn sort[frame](values: ListArgument) -> ListResult {
         let column = as_column(&values.0)?;
-        warn_of_text_dates(&column, &frame.session.reporter);
-        let (ranks, mut order) = (order_keys(&column, false), Vec::from_iter(0..column.rows()));
+        let (ranks, mut order) = (sort_keys(&column, false, &frame.session.reporter)?, Vec::from_iter(0..column.rows()));
         order.sort_by_key(|&index| ranks[index]);
         rearranged(&values.0, &order)?
     }
@@ -52,43 +51,4 @@ fn rearranged(list: &Value, order: &[usize]) -> Outcome<ListResult> {
         keyed.keys().into_iter().try_for_each(|(key, index)| result.set_key(key, places[index]))?;
     }
     Ok(ListResult(Value::new(result)))
-}
-
-/// Evenly spaced numbers. They are counted in units of the last decimal place, so that 0.1 taken three
-/// times is 0.3.
-pub struct Steps {
-    first: f64,
-    step: f64,
-    scale: f64,
-    pub count: f64,
-}
-
-impl Steps {
-    pub fn new(first: f64, last: f64, step: f64) -> Outcome<Steps> {
-        if !(first.is_finite() && last.is_finite() && step.is_finite()) {
-            return Err(Fault::error("a range needs numbers for its ends and its step, but one is empty"));
-        }
-        if step == 0.0 {
-            return Err(Fault::error("the step of a range cannot be zero"));
-        }
-        let is_exact = |scale: f64| {
-            let fits = |x: f64| (x * scale).abs() < 9e15;
-            fits(last) && [first, step].iter().all(|&x| fits(x) && (x * scale).round() / scale == x)
-        };
-        let Some(scale) = (0..16).map(|places| 10f64.powi(places)).find(|&scale| is_exact(scale)) else {
-            return Ok(Steps {
-                first,
-                step,
-                scale: 1.0,
-                count: (number::floor((last - first) / step) + 1.0).max(0.0),
-            });
-        };
-        let (first, step) = ((first * scale).round(), (step * scale).round());
-        let last = if step > 0.0 { number::floor(last * scale) } else { number::ceil(last * scale) };
-        Ok(Steps { first, step, scale, count: (((last - first) / step).floor() + 1.0).max(0.0) })
-    }
-
-    pub fn at(&self, index: usize) -> f64 {
-        (self.first + index as f64 * self.step) / self.scale
-    }
 }

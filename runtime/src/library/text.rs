@@ -6,7 +6,7 @@ use super::regex::with_regex;
 use crate::abi::{
     ListArgument, PatternArgument, RegexArgument, TextArgument, TextResult, TextsResult, functions,
 };
-use crate::column::{Datum, Style};
+use crate::column::Datum;
 use crate::fault::Fault;
 use crate::heap::{Ref, Value, check_length, check_size};
 use crate::intrinsics::dates::date_of;
@@ -29,9 +29,9 @@ functions! {
     }
 
     /// Text or a cell as a number.
-    Pure fn num(x: Ref) -> f64 {
+    Pure fn num[frame](x: Ref) -> f64 {
         match x.scalar()? {
-            Datum::Text(text) => scalar::read_number(text.trim_ascii(), Style::default())?,
+            Datum::Text(text) => frame.session.spellings.number(text.trim_ascii(), &frame.session.options.read)?,
             Datum::Empty => number::EMPTY,
             _ => number_of(&x)?,
         }

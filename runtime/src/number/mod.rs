@@ -15,6 +15,7 @@ mod read_column;
 #[cfg(target_arch = "x86_64")]
 mod read_vector;
 mod round;
+mod steps;
 mod sum;
 
 pub use decimal::Decimal;
@@ -24,6 +25,7 @@ pub use print::{Digits, print, print_short};
 pub use read::{Reading, compare_exactly, is_missing_marker, read, why_unreadable};
 pub use read_column::read_slots;
 pub use round::{ceil, floor, round};
+pub use steps::Steps;
 pub use sum::{Moments, Sum};
 
 pub const EMPTY: f64 = f64::from_bits(0x7FF8_0000_0000_0001);

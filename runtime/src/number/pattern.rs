@@ -13,7 +13,11 @@ use crate::fault::{Fault, Outcome, quoted};
 
 /// Accepts a pattern for numbers or one for dates.
 pub fn check_pattern(pattern: &str) -> Outcome {
-    if date::is_pattern(pattern) { date::check_pattern(pattern) } else { Pattern::parse(pattern).map(drop) }
+    if date::is_pattern(pattern) {
+        date::format(0, pattern).map(drop)
+    } else {
+        Pattern::parse(pattern).map(drop)
+    }
 }
 
 pub struct Pattern(Vec<Section>);

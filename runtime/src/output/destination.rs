@@ -33,6 +33,10 @@ impl Destination {
         Ok(Self { writer: BufWriter::with_capacity(BUFFER_SIZE, file), staged, is_terminal, action })
     }
 
+    pub fn is_file(&self) -> bool {
+        self.staged.is_some()
+    }
+
     pub fn write(&mut self, bytes: &[u8]) -> Outcome {
         self.writer.write_all(bytes).map_err(|error| Fault::io(&self.action, &error))?;
         if self.is_terminal && bytes.ends_with(b"\n") { self.flush() } else { Ok(()) }

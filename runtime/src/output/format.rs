@@ -55,7 +55,7 @@ impl Format {
     }
 
     /// The format that a file's extension stands for, in any case.
-    pub fn from_path(path: &Path) -> Option<Format> {
+    fn from_path(path: &Path) -> Option<Format> {
         let extension = path.extension()?.to_str()?.to_lowercase();
         FORMATS.iter().find(|(.., known)| known.contains(&extension.as_str())).map(|&(format, ..)| format)
     }

@@ -1,11 +1,10 @@
 //! JSON and JSON Lines: an object for each row, on a line of its own.
 
-use std::collections::{HashMap, HashSet};
-
 use super::held::Held;
 use super::{plain, print_datum};
 use crate::column::Datum;
 use crate::fault::Outcome;
+use crate::names::unique_names;
 use crate::number::Digits;
 
 pub const NO_ROWS: &[u8] = b"[]\n";
@@ -35,7 +34,9 @@ fn write_objects(
         label.push(b':');
         (label, table.column(index).cells(), plain::cells_are_numbers(table.column(index)))
     };
-    let columns: Vec<_> = keys(table).into_iter().enumerate().map(describe).collect();
+    // A sheet's headings may be blank or repeated, and a reader would keep only one value for each key.
+    let headings: Vec<String> = (0..table.width()).map(|index| table.name(index).to_owned()).collect();
+    let columns: Vec<_> = unique_names(&headings).into_iter().enumerate().map(describe).collect();
     let mut line = Vec::new();
     for row in 0..table.height() {
         line.clear();
@@ -50,25 +51,6 @@ fn write_objects(
         to(&line)?;
     }
     Ok(())
-}
-
-/// A sheet's headings may be blank or repeated, and a reader would keep only one value for each key.
-fn keys(table: &Held) -> Vec<String> {
-    let given: HashSet<&str> = (0..table.width()).map(|index| table.name(index)).collect();
-    let (mut taken, mut repeats) = (HashSet::new(), HashMap::new());
-    let key = |index: usize| {
-        let name = table.name(index);
-        let stem = if name.is_empty() { format!("column_{}", index + 1) } else { name.to_owned() };
-        let mut key = stem.clone();
-        // Counting on from the last repeat keeps a wide sheet of equal headings quick.
-        let repeat = repeats.entry(stem.clone()).or_insert(1);
-        while (key != name && given.contains(key.as_str())) || !taken.insert(key.clone()) {
-            *repeat += 1;
-            key = format!("{stem}_{repeat}");
-        }
-        key
-    };
-    (0..table.width()).map(key).collect()
 }
 
 fn put_value(datum: Datum, cells_are_numbers: bool, digits: Digits, out: &mut Vec<u8>) {

@@ -7,6 +7,7 @@ mod axis;
 mod chart;
 mod delimited;
 mod destination;
+mod encoder;
 mod excel_csv;
 mod fit;
 mod format;
@@ -31,9 +32,10 @@ use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub use encoder::{Encoded, Encoder};
 pub use format::Format;
 
-use crate::column::{Batch, Column, Datum};
+use crate::column::{Batch, Datum};
 use crate::date;
 use crate::fault::{Fault, Outcome};
 use crate::number::{self, Digits};
@@ -146,6 +148,10 @@ impl Output {
 
     /// Ends the document, flushes, and puts a file in place.
     pub fn finish(mut self) -> Outcome {
+        if self.tables_begun == 0 && self.format != Format::Table && self.destination.is_file() {
+            self.reporter
+                .show(&Fault::warning("the program printed no table, so the output file holds none"));
+        }
         if let Some(book) = self.book.take() {
             self.destination.write(&book.into_bytes()?)?;
         }
@@ -158,6 +164,19 @@ impl Output {
         };
         self.destination.write(&ending)?;
         self.destination.finish()
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        self.destination.is_terminal
+    }
+
+    fn write_aligned(&mut self, layout: &Layout, rows: &Batch) -> Outcome {
+        let (names, window) = (self.headings(layout), self.destination.window());
+        let note = table::write(names, &layout.patterns, rows, self.digits, window, &mut |bytes| {
+            self.destination.write(bytes)
+        })?;
+        note.iter().for_each(|note| self.reporter.show(note));
+        Ok(())
     }
 
     /// Writes a table in one of the held formats other than `table`.
@@ -205,51 +224,6 @@ impl Output {
             self.reporter.show_once("formula", &formula_warning());
         }
         self.destination.write(&encoded.bytes)
-    }
-}
-
-/// Turns rows into the bytes of a format that streams.
-pub struct Encoder {
-    delimited: delimited::Delimited,
-    for_excel: bool,
-}
-
-/// Some rows, ready to be written.
-#[derive(Debug, Default)]
-pub struct Encoded {
-    bytes: Vec<u8>,
-    /// Whether some text starts with `=`.
-    has_formula: bool,
-    /// Whether some cell is a number with a decimal comma, in a file that commas separate.
-    has_decimal_comma: bool,
-}
-
-impl Encoder {
-    /// Every column must be filled, with no failed cell and only finite numbers.
-    pub fn encode(&self, batch: &Batch) -> Encoded {
-        if self.for_excel { excel_csv::encode(&self.delimited, batch) } else { self.delimited.encode(batch) }
-    }
-
-    fn new(format: Format, digits: Digits) -> Option<Encoder> {
-        let separator = match format {
-            Format::Csv | Format::ExcelCsv => b',',
-            Format::Tsv => b'\t',
-            _ => return None,
-        };
-        Some(Encoder {
-            delimited: delimited::Delimited { separator, digits },
-            for_excel: format == Format::ExcelCsv,
-        })
-    }
-
-    /// What comes before the first row.
-    fn start(&self, names: Option<&[String]>) -> Encoded {
-        let column = |name: &String| Column::from_data([Datum::from_text(name.as_bytes())]);
-        let mut start = self.encode(&Batch::of(names.unwrap_or_default().iter().map(column)));
-        if self.for_excel {
-            start.bytes = [excel_csv::BYTE_ORDER_MARK, &start.bytes].concat();
-        }
-        start
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! The whole column must qualify, so that in a column of postcodes `10115` stays text like `01067`.
 
-use crate::column::{Column, Datum, DecimalMark};
+use crate::column::{Column, Datum, DecimalMark, Stated};
 use crate::number::{self, Reading};
 
 /// Any decimal of this many digits survives being held as an `f64`.
@@ -11,9 +11,19 @@ const MOST_DIGITS: usize = 15;
 /// Whether every cell that came from a file is a plain number.
 pub fn cells_are_numbers(column: &Column) -> bool {
     column.iter().all(|datum| match datum {
-        Datum::Cell(text, style) => is_plain_number(text, style.decimal),
+        Datum::Cell(text, style) => match style.stated {
+            Stated::Text => false,
+            Stated::Value if is_float(text) => true,
+            Stated::Value | Stated::Nothing => is_plain_number(text, style.decimal),
+        },
         _ => true,
     })
+}
+
+/// A stated number with a fraction or an exponent was a float already. A long whole one may be an id.
+fn is_float(text: &[u8]) -> bool {
+    text.iter().any(|byte| b".eE".contains(byte))
+        && matches!(number::read(text, DecimalMark::Point), Reading::Number(_))
 }
 
 fn is_plain_number(text: &[u8], mark: DecimalMark) -> bool {

@@ -3,9 +3,8 @@
 use super::fit;
 use super::held::Held;
 use super::shown::{self, ShownColumn};
-use crate::column::Datum;
 use crate::fault::{Fault, Outcome};
-use crate::number::{self, Reading};
+use crate::scalar::number_if_any;
 
 pub struct Plot<'a> {
     /// The name of the column along the axis. Like every name here, it is blank without a header.
@@ -26,7 +25,7 @@ impl<'a> Plot<'a> {
         let name = |index| if table.has_header { escaped(table.name(index)) } else { String::new() };
         let series = |index| {
             let shown = table.shown(index);
-            let values = shown.numeric.then(|| table.column(index).iter().map(number_in).collect())?;
+            let values = shown.numeric.then(|| table.column(index).iter().map(number_if_any).collect())?;
             Some(Series { name: name(index), values, shown })
         };
         let series: Vec<_> = (usize::from(has_labels)..table.width()).filter_map(series).collect();
@@ -45,18 +44,6 @@ impl<'a> Plot<'a> {
     pub fn values(&self) -> impl Iterator<Item = f64> {
         self.series.iter().flat_map(|series| series.values.iter().flatten().copied())
     }
-}
-
-pub fn number_in(datum: Datum) -> Option<f64> {
-    let number = match datum {
-        Datum::Number(number) => number,
-        Datum::Cell(text, style) => match number::read(text, style.decimal) {
-            Reading::Number(number) => number,
-            _ => return None,
-        },
-        _ => return None,
-    };
-    number.is_finite().then_some(number)
 }
 
 /// The least and the greatest, or two zeros if there are no numbers.

@@ -48,7 +48,7 @@ fn positions(table: &Held) -> Option<(Axis, Vec<(f64, usize)>)> {
         let present = column.iter().enumerate().filter(|&(_, datum)| !is_missing(datum));
         present.map(|(row, datum)| Some((read(datum)?, row))).collect::<Option<Vec<_>>>()
     };
-    let numbers = read_all(plot::number_in);
+    let numbers = read_all(crate::scalar::number_if_any);
     let are_dates = numbers.is_none();
     let mut points = numbers.or_else(|| read_all(day_in)).filter(|points| !points.is_empty())?;
     points.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -2,28 +2,13 @@
 //!
 //! Each cell is formatted twice, to measure it and to write it, so no copy of the table is held.
 
+use super::fit;
 use super::shown::{self, Extent, ShownColumn};
-use super::{Layout, Output, fit};
 use crate::column::Batch;
 use crate::fault::{Fault, Outcome};
 use crate::number::Digits;
 
 const GAP: usize = 2;
-
-impl Output {
-    pub fn is_terminal(&self) -> bool {
-        self.destination.is_terminal
-    }
-
-    pub(super) fn write_aligned(&mut self, layout: &Layout, rows: &Batch) -> Outcome {
-        let (names, window) = (self.headings(layout), self.destination.window());
-        let note = write(names, &layout.patterns, rows, self.digits, window, &mut |bytes| {
-            self.destination.write(bytes)
-        })?;
-        note.iter().for_each(|note| self.reporter.show(note));
-        Ok(())
-    }
-}
 
 /// With a `window`, the table is fitted to that width, and the result says what was left out.
 pub fn write(

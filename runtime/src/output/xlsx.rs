@@ -7,12 +7,11 @@ use rust_xlsxwriter::{
 use super::held::Held;
 use super::{plain, print_datum, shown, xlsx_pattern};
 use crate::column::Datum;
-use crate::date;
 use crate::fault::{Fault, Outcome, quoted};
 use crate::number::{self, Digits, Reading};
+use crate::{date, limits};
 
 const MOST_ROWS: usize = 1 << 20;
-const MOST_COLUMNS: usize = 1 << 14;
 /// Counted in UTF-16 units, as Excel does.
 const MOST_CHARACTERS: usize = 32_767;
 
@@ -31,7 +30,7 @@ pub struct Book(Workbook);
 impl Book {
     pub fn add(&mut self, table: &Held) -> Outcome {
         check_size(table.height() + usize::from(table.has_header), MOST_ROWS, "rows")?;
-        check_size(table.width(), MOST_COLUMNS, "columns")?;
+        check_size(table.width(), limits::EXCEL_COLUMNS, "columns")?;
         let sheet = self.0.add_worksheet();
         if table.has_header {
             sheet.set_freeze_panes(1, 0).map_err(failure)?;
@@ -88,6 +87,7 @@ struct Typing {
     fixed: Option<Format>,
     general: Format,
     whole: Format,
+    long: Format,
     date: Format,
 }
 
@@ -111,6 +111,7 @@ impl Typing {
             fixed,
             general: Format::new(),
             whole: format("0"),
+            long: format("0.0##"),
             date: format(date_code.as_deref().unwrap_or(xlsx_pattern::ISO_DATE)),
         }
     }
@@ -131,7 +132,11 @@ impl Typing {
     }
 
     fn number<'a>(&'a self, number: f64, fixed: Option<&'a Format>) -> (f64, &'a Format) {
-        let usual = if (LONG_NUMBER..1e15).contains(&number.abs()) { &self.whole } else { &self.general };
+        let usual = match (LONG_NUMBER..1e15).contains(&number.abs()) {
+            true if number.fract() == 0.0 => &self.whole,
+            true => &self.long,
+            false => &self.general,
+        };
         (number, self.patterned.as_ref().or(fixed).unwrap_or(usual))
     }
 

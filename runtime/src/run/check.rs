@@ -23,7 +23,8 @@ fn find_faults(program: &Program, options: &Options, reporter: &Arc<Reporter>) -
         return Ok(Vec::new());
     }
     let wanted = &program.wanted[0];
-    let schema = read_files(&options.files, &options.read, wanted, reporter)?.schema.clone();
+    let schema =
+        read_files(&options.files, &options.read, wanted, reporter, &Default::default())?.schema.clone();
     let missing = wanted.columns.iter().filter_map(|name| schema.find(name).err());
     let unmatched = wanted.records.iter().filter_map(|members| project::find_members(&schema, members).err());
     Ok(missing

@@ -2,12 +2,12 @@
 //! a [`Run`] is the state of one.
 
 mod check;
-mod destination;
 mod entry;
 pub mod frame;
 mod help;
 mod options;
 mod parameters;
+mod prints;
 pub mod process;
 pub mod stack;
 mod what_if;
@@ -19,16 +19,16 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex};
 
 pub use check::check_columns;
-use destination::{Captured, Destination};
 pub use entry::{Code, Image, START_SYMBOL, run_image};
 pub use frame::Frame;
 pub use options::Options;
+use prints::{Captured, Prints};
 
 use crate::column::Origin;
 use crate::engine::{Node, verbs};
-use crate::fault::{Outcome, Severity};
+use crate::fault::{Outcome, Severity, Span};
 use crate::heap::{List, Text, Value, census};
-use crate::input::ReadOptions;
+use crate::input::{ReadOptions, Spellings};
 use crate::output::Output;
 use crate::program::{Constant, Program};
 use crate::report::{Reporter, lock};
@@ -42,23 +42,24 @@ pub struct Session {
     pub code: Code,
     pub options: Options,
     pub reporter: Arc<Reporter>,
+    pub spellings: Spellings,
     /// The words of the program's constants, which are immortal.
     constants: Vec<u64>,
     sources_started: AtomicU32,
-    /// By their paths and options.
+    /// By the program's read, since its columns choose the header, and by their paths and options.
     shared_tables: Mutex<HashMap<String, Arc<Node>>>,
 }
 
 pub struct Run {
     pub parameters: Vec<Constant>,
     pub sheet: RefCell<Sheet>,
-    pub output: RefCell<Destination>,
+    pub output: RefCell<Prints>,
     /// The most threads to use, or 0 for as many as there are cores.
     pub threads: usize,
 }
 
 impl Run {
-    fn new(parameters: Vec<Constant>, output: Destination, threads: usize) -> Self {
+    fn new(parameters: Vec<Constant>, output: Prints, threads: usize) -> Self {
         Self { parameters, sheet: RefCell::default(), output: RefCell::new(output), threads }
     }
 }
@@ -72,6 +73,7 @@ impl Session {
             code,
             options,
             reporter,
+            spellings: Spellings::default(),
             constants,
             sources_started: AtomicU32::new(0),
             shared_tables: Mutex::default(),
@@ -109,13 +111,10 @@ impl Session {
         if self.options.what_if.is_asked() {
             status = what_if::run(self, &parameters, &mut output).map(|()| 0);
         } else {
-            let run = Run::new(
-                parameters,
-                Destination::Written(Box::new(output)),
-                self.options.threads.unwrap_or(0),
-            );
+            let run =
+                Run::new(parameters, Prints::Written(Box::new(output)), self.options.threads.unwrap_or(0));
             status = self.execute(&run);
-            let Destination::Written(written) = run.output.into_inner() else {
+            let Prints::Written(written) = run.output.into_inner() else {
                 unreachable!("it was made so above")
             };
             output = *written;
@@ -131,11 +130,13 @@ impl Session {
     /// Opens files as a table, for the program's read number `source`. Scenarios share the table, and
     /// so parse it once.
     pub fn read(&self, paths: &[PathBuf], options: &ReadOptions, source: usize) -> Outcome<Arc<Node>> {
-        let open = || verbs::read_files(paths, options, &self.program.wanted[source], &self.reporter);
+        let open = || {
+            verbs::read_files(paths, options, &self.program.wanted[source], &self.reporter, &self.spellings)
+        };
         if !self.options.what_if.is_asked() {
             return open();
         }
-        Ok(match lock(&self.shared_tables).entry(format!("{paths:?} {options:?}")) {
+        Ok(match lock(&self.shared_tables).entry(format!("{source} {paths:?} {options:?}")) {
             Entry::Occupied(known) => known.get().clone(),
             Entry::Vacant(place) => place.insert(verbs::project::remembering(open()?)).clone(),
         })
@@ -153,7 +154,7 @@ impl Session {
         };
         let sheet = run.sheet.take();
         if !sheet.is_blank() {
-            run.output.borrow_mut().print_table(frame.context(), &sheet.into_table())?;
+            run.output.borrow_mut().print_table(frame.context(), &sheet.into_table(), Span::default())?;
         }
         Ok(status)
     }

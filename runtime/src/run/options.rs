@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 
 use super::what_if::WhatIf;
@@ -35,7 +36,8 @@ impl Options {
             .version(concat!("(built by tgn ", env!("CARGO_PKG_VERSION"), ")"))
             .args(Self::arguments());
         let command = super::help::describe(command, program);
-        Self::from_matches(&command.args_override_self(true).get_matches_from(Self::respell(words)))
+        let matches = command.args_override_self(true).try_get_matches_from(Self::respell(words));
+        Self::from_matches(&matches.unwrap_or_else(|error| point_to_set(error, program).exit()))
     }
 
     /// Gives TGL's `-input` and `-args` the second dash that the parser expects.
@@ -129,12 +131,27 @@ impl Options {
             read: read_options(matches),
             write: WriteOptions {
                 format: matches.get_one::<String>("format").and_then(|name| Format::from_name(name)),
-                path: matches.get_one("output").cloned(),
+                path: matches.get_one::<PathBuf>("output").filter(|path| path.as_os_str() != "-").cloned(),
                 no_header: matches.get_flag("no-header"),
                 digits,
             },
         }
     }
+}
+
+/// `--rate 2` is the natural guess for setting `$rate`.
+fn point_to_set(mut error: clap::Error, program: &Program) -> clap::Error {
+    let option = error.get(ContextKind::InvalidArg).map(ToString::to_string).unwrap_or_default();
+    let name = option.trim_start_matches('-');
+    if error.kind() == ErrorKind::UnknownArgument && program.parameters.iter().any(|known| known.name == name)
+    {
+        error.remove(ContextKind::SuggestedArg);
+        error.insert(
+            ContextKind::Suggested,
+            ContextValue::StyledStrs(vec![format!("write `--set {name}=VALUE`").into()]),
+        );
+    }
+    error
 }
 
 fn read_options(matches: &ArgMatches) -> ReadOptions {

@@ -14,6 +14,12 @@ pub fn resolve(parameters: &[Parameter], options: &Options) -> Outcome<Vec<Const
         let (index, text) = read_assignment(parameters, assignment)?;
         values[index] = parse(&parameters[index], &text)?;
     }
+    for word in options.files.iter().filter_map(|file| file.to_str().filter(|_| !file.exists())) {
+        if word.split_once('=').is_some_and(|(name, _)| find(parameters, name).is_ok()) {
+            return Err(Fault::usage(format!("there is no file `{word}`"))
+                .hint(format!("to set the parameter, write `--set {word}`")));
+        }
+    }
     for setting in &options.settings {
         let (name, text) = split(setting, "--set", "--set rate=0.05")?;
         let index = find(parameters, name)?;

@@ -102,7 +102,7 @@ impl State for Mode {
             first.finish(&mut values);
         }
         let values = values.finish();
-        let order = order_keys(&values, false);
+        let order = order_keys(&values);
         let filled = (0..order.len()).filter(|&row| order[row] != EMPTY_KEY);
         match filled.min_by_key(|&row| (Reverse(tallies[row].0), order[row], tallies[row].1)) {
             Some(row) => column.push(values.get(row), values.origin(row)),

@@ -41,7 +41,7 @@ pub fn mode(column: &Column) -> Option<usize> {
     let rows = Arc::new(first_rows(&keys, 0));
     let mut counts = vec![0usize; rows.len()];
     keys.iter().for_each(|&key| counts[key as usize] += 1);
-    let order = order_keys(&column.pick(&rows), false);
+    let order = order_keys(&column.pick(&rows));
     let filled = (0..rows.len()).filter(|&key| order[key] != EMPTY_KEY);
     filled.min_by_key(|&key| (Reverse(counts[key]), order[key])).map(|key| rows[key] as usize)
 }

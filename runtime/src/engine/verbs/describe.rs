@@ -16,7 +16,7 @@ pub fn apply(context: Context, input: &Arc<Node>) -> Outcome<Arc<Node>> {
     let mut results: [ColumnBuilder; 8] = Default::default();
     for (index, name) in input.schema.names().enumerate() {
         let (kind, values) = read(all.column(index));
-        let order = order_keys(&values, false);
+        let order = order_keys(&values);
         let by_order = || (0..values.rows()).map(|row| (order[row], row));
         let [least, greatest] = [by_order().min(), by_order().max()]
             .map(|found| found.map_or(Datum::Empty, |(_, row)| values.get(row)));

@@ -18,9 +18,11 @@ pub fn apply(left: Arc<Node>, right: Arc<Node>, kind: JoinKind, keys: &[(Name, N
     let find =
         |(in_left, in_right): &(Name, Name)| Ok((left.schema.find(in_left)?, right.schema.find(in_right)?));
     let (left_keys, right_keys): (Vec<usize>, Vec<usize>) = keys.iter().map(find).collect::<Outcome<_>>()?;
-    let added: Vec<usize> = (0..right.schema.len())
-        .filter(|column| kind != JoinKind::Anti && !right_keys.contains(column))
-        .collect();
+    let is_merged = |column: &usize| {
+        right_keys.iter().zip(keys).any(|(key, (left, _))| key == column && !kind.keeps_right_key(left))
+    };
+    let added: Vec<usize> =
+        (0..right.schema.len()).filter(|column| kind != JoinKind::Anti && !is_merged(column)).collect();
     let mut schema = (*left.schema).clone();
     added.iter().for_each(|&column| schema.push_apart(right.schema.fields[column].clone()));
     let join = Join { left: left.clone(), right: right.clone(), kind, left_keys, right_keys, added };

@@ -21,7 +21,7 @@ use crate::engine::Want;
 use crate::fault::{Fault, Outcome, Severity};
 use crate::heap::{Boxed, Lent, Value};
 use crate::number;
-use crate::program::{Job, Rows, View};
+use crate::program::{Action, HIDDEN, Job, Rows, View, WINDOW};
 use crate::run::Frame;
 
 /// What one pass over a table asks of a kernel.
@@ -172,7 +172,14 @@ impl Call<'_> {
     /// A kernel that meets an unreadable word says only which input or formula gave it.
     fn explain(&self, fault: Fault, inputs: &[Option<&Column>], row: usize, failed: &[Failure]) -> Fault {
         let span = fault.0.span.unwrap_or_default();
-        let read = || self.demand.inputs().filter_map(|input| inputs[input]);
+        // What `_prev` or `_first` gives is from another row's line.
+        let own_input = |action: &Action| match action {
+            Action::Read { column, input } if !is_window(&column.text) && self.demand.inputs[*input] => {
+                inputs[*input]
+            }
+            _ => None,
+        };
+        let read = || self.rows.actions.iter().filter_map(own_input);
         match self.frame.unreadable.take() {
             None => read().map(|column| column.origin(row).line_only()).fold(fault, Fault::in_cell),
             Some(input) if input < inputs.len() => {
@@ -229,6 +236,10 @@ impl Call<'_> {
         }
         is_wanted.then(|| builder.finish())
     }
+}
+
+fn is_window(column: &str) -> bool {
+    column.strip_prefix(HIDDEN).is_some_and(|purpose| purpose.starts_with(WINDOW))
 }
 
 impl Words<'_> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::engine::drive::drive;
 use crate::engine::{Consumer, Context, Flow, Node, Schema, Verb, Want};
 use crate::fault::Outcome;
-use crate::input::{Input, ReadOptions};
+use crate::input::{Input, ReadOptions, Spellings};
 use crate::program::Wanted;
 use crate::report::Reporter;
 
@@ -16,11 +16,13 @@ pub fn read_files(
     options: &ReadOptions,
     wanted: &Wanted,
     reporter: &Arc<Reporter>,
+    spellings: &Spellings,
 ) -> Outcome<Arc<Node>> {
     let wanted: Vec<String> =
         wanted.columns.iter().chain(wanted.records.iter().flatten()).map(|name| name.text.clone()).collect();
     let open = |path: &PathBuf| {
         let input = Input::open(path, options, &wanted, reporter)?;
+        spellings.note(input.decimal(), options.dates);
         Ok(Node::new(Schema::of_file(input.names()), &[], Scan(input)))
     };
     Ok(super::append::concatenate(paths.iter().map(open).collect::<Outcome<_>>()?))

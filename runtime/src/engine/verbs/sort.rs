@@ -2,39 +2,39 @@
 
 use std::sync::Arc;
 
-use super::sort_key::{EMPTY_KEY, order_keys, warn_of_text_dates};
+use super::sort_key::{EMPTY_KEY, sort_keys};
 use crate::engine::drive::drive_ranges;
 use crate::engine::node::Reuse;
 use crate::engine::{Consumer, Context, Flow, Node, Verb, Want};
-use crate::fault::Outcome;
+use crate::fault::{Outcome, Span};
 use crate::program::SortKey;
 use crate::run::stack;
 
 const WORTH_A_THREAD: usize = 50_000;
 
 pub fn apply(input: Arc<Node>, keys: &[SortKey]) -> Outcome<Arc<Node>> {
-    let bind = |key: &SortKey| Ok((input.schema.find(&key.column)?, key.descending));
+    let bind = |key: &SortKey| Ok((input.schema.find(&key.column)?, key.descending, key.column.span));
     let keys = keys.iter().map(bind).collect::<Outcome<_>>()?;
     Ok(Node::new(input.schema.clone(), &[&input], Sort { input: input.clone(), keys }))
 }
 
 struct Sort {
     input: Arc<Node>,
-    /// Each column, and whether it descends.
-    keys: Vec<(usize, bool)>,
+    /// Each column, whether it descends, and where the program names it.
+    keys: Vec<(usize, bool, Span)>,
 }
 
 impl Verb for Sort {
     fn produce(&self, context: Context, need: &[Want], consumer: &dyn Consumer) -> Outcome<Flow> {
-        let columns: Vec<usize> = self.keys.iter().map(|&(column, _)| column).collect();
+        let columns: Vec<usize> = self.keys.iter().map(|&(column, ..)| column).collect();
         let mut held = self.input.collect_with(context, need, &columns)?;
 
         // Stable sorts by each key, from the last to the first, leave the rows in the order of all.
         let threads = if held.rows < WORTH_A_THREAD { 1 } else { context.threads() };
         let mut order: Vec<u32> = (0..held.rows as u32).collect();
-        for &(column, descending) in self.keys.iter().rev() {
-            warn_of_text_dates(held.column(column), &context.session.reporter);
-            order = sort_by_keys(order, &order_keys(held.column(column), descending), threads);
+        for &(column, descending, span) in self.keys.iter().rev() {
+            let keys = sort_keys(held.column(column), descending, &context.session.reporter);
+            order = sort_by_keys(order, &keys.map_err(|fault| fault.at(span))?, threads);
         }
         held.columns
             .iter_mut()

@@ -2,28 +2,51 @@
 
 use std::cmp::Ordering;
 
-use crate::column::{Cells, Column, Datum, Slot, Style};
+use crate::column::{Cells, Column, Datum, DecimalMark, Slot, Style};
 use crate::engine::keys::{KeyIndex, first_rows};
+use crate::fault::Outcome;
 use crate::number::{self, Reading};
 use crate::report::Reporter;
-use crate::scalar;
+use crate::{date, scalar};
 
 /// The key of an empty cell, which is last in both directions.
 pub const EMPTY_KEY: u64 = u64::MAX;
 
 /// Equal cells get equal keys. Numbers come first, then dates, then text in code point order.
-pub fn order_keys(column: &Column, descending: bool) -> Vec<u64> {
-    let mut keys = keys_of_plain_numbers(column).unwrap_or_else(|| ranks(column));
+pub fn order_keys(column: &Column) -> Vec<u64> {
+    keys_of_plain_numbers(column).unwrap_or_else(|| ranks(column))
+}
+
+/// As `order_keys`, for an order that the user will see. It objects where that would mislead.
+pub fn sort_keys(column: &Column, descending: bool, reporter: &Reporter) -> Outcome<Vec<u64>> {
+    // A few cells are enough to tell a column of dates.
+    let filled = column.iter().filter(|datum| *datum != Datum::Empty);
+    filled.take(8).for_each(|datum| scalar::warn_if_text_date(datum, reporter));
+    let mut keys =
+        keys_of_plain_numbers(column).map_or_else(|| check_marks(column).map(|()| ranks(column)), Ok)?;
     if descending {
         keys.iter_mut().filter(|key| **key != EMPTY_KEY).for_each(|key| *key = EMPTY_KEY - 1 - *key);
     }
-    keys
+    Ok(keys)
 }
 
-/// A few cells are enough to tell a column of dates.
-pub fn warn_of_text_dates(column: &Column, reporter: &Reporter) {
-    let filled = column.iter().filter(|datum| *datum != Datum::Empty);
-    filled.take(8).for_each(|datum| scalar::warn_if_text_date(datum, reporter));
+/// In a column of numbers, one with the wrong decimal mark must not pass for text.
+fn check_marks(column: &Column) -> Outcome {
+    let (mut has_numbers, mut first_doubt) = (false, None);
+    for (row, datum) in column.iter().enumerate() {
+        let Datum::Cell(text, style) = datum else { continue };
+        let reads = |mark| matches!(number::read(text, mark), Reading::Number(_));
+        match number::read(text, style.decimal) {
+            Reading::Number(_) => has_numbers = true,
+            Reading::Missing => {}
+            Reading::Invalid if reads(DecimalMark::Point) || reads(DecimalMark::Comma) => {
+                has_numbers |= style.decimal == DecimalMark::Doubtful;
+                first_doubt.get_or_insert(row);
+            }
+            Reading::Invalid => return Ok(()),
+        }
+    }
+    first_doubt.filter(|_| has_numbers).map_or(Ok(()), |row| Err(column.why_no_number(row)))
 }
 
 /// Short text has too few digits for two different numbers to round to one float.
@@ -69,7 +92,9 @@ fn ranks(column: &Column) -> Vec<u64> {
     };
     let distinct = first_rows(&numbers, 0).into_iter().map(|row| Entry::new(column.get(row as usize)));
     let mut entries: Vec<(Entry, u32)> = distinct.zip(0..).collect();
-    let has_text = entries.iter().any(|(entry, _)| matches!(entry, Entry::Text(..)));
+    let has_text = entries
+        .iter()
+        .any(|(entry, _)| matches!(entry, Entry::Text(_, text) if !date::looks_like_date(text)));
     for (entry, _) in &mut entries {
         if let Entry::Marker(text) = *entry {
             *entry = if has_text { Entry::text(text) } else { Entry::Empty };

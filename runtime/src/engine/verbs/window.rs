@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::sort::sort_by_keys;
-use super::sort_key::{EMPTY_KEY, order_keys};
+use super::sort_key::{EMPTY_KEY, sort_keys};
 use crate::column::{Batch, Column, NO_ROW};
 use crate::engine::aggregate::{Measure, Rows};
 use crate::engine::keys::KeyIndex;
@@ -107,7 +107,10 @@ impl Window {
                 given().pick(&Arc::new(groups.scan(NO_ROW, |last, row| std::mem::replace(last, row as u32))))
             }
             Function::Running(Running::Sum) => running_sum(given(), &groups)?,
-            Function::Running(Running::Rank) => rank(given(), &groups)?,
+            Function::Running(Running::Rank { descending }) => {
+                sink::check_failures(&[given()])?;
+                rank(&sort_keys(given(), *descending, &context.session.reporter)?, &groups)
+            }
         })
     }
 }
@@ -136,12 +139,11 @@ fn running_sum(column: &Column, groups: &Groups) -> Outcome<Column> {
     Ok(Column::from_numbers(totals))
 }
 
-fn rank(column: &Column, groups: &Groups) -> Outcome<Column> {
-    sink::check_failures(&[column])?;
-    let (keys, mut ranks) = (order_keys(column, false), vec![number::EMPTY; column.rows()]);
+fn rank(keys: &[u64], groups: &Groups) -> Column {
+    let mut ranks = vec![number::EMPTY; keys.len()];
     // For each group: how many rows have come, and the last one's key and rank.
     let mut states = vec![(0.0, EMPTY_KEY, 0.0); groups.1];
-    let in_order = sort_by_keys(Vec::from_iter(0..column.rows() as u32), &keys, 1);
+    let in_order = sort_by_keys(Vec::from_iter(0..keys.len() as u32), keys, 1);
     for row in in_order.into_iter().map(|row| row as usize).take_while(|&row| keys[row] != EMPTY_KEY) {
         let (count, last_key, last_rank) = &mut states[groups.0[row] as usize];
         *count += 1.0;
@@ -150,5 +152,5 @@ fn rank(column: &Column, groups: &Groups) -> Outcome<Column> {
         }
         ranks[row] = *last_rank;
     }
-    Ok(Column::from_numbers(ranks))
+    Column::from_numbers(ranks)
 }

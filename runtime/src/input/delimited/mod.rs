@@ -23,7 +23,7 @@ use std::sync::{Arc, Mutex};
 
 use super::source::Source;
 use super::{Format, LONGEST_ROW, MOST_COLUMNS, Piece, Pieces, ReadOptions};
-use crate::column::{Batch, Column, Origin, Origins, Slot, Style};
+use crate::column::{Batch, Column, DecimalMark, Origin, Origins, Slot, Style};
 use crate::fault::Outcome;
 use crate::report::{Reporter, lock};
 use crate::run::process;
@@ -73,7 +73,7 @@ impl Delimited {
         }
         // A block should stay in the processor's cache, yet hold enough rows to pay for setting up each column.
         let block = tuning.block.unwrap_or((survey.names.len() << 10).clamp(192 << 10, 2 << 20));
-        let tag = Slot::cell_tag(Style { decimal: survey.decimal, dates: options.dates });
+        let tag = Slot::cell_tag(Style { decimal: survey.decimal, dates: options.dates, ..Style::default() });
         Ok(Self { source, survey, tag, missing: options.na.clone(), block, reporter: reporter.clone() })
     }
 }
@@ -81,6 +81,10 @@ impl Delimited {
 impl Format for Delimited {
     fn names(&self) -> &[String] {
         &self.survey.names
+    }
+
+    fn decimal(&self) -> DecimalMark {
+        self.survey.decimal
     }
 
     fn scan(&self, needed: &[bool], again: bool) -> Outcome<Box<dyn Pieces + '_>> {

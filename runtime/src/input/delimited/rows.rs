@@ -191,12 +191,11 @@ impl Text<'_> {
     fn check_width(&self, line: u64, fields: Range<usize>, columns: usize) -> Outcome {
         let mut extras = fields.clone().skip(columns).map(|field| self.content(field).range());
         let Some(extra) = extras.find(|text| !text.is_empty()) else { return Ok(()) };
-        let (cells, columns) = (counted(fields.len(), "cell"), counted(columns, "column"));
         let hint = format!(
             "{} has no column; put quotes around a cell that holds the separator, or use `--separator`",
             quoted(&self.bytes[extra])
         );
-        let fault = Fault::error(format!("a row has {cells}, but the table has {columns}"));
+        let fault = crate::input::headings::too_many_cells(fields.len(), columns);
         Err(fault.hint(hint).on_line(self.name, line))
     }
 }

@@ -19,18 +19,38 @@ pub fn declared(text: &[u8]) -> Option<u8> {
 /// title lines do not count against it and a comma in a list of names does not count for it.
 pub fn guess(file: &str, text: &[u8]) -> u8 {
     let (records, tallies) = tally(text);
-    let splits_most = |tally: &&Tally| 2 * tally.splits > records - tally.first_record;
+    let splits_most = |tally: &&Tally| {
+        let first = tally.split.trailing_zeros() as usize;
+        // A few late records, each with a space after the mark, are names such as `Smith, John`.
+        let is_prose = tally.is_always_spaced && tally.splits() <= first;
+        2 * tally.splits() > records - first && !is_prose
+    };
+    // A comma that does not split the record where a rival starts, unless between digits, is a decimal mark.
+    let is_decimal_mark = |tally: &Tally| {
+        let is_outdone = |rival: &Tally| tally.split_firmly >> rival.split.trailing_zeros() & 1 == 0;
+        tally.separator == b',' && tallies.iter().filter(|rival| rival.separator != b',').any(is_outdone)
+    };
     let named_tsv = file.to_lowercase().ends_with(".tsv");
     let tab = tallies.iter().filter(splits_most).find(|tally| named_tsv && tally.separator == b'\t');
-    let best = tallies.iter().min_by_key(|tally| Reverse(tally.splits)).filter(splits_most);
+    let best = tallies
+        .iter()
+        .min_by_key(|tally| (Reverse(tally.splits()), is_decimal_mark(tally)))
+        .filter(splits_most);
     tab.or(best).map_or(NO_SEPARATOR, |tally| tally.separator)
 }
 
 struct Tally {
     separator: u8,
-    splits: usize,
-    first_record: usize,
-    last_record: usize,
+    /// A bit for each record that it splits, and for each where it does so other than between two digits.
+    split: u128,
+    split_firmly: u128,
+    is_always_spaced: bool,
+}
+
+impl Tally {
+    fn splits(&self) -> usize {
+        self.split.count_ones() as usize
+    }
 }
 
 /// The number of records that are not blank, and a tally for each candidate in the order first seen.
@@ -39,7 +59,7 @@ fn tally(text: &[u8]) -> (usize, Vec<Tally>) {
     let mut tallies: Vec<Tally> = Vec::new();
     let (mut record, mut blank) = (0, true);
     let (mut quoted, mut may_open) = (false, true);
-    for &byte in text {
+    for (at, &byte) in text.iter().enumerate() {
         match byte {
             b'"' if quoted => (quoted, may_open) = (false, true),
             _ if quoted => {}
@@ -54,18 +74,17 @@ fn tally(text: &[u8]) -> (usize, Vec<Tally>) {
             }
             separator if CANDIDATES.contains(&separator) => {
                 (blank, may_open) = (false, true);
-                match tallies.iter_mut().find(|tally| tally.separator == separator) {
-                    Some(tally) => {
-                        tally.splits += usize::from(tally.last_record != record);
-                        tally.last_record = record;
-                    }
-                    None => tallies.push(Tally {
-                        separator,
-                        splits: 1,
-                        first_record: record,
-                        last_record: record,
-                    }),
-                }
+                let place =
+                    tallies.iter().position(|tally| tally.separator == separator).unwrap_or_else(|| {
+                        tallies.push(Tally { separator, split: 0, split_firmly: 0, is_always_spaced: true });
+                        tallies.len() - 1
+                    });
+                let (tally, next) = (&mut tallies[place], text.get(at + 1));
+                let is_in_number =
+                    text[..at].last().is_some_and(u8::is_ascii_digit) && next.is_some_and(u8::is_ascii_digit);
+                tally.split |= 1 << record;
+                tally.split_firmly |= u128::from(!is_in_number) << record;
+                tally.is_always_spaced &= next == Some(&b' ');
             }
             _ => (blank, may_open) = (false, false),
         }

@@ -11,10 +11,11 @@ use super::{LONGEST_ROW, MOST_COLUMNS};
 use crate::column::DecimalMark;
 use crate::fault::{Fault, Outcome};
 use crate::input::headings::{
-    Candidates, SAMPLED_RECORDS, empty_file, find_header, reads, skip_note, unique_names,
+    Candidates, SAMPLED_RECORDS, empty_file, find_header, not_text, reads, skip_note,
 };
 use crate::input::source::Source;
 use crate::input::{BYTE_ORDER_MARK, ReadOptions, encoding};
+use crate::names::unique_names;
 
 /// The bytes that settle the decimal mark. More are looked at only if the rows are very long.
 const SAMPLE: usize = 64 << 10;
@@ -120,8 +121,7 @@ impl Sample<'_> {
     fn headings(&self, header: &Record, rows: &[Record]) -> Outcome<Vec<String>> {
         let refuse = |message: String| Fault::error(message).on_line(self.text.name, self.line(header));
         if self.text.bytes[self.text.index.span_of(header.fields.clone())].contains(&0) {
-            let fault = refuse(format!("{} does not look like a text file", self.text.name));
-            return Err(fault.hint("save it as CSV, or name its encoding with `--encoding`"));
+            return Err(not_text(self.text.name).on_line(self.text.name, self.line(header)));
         }
         self.text.check_quotes(header.number, header.fields.clone())?;
         let filled = rows.iter().chain([header]).map(|record| self.filled_width(record)).max();
@@ -152,7 +152,9 @@ impl Sample<'_> {
         }
         match (point, comma) {
             (false, true) => DecimalMark::Comma,
-            _ if point == comma && self.text.dialect.separator == b';' => DecimalMark::Doubtful,
+            _ if point == comma && self.text.dialect.separator == b';' => {
+                self.options.decimal_if_doubtful.unwrap_or(DecimalMark::Doubtful)
+            }
             _ => DecimalMark::Point,
         }
     }

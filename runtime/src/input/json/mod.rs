@@ -6,18 +6,18 @@
 mod object;
 mod survey;
 
+use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::Arc;
 
 use serde::de::IgnoredAny;
 use serde_json::Deserializer;
 
-use super::headings::unique_names;
 use super::listed::{Cells, Listed, Mark, Rows};
 use super::source::Source;
 use super::{BYTE_ORDER_MARK, Format, ReadOptions};
 use crate::fault::{Fault, Outcome};
-use crate::names::loosely;
+use crate::names::{loosely, unique_names};
 use crate::report::Reporter;
 use object::{Keys, Repeats};
 use survey::Survey;
@@ -32,10 +32,9 @@ pub fn open(
     let Survey { keys, marks, length } = survey::survey(&source)?;
     let mut names = unique_names(keys.headings());
     // `[]` has no way to name its columns, so it is taken to have those that the program asks for.
-    for name in wanted.iter().filter(|_| marks.is_empty()) {
-        if !names.iter().any(|known| loosely(known) == loosely(name)) {
-            names.push(name.clone());
-        }
+    if marks.is_empty() {
+        let mut seen = HashSet::new();
+        names.extend(wanted.iter().filter(|name| seen.insert(loosely(name))).cloned());
     }
     let (file, rows) = (source.name.clone(), Objects { source, keys, marks, length });
     Ok(Box::new(Listed { file, names, rows, options: options.clone(), reporter: reporter.clone() }))

@@ -5,9 +5,9 @@ use crate::fault::{Fault, Outcome, quoted};
 use crate::input::listed::Mark;
 use crate::input::source::Source;
 use crate::input::{BYTE_ORDER_MARK, LONGEST_ROW, MOST_COLUMNS};
+use crate::limits::NESTING;
 
 const BLOCK: usize = 256 << 10;
-const DEEPEST: usize = 200;
 const SHAPE_HINT: &str =
     r#"give an array of objects, like `[{"id": 1}, {"id": 2}]`, or one object on each line"#;
 
@@ -96,8 +96,8 @@ impl Survey {
     fn add_row(&mut self, members: &[Member], level: usize, repeats: &mut Repeats) -> Outcome {
         for (key, value) in members {
             let refuse = |what: &str| Fault::error(format!("the value of {} {what}", quoted(key.as_bytes())));
-            if value.starts_with(['[', '{']) && level + object::depth(value) > DEEPEST {
-                return Err(refuse(&format!("is nested deeper than the limit of {DEEPEST} levels")));
+            if value.starts_with(['[', '{']) && level + object::depth(value) > NESTING {
+                return Err(refuse(&format!("is nested deeper than the limit of {NESTING} levels")));
             }
             if value.starts_with('"') && object::cell_text(value).is_err() {
                 return Err(refuse("has a `\\u` escape that is only half of a character"));

@@ -28,6 +28,9 @@ fn number(value: f64) -> String {
 
 fn date(moment: &ExcelDateTime) -> String {
     let days = moment.as_f64();
+    if moment.is_duration() && (-END_OF_DATES..0.0).contains(&days) {
+        return format!("-{}", clock((-days * MILLISECONDS_A_DAY).round() as u64));
+    }
     if !(0.0..END_OF_DATES).contains(&days) {
         return number(days);
     }

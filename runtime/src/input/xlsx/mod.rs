@@ -11,12 +11,12 @@ use std::sync::Arc;
 
 use calamine::{Reader, SheetType, SheetVisible, Xlsx};
 
-use super::headings::{self, Candidates, unique_names};
+use super::headings::{self, Candidates};
 use super::listed::Listed;
 use super::source::Source;
 use super::{Format, ReadOptions};
-use crate::fault::{Fault, Outcome, Severity, counted, quoted};
-use crate::names;
+use crate::fault::{Fault, Outcome, Severity, quoted};
+use crate::names::{self, unique_names};
 use crate::report::Reporter;
 use sheet::Sheet;
 
@@ -94,10 +94,7 @@ fn take_header(
     if let Some(columns) = &options.columns {
         sheet.drop_margin();
         if let Some(row) = (0..sheet.count()).find(|&row| sheet.filled_width(row) > columns.len()) {
-            let (cells, columns) =
-                (counted(sheet.filled_width(row), "cell"), counted(columns.len(), "column"));
-            let fault = Fault::error(format!("a row has {cells}, but the table has {columns}"));
-            return Err(fault
+            return Err(headings::too_many_cells(sheet.filled_width(row), columns.len())
                 .hint("give `--columns` a name for each")
                 .on_line(sheet.file(), sheet.line(row)));
         }

@@ -2,17 +2,16 @@
 
 use std::ops::Range;
 
-use calamine::{DataRef, XlsxError};
+use calamine::{DataRef, Reader, SheetType, XlsxError};
 
 use super::archive::{LARGEST, damaged, too_large};
 use super::{Workbook, cell};
 use crate::fault::{Fault, Outcome};
 use crate::input::headings::Candidates;
 use crate::input::listed::{Cells, Mark, Rows};
+use crate::limits;
 
 const MOST_CELLS: usize = 50_000_000;
-/// Excel's own limit.
-const MOST_COLUMNS: u32 = 16_384;
 
 #[derive(Default)]
 pub struct Sheet {
@@ -39,8 +38,13 @@ struct Cell {
 impl Sheet {
     pub fn read(workbook: &mut Workbook, file: &str, name: &str) -> Outcome<Sheet> {
         let mut sheet = Sheet { file: file.to_owned(), name: name.to_owned(), ..Sheet::default() };
+        // calamine also says `NotAWorksheet` of one that is cut short.
+        let is_worksheet = workbook
+            .sheets_metadata()
+            .iter()
+            .any(|known| known.name == name && known.typ == SheetType::WorkSheet);
         let mut reader = match workbook.worksheet_cells_reader(name) {
-            Err(XlsxError::NotAWorksheet(_)) => return Ok(sheet),
+            Err(XlsxError::NotAWorksheet(_)) if !is_worksheet => return Ok(sheet),
             reader => reader.map_err(|_| damaged(file))?,
         };
         while let Some(cell) = reader.next_cell().map_err(|_| damaged(file))? {
@@ -55,7 +59,7 @@ impl Sheet {
         let (start, end) = (self.text.len(), self.text.len() + text.len());
         if text.is_empty() {
             return Ok(());
-        } else if column >= MOST_COLUMNS {
+        } else if column as usize >= limits::EXCEL_COLUMNS {
             return Err(damaged(&self.file));
         } else if end as u64 > LARGEST {
             return Err(too_large(&self.file));

@@ -5,12 +5,12 @@
 mod roots;
 mod scenarios;
 mod seek;
-mod stack;
+mod stacking;
 mod sweep;
 
 use std::path::PathBuf;
 
-use super::{Captured, Destination, Run, Session};
+use super::{Captured, Prints, Run, Session};
 use crate::fault::{Fault, Outcome};
 use crate::output::Output;
 use crate::program::Constant;
@@ -50,7 +50,7 @@ fn run_scenario(
     varied: &[usize],
     threads: usize,
 ) -> Outcome<Captured> {
-    let run = Run::new(parameters, Destination::Captured(Captured::default()), threads);
+    let run = Run::new(parameters, Prints::Captured(Captured::default()), threads);
     if let Err(fault) = session.execute(&run) {
         let setting = |&index: &usize| {
             format!("{}={}", session.program.parameters[index].name, spelled(&run.parameters[index]))
@@ -58,8 +58,8 @@ fn run_scenario(
         return Err(fault.in_scenario(varied.iter().map(setting).collect::<Vec<_>>().join(", ")));
     }
     match run.output.into_inner() {
-        Destination::Captured(captured) => Ok(captured),
-        Destination::Written(_) => unreachable!("a scenario's output is captured"),
+        Prints::Captured(captured) => Ok(captured),
+        Prints::Written(_) => unreachable!("a scenario's output is captured"),
     }
 }
 

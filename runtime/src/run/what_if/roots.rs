@@ -11,6 +11,8 @@ const TOLERANCE: f64 = 1e-10;
 /// How many pieces a given range is cut into, if its ends are on one side of the target.
 const PIECES: usize = 64;
 const MOST_DOUBLINGS: usize = 80;
+/// A solution may lie beyond a pole, but seldom far beyond a step.
+const STEPS_PAST_JUMP: usize = 12;
 const MOST_STEPS: usize = 200;
 
 #[derive(Clone, Copy, Debug)]
@@ -121,7 +123,7 @@ impl<'a> Search<'a> {
             doublings.partition(|&x| x * start > 0.0 || start == 0.0);
         let halvings = (2..30).map(|power| start / 2f64.powi(power)).filter(|_| !far_side.is_empty());
         let mirrored = (-10..0).map(|power| -start * 2f64.powi(power)).filter(|_| !far_side.is_empty());
-        let mut failures = 0;
+        let (mut failures, mut past_jump) = (0, 0);
         for x in own_side.iter().copied().chain(halvings).chain(mirrored).chain(far_side.iter().copied()) {
             let point = self.probe(x);
             let found = match (previous, point) {
@@ -130,7 +132,8 @@ impl<'a> Search<'a> {
                 _ => None,
             };
             failures = if point.is_some() { 0 } else { failures + 1 };
-            if found.is_some() || (failures > 12 && previous.is_some()) {
+            past_jump += usize::from(self.jump.is_some_and(|(near, _)| (x - start) / (near.x - start) > 1.0));
+            if found.is_some() || past_jump > STEPS_PAST_JUMP || (failures > 12 && previous.is_some()) {
                 return found;
             }
             previous = point.or(previous);

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use super::datum_of;
-use crate::column::{Column, Datum};
+use super::{datum_of, spelled};
+use crate::column::{Column, Datum, Stated, Style};
 use crate::engine::verbs::read_files;
 use crate::engine::{Context, writable};
 use crate::fault::{Fault, Outcome, Severity, quoted};
-use crate::library::lists::Steps;
+use crate::number::{Decimal, Digits, Steps};
 use crate::program::{Constant, Parameter, ParameterKind, Wanted};
 use crate::run::{Session, parameters};
 use crate::{limits, names, scalar};
@@ -32,7 +32,7 @@ impl Scenarios {
         let (asked, known) = (&session.options.what_if, &session.program.parameters);
         let listed = asked.scenarios.iter().map(|path| from_file(session, base, path));
         let axes = listed
-            .chain(asked.sweeps.iter().map(|sweep| from_sweep(known, sweep)))
+            .chain(asked.sweeps.iter().map(|sweep| from_sweep(known, sweep, session.options.write.digits)))
             .collect::<Outcome<Vec<_>>>()?;
         check_count(axes.iter().map(|axis| axis.length as f64).product())?;
         let scenarios = Self { count: axes.iter().map(|axis| axis.length).product(), axes };
@@ -75,7 +75,7 @@ fn check_count(count: f64) -> Outcome {
     Ok(())
 }
 
-fn from_sweep(known: &[Parameter], sweep: &str) -> Outcome<Axis> {
+fn from_sweep(known: &[Parameter], sweep: &str, digits: Digits) -> Outcome<Axis> {
     let (name, values) = parameters::split(sweep, "--sweep", "--sweep rate=0.01..0.05:0.01")?;
     let index = parameters::find(known, name)?;
     let (parameter, mut series) = (&known[index], Vec::new());
@@ -86,13 +86,21 @@ fn from_sweep(known: &[Parameter], sweep: &str) -> Outcome<Axis> {
         }
         check_count(series.len() as f64)?;
     }
-    let label = |value| match (parameter.kind, datum_of(value)) {
-        (ParameterKind::Truth, truth) => {
+    // Labels that the output would round go in as cells, which it leaves alone.
+    let shown = if let Digits::Fixed(decimals) = digits { decimals.into() } else { 6 };
+    let is_finer = |value: &Constant| matches!(value, Constant::Number(number) if Decimal::printed(*number).decimals() > shown);
+    let texts: Vec<String> =
+        if series.iter().any(is_finer) { series.iter().map(spelled).collect() } else { Vec::new() };
+    let label = |(step, value)| match (parameter.kind, datum_of(value), texts.get(step)) {
+        (ParameterKind::Truth, truth, _) => {
             Datum::Text(if truth == Datum::Number(0.0) { b"false" } else { b"true" })
         }
-        (_, other) => other,
+        (_, _, Some(text)) => {
+            Datum::Cell(String::as_bytes(text), Style { stated: Stated::Value, ..Style::default() })
+        }
+        (_, other, None) => other,
     };
-    let labels = vec![(parameter.name.clone(), Column::from_data(series.iter().map(label)))];
+    let labels = vec![(parameter.name.clone(), Column::from_data(series.iter().enumerate().map(label)))];
     Ok(Axis { length: series.len(), labels, settings: vec![(index, series)] })
 }
 
@@ -114,7 +122,8 @@ fn range(parameter: &Parameter, first: &str, rest: &str, whole: &str) -> Outcome
 /// A blank cell leaves its parameter as it is.
 fn from_file(session: &Session, base: &[Constant], path: &Path) -> Outcome<Axis> {
     let options = crate::input::ReadOptions { decimal: session.options.read.decimal, ..Default::default() };
-    let table = read_files(&[path.to_owned()], &options, &Wanted::default(), &session.reporter)?;
+    let table =
+        read_files(&[path.to_owned()], &options, &Wanted::default(), &session.reporter, &Default::default())?;
     let rows = writable(table.collect_all(Context::new(session, 1))?)?;
     check_count(rows.rows as f64)?;
     if rows.rows == 0 {
@@ -126,8 +135,8 @@ fn from_file(session: &Session, base: &[Constant], path: &Path) -> Outcome<Axis>
     let mut settings = Vec::new();
     for (name, column) in labels.iter().filter(|(name, _)| names::loosely(name) != "scenario") {
         let loosely =
-            |_| known.iter().position(|parameter| names::loosely(&parameter.name) == names::loosely(name));
-        let index = parameters::find(known, name).or_else(|fault| loosely(()).ok_or(fault))?;
+            known.iter().position(|parameter| names::loosely(&parameter.name) == names::loosely(name));
+        let index = parameters::find(known, name).or_else(|fault| loosely.ok_or(fault))?;
         let value = |row| {
             setting(&known[index], column.get(row), &base[index])
                 .map_err(|fault| fault.in_cell(column.origin(row)))

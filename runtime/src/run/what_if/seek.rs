@@ -1,8 +1,10 @@
 //! `--seek column=value --by name`: finds the parameter's value that gives a wanted result.
 
+use std::time::{Duration, Instant};
+
 use super::roots::{Failure, Point, Search};
 use super::run_scenario;
-use super::stack::Stack;
+use super::stacking::Stack;
 use crate::column::{Datum, DecimalMark};
 use crate::engine::{self, Context, Schema};
 use crate::fault::{Fault, Outcome, Severity, quoted};
@@ -32,9 +34,10 @@ pub fn run(session: &Session, base: &[Constant], goal: &str, by: &str, output: &
         values[index] = Constant::Number(x);
         run_scenario(session, values, &[index], threads)
     };
+    let mut patience = Patience { start: *start, first_run: None, slow: Vec::new() };
     let mut evaluate = |x: f64| {
-        result(&run_with(x)?, column)
-            .map_err(|fault| fault.in_scenario(format!("{}={}", parameter.name, shown(x))))
+        let run = if bounds.is_some() { run_with(x) } else { patience.allow(x, run_with) };
+        result(&run?, column).map_err(|fault| fault.in_scenario(format!("{}={}", parameter.name, shown(x))))
     };
     let search = Search::new(&mut evaluate, target, parameter.kind == ParameterKind::Whole);
     let solution =
@@ -42,12 +45,35 @@ pub fn run(session: &Session, base: &[Constant], goal: &str, by: &str, output: &
 
     let run = run_with(solution)?;
     run.lines.iter().try_for_each(|line| output.print_line(line))?;
-    for (schema, rows) in &run.tables {
+    for (schema, rows, _) in &run.tables {
         let mut stack = Stack::new(std::iter::once(parameter.name.as_str()));
         stack.add(&[Datum::Number(solution)], schema, rows);
         engine::write(Context::new(session, threads), &stack.finish(), output)?;
     }
     Ok(())
+}
+
+/// A model that loops up to its parameter would never end if the search went on doubling that. So once a run
+/// has taken far longer than the first, whatever lies beyond counts as outside the model.
+struct Patience {
+    start: f64,
+    first_run: Option<Duration>,
+    /// How far from the start the slow runs were.
+    slow: Vec<f64>,
+}
+
+impl Patience {
+    fn allow(&mut self, x: f64, run: impl FnOnce(f64) -> Outcome<Captured>) -> Outcome<Captured> {
+        if self.slow.iter().any(|slow| (x - self.start) / slow > 1.0) {
+            return Err(Fault::error("the runs take too long from here on"));
+        }
+        let (began, outcome) = (Instant::now(), run(x));
+        let first_run = *self.first_run.get_or_insert(began.elapsed());
+        self.slow.extend(
+            (began.elapsed() > Duration::from_secs(1).max(first_run * 100)).then_some(x - self.start),
+        );
+        outcome
+    }
 }
 
 fn read_goal(goal: &str) -> Outcome<(&str, f64)> {
@@ -77,7 +103,7 @@ fn read_bounds(parameter: &Parameter, bounds: &str) -> Outcome<(f64, f64)> {
 
 /// The column's value in the last row of the last table.
 fn result(run: &Captured, column: &str) -> Outcome<f64> {
-    let (schema, rows) = run
+    let (schema, rows, _) = run
         .tables
         .last()
         .ok_or_else(|| Fault::error(format!("the program printed no table to find `{column}` in")))?;

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::run_scenario;
 use super::scenarios::Scenarios;
-use super::stack::Stack;
+use super::stacking::Stack;
 use crate::column::{Batch, Column, Datum};
 use crate::engine::{self, Context, Field, Flow, InOrder, Node, Schema, drive_steps};
-use crate::fault::{Fault, Outcome, counted};
+use crate::fault::{Fault, Outcome, Span, counted};
 use crate::output::Output;
 use crate::program::Constant;
 use crate::run::{Captured, Session};
@@ -48,18 +48,21 @@ pub fn run(session: &Session, base: &[Constant], output: &mut Output) -> Outcome
     )?;
 
     context.counts = None;
-    for table in std::mem::take(&mut results.stacks).into_iter().map(Stack::finish) {
+    for table in std::mem::take(&mut results.stacks).into_iter().map(|(stack, _)| stack.finish()) {
         let table = if asked.is_grid { grid(context, &scenarios, &table)? } else { table };
         engine::write(context, &table, results.output)?;
     }
     Ok(())
 }
 
+/// Where the first table of a stack was printed, and its columns.
+type Source = (Span, Arc<Schema>);
+
 struct Results<'a> {
     scenarios: &'a Scenarios,
     is_grid: bool,
     /// A stack for each of the tables that a run prints.
-    stacks: Vec<Stack>,
+    stacks: Vec<(Stack, Source)>,
     next: usize,
     output: &'a mut Output,
 }
@@ -67,7 +70,7 @@ struct Results<'a> {
 impl Results<'_> {
     fn add(&mut self, run: Captured) -> Outcome {
         run.lines.iter().try_for_each(|line| self.output.print_line(line))?;
-        let cells: usize = run.tables.iter().map(|(schema, rows)| schema.len() * rows.rows).sum();
+        let cells: usize = run.tables.iter().map(|(schema, rows, _)| schema.len() * rows.rows).sum();
         if self.is_grid && (cells != 1 || run.tables.len() != 1) {
             let fault = Fault::error(format!(
                 "--grid needs a result of one value, but a run gave {}",
@@ -79,13 +82,22 @@ impl Results<'_> {
         let labels: Vec<Datum> = steps
             .flat_map(|(axis, step)| axis.labels.iter().map(move |(_, column)| column.get(step)))
             .collect();
-        for (index, (schema, rows)) in run.tables.iter().enumerate() {
-            if index == self.stacks.len() {
-                self.stacks.push(Stack::new(
-                    self.scenarios.axes.iter().flat_map(|axis| &axis.labels).map(|(name, _)| name.as_str()),
-                ));
-            }
-            self.stacks[index].add(&labels, schema, rows);
+        let mut is_used = vec![false; self.stacks.len()];
+        for (schema, rows, span) in &run.tables {
+            // Some runs may skip a table, so it is known by its place in the program, or else by its columns.
+            let find = |fits: &dyn Fn(&Source) -> bool| {
+                (0..is_used.len()).find(|&index| !is_used[index] && fits(&self.stacks[index].1))
+            };
+            let known = find(&|(place, _)| place == span || self.is_grid)
+                .or_else(|| find(&|(_, first)| first.names().eq(schema.names())));
+            let index = known.unwrap_or_else(|| {
+                let labels = self.scenarios.axes.iter().flat_map(|axis| &axis.labels);
+                self.stacks
+                    .push((Stack::new(labels.map(|(name, _)| name.as_str())), (*span, schema.clone())));
+                self.stacks.len() - 1
+            });
+            is_used.get_mut(index).into_iter().for_each(|is_used| *is_used = true);
+            self.stacks[index].0.add(&labels, schema, rows);
         }
         self.next += 1;
         Ok(())

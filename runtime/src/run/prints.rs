@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use crate::column::Batch;
 use crate::engine::{self, Context, Node, Schema, Want};
-use crate::fault::Outcome;
+use crate::fault::{Outcome, Span};
 use crate::output::Output;
 
-pub enum Destination {
+pub enum Prints {
     Written(Box<Output>),
     Captured(Captured),
 }
@@ -15,24 +15,25 @@ pub enum Destination {
 #[derive(Default)]
 pub struct Captured {
     pub lines: Vec<Vec<u8>>,
-    pub tables: Vec<(Arc<Schema>, Batch)>,
+    /// Each with the place in the program that printed it.
+    pub tables: Vec<(Arc<Schema>, Batch, Span)>,
 }
 
-impl Destination {
+impl Prints {
     pub fn print_line(&mut self, text: &[u8]) -> Outcome {
         match self {
-            Destination::Written(output) => output.print_line(text)?,
-            Destination::Captured(captured) => captured.lines.push(text.to_vec()),
+            Prints::Written(output) => output.print_line(text)?,
+            Prints::Captured(captured) => captured.lines.push(text.to_vec()),
         }
         Ok(())
     }
 
-    pub fn print_table(&mut self, context: Context, table: &Arc<Node>) -> Outcome {
+    pub fn print_table(&mut self, context: Context, table: &Arc<Node>, span: Span) -> Outcome {
         match self {
-            Destination::Written(output) => engine::write(context, table, output)?,
-            Destination::Captured(captured) => {
+            Prints::Written(output) => engine::write(context, table, output)?,
+            Prints::Captured(captured) => {
                 let rows = table.collect(context, &vec![Want::Surely; table.schema.len()])?;
-                captured.tables.push((table.schema.clone(), engine::writable(rows)?));
+                captured.tables.push((table.schema.clone(), engine::writable(rows)?, span));
             }
         }
         Ok(())
