@@ -18,7 +18,7 @@ use tgn_runtime::run::frame;
 
 use super::memory::APPENDS;
 use super::signature::{POINTER, of_kind, representation};
-use super::{Generation, Symbols, Unit};
+use super::{Generation, Symbols, Unit, exits};
 use crate::ir::{Block, Exit, Function, Instruction, Local, Operand, Operation};
 
 /// Building SSA takes memory for variables times blocks. Past this, variables go on the stack instead.
@@ -43,8 +43,8 @@ pub struct Translator<'a, 'm> {
     pub spares_registers: bool,
     /// Only there is a shim worth its code.
     pub is_in_loop: bool,
-    /// Where shims leave their results.
-    shim_result: Option<StackSlot>,
+    /// A word that is only ever stored and loaded straight back, as a shim's result is.
+    scratch: Option<StackSlot>,
     /// Of the instruction being translated.
     span: Span,
     symbols: &'a mut Symbols<'m>,
@@ -66,7 +66,7 @@ pub fn translate(unit: &mut Unit, function: &Function) -> Generation {
         frame: arguments[0],
         spares_registers: false,
         is_in_loop: false,
-        shim_result: None,
+        scratch: None,
         span: function.span,
         symbols,
         homes,
@@ -81,7 +81,7 @@ pub fn translate(unit: &mut Unit, function: &Function) -> Generation {
     if function.recurses {
         translator.check_stack();
     }
-    let loop_tops = function.loop_tops();
+    let (loop_tops, leaving) = (function.loop_tops(), exits::floats_leaving_loops(function));
     // Blocks are in reverse postorder, so a value is always made before its uses are translated.
     for (index, block) in function.blocks.iter().enumerate() {
         if index > 0 {
@@ -92,6 +92,7 @@ pub fn translate(unit: &mut Unit, function: &Function) -> Generation {
         if (block.is_rare || matches!(block.exit, Exit::Unreachable)) && index > 0 {
             translator.builder.set_cold_block(blocks[index]);
         }
+        leaving[index].iter().for_each(|&local| translator.detach(local));
         block.instructions.iter().for_each(|instruction| translator.instruction(instruction));
         translator.exit(block, &blocks);
     }
@@ -230,7 +231,7 @@ impl Translator<'_, '_> {
         self.builder.func.dfg.value_type(value)
     }
 
-    fn assign(&mut self, local: Local, value: Value) {
+    pub fn assign(&mut self, local: Local, value: Value) {
         let value = self.reinterpret(value, representation(&self.function.locals[local]));
         match self.homes[local] {
             Home::Value(_) => self.homes[local] = Home::Value(Some(value)),
@@ -266,12 +267,16 @@ impl Translator<'_, '_> {
             let callee = self.symbols.import(callee);
             return self.call(callee, arguments);
         }
-        let word = StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3);
-        let slot = *self.shim_result.get_or_insert_with(|| self.builder.create_sized_stack_slot(word));
+        let slot = self.scratch();
         arguments.push(self.builder.ins().stack_addr(POINTER, slot, 0));
         let shim = self.symbols.shim(callee);
         self.call(shim, arguments);
         of_kind(callee.result).map(|ty| self.builder.ins().stack_load(POINTER, ty, slot, 0))
+    }
+
+    pub fn scratch(&mut self) -> StackSlot {
+        let word = StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3);
+        *self.scratch.get_or_insert_with(|| self.builder.create_sized_stack_slot(word))
     }
 
     fn call(&mut self, callee: FuncId, mut arguments: Vec<Value>) -> Option<Value> {

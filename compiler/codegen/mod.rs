@@ -5,6 +5,7 @@
 //! name, and everything else is reached through the frame, each function's first argument.
 
 mod arithmetic;
+mod exits;
 mod function;
 mod image;
 mod memory;

@@ -8,11 +8,13 @@ mod fuse;
 mod globals;
 mod indexing;
 mod inline;
+mod integers;
 mod kernel;
 mod lanes;
 mod liveness;
 mod loops;
 mod overflow;
+mod ranges;
 mod row_loop;
 mod simplify;
 mod spread;
@@ -36,6 +38,7 @@ pub fn run(module: &mut Module, optimise: bool) {
         simplify::simplify(function);
         if optimise {
             conversions::remember_numbers(function);
+            integers::use_integers(function);
         }
         overflow::insert_checks(function);
         counts::insert_counts(function);

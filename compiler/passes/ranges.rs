@@ -1,0 +1,179 @@
+//! Finds the numbers that are always whole, and the bounds that they keep within.
+//!
+//! A local that is assigned once has one range. One that is assigned again, a *variable*, has a range at the
+//! start of each block, which tests and indexing narrow along the way. A bound that a loop moves is taken to
+//! be infinite at the loop's top, so a few rounds over the blocks settle everything.
+
+use tgn_runtime::limits;
+
+use crate::ir::{
+    Arithmetic, Block, Comparison, Exit, Function, Instruction, Local, Operand, Operation, Type,
+};
+
+/// The most variables times blocks to look at, and the most rounds.
+const BUDGET: usize = 200_000;
+const ROUNDS: usize = 24;
+
+/// Whole numbers between two bounds, never empty or a negative zero. With `low > high` there are none.
+/// Where a local may hold anything else, its range is `None`.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Range {
+    pub low: f64,
+    pub high: f64,
+}
+
+const NOTHING: Range = Range { low: f64::INFINITY, high: f64::NEG_INFINITY };
+const LENGTH: Range = Range { low: 0.0, high: limits::CELLS as f64 };
+
+/// For each local, a range that holds all that is ever assigned to it. The blocks must be in reverse postorder.
+pub fn of_locals(function: &Function) -> Option<Vec<Option<Range>>> {
+    let (assignments, mut variables) = (function.assignments(), 0);
+    let mut slot = |local: Local| {
+        (assignments[local] > 1 && function.locals[local] == Type::Number).then(|| {
+            variables += 1;
+            variables - 1
+        })
+    };
+    let slots: Vec<Option<usize>> = (0..function.locals.len()).map(&mut slot).collect();
+    (variables * function.blocks.len() <= BUDGET).then_some(())?;
+
+    let mut on_entry = vec![vec![Some(NOTHING); variables]; function.blocks.len()];
+    let mut walk =
+        Walk { function, assigned: vec![Some(NOTHING); slots.len()], slots, now: on_entry[0].clone() };
+    function.parameters.iter().for_each(|&parameter| walk.assign(parameter, None));
+    on_entry[0].clone_from(&walk.now);
+    for _ in 0..ROUNDS {
+        let before = (on_entry.clone(), walk.assigned.clone());
+        for (id, block) in function.blocks.iter().enumerate() {
+            walk.now.clone_from(&on_entry[id]);
+            block.instructions.iter().for_each(|instruction| walk.step(instruction));
+            for (next, holds) in block.exit.successors().zip([true, false]) {
+                for (known, arriving) in on_entry[next].iter_mut().zip(walk.leaving(block, holds)) {
+                    *known = if next <= id { widen(*known, arriving) } else { join(*known, arriving) };
+                }
+            }
+        }
+        if before.0 == on_entry && before.1 == walk.assigned {
+            return Some(walk.assigned);
+        }
+    }
+    None
+}
+
+pub fn of_literal(number: f64) -> Option<Range> {
+    let is_whole = number.fract() == 0.0 && number.to_bits() != (-0.0f64).to_bits();
+    is_whole.then_some(Range { low: number, high: number })
+}
+
+struct Walk<'a> {
+    function: &'a Function,
+    assigned: Vec<Option<Range>>,
+    /// Each variable's place in `now`, which has its range at the current instruction.
+    slots: Vec<Option<usize>>,
+    now: Vec<Option<Range>>,
+}
+
+impl Walk<'_> {
+    fn range(&self, operand: Operand) -> Option<Range> {
+        match operand {
+            Operand::Local(local) => self.slots[local].map_or(self.assigned[local], |slot| self.now[slot]),
+            Operand::Number(literal) => of_literal(literal),
+            Operand::Int(_) | Operand::Bool(_) | Operand::Constant(_) => None,
+        }
+    }
+
+    fn assign(&mut self, local: Local, range: Option<Range>) {
+        self.assigned[local] = join(self.assigned[local], range);
+        self.slots[local].into_iter().for_each(|slot| self.now[slot] = range);
+    }
+
+    fn step(&mut self, instruction: &Instruction) {
+        let operand = |index: usize| self.range(instruction.operands[index]);
+        let is_number = instruction.target.is_some_and(|target| self.function.locals[target] == Type::Number);
+        let result = match instruction.operation {
+            Operation::Length => Some(LENGTH),
+            Operation::Copy | Operation::Finite | Operation::Convert(_) if is_number => operand(0),
+            Operation::Float(operator) => {
+                operand(0).zip(operand(1)).and_then(|(a, b)| compute(operator, a, b))
+            }
+            _ => None,
+        };
+        // Whatever follows an access knows that the index was in range.
+        if let Operation::GetItem { first } | Operation::SetItem { first } = instruction.operation
+            && let Some(slot) = self.slot(instruction.operands[1])
+        {
+            self.now[slot] = meet(self.now[slot], first as f64, first as f64 + LENGTH.high);
+        }
+        instruction.target.into_iter().for_each(|target| self.assign(target, result));
+    }
+
+    fn slot(&self, operand: Operand) -> Option<usize> {
+        self.slots[operand.local()?]
+    }
+
+    /// The variables' ranges on the way out of a block, where its test holds or does not.
+    fn leaving(&self, block: &Block, holds: bool) -> Vec<Option<Range>> {
+        let mut ranges = self.now.clone();
+        if let (Exit::Branch(test, ..), Some(last)) = (&block.exit, block.instructions.last())
+            && let Operation::Compare(comparison) = last.operation
+            && last.target == test.local()
+            && let Some((less, greater, gap)) = ordering(comparison, &last.operands, holds)
+            && let (Some(below), Some(above)) = (self.range(less), self.range(greater))
+        {
+            for (operand, low, high) in
+                [(less, f64::NEG_INFINITY, above.high - gap), (greater, below.low + gap, f64::INFINITY)]
+            {
+                self.slot(operand).into_iter().for_each(|slot| ranges[slot] = meet(ranges[slot], low, high));
+            }
+        }
+        ranges
+    }
+}
+
+/// The lesser and the greater of two whole numbers, and the least gap between them.
+fn ordering(comparison: Comparison, operands: &[Operand], holds: bool) -> Option<(Operand, Operand, f64)> {
+    let (less, greater, gap) = match comparison {
+        Comparison::Less => (operands[0], operands[1], 1.0),
+        Comparison::LessOrEqual => (operands[0], operands[1], 0.0),
+        Comparison::Greater => (operands[1], operands[0], 1.0),
+        Comparison::GreaterOrEqual => (operands[1], operands[0], 0.0),
+        Comparison::Equal | Comparison::NotEqual => return None,
+    };
+    Some(if holds { (less, greater, gap) } else { (greater, less, 1.0 - gap) })
+}
+
+/// Rounding keeps order, so the bounds can be computed in floats as the values are. A product or a remainder
+/// with a negative operand could be a negative zero.
+fn compute(operator: Arithmetic, a: Range, b: Range) -> Option<Range> {
+    if a.low > a.high || b.low > b.high {
+        return Some(NOTHING);
+    }
+    let (low, high) = match operator {
+        Arithmetic::Add => (a.low + b.low, a.high + b.high),
+        Arithmetic::Subtract => (a.low - b.high, a.high - b.low),
+        Arithmetic::Multiply if a.low >= 0.0 && b.low >= 0.0 => (a.low * b.low, a.high * b.high),
+        Arithmetic::Remainder if a.low >= 0.0 && b.low >= 1.0 => (0.0, a.high.min(b.high - 1.0)),
+        _ => return None,
+    };
+    (low <= high).then_some(Range { low, high })
+}
+
+fn join(a: Option<Range>, b: Option<Range>) -> Option<Range> {
+    Some(Range { low: a?.low.min(b?.low), high: a?.high.max(b?.high) })
+}
+
+fn meet(range: Option<Range>, low: f64, high: f64) -> Option<Range> {
+    let both = Range { low: range?.low.max(low), high: range?.high.min(high) };
+    Some(if both.low <= both.high { both } else { NOTHING })
+}
+
+fn widen(known: Option<Range>, arriving: Option<Range>) -> Option<Range> {
+    let (known, arriving) = (known?, arriving?);
+    if known == NOTHING {
+        return Some(arriving);
+    }
+    Some(Range {
+        low: if arriving.low < known.low { f64::NEG_INFINITY } else { known.low },
+        high: if arriving.high > known.high { f64::INFINITY } else { known.high },
+    })
+}
