@@ -22,12 +22,13 @@ pub fn fuse(module: &mut Module, optimise: bool) {
         let function = module.functions[id].clone();
         let (uses, assignments) = (function.uses(), function.assignments());
         let (run, done, effects) = (Vec::new(), Vec::new(), &mut effects);
+        let ordered = HashMap::new();
         let mut fusion =
-            Fusion { module, effects, optimise, function, uses, assignments, run, is_ordered: false, done };
+            Fusion { module, effects, optimise, function, uses, assignments, run, ordered, done };
         for block in 0..fusion.function.blocks.len() {
-            take(&mut fusion.function.blocks[block].instructions)
-                .into_iter()
-                .for_each(|next| fusion.add(next));
+            let instructions = take(&mut fusion.function.blocks[block].instructions);
+            fusion.find_ordered(&instructions);
+            instructions.into_iter().enumerate().for_each(|(index, next)| fusion.add(index, next));
             fusion.finish_run();
             fusion.function.blocks[block].instructions = take(&mut fusion.done);
         }
@@ -43,35 +44,51 @@ struct Fusion<'a> {
     function: Function,
     uses: Vec<u32>,
     assignments: Vec<u32>,
-    /// The verbs that have been put off so far, and whether any has side effects.
+    /// The verbs that have been put off so far.
     run: Vec<Instruction>,
-    is_ordered: bool,
+    /// The calls of verbs with side effects, by their spans, and where in the block each ends. Such a call
+    /// is a run of its own, so that all its arguments are done for one row before the next.
+    ordered: HashMap<u64, usize>,
     done: Vec<Instruction>,
 }
 
 impl Fusion<'_> {
-    fn add(&mut self, instruction: Instruction) {
-        let Operation::RowVerb(verb) = &instruction.operation else {
-            if !self.may_be_put_off_past(&instruction) {
+    fn find_ordered(&mut self, instructions: &[Instruction]) {
+        self.ordered.clear();
+        for (index, instruction) in instructions.iter().enumerate() {
+            let Operation::RowVerb(verb) = &instruction.operation else { continue };
+            let is_ordered = verb.formula().is_some_and(|formula| {
+                self.effects.entry(formula).or_insert_with(|| calls::effects(self.module, formula)).is_ordered
+            });
+            if is_ordered || self.ordered_until(instruction).is_some() {
+                self.ordered.insert(instruction.span.to_bits(), index);
+            }
+        }
+    }
+
+    fn ordered_until(&self, verb: &Instruction) -> Option<usize> {
+        self.ordered.get(&verb.span.to_bits()).copied()
+    }
+
+    fn add(&mut self, index: usize, instruction: Instruction) {
+        if !matches!(instruction.operation, Operation::RowVerb(_)) {
+            if !self.may_be_put_off_past(index, &instruction) {
                 self.finish_run();
             }
             return self.done.push(instruction);
-        };
-        let is_ordered = verb.formula().is_some_and(|formula| {
-            self.effects.entry(formula).or_insert_with(|| calls::effects(self.module, formula)).is_ordered
-        });
+        }
         let continues = self
             .result()
             .is_some_and(|table| instruction.operands[0] == Operand::Local(table) && self.uses[table] == 1);
-        let may_merge = if is_ordered || self.is_ordered {
-            self.run.first().is_some_and(|first| first.span == instruction.span)
-        } else {
-            self.optimise && self.run.len() < LONGEST_RUN
-        };
+        let may_merge = self.run.last().is_some_and(|last| {
+            match self.ordered_until(last).or(self.ordered_until(&instruction)) {
+                Some(_) => last.span == instruction.span,
+                None => self.optimise && self.run.len() < LONGEST_RUN,
+            }
+        });
         if !(continues && may_merge) {
             self.finish_run();
         }
-        self.is_ordered |= is_ordered;
         self.run.push(instruction);
     }
 
@@ -80,16 +97,20 @@ impl Fusion<'_> {
     }
 
     /// Whether an instruction changes nothing that the run can see, and needs nothing from it.
-    fn may_be_put_off_past(&self, instruction: &Instruction) -> bool {
-        !self.is_ordered
-            && instruction.operation.is_harmless()
-            && instruction.target.is_some_and(|target| self.assignments[target] == 1)
-            && self.result().is_none_or(|table| !instruction.operands.contains(&Operand::Local(table)))
+    fn may_be_put_off_past(&self, index: usize, instruction: &Instruction) -> bool {
+        let is_unseen = match self.run.last().and_then(|last| self.ordered_until(last)) {
+            // What stands between a call's arguments was lifted out of them, being the same for every row.
+            Some(end) => index < end,
+            None => {
+                instruction.operation.is_harmless()
+                    && instruction.target.is_some_and(|target| self.assignments[target] == 1)
+            }
+        };
+        is_unseen && self.result().is_none_or(|table| !instruction.operands.contains(&Operand::Local(table)))
     }
 
     /// Emits the calls that apply the run.
     fn finish_run(&mut self) {
-        self.is_ordered = false;
         let run = take(&mut self.run);
         let mut remaining = &run[..];
         while let Some(first) = remaining.first() {

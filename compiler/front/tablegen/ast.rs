@@ -99,6 +99,7 @@ impl Expression {
     /// Whether it is a literal or a parameter.
     pub fn is_constant(&self) -> bool {
         matches!(self.kind, Kind::Number(_) | Kind::Text(_))
+            || matches!(&self.kind, Kind::Negate(inner) if inner.is_constant())
             || self.name().is_some_and(|name| name.text.starts_with('$'))
     }
 

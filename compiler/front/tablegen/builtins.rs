@@ -86,7 +86,22 @@ impl Lowerer<'_> {
             "_default" => self.default(arguments, span),
             "_length" => self.length_of_all(arguments, span),
             "exit" => self.exit(arguments, span),
+            "_num" if matches!(arguments, [Argument { label: None, value }] if self.is_own_text(value)) => {
+                let text = self.cell(&arguments[0].value);
+                self.builder.runtime(&values::own_text_to_number, &[&text], Type::Number, span)
+            }
             _ => self.library_call(name, arguments, span),
+        }
+    }
+
+    /// Whether it is text that the program wrote, with a decimal point whatever the files have.
+    fn is_own_text(&mut self, value: &Expression) -> bool {
+        match &value.kind {
+            Kind::Call(name, _) if name.text == "_format" => true,
+            Kind::Call(name, parts) if name.text == "_str" => {
+                matches!(&parts[..], [part] if self.type_of(&part.value) == Type::Number)
+            }
+            _ => value.is_constant(),
         }
     }
 

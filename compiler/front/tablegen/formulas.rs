@@ -3,10 +3,10 @@
 use tgn_runtime::fault::{Fault, Span};
 use tgn_runtime::program::{Action, Name};
 
-use super::Lowerer;
 use super::ast::{Expression, Kind, Member};
 use super::changes::Changes;
 use super::grouping::Groups;
+use super::{Lowerer, sheet};
 use crate::front::builder::Typed;
 use crate::front::tables::{Formula, columns_of};
 use crate::ir::Type;
@@ -161,7 +161,17 @@ impl Lowerer<'_> {
     }
 
     fn stays(&self, expression: &Expression) -> bool {
-        self.verbs.last().is_some_and(|scope| !scope.changes.reach(expression))
+        let Some(VerbScope { changes, .. }) = self.verbs.last() else { return false };
+        let mut shows_sheet = false;
+        if changes.reach_sheet() {
+            expression.walk(&mut |found| {
+                let variable = found.name().and_then(|name| self.find_variable(&name.text));
+                shows_sheet |= variable
+                    .is_some_and(|found| matches!(found.ty, Type::Line(_) | Type::Lines(_)))
+                    || matches!(found.name(), Some(name) if sheet::heading_axis(&name.text).is_some());
+            });
+        }
+        !shows_sheet && !changes.reach(expression)
     }
 
     /// `None` if the expression may differ from row to row.

@@ -21,8 +21,13 @@ impl Lowerer<'_> {
     pub fn check_operands(&mut self, operator: Operator, [left, right]: &[Expression; 2], span: Span) {
         let is_bare_test = matches!(&left.kind, Kind::Binary(Operator::Compare(_), pair) if pair[0].span.start == left.span.start);
         let is_order = |operator| matches!(operator, Operator::Compare(test) if !matches!(test, Comparison::Equal | Comparison::NotEqual));
+        // Outside a verb, a 1 or a 0 may well stand for true or false.
+        let is_value = match right.kind {
+            Kind::Number(number) => self.is_in_verb() || (number != 0.0 && number != 1.0),
+            ref other => matches!(other, Kind::Text(_)),
+        };
         match (operator, &right.kind) {
-            (Operator::Or | Operator::And, Kind::Text(_) | Kind::Number(2.0..)) if is_bare_test => self.slip(
+            (Operator::Or | Operator::And, _) if is_value && ends_in_comparison(left) => self.slip(
                 "this is a value, where a test is needed",
                 right.span,
                 "compare again, or write `x in (a, b)`",
@@ -116,14 +121,16 @@ impl Lowerer<'_> {
         for (argument, &is_key) in arguments.iter().zip(is_key) {
             let (value, mut names) = (&argument.value, Vec::new());
             value.walk(&mut |found| names.extend(found.name()));
-            let Some(label) = &argument.label else { continue };
+            let label = argument.label.as_ref().map(|label| label.text.as_str());
+            let is_result = |name: &&&Name| {
+                results.contains(&name.text.as_str()) && self.find_variable(&name.text).is_none()
+            };
             if !is_key {
-                results
-                    .extend(names.iter().all(|name| name.text != label.text).then_some(label.text.as_str()));
-            } else if let Some(name) = names.iter().find(|name| results.contains(&name.text.as_str())) {
+                results.extend(label.filter(|&label| names.iter().all(|name| name.text != label)));
+            } else if let Some((label, name)) = label.zip(names.iter().find(is_result)) {
                 let message =
                     format!("`{}` is a result of this `group`, and cannot be used until after it", name.text);
-                self.slip(message, name.span, format!("write `.derive({}: …)` next", label.text));
+                self.slip(message, name.span, format!("write `.derive({label}: …)` next"));
                 return false;
             } else if let Kind::Call(name, parts) = &value.kind
                 && parts.len() > 1
@@ -138,5 +145,14 @@ impl Lowerer<'_> {
             }
         }
         true
+    }
+}
+
+/// Whether it is a comparison without parentheses, or a chain of `&&` and `||` that ends in one.
+fn ends_in_comparison(test: &Expression) -> bool {
+    match &test.kind {
+        Kind::Binary(Operator::Compare(_), pair) => pair[0].span.start == test.span.start,
+        Kind::Binary(Operator::And | Operator::Or, pair) => ends_in_comparison(&pair[1]),
+        _ => false,
     }
 }

@@ -35,11 +35,19 @@ pub fn find_header(rows: &impl Candidates, options: &ReadOptions, wanted: &[Stri
     let is_number = |cell: String| {
         [DecimalMark::Point, DecimalMark::Comma].into_iter().any(|mark| reads(cell.as_bytes(), mark))
     };
-    // A row with a number, under one without that is as wide, is data that happens to hold the names.
+    // A row with a number, under a full one without that is as wide, is data that happens to hold the names.
+    // Years, and numbers that the program names, are headings often enough.
+    let is_figure = |cell: String| {
+        let is_year = cell.parse().is_ok_and(|year: u16| (1900..=2100).contains(&year));
+        !is_year && !wanted.contains(&cell) && is_number(cell)
+    };
     let is_data = |row: usize| {
-        let is_header =
-            |above| rows.filled_width(above) >= rows.filled_width(row) && !rows.texts(above).any(is_number);
-        rows.texts(row).any(is_number) && (0..row).any(is_header)
+        let width = rows.filled_width(row);
+        let is_header = |above| {
+            rows.filled_width(above) >= width
+                && rows.texts(above).take(width).all(|cell| !cell.is_empty() && !is_number(cell))
+        };
+        rows.texts(row).any(is_figure) && (0..row).any(is_header)
     };
     if !wanted.is_empty()
         && let Some(place) = candidates().find(holds_wanted).filter(|&place| !is_data(place))

@@ -7,6 +7,7 @@ use crate::abi::functions;
 use crate::column::Datum;
 use crate::fault::{Fault, Outcome};
 use crate::heap::{self, Ref, Value};
+use crate::input::{ReadOptions, Spellings};
 use crate::library::math::finite;
 use crate::number::{self, Digits};
 use crate::output::print_datum;
@@ -26,6 +27,14 @@ functions! {
     }
 
     Pure fn to_number(value: Ref) -> f64 { number_of(&value)? }
+
+    Pure fn own_text_to_number(value: Ref) -> f64 {
+        match value.scalar()? {
+            Datum::Text(text) => Spellings::default().number(text.trim_ascii(), &ReadOptions::default())?,
+            Datum::Empty => number::EMPTY,
+            _ => number_of(&value)?,
+        }
+    }
 
     /// A cell as a number, and any other value as it is.
     Pure fn cell_as_number(value: Ref) -> Value {

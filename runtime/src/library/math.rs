@@ -12,7 +12,7 @@ functions! {
     /// `x` to that many decimals, with halves away from zero; negative `digits` round to tens, hundreds and so on.
     Pure fn round(x: f64, digits: f64 = 0.0) -> f64 {
         match digits as i32 {
-            whole if f64::from(whole) == digits => number::round(x, whole),
+            whole if f64::from(whole) == digits => finite(number::round(x, whole))?,
             _ if number::is_empty(digits) => digits,
             _ => Err(outside("the number of digits must be whole", digits))?,
         }

@@ -22,20 +22,26 @@ pub fn guess(file: &str, text: &[u8]) -> u8 {
     let splits_most = |tally: &&Tally| {
         let first = tally.split.trailing_zeros() as usize;
         // A few late records, each with a space after the mark, are names such as `Smith, John`.
-        let is_prose = tally.is_always_spaced && tally.splits() <= first;
+        let is_prose = tally.is_always_spaced && first > 0 && tally.splits() < first.max(2);
         2 * tally.splits() > records - first && !is_prose
     };
-    // A comma that does not split the record where a rival starts, unless between digits, is a decimal mark.
-    let is_decimal_mark = |tally: &Tally| {
-        let is_outdone = |rival: &Tally| tally.split_firmly >> rival.split.trailing_zeros() & 1 == 0;
-        tally.separator == b',' && tallies.iter().filter(|rival| rival.separator != b',').any(is_outdone)
+    let rank = |tally: &&Tally| {
+        let rivals = || tallies.iter().filter(|rival| tally.separator == b',' && rival.separator != b',');
+        // Commas above a rival's header, which has none, are in titles.
+        let header = rivals()
+            .filter(|rival| 2 * rival.splits() > records)
+            .map(|rival| rival.split.trailing_zeros())
+            .find(|&first| tally.split >> first & 1 == 0);
+        // In a tie, a comma gives way if it is only between digits where a rival starts, or is always spaced.
+        let gives_way = rivals().any(|rival| {
+            tally.split_firmly >> rival.split.trailing_zeros() & 1 == 0
+                || (tally.is_always_spaced && !rival.is_always_spaced)
+        });
+        (Reverse((tally.split >> header.unwrap_or(0)).count_ones()), gives_way)
     };
     let named_tsv = file.to_lowercase().ends_with(".tsv");
     let tab = tallies.iter().filter(splits_most).find(|tally| named_tsv && tally.separator == b'\t');
-    let best = tallies
-        .iter()
-        .min_by_key(|tally| (Reverse(tally.splits()), is_decimal_mark(tally)))
-        .filter(splits_most);
+    let best = tallies.iter().min_by_key(rank).filter(splits_most);
     tab.or(best).map_or(NO_SEPARATOR, |tally| tally.separator)
 }
 

@@ -104,6 +104,10 @@ fn the_separator_is_the_one_that_splits_most() {
     assert_eq!(table("a|b,c\n1|2,3\n"), "a/b,c // 1/2,3");
     assert_eq!(table("a\tb\n\"x,y\"\t\n"), "a/b // x,y/");
     assert_eq!(table("name\nLee, A\nKim\nOde\n"), "name // Lee, A // Kim // Ode");
+    assert_eq!(table("at, in;n\nBonn, DE;15\n"), "at, in/n // Bonn, DE/15");
+    assert_eq!(table("To: Lee, A\nOn: 3, May\na;b\nx;1,5\ny;2,5\n"), "a/b // x/1,5 // y/2,5");
+    assert_eq!(table("id,tags\n1,2;3\n2,4;5\n"), "id/tags // 1/2;3 // 2/4;5");
+    assert_eq!(table("Report\nMay\nname, age\nBob, 3\n"), "name/age // Bob/3");
     assert_eq!(table("sep=:\r\na,x:b\r\n1,2:3"), "a,x/b // 1,2/3");
     assert_eq!(table_with("a b c\n1  2\n", "separator", "space"), "a/b/c // 1//2");
 }
