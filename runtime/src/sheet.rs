@@ -74,16 +74,28 @@ impl Sheet {
         self.strips.get(strip).and_then(|cells| cells.get(index)).cloned().unwrap_or(Value::UNWRITTEN)
     }
 
-    #[inline]
-    pub fn put(&mut self, (row, column): (usize, usize), value: &Value) -> Outcome {
-        match value.as_number() {
-            Some(number) => scalar::check_finite(number)?,
-            None => drop(value.scalar()?),
+    pub fn put(&mut self, place: (usize, usize), value: &Value) -> Outcome {
+        if let Some(number) = value.as_number() {
+            return self.put_number(place, number);
         }
+        value.scalar()?;
+        self.store(place, if value.is_unwritten() { Value::EMPTY } else { value.clone() })
+    }
+
+    #[inline(always)]
+    pub fn put_number(&mut self, place: (usize, usize), number: f64) -> Outcome {
+        if number.is_finite() {
+            return self.store(place, Value::number(number));
+        }
+        scalar::check_finite(number)?;
+        self.store(place, Value::EMPTY)
+    }
+
+    #[inline(always)]
+    fn store(&mut self, (row, column): (usize, usize), value: Value) -> Outcome {
         if row >= self.rows || column >= self.columns {
             self.grow(row, column)?;
         }
-        let value = if value.is_unwritten() { Value::EMPTY } else { value.clone() };
         let (strip, place, width) = strip_of(column);
         let (cells, index) = (&mut self.strips[strip], row * width + place);
         if index > cells.len() {
@@ -97,6 +109,7 @@ impl Sheet {
         Ok(())
     }
 
+    #[inline(never)]
     fn grow(&mut self, row: usize, column: usize) -> Outcome {
         let rows = self.rows.max(row.saturating_add(1));
         let columns = self.columns.max(column.saturating_add(1));

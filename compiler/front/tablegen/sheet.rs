@@ -109,6 +109,10 @@ impl Lowerer<'_> {
             start: value.span.start.min(row.span.start),
             end: value.span.end.max(row.span.end).max(column.span.end),
         };
+        if value.ty == Type::Number {
+            self.builder.runtime(&sheet::sheet_put_number, &[row, column, &value], Type::Unit, span);
+            return;
+        }
         let value = if matches!(value.ty, Type::Table(_)) { value } else { self.builder.flat(value) };
         self.builder.runtime(
             &sheet::sheet_put,

@@ -27,6 +27,10 @@ functions! {
         }
     }
 
+    Ordered fn sheet_put_number[frame](row: f64, column: f64, number: f64) -> () {
+        frame.run().sheet.borrow_mut().put_number(coordinate(row, column)?, number)?
+    }
+
     Ordered fn sheet_as_table[frame]() -> Value { Table::value(frame.run().sheet.borrow().clone().into_named_table()) }
 
     /// The first line past all written cells.
