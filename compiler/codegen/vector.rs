@@ -2,8 +2,8 @@
 //!
 //! The loop checks nothing as it goes. An empty or unreadable cell, the root of a negative number, a zero
 //! divisor and an overflow each leave something that is not finite, in a result or in a later divisor.
-//! Those are gathered in a mask. If it is set at the end, the runtime gives the batch to the scalar kernel,
-//! which knows what to say.
+//! So all results and divisors are added up. If that total is not finite, the runtime gives the batch to the
+//! scalar kernel, which knows what to say.
 
 use std::mem::offset_of;
 
@@ -38,28 +38,26 @@ pub fn define(unit: &mut Unit, lanes: &Lanes, number: usize) -> Generation<FuncI
         .collect();
     let rows = builder.ins().load(I64, WORD, job, offset_of!(Job, end) as i32);
     let bytes = builder.ins().ishl_imm_u(rows, 3);
-    // With an odd number of rows, the last pair overlaps the one before it.
     let last = builder.ins().iadd_imm_s(bytes, -16);
     let start = builder.ins().iconst(I64, 0);
-    let clear = builder.ins().splat(I64X2, start);
+    // The last pair comes first. With an odd number of rows, it overlaps the one before it.
+    let total = compute(&mut builder, lanes, &fixed, &outputs, last);
 
     let (body, done) = (builder.create_block(), builder.create_block());
-    let (next, doubts) = (builder.append_block_param(body, I64), builder.append_block_param(body, I64X2));
-    builder.ins().jump(body, &[start.into(), clear.into()]);
+    let (offset, so_far) = (builder.append_block_param(body, I64), builder.append_block_param(body, F64X2));
+    builder.ins().jump(body, &[start.into(), total.into()]);
     builder.switch_to_block(body);
-    let offset = builder.ins().umin(next, last);
-    let (values, mut doubts) = compute(&mut builder, lanes, &fixed, offset, doubts);
-    for (&result, output) in lanes.results.iter().zip(outputs) {
-        let place = builder.ins().iadd(output, offset);
-        builder.ins().store(VECTOR, values[result], place, 0);
-        doubts = doubt(&mut builder, doubts, values[result]);
-    }
-    let next = builder.ins().iadd_imm_s(next, 16);
-    let more = builder.ins().icmp(IntCC::UnsignedLessThan, next, bytes);
-    builder.ins().brif(more, body, &[next.into(), doubts.into()], done, &[]);
+    let pair = compute(&mut builder, lanes, &fixed, &outputs, offset);
+    let total = builder.ins().fadd(so_far, pair);
+    let next = builder.ins().iadd_imm_s(offset, 16);
+    let more = builder.ins().icmp(IntCC::UnsignedLessThan, next, last);
+    builder.ins().brif(more, body, &[next.into(), total.into()], done, &[]);
 
+    // A finite number less itself is a zero with no bit set.
     builder.switch_to_block(done);
-    let has_doubts = builder.ins().vany_true(doubts);
+    let difference = builder.ins().fsub(total, total);
+    let bits = builder.ins().bitcast(I64X2, MemFlagsData::new(), difference);
+    let has_doubts = builder.ins().vany_true(bits);
     let is_sure = builder.ins().icmp_imm_s(IntCC::Equal, has_doubts, 0);
     let result = builder.ins().uextend(I64, is_sure);
     builder.ins().return_(&[result]);
@@ -82,15 +80,15 @@ fn before_loop(builder: &mut FunctionBuilder, lane: Lane, frame: Value, job: Val
     Some(builder.ins().splat(F64X2, number))
 }
 
-/// Every node's value for the rows at `offset`, and `doubts` with the divisors added.
+/// Stores the results of the two rows at `offset`, and gives the sum of their results and divisors.
 fn compute(
     builder: &mut FunctionBuilder,
     lanes: &Lanes,
     fixed: &[Option<Value>],
+    outputs: &[Value],
     offset: Value,
-    mut doubts: Value,
-) -> (Vec<Value>, Value) {
-    let mut values: Vec<Value> = Vec::new();
+) -> Value {
+    let (mut values, mut watched): (Vec<Value>, Vec<Value>) = Default::default();
     for (&lane, &fixed) in lanes.nodes.iter().zip(fixed) {
         let value = match (lane, fixed) {
             (Lane::Input(_), Some(column)) => {
@@ -111,21 +109,19 @@ fn compute(
                 builder.ins().fmul(values[left], values[right])
             }
             (Lane::Arithmetic(Arithmetic::Divide, left, right), _) => {
-                doubts = doubt(builder, doubts, values[right]);
+                watched.push(values[right]);
                 builder.ins().fdiv(values[left], values[right])
             }
             _ => unreachable!("no other lane is made"),
         };
         values.push(value);
     }
-    (values, doubts)
-}
-
-/// Sets bits in the lanes that are not finite: any other number less itself is a zero with no bit set.
-fn doubt(builder: &mut FunctionBuilder, doubts: Value, numbers: Value) -> Value {
-    let difference = builder.ins().fsub(numbers, numbers);
-    let bits = builder.ins().bitcast(I64X2, MemFlagsData::new(), difference);
-    builder.ins().bor(doubts, bits)
+    for (&result, &output) in lanes.results.iter().zip(outputs) {
+        let place = builder.ins().iadd(output, offset);
+        builder.ins().store(VECTOR, values[result], place, 0);
+        watched.push(values[result]);
+    }
+    watched.into_iter().reduce(|sum, value| builder.ins().fadd(sum, value)).expect("a kernel has a result")
 }
 
 /// A word of the array that a field of `base` points to.

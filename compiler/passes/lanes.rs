@@ -13,7 +13,7 @@ pub fn of(kernel: &Kernel, module: &Module) -> Option<Lanes> {
         let result = add_formula(&mut lanes, part, &module.functions[part.function])?;
         lanes.results.push(result);
     }
-    Some(lanes)
+    (!lanes.results.is_empty()).then_some(lanes)
 }
 
 fn add_formula(lanes: &mut Lanes, part: &Part, function: &Function) -> Option<usize> {
