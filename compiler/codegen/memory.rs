@@ -135,7 +135,7 @@ impl Translator<'_, '_> {
 
     /// One of `APPENDS`, which is only called when the list has no room or must be copied.
     pub fn append(&mut self, callee: &'static abi::Function, operands: &[Operand]) -> Value {
-        let (word, item) = (self.operand_as(operands[0], I64), self.to_store(operands[1]));
+        let (word, item) = (self.operand_as(operands[0], I64), self.stored_form(operands[1]));
         let is_value = *callee == lists::list_push;
         let usual = |this: &mut Self, give_up| {
             let list = this.address(word);
@@ -197,7 +197,7 @@ impl Translator<'_, '_> {
 
     pub fn poke(&mut self, bytes: u8, operands: &[Operand]) -> Option<Value> {
         let (array, index, value) =
-            (self.operand(operands[0]), self.operand(operands[1]), self.to_store(operands[2]));
+            (self.operand(operands[0]), self.operand(operands[1]), self.stored_form(operands[2]));
         let element = self.element(array, index, bytes);
         match bytes {
             4 => self.builder.ins().istore32(TRUSTED, value, element, 0),
@@ -207,7 +207,7 @@ impl Translator<'_, '_> {
     }
 
     /// A literal number is stored as its bits, which spares it a trip through a float register.
-    fn to_store(&mut self, value: Operand) -> Value {
+    fn stored_form(&mut self, value: Operand) -> Value {
         self.operand(if let Operand::Number(literal) = value {
             Operand::Int(literal.to_bits() as i64)
         } else {
