@@ -6,7 +6,7 @@ use clap::builder::PossibleValuesParser;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Arg, ArgMatches, Command, value_parser};
 use clap_complete::Shell;
-use tgn_runtime::run::Options;
+use tgn_runtime::host::Options;
 
 use crate::front::LANGUAGES;
 

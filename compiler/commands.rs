@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
 use clap_complete::Shell;
-use tgn_runtime::fault::{Fault, Outcome};
-use tgn_runtime::run::{Options, check_columns, stack};
+use tgn_runtime::base::fault::{Fault, Outcome};
+use tgn_runtime::base::os::stack;
+use tgn_runtime::host::{Options, check_columns};
 
 use crate::codegen::Listing;
 use crate::driver::{jit, link, object};

@@ -11,8 +11,8 @@ mod pipeline;
 
 use std::process::ExitCode;
 
-use tgn_runtime::report::Reporter;
-use tgn_runtime::run::process;
+use tgn_runtime::base::os::process;
+use tgn_runtime::base::report::Reporter;
 
 fn main() -> ExitCode {
     process::prepare();

@@ -3,10 +3,11 @@
 use std::io::Read;
 use std::path::Path;
 
-use tgn_runtime::fault::{Fault, Outcome, Severity};
-use tgn_runtime::limits;
-use tgn_runtime::report::{Reporter, Source};
-use tgn_runtime::run::{INTERNAL_ERROR, process};
+use tgn_runtime::base::fault::{Fault, Outcome, Severity};
+use tgn_runtime::base::limits;
+use tgn_runtime::base::os::process;
+use tgn_runtime::base::report::{Reporter, Source};
+use tgn_runtime::host::INTERNAL_ERROR;
 
 use crate::front::{LANGUAGES, Language};
 use crate::{ir, passes};

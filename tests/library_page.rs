@@ -4,8 +4,8 @@
 
 use std::{env, fs};
 
-use tgn_runtime::abi::{Function, Parameter};
-use tgn_runtime::library::{AREAS, Area, public_name};
+use tgn_runtime::native::abi::{Function, Parameter};
+use tgn_runtime::native::library::{AREAS, Area, public_name};
 
 const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/library.md");
 

@@ -3,9 +3,9 @@
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, F64X2, I8, I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
-use tgn_runtime::intrinsics::{errors, values};
-use tgn_runtime::library::math;
-use tgn_runtime::number;
+use tgn_runtime::native::intrinsics::{errors, values};
+use tgn_runtime::native::library::math;
+use tgn_runtime::value::number;
 
 use super::function::Translator;
 use crate::ir::{Arithmetic, Comparison, Operand, Type, Width};

@@ -10,11 +10,10 @@ use cranelift_codegen::ir::{
 };
 use cranelift_frontend::{FunctionBuilder, Variable};
 use cranelift_module::FuncId;
-use tgn_runtime::abi;
-use tgn_runtime::fault::Span;
-use tgn_runtime::intrinsics::errors;
-use tgn_runtime::library::math;
-use tgn_runtime::run::frame;
+use tgn_runtime::base::fault::Span;
+use tgn_runtime::native::intrinsics::errors;
+use tgn_runtime::native::library::math;
+use tgn_runtime::native::{abi, frame};
 
 use super::memory::APPENDS;
 use super::signature::{POINTER, of_kind, representation};

@@ -5,13 +5,14 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Function, InstBuilder, Value};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module};
-use tgn_runtime::run::{START_SYMBOL, frame};
+use tgn_runtime::host::START_SYMBOL;
+use tgn_runtime::native::frame;
 
 use super::signature::{POINTER, signature};
 use super::{Generation, Unit, vector};
 use crate::ir;
 
-/// Lays out a `tgn_runtime::run::Image`. Addresses are left as relocations, for the JIT or the linker.
+/// Lays out a `tgn_runtime::host::Image`. Addresses are left as relocations, for the JIT or the linker.
 pub fn define_image(unit: &mut Unit, program: &ir::Module) -> Generation<DataId> {
     let guard = define_guard(unit)?;
     let define_kernel = |(number, kernel): (usize, &ir::Kernel)| match kernel {

@@ -5,9 +5,8 @@
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, Value};
-use tgn_runtime::intrinsics::{arrays, errors, lists, values};
-use tgn_runtime::run::frame;
-use tgn_runtime::{abi, heap};
+use tgn_runtime::native::intrinsics::{arrays, errors, lists, values};
+use tgn_runtime::native::{abi, frame, heap};
 
 use super::function::Translator;
 use super::signature::POINTER;

@@ -22,8 +22,8 @@ use cranelift_codegen::settings::{self, Configurable, Flags};
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::{DataId, FuncId, Linkage, Module, ModuleError};
 pub use image::define_c_main;
-use tgn_runtime::abi;
-use tgn_runtime::run::process::is_verifying;
+use tgn_runtime::base::os::process::is_verifying;
+use tgn_runtime::native::abi;
 
 use crate::ir;
 

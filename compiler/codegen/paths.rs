@@ -1,7 +1,7 @@
 //! The branches inside one instruction: a usual path in line, and rare ones out of the way.
 
 use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
-use tgn_runtime::abi;
+use tgn_runtime::native::abi;
 
 use super::function::{Translator, UNREACHABLE};
 

@@ -8,7 +8,7 @@ use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, Signature};
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::FunctionBuilder;
 use cranelift_module::{FuncId, Linkage, Module};
-use tgn_runtime::abi;
+use tgn_runtime::native::abi;
 
 use super::signature::{self, POINTER};
 use super::{Generation, Symbols, Unit};

@@ -3,7 +3,7 @@
 use cranelift_codegen::ir::types::{F64, I8, I64};
 use cranelift_codegen::ir::{self as clif, AbiParam, Signature};
 use cranelift_module::Module;
-use tgn_runtime::abi::{self, Kind};
+use tgn_runtime::native::abi::{self, Kind};
 
 use crate::ir::{Function, Type};
 
@@ -27,7 +27,7 @@ pub fn of_function(module: &dyn Module, function: &Function) -> Signature {
     signature(module, std::iter::once(POINTER).chain(parameters), Some(representation(&function.result)))
 }
 
-/// The frame and the span come first; see `tgn_runtime::abi`.
+/// The frame and the span come first; see `tgn_runtime::native::abi`.
 pub fn of_runtime(module: &dyn Module, function: &abi::Function) -> Signature {
     let parameters = function.parameters.iter().filter_map(|parameter| of_kind(parameter.kind));
     signature(module, [POINTER, I64].into_iter().chain(parameters), of_kind(function.result))

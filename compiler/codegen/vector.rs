@@ -12,8 +12,8 @@ use cranelift_codegen::ir::types::{F64, F64X2, I64, I64X2};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use cranelift_frontend::FunctionBuilder;
 use cranelift_module::{FuncId, Linkage};
-use tgn_runtime::program::Job;
-use tgn_runtime::run::frame;
+use tgn_runtime::native::frame;
+use tgn_runtime::plan::program::Job;
 
 use super::signature::{POINTER, signature};
 use super::{Generation, Unit, image};

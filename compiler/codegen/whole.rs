@@ -6,8 +6,8 @@
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
-use tgn_runtime::intrinsics::values;
-use tgn_runtime::library::math;
+use tgn_runtime::native::intrinsics::values;
+use tgn_runtime::native::library::math;
 
 use super::function::Translator;
 use crate::ir::Operand;

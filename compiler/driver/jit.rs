@@ -5,9 +5,9 @@ use std::sync::{Arc, OnceLock};
 
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::default_libcall_names;
-use tgn_runtime::abi;
-use tgn_runtime::fault::Outcome;
-use tgn_runtime::run::{Options, frame, run_image};
+use tgn_runtime::base::fault::Outcome;
+use tgn_runtime::host::{Options, run_image};
+use tgn_runtime::native::{abi, frame};
 
 use super::internal;
 use crate::codegen::{self, Listing};

@@ -4,7 +4,7 @@ use std::io::ErrorKind;
 use std::path::Path;
 use std::process::Command;
 
-use tgn_runtime::fault::{Fault, Outcome};
+use tgn_runtime::base::fault::{Fault, Outcome};
 
 /// build.rs makes this.
 static ARCHIVE: &[u8] = include_bytes!(env!("TGN_ARCHIVE"));

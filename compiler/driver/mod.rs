@@ -4,7 +4,7 @@ pub mod jit;
 pub mod link;
 pub mod object;
 
-use tgn_runtime::fault::Fault;
+use tgn_runtime::base::fault::Fault;
 
 fn internal(error: impl std::fmt::Debug) -> Fault {
     Fault::error(format!("the code generator failed: {error:?}"))

@@ -4,7 +4,7 @@ use cranelift_codegen::isa;
 use cranelift_module::default_libcall_names;
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use target_lexicon::{Architecture, BinaryFormat, Endianness, Triple};
-use tgn_runtime::fault::{Fault, Outcome};
+use tgn_runtime::base::fault::{Fault, Outcome};
 
 use super::internal;
 use crate::codegen::{self, Listing};

@@ -5,10 +5,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use tgn_runtime::abi;
-use tgn_runtime::fault::{Fault, Severity, Span};
-use tgn_runtime::intrinsics::errors;
-use tgn_runtime::program::{Constant, Wanted};
+use tgn_runtime::base::fault::{Fault, Severity, Span};
+use tgn_runtime::native::abi;
+use tgn_runtime::native::intrinsics::errors;
+use tgn_runtime::plan::program::{Constant, Wanted};
 
 use super::flow::{Loop, Merge};
 use super::variables::Scope;

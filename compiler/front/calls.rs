@@ -1,8 +1,7 @@
 //! Matches a call's arguments with a function's parameters.
 
-use tgn_runtime::fault::{Fault, Outcome, Span, counted};
-use tgn_runtime::names;
-use tgn_runtime::program::Name;
+use tgn_runtime::base::fault::{Fault, Outcome, Span, counted};
+use tgn_runtime::base::names::{self, Name};
 
 pub struct Signature<'a> {
     pub name: &'a str,

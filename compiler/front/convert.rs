@@ -1,9 +1,9 @@
 //! Conversions between types: those that always work, and those that read a cell or check a value.
 
-use tgn_runtime::fault::Span;
-use tgn_runtime::intrinsics::{lists, sheet, tables, values};
-use tgn_runtime::program::Constant;
-use tgn_runtime::sheet::Axis;
+use tgn_runtime::base::fault::Span;
+use tgn_runtime::native::intrinsics::{lists, sheet, tables, values};
+use tgn_runtime::native::sheet::Axis;
+use tgn_runtime::plan::program::Constant;
 
 use super::builder::{Builder, Typed};
 use crate::ir::{Columns, Operand, Operation, Type, Width};

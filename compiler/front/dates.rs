@@ -1,8 +1,8 @@
 //! The operators on dates. Next to a date a cell is a date, except that what is added to one is days.
 
-use tgn_runtime::abi::Kind;
-use tgn_runtime::fault::Span;
-use tgn_runtime::intrinsics::dates;
+use tgn_runtime::base::fault::Span;
+use tgn_runtime::native::abi::Kind;
+use tgn_runtime::native::intrinsics::dates;
 
 use super::builder::{Builder, Typed};
 use crate::ir::{Arithmetic, Comparison, Operation, Type};

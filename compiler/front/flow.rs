@@ -1,6 +1,6 @@
 //! Branches, loops and returns.
 
-use tgn_runtime::fault::{Fault, Span};
+use tgn_runtime::base::fault::{Fault, Span};
 
 use super::builder::{Builder, Typed};
 use crate::ir::{Arithmetic, BlockId, Comparison, Exit, Local, Operand, Operation, Type, Width};

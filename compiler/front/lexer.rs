@@ -1,7 +1,7 @@
 //! Splits source into tokens. The languages differ only in the details that a [`Lexicon`] gives.
 
-use tgn_runtime::fault::{Fault, Outcome, Span};
-use tgn_runtime::limits;
+use tgn_runtime::base::fault::{Fault, Outcome, Span};
+use tgn_runtime::base::limits;
 
 use super::syntax::with_hint;
 use super::token::{Lexeme, Lexicon, Token};

@@ -1,10 +1,11 @@
 //! Calls to the runtime's library. All that is known of a function comes from its declaration there.
 
-use tgn_runtime::abi::{Function, Kind};
-use tgn_runtime::fault::{Outcome, Span};
-use tgn_runtime::library::{AREAS, math, overload, public_name, regex, statistics, text};
-use tgn_runtime::program::{Constant, Name};
-use tgn_runtime::{date, number};
+use tgn_runtime::base::fault::{Outcome, Span};
+use tgn_runtime::base::names::Name;
+use tgn_runtime::native::abi::{Function, Kind};
+use tgn_runtime::native::library::{AREAS, math, overload, public_name, regex, statistics, text};
+use tgn_runtime::plan::program::Constant;
+use tgn_runtime::value::{date, number};
 
 use super::builder::{Builder, Typed};
 use super::calls::Signature;

@@ -21,7 +21,7 @@ mod token;
 mod tpl;
 mod variables;
 
-use tgn_runtime::fault::Fault;
+use tgn_runtime::base::fault::Fault;
 
 use crate::ir;
 

@@ -1,10 +1,10 @@
 //! The types of arithmetic and comparison. Where both sides' types are known the code is inline;
 //! where they are not, plain numbers still are, and the runtime's `scalar` rules take the rest.
 
-use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::intrinsics::values;
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::native::intrinsics::values;
 
-use tgn_runtime::program::Constant;
+use tgn_runtime::plan::program::Constant;
 
 use super::builder::{Builder, Typed};
 use super::flow::Merge;

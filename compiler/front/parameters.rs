@@ -1,8 +1,9 @@
 //! A program's parameters, and the comments that document it for `--help`.
 
-use tgn_runtime::fault::Span;
-use tgn_runtime::intrinsics::values;
-use tgn_runtime::program::{Constant, Name, Parameter, ParameterKind};
+use tgn_runtime::base::fault::Span;
+use tgn_runtime::base::names::Name;
+use tgn_runtime::native::intrinsics::values;
+use tgn_runtime::plan::program::{Constant, Parameter, ParameterKind};
 
 use super::builder::{Builder, Typed};
 use super::convert::stored;

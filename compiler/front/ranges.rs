@@ -1,6 +1,6 @@
 //! Loops over `_range(…)`, which count rather than make the list when the start and the step are whole.
 
-use tgn_runtime::library::{lists, math};
+use tgn_runtime::native::library::{lists, math};
 
 use super::builder::{Builder, Typed};
 use super::flow::{Counting, Merge};

@@ -1,7 +1,7 @@
 //! Words a parser's errors for people: no token names, and a hint where the mistake is a known one.
 
 use lalrpop_util::ParseError;
-use tgn_runtime::fault::{Fault, Outcome, Span};
+use tgn_runtime::base::fault::{Fault, Outcome, Span};
 
 use super::lexer;
 use super::token::{Lexeme, Lexicon, Mistake, Token};

@@ -2,10 +2,11 @@
 
 use std::rc::Rc;
 
-use tgn_runtime::engine::Schema;
-use tgn_runtime::fault::Span;
-use tgn_runtime::intrinsics::{attempts, edits, tables};
-use tgn_runtime::program::{Action, HIDDEN, Name, Step, View, Wanted};
+use tgn_runtime::base::fault::Span;
+use tgn_runtime::base::names::Name;
+use tgn_runtime::column::{HIDDEN, Schema};
+use tgn_runtime::native::intrinsics::{attempts, edits, tables};
+use tgn_runtime::plan::program::{Action, Step, View, Wanted};
 
 use super::builder::{Builder, Typed};
 use super::convert::stored;
@@ -196,7 +197,7 @@ impl Builder {
         let is_the_cell = match checks {
             [] => read.target == Some(*result),
             [check] => {
-                matches!(check.operation, Operation::Runtime(callee) if *callee == tgn_runtime::intrinsics::values::to_scalar)
+                matches!(check.operation, Operation::Runtime(callee) if *callee == tgn_runtime::native::intrinsics::values::to_scalar)
                     && check.operands[0].local() == read.target
                     && check.target == Some(*result)
             }

@@ -1,6 +1,6 @@
 //! The tokens of all four languages, and what each language says about spelling them.
 
-use tgn_runtime::fault::Span;
+use tgn_runtime::base::fault::Span;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Token<'s> {

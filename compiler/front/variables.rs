@@ -2,9 +2,8 @@
 
 use std::collections::HashMap;
 
-use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::names;
-use tgn_runtime::program::Name;
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::{self, Name};
 
 use super::builder::{Builder, Typed};
 use crate::ir::{Local, Operand, Operation, Type};

@@ -10,9 +10,9 @@ mod print;
 mod types;
 mod verify;
 
-use tgn_runtime::abi;
-use tgn_runtime::fault::Span;
-use tgn_runtime::program::{Action, Program, View};
+use tgn_runtime::base::fault::Span;
+use tgn_runtime::native::abi;
+use tgn_runtime::plan::program::{Action, Program, View};
 pub use types::{Column, Columns, Others, Record, Type};
 pub use verify::verify;
 
@@ -212,7 +212,7 @@ pub enum Width {
 }
 
 impl Operand {
-    pub const EMPTY: Operand = Operand::Number(tgn_runtime::number::EMPTY);
+    pub const EMPTY: Operand = Operand::Number(tgn_runtime::value::number::EMPTY);
 
     pub fn local(self) -> Option<Local> {
         if let Operand::Local(local) = self { Some(local) } else { None }

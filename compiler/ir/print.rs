@@ -114,7 +114,7 @@ impl Display for Operand {
             Operand::Local(local) => write!(out, "%{local}"),
             Operand::Bool(value) => write!(out, "{value}"),
             Operand::Int(value) => write!(out, "{value}"),
-            Operand::Number(value) if tgn_runtime::number::is_empty(value) => write!(out, "empty"),
+            Operand::Number(value) if tgn_runtime::value::number::is_empty(value) => write!(out, "empty"),
             Operand::Number(value) => write!(out, "{value:?}"),
             Operand::Constant(index) => write!(out, "c{index}"),
         }

@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use tgn_runtime::program::Name;
-use tgn_runtime::sheet::Axis;
+use tgn_runtime::base::names::Name;
+use tgn_runtime::native::sheet::Axis;
 
 /// `Bool` and `Int` are bare machine values. Every other type is one of the runtime's words, so making
 /// it `Any`, or putting it in a list, costs nothing.

@@ -1,6 +1,6 @@
 //! Checks that IR is well formed. Tests run it after lowering and after the passes.
 
-use tgn_runtime::abi::Kind;
+use tgn_runtime::native::abi::Kind;
 
 use super::{Exit, Function, Instruction, Module, Operand, Operation, Type};
 use crate::passes::Liveness;

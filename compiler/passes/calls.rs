@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use tgn_runtime::abi::Effect;
-use tgn_runtime::intrinsics::tables;
+use tgn_runtime::native::abi::Effect;
+use tgn_runtime::native::intrinsics::tables;
 
 use crate::ir::{Function, FunctionId, Kernel, MAIN, Module, Operation, Type};
 

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use tgn_runtime::intrinsics::{attempts, tables};
+use tgn_runtime::native::intrinsics::{attempts, tables};
 
 use super::Liveness;
 use crate::ir::{Block, Exit, Function, Instruction, Local, Operand, Operation, Type};

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::mem::take;
 
-use tgn_runtime::fault::Span;
-use tgn_runtime::intrinsics::{arrays, lists, tables};
-use tgn_runtime::program::Step;
+use tgn_runtime::base::fault::Span;
+use tgn_runtime::native::intrinsics::{arrays, lists, tables};
+use tgn_runtime::plan::program::Step;
 
 use super::calls::{self, Effects};
 use super::kernel::Kernel;

@@ -6,9 +6,9 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use tgn_runtime::abi::Effect;
-use tgn_runtime::intrinsics::lists;
-use tgn_runtime::library::{self, math};
+use tgn_runtime::native::abi::Effect;
+use tgn_runtime::native::intrinsics::lists;
+use tgn_runtime::native::library::{self, math};
 
 use super::loops::{self, Loop};
 use super::spread::spread;

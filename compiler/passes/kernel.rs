@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
-use tgn_runtime::names;
-use tgn_runtime::program::{Action, Formula, HIDDEN, Name, Rows, View};
+use tgn_runtime::base::names::{self, Name};
+use tgn_runtime::column::HIDDEN;
+use tgn_runtime::plan::program::{Action, Formula, Rows, View};
 
 use super::calls::Effects;
 use super::{lanes, row_loop};

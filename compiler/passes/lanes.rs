@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use tgn_runtime::program::View;
+use tgn_runtime::plan::program::View;
 
 use super::kernel::{Kernel, Part, Source};
 use crate::ir::{Arithmetic, Exit, Function, Lane, Lanes, Local, Module, Operand, Operation, Type};

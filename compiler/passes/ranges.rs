@@ -4,7 +4,7 @@
 //! start of each block, which tests and indexing narrow along the way. A bound that a loop moves is taken to
 //! be infinite at the loop's top, so a few rounds over the blocks settle everything.
 
-use tgn_runtime::limits;
+use tgn_runtime::base::limits;
 
 use crate::ir::{
     Arithmetic, Block, Comparison, Exit, Function, Instruction, Local, Operand, Operation, Type,

@@ -2,10 +2,10 @@
 
 use std::mem::offset_of;
 
-use tgn_runtime::fault::Span;
-use tgn_runtime::intrinsics::arrays;
-use tgn_runtime::number;
-use tgn_runtime::program::{Job, View};
+use tgn_runtime::base::fault::Span;
+use tgn_runtime::native::intrinsics::arrays;
+use tgn_runtime::plan::program::{Job, View};
+use tgn_runtime::value::number;
 
 use super::inline::splice;
 use super::kernel::{Kernel, Part, Source};

@@ -4,7 +4,7 @@
 
 use std::collections::HashMap;
 
-use tgn_runtime::program::View;
+use tgn_runtime::plan::program::View;
 
 use crate::ir::{Exit, Function, Local, Operand, Operation};
 

@@ -1,8 +1,8 @@
 //! Any text must be refused or read as a number or a date, and what is read must survive being printed.
 
-use tgn_runtime::column::{Column, DateOrder, Datum, DecimalMark, Style};
-use tgn_runtime::date;
-use tgn_runtime::number::{self, Digits, Reading};
+use tgn_runtime::column::Column;
+use tgn_runtime::value::number::{self, Digits, Reading};
+use tgn_runtime::value::{DateOrder, Datum, DecimalMark, Style, date};
 
 pub fn read(text: &[u8]) {
     for decimal in [DecimalMark::Point, DecimalMark::Comma] {

@@ -1,8 +1,8 @@
 //! Any source must give either errors that can be shown, or IR that is valid before and after the passes.
 
-use tgn_runtime::fault::Severity;
-use tgn_runtime::report::{Reporter, Source};
-use tgn_runtime::run::stack;
+use tgn_runtime::base::fault::Severity;
+use tgn_runtime::base::os::stack;
+use tgn_runtime::base::report::{Reporter, Source};
 
 use crate::front::{LANGUAGES, Language};
 use crate::{ir, passes};

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use tgn_runtime::input::{Input, Piece, ReadOptions};
+use tgn_runtime::io::input::{Input, Piece, ReadOptions};
 
 use crate::cells;
 

@@ -1,7 +1,7 @@
 //! The syntax tree that TGL, TPL and TabPro share. `X` is whatever a language has of its own.
 
-use tgn_runtime::fault::Span;
-use tgn_runtime::program::Name;
+use tgn_runtime::base::fault::Span;
+use tgn_runtime::base::names::Name;
 
 pub use crate::front::operators::Operator;
 use crate::ir::Arithmetic;

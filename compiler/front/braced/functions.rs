@@ -3,8 +3,8 @@
 
 use std::collections::HashMap;
 
-use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::program::Name;
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::Name;
 
 use super::ast::{Function, Kind, Node};
 use super::{Rules, Statements};

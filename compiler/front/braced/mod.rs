@@ -10,8 +10,8 @@ use std::collections::HashMap;
 
 pub use functions::Functions;
 pub use statements::Statements;
-use tgn_runtime::fault::{Fault, Outcome, Span};
-use tgn_runtime::program::Name;
+use tgn_runtime::base::fault::{Fault, Outcome, Span};
+use tgn_runtime::base::names::Name;
 
 use super::builder::{Builder, Dialect, Typed};
 use super::operators::Operator;

@@ -1,7 +1,7 @@
 //! The statements and expressions that mean the same in all three languages.
 
-use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::limits;
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::limits;
 
 use super::ast::{Kind, Loop, Node, Operator};
 use super::{Functions, Rules};

@@ -1,9 +1,10 @@
 //! Literals, operators, typed cells and library calls, for languages whose types are declared.
 
-use tgn_runtime::abi::Function;
-use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::intrinsics::{arrays, values};
-use tgn_runtime::program::{Name, View};
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::Name;
+use tgn_runtime::native::abi::Function;
+use tgn_runtime::native::intrinsics::{arrays, values};
+use tgn_runtime::plan::program::View;
 
 use crate::front::builder::{Builder, Typed};
 use crate::front::flow::Merge;

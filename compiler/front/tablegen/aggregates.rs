@@ -1,9 +1,10 @@
 //! Aggregates and running values: the functions that look at more than one row.
 
-use tgn_runtime::abi::{Function, Kind as Passed};
-use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::intrinsics::tables;
-use tgn_runtime::program::{Aggregate, Name, Running, Statistic, Step, WINDOW, Windowed};
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::Name;
+use tgn_runtime::native::abi::{Function, Kind as Passed};
+use tgn_runtime::native::intrinsics::tables;
+use tgn_runtime::plan::program::{Aggregate, Running, Statistic, Step, WINDOW, Windowed};
 
 use super::Lowerer;
 use super::ast::{Argument, Expression, Kind, Member};

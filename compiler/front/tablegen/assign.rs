@@ -1,9 +1,9 @@
 //! Assignment and `->`, and the places that they store to.
 
-use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::intrinsics::lists;
-use tgn_runtime::program::Name;
-use tgn_runtime::sheet::Axis;
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::Name;
+use tgn_runtime::native::intrinsics::lists;
+use tgn_runtime::native::sheet::Axis;
 
 use super::ast::{Assignment, Expression, Kind, Prefix};
 use super::{Lowerer, parameters, sheet};

@@ -1,7 +1,7 @@
 //! The syntax tree of a TableGen program.
 
-use tgn_runtime::fault::Span;
-use tgn_runtime::program::Name;
+use tgn_runtime::base::fault::Span;
+use tgn_runtime::base::names::Name;
 
 pub use crate::front::operators::Operator;
 use crate::ir::Arithmetic;

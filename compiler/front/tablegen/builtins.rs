@@ -1,13 +1,13 @@
 //! Calls, and the built-in names that are more than a library function: they skip an argument, take a
 //! table, or take any number of values.
 
-use tgn_runtime::abi::Function;
-use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::input::ReadOptions;
-use tgn_runtime::intrinsics::{dates, errors, sheet as sheet_functions, tables, values};
-use tgn_runtime::library::{choice, math};
-use tgn_runtime::names;
-use tgn_runtime::program::{Constant, Name};
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::{self, Name};
+use tgn_runtime::io::input::ReadOptions;
+use tgn_runtime::native::abi::Function;
+use tgn_runtime::native::intrinsics::{dates, errors, sheet as sheet_functions, tables, values};
+use tgn_runtime::native::library::{choice, math};
+use tgn_runtime::plan::program::Constant;
 
 use super::ast::{Argument, Expression, Kind};
 use super::{Lowerer, sheet};

@@ -1,8 +1,8 @@
 //! Expressions, and the lists that commas make.
 
-use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::intrinsics::lists;
-use tgn_runtime::program::Name;
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::Name;
+use tgn_runtime::native::intrinsics::lists;
 
 use super::Lowerer;
 use super::ast::{Expression, Kind, Operator, Prefix};

@@ -1,7 +1,8 @@
 //! How an expression in a verb sees the table's columns, and the variables around it.
 
-use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::program::{Action, Name};
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::Name;
+use tgn_runtime::plan::program::Action;
 
 use super::ast::{Expression, Kind, Member};
 use super::changes::Changes;

@@ -2,8 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::program::Name;
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::Name;
 
 use super::ast::{Argument, Expression, Function, Prefix};
 use super::{Instance, Lowerer};

@@ -3,8 +3,9 @@
 //! Grouping has three parts: row formulas that compute the keys and each aggregate's argument, the
 //! runtime's grouping step, and formulas on the groups for what is left, such as `_sum(a) / _sum(b)`.
 
-use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::program::{Aggregate, Name, Step};
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::Name;
+use tgn_runtime::plan::program::{Aggregate, Step};
 
 use super::Lowerer;
 use super::ast::Argument;

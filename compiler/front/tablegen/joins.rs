@@ -1,7 +1,8 @@
 //! The four joins: their keys, and what can be known of the result's columns.
 
-use tgn_runtime::fault::{Fault, Outcome, Span};
-use tgn_runtime::program::{JoinKind, Name, Step};
+use tgn_runtime::base::fault::{Fault, Outcome, Span};
+use tgn_runtime::base::names::Name;
+use tgn_runtime::plan::program::{JoinKind, Step};
 
 use super::Lowerer;
 use super::ast::{Argument, Expression, Kind, Operator};

@@ -1,8 +1,8 @@
 //! Turns lines and indentation into tokens, and settles the few tokens whose meaning depends on their
 //! neighbours. The grammar is then free of context.
 
-use tgn_runtime::fault::{Fault, Outcome, Span};
-use tgn_runtime::limits;
+use tgn_runtime::base::fault::{Fault, Outcome, Span};
+use tgn_runtime::base::limits;
 
 use crate::front::lexer::too_deep;
 use crate::front::token::{Lexeme, Token};

@@ -1,8 +1,9 @@
 //! `value.member`: an item of a list, a column or row of a table, or a part of the sheet.
 
-use tgn_runtime::fault::Span;
-use tgn_runtime::intrinsics::{lists, sheet, tables};
-use tgn_runtime::program::{Constant, Name};
+use tgn_runtime::base::fault::Span;
+use tgn_runtime::base::names::Name;
+use tgn_runtime::native::intrinsics::{lists, sheet, tables};
+use tgn_runtime::plan::program::Constant;
 
 use super::Lowerer;
 use super::ast::Member;

@@ -34,8 +34,8 @@ lalrpop_util::lalrpop_mod!(
 
 use std::collections::{HashMap, HashSet};
 
-use tgn_runtime::fault::{Fault, Outcome, Span};
-use tgn_runtime::sheet::Axis;
+use tgn_runtime::base::fault::{Fault, Outcome, Span};
+use tgn_runtime::native::sheet::Axis;
 
 use super::builder::{Builder, Typed};
 use super::syntax::{self, Comments};

@@ -1,7 +1,8 @@
 //! `$name = constant`: a program's parameters, and the comments that document them.
 
-use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::program::{Constant, Name};
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::Name;
+use tgn_runtime::plan::program::Constant;
 
 use super::Lowerer;
 use super::ast::{Assignment, Expression, Kind, Operator, Statement};

@@ -1,9 +1,10 @@
 //! The verbs that change which columns a table has, and what can be known of the result's.
 
-use tgn_runtime::engine::Schema;
-use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::program::{Action, Constant, Name, Step};
-use tgn_runtime::{names, number};
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::{self, Name};
+use tgn_runtime::column::Schema;
+use tgn_runtime::plan::program::{Action, Constant, Step};
+use tgn_runtime::value::number;
 
 use super::Lowerer;
 use super::ast::{Argument, Expression, Kind};

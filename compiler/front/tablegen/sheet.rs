@@ -1,9 +1,9 @@
 //! The sheet: coordinates, the next free row and column, headings, and live rows and columns.
 
-use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::intrinsics::sheet;
-use tgn_runtime::program::Name;
-use tgn_runtime::sheet::Axis;
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::Name;
+use tgn_runtime::native::intrinsics::sheet;
+use tgn_runtime::native::sheet::Axis;
 
 use super::Lowerer;
 use super::assign::Place;

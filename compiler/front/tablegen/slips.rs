@@ -2,9 +2,9 @@
 //!
 //! Where the original language allows it, a slip gets a warning. In a verb it is an error.
 
-use tgn_runtime::abi::Function;
-use tgn_runtime::fault::{Fault, Severity, Span};
-use tgn_runtime::program::Name;
+use tgn_runtime::base::fault::{Fault, Severity, Span};
+use tgn_runtime::base::names::Name;
+use tgn_runtime::native::abi::Function;
 
 use super::Lowerer;
 use super::ast::{Argument, Expression, Kind, Operator};

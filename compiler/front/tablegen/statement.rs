@@ -1,8 +1,8 @@
 //! Statements and blocks.
 
-use tgn_runtime::fault::Fault;
-use tgn_runtime::intrinsics::{lists, tables};
-use tgn_runtime::program::Name;
+use tgn_runtime::base::fault::Fault;
+use tgn_runtime::base::names::Name;
+use tgn_runtime::native::intrinsics::{lists, tables};
 
 use super::ast::{Assignment, Block, Expression, Kind, Statement};
 use super::{Lowerer, parameters};

@@ -1,9 +1,10 @@
 //! Tables as ordinary values: making one, appending a row, and writing one to a file.
 
-use tgn_runtime::engine::Schema;
-use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::intrinsics::{edits, tables};
-use tgn_runtime::program::{Constant, Name};
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::Name;
+use tgn_runtime::column::Schema;
+use tgn_runtime::native::intrinsics::{edits, tables};
+use tgn_runtime::plan::program::Constant;
 
 use super::Lowerer;
 use super::ast::Argument;

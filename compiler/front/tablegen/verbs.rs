@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::names;
-use tgn_runtime::program::{Action, JoinKind, Name, SortKey, Step};
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::{self, Name};
+use tgn_runtime::plan::program::{Action, JoinKind, SortKey, Step};
 
 use super::Lowerer;
 use super::ast::{Argument, Expression, Kind};

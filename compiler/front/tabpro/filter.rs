@@ -1,8 +1,8 @@
 //! `row_filter_condition`, which is written in one place and evaluated in another.
 
-use tgn_runtime::fault::Span;
-use tgn_runtime::intrinsics::lists;
-use tgn_runtime::program::Name;
+use tgn_runtime::base::fault::Span;
+use tgn_runtime::base::names::Name;
+use tgn_runtime::native::intrinsics::lists;
 
 use super::{Node, TabPro, line_type};
 use crate::front::braced::{Functions, Rules, Statements};

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::intrinsics::{grid, tables};
-use tgn_runtime::program::Name;
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::Name;
+use tgn_runtime::native::intrinsics::{grid, tables};
 
 use super::ast::Own;
 use super::{Node, TabPro, line_type};

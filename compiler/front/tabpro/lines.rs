@@ -1,8 +1,8 @@
 //! Rows and columns: literals, elements, ranges, and arithmetic element by element.
 
-use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::intrinsics::{errors, lists};
-use tgn_runtime::program::Name;
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::Name;
+use tgn_runtime::native::intrinsics::{errors, lists};
 
 use super::ast::Own;
 use super::{Node, TabPro, line_type};

@@ -16,10 +16,9 @@ lalrpop_util::lalrpop_mod!(
 
 use std::cell::OnceCell;
 
-use tgn_runtime::fault::{Fault, Outcome, Span};
-use tgn_runtime::intrinsics::values;
-use tgn_runtime::names;
-use tgn_runtime::program::Name;
+use tgn_runtime::base::fault::{Fault, Outcome, Span};
+use tgn_runtime::base::names::{self, Name};
+use tgn_runtime::native::intrinsics::values;
 
 use super::braced::ast::{Declaration, Function, Kind, Operator, TypeName};
 use super::braced::{Functions, Rules, State, Statements};
@@ -238,7 +237,7 @@ impl<'a> TabPro<'a> {
         let message = format!(
             "`{}` needs at least {}",
             name.text,
-            tgn_runtime::fault::counted(fewest as usize, "value")
+            tgn_runtime::base::fault::counted(fewest as usize, "value")
         );
         builder.unless_fail(&is_enough, |builder| builder.fail_at_run_time(&message, span));
 

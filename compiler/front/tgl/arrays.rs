@@ -1,8 +1,8 @@
 //! Arrays, and indexing and walking them. A Data Table is indexed and walked in the same way.
 
-use tgn_runtime::fault::{Fault, Span, counted};
-use tgn_runtime::intrinsics::{arrays, tables};
-use tgn_runtime::program::Name;
+use tgn_runtime::base::fault::{Fault, Span, counted};
+use tgn_runtime::base::names::Name;
+use tgn_runtime::native::intrinsics::{arrays, tables};
 
 use super::ast::Own;
 use super::{Node, Tgl};

@@ -3,9 +3,10 @@
 
 use std::rc::Rc;
 
-use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::intrinsics::{arrays, edits, tables};
-use tgn_runtime::program::{Name, Step, View};
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::Name;
+use tgn_runtime::native::intrinsics::{arrays, edits, tables};
+use tgn_runtime::plan::program::{Step, View};
 
 use super::ast::Table;
 use super::{Node, Tgl};

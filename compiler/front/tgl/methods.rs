@@ -2,11 +2,10 @@
 
 use std::rc::Rc;
 
-use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::intrinsics::{lists, tables, values};
-use tgn_runtime::library::text;
-use tgn_runtime::names;
-use tgn_runtime::program::Name;
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::{self, Name};
+use tgn_runtime::native::intrinsics::{lists, tables, values};
+use tgn_runtime::native::library::text;
 
 use super::{Node, Tgl};
 use crate::front::braced::ast::Kind;

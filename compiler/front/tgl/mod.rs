@@ -16,9 +16,9 @@ lalrpop_util::lalrpop_mod!(
 
 use std::collections::{HashMap, HashSet};
 
-use tgn_runtime::fault::{Fault, Outcome, Span};
-use tgn_runtime::intrinsics::{lists, values};
-use tgn_runtime::program::Name;
+use tgn_runtime::base::fault::{Fault, Outcome, Span};
+use tgn_runtime::base::names::Name;
+use tgn_runtime::native::intrinsics::{lists, values};
 
 use super::braced::ast::{Declaration, Function, Kind, Operator, TypeName};
 use super::braced::{Functions, Rules, State, Statements};

@@ -3,10 +3,9 @@
 use std::collections::HashSet;
 use std::rc::Rc;
 
-use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::intrinsics::arrays;
-use tgn_runtime::names;
-use tgn_runtime::program::Name;
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::{self, Name};
+use tgn_runtime::native::intrinsics::arrays;
 
 use super::ast::Table;
 use super::data_tables::Derivation;

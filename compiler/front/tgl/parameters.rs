@@ -1,7 +1,8 @@
 //! `$name`: declaring a parameter, and finding one by its bare name.
 
-use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::program::{Constant, Name};
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::Name;
+use tgn_runtime::plan::program::Constant;
 
 use super::{Node, Tgl};
 use crate::front::braced::ast::Kind;

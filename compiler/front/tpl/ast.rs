@@ -1,6 +1,6 @@
 //! What TPL adds to the shared syntax tree.
 
-use tgn_runtime::program::Name;
+use tgn_runtime::base::names::Name;
 
 use crate::front::braced::ast::{Declaration, Kind, Node, TypeName};
 use crate::ir::Arithmetic;

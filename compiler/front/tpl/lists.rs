@@ -1,9 +1,8 @@
 //! Typed lists, and the indexing and methods that they share with tables.
 
-use tgn_runtime::fault::{Fault, Span};
-use tgn_runtime::intrinsics::arrays;
-use tgn_runtime::names;
-use tgn_runtime::program::Name;
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::{self, Name};
+use tgn_runtime::native::intrinsics::arrays;
 
 use super::{Node, Tpl};
 use crate::front::braced::ast::Kind;

@@ -12,9 +12,9 @@ lalrpop_util::lalrpop_mod!(
     "/tpl/grammar.rs"
 );
 
-use tgn_runtime::fault::{Fault, Outcome, Span};
-use tgn_runtime::intrinsics::arrays;
-use tgn_runtime::program::Name;
+use tgn_runtime::base::fault::{Fault, Outcome, Span};
+use tgn_runtime::base::names::Name;
+use tgn_runtime::native::intrinsics::arrays;
 
 use super::braced::ast::{Function, Kind, Operator, TypeName};
 use super::braced::{Functions, Rules, State, Statements};

@@ -7,8 +7,8 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use tgn_runtime::fault::Span;
-use tgn_runtime::program::Name;
+use tgn_runtime::base::fault::Span;
+use tgn_runtime::base::names::Name;
 
 use crate::front::braced::ast::Function;
 use crate::ir::{Record, Type};

@@ -1,11 +1,11 @@
 //! TPL's tables. A variable refers to a record whose one member is the runtime's table, so that a change
 //! shows through every alias.
 
-use tgn_runtime::engine::Schema;
-use tgn_runtime::fault::{Fault, Span, counted};
-use tgn_runtime::intrinsics::{arrays, edits, lists, tables, values};
-use tgn_runtime::names;
-use tgn_runtime::program::{Constant, Name, Step};
+use tgn_runtime::base::fault::{Fault, Span, counted};
+use tgn_runtime::base::names::{self, Name};
+use tgn_runtime::column::Schema;
+use tgn_runtime::native::intrinsics::{arrays, edits, lists, tables, values};
+use tgn_runtime::plan::program::{Constant, Step};
 
 use super::shapes::Shape;
 use super::{Node, Tpl};
@@ -107,7 +107,7 @@ impl<'a> Tpl<'a> {
     fn change(
         &mut self,
         table: &Typed,
-        function: &'static tgn_runtime::abi::Function,
+        function: &'static tgn_runtime::native::abi::Function,
         arguments: &[&Typed],
         span: Span,
     ) -> Typed {

@@ -3,9 +3,10 @@
 use std::mem::take;
 use std::sync::Arc;
 
-use super::{Cells, Column, Contents, Data, Datum, Origin, Origins, Slot, Store, note_origin};
-use crate::heap::Value;
-use crate::number;
+use super::{Cells, Column, Contents, Data, Origins, Slot, Store, note_origin};
+use crate::base::origin::Origin;
+use crate::native::heap::Value;
+use crate::value::{Datum, number};
 
 /// A column that can change. It stays eight bytes to the cell for as long as it holds only numbers.
 #[derive(Clone, Debug, Default)]

@@ -1,21 +1,27 @@
 //! Typed columns: the form in which rows stream through the engine and in which tables are held.
 
 mod builder;
-mod datum;
 mod origin;
+mod parse;
+#[cfg(target_arch = "x86_64")]
+mod parse_simd;
+mod schema;
 mod slot;
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 pub use builder::ColumnBuilder;
-pub use datum::{DateOrder, Datum, DecimalMark, Stated, Style};
-pub use origin::{Origin, Origins, Sources, note_origin};
+pub use origin::{Origins, note_origin};
+pub use parse::read_slots;
+pub use schema::{Field, HIDDEN, Schema};
 pub use slot::{Slot, kind};
 
-use crate::fault::Fault;
-use crate::prefetch::{is_large, prefetch_ahead};
-use crate::{number, scalar};
+use crate::base::fault::Fault;
+use crate::base::origin::Origin;
+use crate::base::prefetch::{is_large, prefetch_ahead};
+use crate::value::Datum;
+use crate::value::{number, scalar};
 
 /// In a list of rows to pick, asks for an empty cell. It also caps a held table's rows.
 pub const NO_ROW: u32 = u32::MAX;
@@ -160,9 +166,7 @@ impl Column {
     pub fn numbers(&self) -> &[f64] {
         let all = match &self.store.data {
             Data::Numbers(numbers) => numbers,
-            Data::Slots { slots, bytes, .. } => {
-                self.store.numbers.get_or_init(|| number::read_slots(slots, bytes))
-            }
+            Data::Slots { slots, bytes, .. } => self.store.numbers.get_or_init(|| read_slots(slots, bytes)),
         };
         &all[self.rows.clone()]
     }

@@ -11,7 +11,7 @@
 //! words, without following a pointer. Long text lies in a buffer that belongs to the column.
 //! A slot whose length is zero is empty, whatever its kind.
 
-use super::datum::{Datum, Style};
+use crate::value::{Datum, Style};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Slot(pub [u8; 16]);

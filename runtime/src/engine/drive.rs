@@ -10,11 +10,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Condvar, Mutex, PoisonError};
 
 use super::{Context, Want};
+use crate::base::fault::{Fault, Outcome};
+use crate::base::os::{process, stack};
+use crate::base::report::lock;
 use crate::column::Batch;
-use crate::fault::{Fault, Outcome};
-use crate::input::{Piece, Pieces};
-use crate::report::lock;
-use crate::run::{process, stack};
+use crate::io::input::{Piece, Pieces};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Flow {

@@ -13,10 +13,10 @@ use std::ops::Range;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
+use crate::base::prefetch::prefetch;
 use crate::column::{Cells, Column, NO_ROW, Slot, kind};
-use crate::number::Digits;
-use crate::output::print_datum;
-use crate::prefetch::prefetch;
+use crate::value::number::Digits;
+use crate::value::print_datum;
 
 type Key = [u64; 2];
 

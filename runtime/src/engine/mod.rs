@@ -8,17 +8,15 @@ mod aggregate;
 mod drive;
 pub mod keys;
 mod node;
-mod schema;
 mod sink;
 pub mod verbs;
 
 pub use aggregate::statistics;
 pub use drive::{Consumer, Flow, drive_steps};
 pub use node::{Node, Verb};
-pub use schema::{Field, Schema};
 pub use sink::{InOrder, writable, write};
 
-use crate::run::Session;
+use crate::host::Session;
 
 /// How much a consumer needs a column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -4,10 +4,10 @@ use std::any::Any;
 use std::sync::{Arc, Mutex};
 
 use super::drive::{Consumer, Flow, drive_ranges};
-use super::{Context, Schema, Want, sink};
-use crate::column::Batch;
-use crate::fault::Outcome;
-use crate::report::lock;
+use super::{Context, Want, sink};
+use crate::base::fault::Outcome;
+use crate::base::report::lock;
+use crate::column::{Batch, Schema};
 
 /// A loop can stack verbs without end, and plans are walked and dropped by recursion.
 const DEEPEST: usize = 100;
@@ -162,7 +162,7 @@ impl Node {
         if let Some(missing) = missing(held, need) {
             let fetched = self.run(context, &missing)?;
             if fetched.rows != held.rows {
-                return Err(crate::fault::Fault::error("a file changed while it was being read"));
+                return Err(crate::base::fault::Fault::error("a file changed while it was being read"));
             }
             let columns = held.columns.iter_mut().zip(fetched.columns);
             columns.filter(|(old, _)| old.is_none()).for_each(|(old, new)| *old = new);

@@ -4,11 +4,12 @@ use std::sync::{Arc, Mutex};
 
 use super::drive::{Consumer, Flow, Worker};
 use super::{Context, Node, Want};
-use crate::column::{Batch, Cells, Column, ColumnBuilder, Datum};
-use crate::fault::{Fault, Outcome};
-use crate::output::Output;
-use crate::report::lock;
-use crate::{limits, number, scalar};
+use crate::base::fault::{Fault, Outcome};
+use crate::base::limits;
+use crate::base::report::lock;
+use crate::column::{Batch, Cells, Column, ColumnBuilder};
+use crate::io::output::Output;
+use crate::value::{Datum, number, scalar};
 
 /// A consumer that prepares batches on any thread, and commits the results in row order.
 pub struct InOrder<P, C> {

@@ -7,10 +7,11 @@ use smallvec::SmallVec;
 
 use super::states::{Edge, push_number};
 use super::{Rows, State, Update, statistics};
-use crate::column::{ColumnBuilder, Datum, Origin};
+use crate::base::fault::Outcome;
+use crate::base::origin::Origin;
+use crate::column::ColumnBuilder;
 use crate::engine::verbs::sort_key::{EMPTY_KEY, order_keys};
-use crate::fault::Outcome;
-use crate::scalar;
+use crate::value::{Datum, scalar};
 
 /// A value as it prints, which is how keys compare.
 type Key = SmallVec<[u8; 16]>;

@@ -10,15 +10,15 @@ pub mod statistics;
 use std::any::Any;
 use std::cmp::Ordering;
 
-use super::Schema;
 use super::drive::Position;
-use crate::column::{Column, ColumnBuilder, Datum};
-use crate::fault::{Fault, Outcome, Span};
-use crate::heap::Value;
-use crate::number::{Moments, Sum};
-use crate::prefetch::{is_large, prefetch_ahead};
-use crate::program::{Aggregate, Statistic};
-use crate::report::Reporter;
+use crate::base::fault::{Fault, Outcome, Span};
+use crate::base::prefetch::{is_large, prefetch_ahead};
+use crate::base::report::Reporter;
+use crate::column::{Column, ColumnBuilder, Schema};
+use crate::native::heap::Value;
+use crate::plan::program::{Aggregate, Statistic};
+use crate::value::Datum;
+use crate::value::number::{Moments, Sum};
 
 /// A batch as an aggregate sees it.
 #[derive(Clone, Copy)]
@@ -147,13 +147,13 @@ impl<'a> Rows<'a> {
             match datum {
                 Datum::Empty => continue,
                 Datum::Failed(encoded) => return Err((row, Fault::decode(encoded))),
-                Datum::Cell(text, _) => has_marker |= warns && crate::number::is_missing_marker(text),
+                Datum::Cell(text, _) => has_marker |= warns && crate::value::number::is_missing_marker(text),
                 _ => {}
             }
             add(&mut states[self.group(row)], row, datum);
         }
         if has_marker {
-            crate::scalar::warn_of_marker(self.reporter);
+            crate::value::scalar::warn_of_marker(self.reporter);
         }
         Ok(())
     }
@@ -166,9 +166,9 @@ impl<'a> Rows<'a> {
         for (row, &number) in column.numbers().iter().enumerate() {
             prefetch_ahead(states, far_groups, row);
             if number.is_nan() {
-                if crate::number::is_unreadable(number) {
+                if crate::value::number::is_unreadable(number) {
                     return Err((row, column.why_no_number(row)));
-                } else if crate::number::is_empty(number) {
+                } else if crate::value::number::is_empty(number) {
                     continue;
                 }
             }

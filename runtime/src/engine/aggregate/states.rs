@@ -4,13 +4,15 @@ use std::cmp::Ordering;
 
 use super::statistics::Extreme;
 use super::{Position, Rows, State, Update};
-use crate::column::{ColumnBuilder, Datum, Origin, Slot};
-use crate::fault::Outcome;
-use crate::number::{self, Moments, Sum};
+use crate::base::fault::Outcome;
+use crate::base::origin::Origin;
+use crate::column::{ColumnBuilder, Slot};
+use crate::value::Datum;
+use crate::value::number::{self, Moments, Sum};
 
 /// A result that has overflowed is a failed cell, which is an error only if it is used.
 pub fn push_number(column: &mut ColumnBuilder, number: f64) {
-    match crate::scalar::check_finite(number) {
+    match crate::value::scalar::check_finite(number) {
         Ok(()) => column.push(Datum::from_number(number), Origin::UNKNOWN),
         Err(fault) => column.push(Datum::Failed(&fault.encode()), Origin::UNKNOWN),
     }

@@ -3,11 +3,11 @@
 use std::cmp::{Ordering, Reverse};
 use std::sync::Arc;
 
-use crate::column::{Column, Datum};
+use crate::base::fault::{Fault, Outcome};
+use crate::column::Column;
 use crate::engine::keys::{KeyIndex, first_rows};
 use crate::engine::verbs::sort_key::{EMPTY_KEY, order_keys};
-use crate::fault::{Fault, Outcome};
-use crate::{number, scalar};
+use crate::value::{Datum, number, scalar};
 
 /// Interpolates between the two numbers nearest to a share `p` of the way up. None may be empty, and
 /// their order is lost.

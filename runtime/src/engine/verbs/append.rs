@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::column::{Batch, Column};
+use crate::base::fault::Outcome;
+use crate::column::{Batch, Column, Schema};
 use crate::engine::drive::{Change, Through};
-use crate::engine::{Consumer, Context, Flow, Node, Schema, Verb, Want};
-use crate::fault::Outcome;
+use crate::engine::{Consumer, Context, Flow, Node, Verb, Want};
 
 /// Appending in a loop extends one node, so that the plan stays flat and each step costs the same.
 pub fn apply(mut input: Arc<Node>, more: Arc<Node>) -> Arc<Node> {
@@ -35,7 +35,7 @@ fn place(whole: &mut Schema, part: &Schema) -> Vec<usize> {
         return (0..part.len()).collect();
     }
     let known = whole.clone();
-    let place_of = |(index, field): (usize, &crate::engine::Field)| {
+    let place_of = |(index, field): (usize, &crate::column::Field)| {
         // A near match counts only if it is mutual, or two columns could land in one place.
         let mutual =
             |&place: &usize| part.position(&known.fields[place].name).is_none_or(|back| back == index);

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::sort_key::order_keys;
-use crate::column::{Batch, Column, ColumnBuilder, Datum, Origin};
-use crate::engine::{Context, Field, Node, Schema, statistics, writable};
-use crate::fault::Outcome;
-use crate::number::{self, Sum};
-use crate::{date, scalar};
+use crate::base::fault::Outcome;
+use crate::base::origin::Origin;
+use crate::column::{Batch, Column, ColumnBuilder, Field, Schema};
+use crate::engine::{Context, Node, statistics, writable};
+use crate::value::number::{self, Sum};
+use crate::value::{Datum, date, scalar};
 
 const HEADINGS: [&str; 8] = ["column", "kind", "count", "empty", "distinct", "min", "max", "mean"];
 

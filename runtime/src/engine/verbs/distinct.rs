@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
+use crate::base::fault::Outcome;
+use crate::base::names::Name;
 use crate::column::Batch;
 use crate::engine::keys::{KeyIndex, first_rows};
 use crate::engine::node::{Reuse, with_keys};
 use crate::engine::sink::{self, Gathered, InOrder};
 use crate::engine::{Context, Flow, Node, Verb, Want};
-use crate::fault::Outcome;
-use crate::program::Name;
 
 pub fn apply(input: Arc<Node>, keys: &[Name]) -> Outcome<Arc<Node>> {
     let keys =

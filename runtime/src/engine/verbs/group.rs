@@ -2,17 +2,18 @@
 
 use std::sync::{Arc, Mutex};
 
-use crate::column::Batch;
+use crate::base::fault::Outcome;
+use crate::base::names::Name;
+use crate::base::report::{Reporter, lock};
+use crate::column::{Batch, Field, Schema};
 use crate::engine::aggregate::{self, Accumulator, Measure};
 use crate::engine::drive::{Position, Turn, Worker};
 use crate::engine::keys::{KeyIndex, first_rows};
 use crate::engine::node::Reuse;
 use crate::engine::sink::{FirstFault, Gathered};
-use crate::engine::{Consumer, Context, Field, Node, Schema, Verb, Want};
-use crate::fault::Outcome;
-use crate::heap::Value;
-use crate::program::{Aggregate, Name};
-use crate::report::{Reporter, lock};
+use crate::engine::{Consumer, Context, Node, Verb, Want};
+use crate::native::heap::Value;
+use crate::plan::program::Aggregate;
 
 pub fn apply(
     input: Arc<Node>,

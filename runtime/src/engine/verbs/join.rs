@@ -3,13 +3,15 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::column::{Batch, Column, Datum, NO_ROW};
+use crate::base::fault::Outcome;
+use crate::base::names::Name;
+use crate::column::{Batch, Column, NO_ROW};
 use crate::engine::drive::{Change, Through, drive_ranges};
 use crate::engine::keys::KeyIndex;
 use crate::engine::node::with_keys;
 use crate::engine::{Consumer, Context, Flow, Node, Verb, Want, sink};
-use crate::fault::Outcome;
-use crate::program::{JoinKind, Name};
+use crate::plan::program::JoinKind;
+use crate::value::Datum;
 
 /// One left row can match any number, so results are sent on in batches of at most this many.
 const BATCH_ROWS: usize = 8192;

@@ -5,7 +5,6 @@ mod describe;
 mod distinct;
 mod group;
 mod join;
-mod kernel;
 pub mod project;
 mod reshape;
 mod rows;
@@ -20,10 +19,10 @@ use std::sync::Arc;
 pub use scan::read_files;
 
 use super::Node;
-use crate::fault::{Outcome, Span};
-use crate::heap::{Table, Value};
-use crate::program::Step;
-use crate::run::Frame;
+use crate::base::fault::{Outcome, Span};
+use crate::native::Frame;
+use crate::native::heap::{Table, Value};
+use crate::plan::program::Step;
 
 /// Applies one of the program's steps to a table. `arguments` are the values that the step uses.
 pub fn apply(

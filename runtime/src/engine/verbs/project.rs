@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use crate::column::Batch;
+use crate::base::fault::{Fault, Outcome};
+use crate::base::names::{self, Name};
+use crate::column::{Batch, Field, Schema};
 use crate::engine::drive::{Change, Through};
 use crate::engine::node::Reuse;
-use crate::engine::{Consumer, Context, Field, Flow, Node, Schema, Verb, Want};
-use crate::fault::{Fault, Outcome};
-use crate::heap::Value;
-use crate::program::Name;
-use crate::{names, number};
+use crate::engine::{Consumer, Context, Flow, Node, Verb, Want};
+use crate::native::heap::Value;
+use crate::value::number;
 
 pub fn match_members(input: Arc<Node>, members: &[Name]) -> Outcome<Arc<Node>> {
     let columns = find_members(&input.schema, members)?;

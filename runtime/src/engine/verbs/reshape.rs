@@ -3,13 +3,14 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use crate::column::{Batch, Column, ColumnBuilder, Datum, NO_ROW};
+use crate::base::fault::{Fault, Outcome};
+use crate::base::limits;
+use crate::base::names::{self, Name};
+use crate::column::{Batch, Column, ColumnBuilder, Field, NO_ROW, Schema};
 use crate::engine::drive::{Change, Through};
 use crate::engine::keys::{KeyIndex, first_rows};
-use crate::engine::{Consumer, Context, Field, Flow, Node, Schema, Verb, Want};
-use crate::fault::{Fault, Outcome};
-use crate::program::Name;
-use crate::{limits, names, scalar};
+use crate::engine::{Consumer, Context, Flow, Node, Verb, Want};
+use crate::value::{Datum, scalar};
 
 /// Runs at once, since the result's columns are not known until every row has been seen.
 pub fn spread(context: Context, grouped: &Arc<Node>) -> Outcome<Arc<Node>> {

@@ -5,15 +5,17 @@
 
 use std::sync::Arc;
 
-use super::kernel::{Call, Demand};
-use crate::column::{Batch, Column};
+use crate::base::fault::{Fault, Outcome};
+use crate::base::names::Name;
+use crate::column::{Batch, Column, Field, HIDDEN, Schema};
 use crate::engine::drive::{Change, Through};
 use crate::engine::sink::Gathered;
-use crate::engine::{Consumer, Context, Field, Flow, Node, Schema, Verb, Want};
-use crate::fault::{Fault, Outcome};
-use crate::heap::{Kept, Value};
-use crate::program::{Action, HIDDEN, Name, Rows, Step};
-use crate::run::{Frame, Session};
+use crate::engine::{Consumer, Context, Flow, Node, Verb, Want};
+use crate::host::Session;
+use crate::native::Frame;
+use crate::native::heap::{Kept, Value};
+use crate::native::kernel::{Call, Demand};
+use crate::plan::program::{Action, Rows, Step};
 
 /// Where a column of the result comes from.
 #[derive(Clone, Copy)]

@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use crate::base::fault::Outcome;
+use crate::base::report::Reporter;
+use crate::column::Schema;
 use crate::engine::drive::drive;
-use crate::engine::{Consumer, Context, Flow, Node, Schema, Verb, Want};
-use crate::fault::Outcome;
-use crate::input::{Input, ReadOptions, Spellings};
-use crate::program::Wanted;
-use crate::report::Reporter;
+use crate::engine::{Consumer, Context, Flow, Node, Verb, Want};
+use crate::io::input::{Input, ReadOptions, Spellings};
+use crate::plan::program::Wanted;
 
 /// Opens files as one table. The `wanted` columns help to find each one's header.
 pub fn read_files(

@@ -3,15 +3,15 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use crate::base::fault::Outcome;
+use crate::base::names::Name;
 use crate::column::Batch;
 use crate::engine::keys::KeyIndex;
 use crate::engine::node::Reuse;
 use crate::engine::sink::{self, Gathered, InOrder};
 use crate::engine::{Context, Flow, Node, Verb, Want};
-use crate::fault::Outcome;
-use crate::heap::Value;
-use crate::program::Name;
-use crate::scalar;
+use crate::native::heap::Value;
+use crate::value::scalar;
 
 pub fn apply(input: Arc<Node>, keys: &[Name], from_end: bool, count: &Value) -> Outcome<Arc<Node>> {
     let count = scalar::to_index(scalar::to_number(count.scalar()?)?, "a number of rows")?;

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::sort_key::{EMPTY_KEY, sort_keys};
+use crate::base::fault::{Outcome, Span};
+use crate::base::os::stack;
 use crate::engine::drive::drive_ranges;
 use crate::engine::node::Reuse;
 use crate::engine::{Consumer, Context, Flow, Node, Verb, Want};
-use crate::fault::{Outcome, Span};
-use crate::program::SortKey;
-use crate::run::stack;
+use crate::plan::program::SortKey;
 
 const WORTH_A_THREAD: usize = 50_000;
 

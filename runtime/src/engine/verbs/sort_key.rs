@@ -2,12 +2,12 @@
 
 use std::cmp::Ordering;
 
-use crate::column::{Cells, Column, Datum, DecimalMark, Slot, Style};
+use crate::base::fault::Outcome;
+use crate::base::report::Reporter;
+use crate::column::{Cells, Column, Slot};
 use crate::engine::keys::{KeyIndex, first_rows};
-use crate::fault::Outcome;
-use crate::number::{self, Reading};
-use crate::report::Reporter;
-use crate::{date, scalar};
+use crate::value::number::{self, Reading};
+use crate::value::{Datum, DecimalMark, Style, date, scalar};
 
 /// The key of an empty cell, which is last in both directions.
 pub const EMPTY_KEY: u64 = u64::MAX;
@@ -57,7 +57,7 @@ fn keys_of_plain_numbers(column: &Column) -> Option<Vec<u64>> {
     let mut keys = Vec::with_capacity(slots.len());
     // Reading a stretch at a time spares keeping all the numbers beside their keys.
     for stretch in slots.chunks(1024) {
-        let numbers = number::read_slots(stretch, bytes);
+        let numbers = crate::column::read_slots(stretch, bytes);
         let is_plain =
             |(slot, &number): (&Slot, &f64)| slot.inline_length().is_some() & !number::is_unreadable(number);
         stretch.iter().zip(&numbers).fold(true, |all, cell| all & is_plain(cell)).then_some(())?;

@@ -4,15 +4,16 @@ use std::sync::Arc;
 
 use super::sort::sort_by_keys;
 use super::sort_key::{EMPTY_KEY, sort_keys};
-use crate::column::{Batch, Column, NO_ROW};
+use crate::base::fault::{Outcome, Span};
+use crate::base::names::Name;
+use crate::column::{Batch, Column, Field, NO_ROW};
 use crate::engine::aggregate::{Measure, Rows};
 use crate::engine::keys::KeyIndex;
 use crate::engine::node::Reuse;
-use crate::engine::{Context, Field, Node, Verb, Want, sink};
-use crate::fault::{Outcome, Span};
-use crate::heap::Value;
-use crate::number::{self, Sum};
-use crate::program::{Name, Running, Windowed};
+use crate::engine::{Context, Node, Verb, Want, sink};
+use crate::native::heap::Value;
+use crate::plan::program::{Running, Windowed};
+use crate::value::number::{self, Sum};
 
 pub fn apply(
     input: Arc<Node>,
@@ -135,7 +136,7 @@ fn running_sum(column: &Column, groups: &Groups) -> Outcome<Column> {
         }
         sum.total()
     });
-    totals.iter().copied().try_for_each(crate::scalar::check_finite)?;
+    totals.iter().copied().try_for_each(crate::value::scalar::check_finite)?;
     Ok(Column::from_numbers(totals))
 }
 

@@ -1,0 +1,10 @@
+//! What every other layer needs: faults and how they are reported, limits, names, and the operating system.
+
+pub mod fault;
+pub mod limits;
+pub mod names;
+pub mod origin;
+pub mod os;
+pub mod prefetch;
+pub mod progress;
+pub mod report;

@@ -1,0 +1,125 @@
+//! The names of a table's columns, and how a program's spelling finds one.
+
+use crate::base::fault::{Fault, Outcome};
+use crate::base::names::{self, Name};
+use crate::io::output::Layout;
+
+/// The compiler keeps intermediate results in columns whose names start with this.
+pub const HIDDEN: char = '\u{1}';
+
+#[derive(Clone, Debug)]
+pub struct Schema {
+    pub fields: Vec<Field>,
+    /// False only for a sheet without column headings.
+    pub has_header: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub name: String,
+    /// Whether the name is a file's, which the program may spell with other case, spaces, `_` and `-`.
+    pub is_loose: bool,
+    /// How the column is shown to people.
+    pub pattern: Option<String>,
+}
+
+impl Field {
+    pub fn new(name: impl Into<String>) -> Self {
+        Self { name: name.into(), is_loose: false, pattern: None }
+    }
+
+    pub fn renamed(&self, name: &str) -> Self {
+        Self { pattern: self.pattern.clone(), ..Self::new(name) }
+    }
+}
+
+impl Schema {
+    pub fn new(fields: Vec<Field>) -> Self {
+        Self { fields, has_header: true }
+    }
+
+    pub fn of_file(names: &[String]) -> Self {
+        Self::new(names.iter().map(|name| Field { is_loose: true, ..Field::new(name) }).collect())
+    }
+
+    #[allow(clippy::len_without_is_empty)]
+    pub fn len(&self) -> usize {
+        self.fields.len()
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
+        self.fields.iter().map(|field| field.name.as_str())
+    }
+
+    pub fn exactly(&self, name: &str) -> Option<usize> {
+        self.names().position(|known| known == name)
+    }
+
+    pub fn position(&self, name: &str) -> Option<usize> {
+        self.exactly(name).or_else(|| match self.loose_matches(name)[..] {
+            [only] => Some(only),
+            _ => None,
+        })
+    }
+
+    pub fn find(&self, name: &Name) -> Outcome<usize> {
+        self.find_text(&name.text).map_err(|fault| fault.at(name.span))
+    }
+
+    pub fn find_all(&self, names: &[Name]) -> Outcome<Vec<usize>> {
+        names.iter().map(|name| self.find(name)).collect()
+    }
+
+    pub fn find_text(&self, name: &str) -> Outcome<usize> {
+        self.position(name).ok_or_else(|| match &self.loose_matches(name)[..] {
+            [] => Self::unknown(name, self.names()),
+            several => Fault::error(format!("`{name}` could be more than one column")).hint(format!(
+                "spell it exactly, in backticks: {}",
+                names::listed(several.iter().map(|&index| self.fields[index].name.as_str()))
+            )),
+        })
+    }
+
+    /// Checks that a name which a verb takes as a variable is not a column as well.
+    pub fn refuse_column(&self, name: &Name) -> Outcome {
+        self.exactly(&name.text).map_or(Ok(()), |_| Err(Self::both_variable_and_column(name)))
+    }
+
+    fn loose_matches(&self, name: &str) -> Vec<usize> {
+        let wanted = names::loosely(name);
+        let matches = |field: &Field| field.is_loose && names::loosely(&field.name) == wanted;
+        (0..self.len()).filter(|&index| matches(&self.fields[index])).collect()
+    }
+
+    /// Adds a column. If its name is taken, it gets `_2`, or the first higher number that is free.
+    pub fn push_apart(&mut self, field: Field) {
+        let free = names::unused(&field.name, |name| self.exactly(name).is_some());
+        self.fields.push(Field { name: free, ..field });
+    }
+
+    pub fn layout(&self) -> Layout {
+        Layout {
+            names: self.names().map(str::to_owned).collect(),
+            has_header: self.has_header,
+            patterns: self.fields.iter().map(|field| field.pattern.clone()).collect(),
+        }
+    }
+
+    /// The compiler raises this and the next two as well, where it knows the columns.
+    pub fn unknown<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Fault {
+        let shown = known.filter(|name| !name.starts_with(HIDDEN));
+        Fault::error(format!("there is no column `{name}`")).hint(names::suggestion(name, shown, "columns"))
+    }
+
+    pub fn repeated(name: &str) -> Fault {
+        Fault::error(format!("the table already has a column `{name}`"))
+            .hint("each column needs a name of its own")
+    }
+
+    pub fn both_variable_and_column(name: &Name) -> Fault {
+        let text = &name.text;
+        Fault::error(format!("`{text}` is both a variable and a column"))
+            .at(name.span)
+            .hint("rename the variable, or put the name in backticks to mean the column")
+    }
+}

@@ -1,0 +1,34 @@
+//! `tgn check` with files: looks at their headers, and reads no row.
+
+use std::sync::Arc;
+
+use super::{Options, parameters};
+use crate::base::fault::{Fault, Outcome};
+use crate::base::report::Reporter;
+use crate::engine::verbs::{project, read_files};
+use crate::plan::program::Program;
+
+/// Reports wrong settings, and every column that the program takes from its input but the files lack.
+/// The result is the exit status.
+pub fn check_columns(program: &Program, options: &Options) -> u8 {
+    let reporter = Arc::new(Reporter::new(program.source.clone()));
+    let faults = find_faults(program, options, &reporter).unwrap_or_else(|fault| vec![fault]);
+    faults.iter().for_each(|fault| reporter.show(fault));
+    faults.first().map_or(0, Fault::status)
+}
+
+fn find_faults(program: &Program, options: &Options, reporter: &Arc<Reporter>) -> Outcome<Vec<Fault>> {
+    parameters::resolve(&program.parameters, options)?;
+    if options.files.is_empty() {
+        return Ok(Vec::new());
+    }
+    let wanted = &program.wanted[0];
+    let schema =
+        read_files(&options.files, &options.read, wanted, reporter, &Default::default())?.schema.clone();
+    let missing = wanted.columns.iter().filter_map(|name| schema.find(name).err());
+    let unmatched = wanted.records.iter().filter_map(|members| project::find_members(&schema, members).err());
+    Ok(missing
+        .chain(unmatched)
+        .chain(wanted.variables.iter().filter_map(|name| schema.refuse_column(name).err()))
+        .collect())
+}

@@ -1,0 +1,182 @@
+//! The command line of a running program, which `tgn jit` and a built executable share.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::builder::PossibleValuesParser;
+use clap::error::{ContextKind, ContextValue, ErrorKind};
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+
+use super::what_if::WhatIf;
+use crate::base::fault::Fault;
+use crate::io::input::ReadOptions;
+use crate::io::output::{Format, WriteOptions};
+use crate::plan::program::Program;
+use crate::value::number::Digits;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub files: Vec<PathBuf>,
+    /// Each `name=value`, as typed.
+    pub settings: Vec<String>,
+    /// Each list that `-args` gave.
+    pub assignments: Vec<String>,
+    pub threads: Option<usize>,
+    pub what_if: WhatIf,
+    pub read: ReadOptions,
+    pub write: WriteOptions,
+}
+
+impl Options {
+    /// Parses an executable's command line. A wrong one, or `--help`, ends the process.
+    pub fn of_executable(program: &Program, words: Vec<OsString>) -> Options {
+        let name = words.first().and_then(|path| std::path::Path::new(path).file_name());
+        let name = name.map_or(program.source.name.clone(), |name| name.to_string_lossy().into_owned());
+        let command = Command::new(name)
+            .version(concat!("(built by tgn ", env!("CARGO_PKG_VERSION"), ")"))
+            .args(Self::arguments());
+        let command = super::help::describe(command, program);
+        let matches = command.args_override_self(true).try_get_matches_from(Self::respell(words));
+        Self::from_matches(&matches.unwrap_or_else(|error| point_to_set(error, program).exit()))
+    }
+
+    /// Gives TGL's `-input` and `-args` the second dash that the parser expects.
+    pub fn respell(words: impl IntoIterator<Item = OsString>) -> impl Iterator<Item = OsString> {
+        words.into_iter().map(|word| match word.to_str() {
+            Some(option @ ("-input" | "-args")) => format!("-{option}").into(),
+            _ => word,
+        })
+    }
+
+    pub fn arguments() -> Vec<Arg> {
+        let input = |name: &'static str, value, help| {
+            let check = move |text: &str| {
+                ReadOptions::default().set(name, text).map(|()| text.to_owned()).map_err(reason)
+            };
+            valued(name, value, help).value_parser(check).help_heading("Input")
+        };
+        let what_if = |argument: Arg| argument.help_heading("What if");
+        let files = Arg::new("files").value_name("FILE").num_args(0..).action(ArgAction::Append);
+        vec![
+            files.value_parser(value_parser!(PathBuf)).help("Input files; standard input if there are none"),
+            valued("set", "NAME=VALUE", "Sets a parameter").action(ArgAction::Append),
+            valued("args", "LIST", "Sets parameters as TGL spells it: -args '$a:=1.5,$b:=\"x\"'")
+                .action(ArgAction::Append),
+            valued("input", "FILE", "An input file; also -input")
+                .action(ArgAction::Append)
+                .value_parser(value_parser!(PathBuf)),
+            valued("threads", "N", "Uses at most N threads").value_parser(value_parser!(u16).range(1..)),
+            what_if(valued(
+                "sweep",
+                "NAME=VALUES",
+                "Runs once for each value, as in 1,2,5 or 0..1:0.25; may be repeated",
+            ))
+            .action(ArgAction::Append),
+            what_if(valued(
+                "scenarios",
+                "FILE",
+                "Runs once for each row of FILE, whose columns are parameters",
+            ))
+            .value_parser(value_parser!(PathBuf)),
+            what_if(flag("grid", "Shows two sweeps as a grid, the first down and the second across")),
+            what_if(valued("seek", "COLUMN=VALUE", "Finds the run in which the last row has this value"))
+                .requires("by")
+                .conflicts_with_all(["sweep", "scenarios", "grid"]),
+            what_if(valued("by", "NAME[=LOW..HIGH]", "The parameter that --seek varies")).requires("seek"),
+            input("encoding", "NAME", "The text's encoding, such as utf-16 or windows-1251"),
+            input("separator", "CHARACTER", "What stands between cells, such as ; or tab"),
+            input("decimal", "point|comma", "The decimal mark"),
+            input("dates", "dmy|mdy", "How to read a date like 03/04/2024"),
+            input("na", "TEXT", "Takes this text as an empty cell; may be repeated")
+                .action(ArgAction::Append)
+                .allow_hyphen_values(true),
+            input("skip", "N", "The number of lines above the header"),
+            input("columns", "A,B,C", "Names for the columns of a file that has no header"),
+            input("sheet", "NAME", "The sheet to read in a workbook"),
+            flag("no-trim", "Keeps the spaces around cells").help_heading("Input"),
+            valued("format", "FORMAT", "How tables are written")
+                .value_parser(PossibleValuesParser::new(Format::NAMES))
+                .help_heading("Output"),
+            valued("output", "FILE", "Writes to FILE, in the format of its extension")
+                .short('o')
+                .help_heading("Output")
+                .value_parser(value_parser!(PathBuf)),
+            flag("no-header", "Leaves the header out").help_heading("Output"),
+            valued("decimals", "N", "Shows computed numbers with N decimals")
+                .value_parser(value_parser!(u8).range(0..=30))
+                .help_heading("Output"),
+            flag("exact", "Shows every digit needed to read a number back")
+                .conflicts_with("decimals")
+                .help_heading("Output"),
+        ]
+    }
+
+    pub fn from_matches(matches: &ArgMatches) -> Options {
+        let digits = match matches.get_one::<u8>("decimals") {
+            Some(&decimals) => Digits::Fixed(decimals),
+            None if matches.get_flag("exact") => Digits::Exact,
+            None => Digits::Usual,
+        };
+        Options {
+            files: [all(matches, "files"), all(matches, "input")].concat(),
+            assignments: all(matches, "args"),
+            settings: all(matches, "set"),
+            threads: matches.get_one::<u16>("threads").map(|&threads| threads.into()),
+            what_if: WhatIf {
+                sweeps: all(matches, "sweep"),
+                scenarios: matches.get_one("scenarios").cloned(),
+                is_grid: matches.get_flag("grid"),
+                goal: matches.get_one("seek").cloned().zip(matches.get_one("by").cloned()),
+            },
+            read: read_options(matches),
+            write: WriteOptions {
+                format: matches.get_one::<String>("format").and_then(|name| Format::from_name(name)),
+                path: matches.get_one::<PathBuf>("output").filter(|path| path.as_os_str() != "-").cloned(),
+                no_header: matches.get_flag("no-header"),
+                digits,
+            },
+        }
+    }
+}
+
+/// `--rate 2` is the natural guess for setting `$rate`.
+fn point_to_set(mut error: clap::Error, program: &Program) -> clap::Error {
+    let option = error.get(ContextKind::InvalidArg).map(ToString::to_string).unwrap_or_default();
+    let name = option.trim_start_matches('-');
+    if error.kind() == ErrorKind::UnknownArgument && program.parameters.iter().any(|known| known.name == name)
+    {
+        error.remove(ContextKind::SuggestedArg);
+        error.insert(
+            ContextKind::Suggested,
+            ContextValue::StyledStrs(vec![format!("write `--set {name}=VALUE`").into()]),
+        );
+    }
+    error
+}
+
+fn read_options(matches: &ArgMatches) -> ReadOptions {
+    let mut options = ReadOptions { no_trim: matches.get_flag("no-trim"), ..ReadOptions::default() };
+    for name in ReadOptions::NAMES.iter().filter(|&&name| name != "no-trim") {
+        for value in all::<String>(matches, name) {
+            options.set(name, &value).expect("the parser has tried this value");
+        }
+    }
+    options
+}
+
+/// The parser already says which value it refused.
+fn reason(fault: Fault) -> String {
+    fault.0.hint.unwrap_or(fault.0.message)
+}
+
+fn valued(name: &'static str, value: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).value_name(value).help(help)
+}
+
+fn flag(name: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).action(ArgAction::SetTrue).help(help)
+}
+
+fn all<T: Clone + Send + Sync + 'static>(matches: &ArgMatches, name: &str) -> Vec<T> {
+    matches.get_many(name).into_iter().flatten().cloned().collect()
+}

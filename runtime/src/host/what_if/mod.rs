@@ -1,0 +1,76 @@
+//! What-if analysis: one compiled program, run many times with different parameters.
+//!
+//! Each run has its own frame, sheet and output. They share only the code and the parsed input.
+
+mod roots;
+mod scenarios;
+mod seek;
+mod stacking;
+mod sweep;
+
+use std::path::PathBuf;
+
+use super::{Captured, Prints, Run, Session};
+use crate::base::fault::{Fault, Outcome};
+use crate::io::output::Output;
+use crate::plan::program::Constant;
+use crate::value::{Datum, scalar};
+
+#[derive(Clone, Debug, Default)]
+pub struct WhatIf {
+    pub sweeps: Vec<String>,
+    pub scenarios: Option<PathBuf>,
+    pub is_grid: bool,
+    /// The values of `--seek` and `--by`.
+    pub goal: Option<(String, String)>,
+}
+
+impl WhatIf {
+    pub fn is_asked(&self) -> bool {
+        !self.sweeps.is_empty() || self.scenarios.is_some() || self.is_grid || self.goal.is_some()
+    }
+}
+
+/// `base` are the parameters' values where no scenario says otherwise.
+pub fn run(session: &Session, base: &[Constant], output: &mut Output) -> Outcome {
+    if session.program.writes_files {
+        return Err(Fault::usage("this program writes files, so its runs would overwrite each other")
+            .hint("print the table instead, and save the result with `-o`"));
+    }
+    match &session.options.what_if.goal {
+        Some((goal, by)) => seek::run(session, base, goal, by, output),
+        None => sweep::run(session, base, output),
+    }
+}
+
+/// Runs the program once, and keeps what it prints. An error names the `varied` parameters' values.
+fn run_scenario(
+    session: &Session,
+    parameters: Vec<Constant>,
+    varied: &[usize],
+    threads: usize,
+) -> Outcome<Captured> {
+    let run = Run::new(parameters, Prints::Captured(Captured::default()), threads);
+    if let Err(fault) = session.execute(&run) {
+        let setting = |&index: &usize| {
+            format!("{}={}", session.program.parameters[index].name, spelled(&run.parameters[index]))
+        };
+        return Err(fault.in_scenario(varied.iter().map(setting).collect::<Vec<_>>().join(", ")));
+    }
+    match run.output.into_inner() {
+        Prints::Captured(captured) => Ok(captured),
+        Prints::Written(_) => unreachable!("a scenario's output is captured"),
+    }
+}
+
+fn datum_of(value: &Constant) -> Datum<'_> {
+    match value {
+        Constant::Number(number) => Datum::Number(*number),
+        Constant::Text(text) => Datum::from_text(text.as_bytes()),
+        Constant::List(_) => unreachable!("a parameter is one value"),
+    }
+}
+
+fn spelled(value: &Constant) -> String {
+    scalar::to_string(datum_of(value))
+}

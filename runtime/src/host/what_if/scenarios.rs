@@ -1,0 +1,165 @@
+//! The scenarios that `--sweep` and `--scenarios` ask for. They are numbered rather than listed.
+
+use std::path::Path;
+
+use super::{datum_of, spelled};
+use crate::base::fault::{Fault, Outcome, Severity, quoted};
+use crate::base::{limits, names};
+use crate::column::Column;
+use crate::engine::verbs::read_files;
+use crate::engine::{Context, writable};
+use crate::host::{Session, parameters};
+use crate::plan::program::{Constant, Parameter, ParameterKind, Wanted};
+use crate::value::number::{Decimal, Digits, Steps};
+use crate::value::{Datum, Stated, Style, scalar};
+
+/// Every combination of the axes' values, with the last axis varying fastest.
+pub struct Scenarios {
+    pub axes: Vec<Axis>,
+    pub count: usize,
+}
+
+/// One `--sweep`, or the rows of a file.
+pub struct Axis {
+    pub length: usize,
+    /// The columns that lead the result.
+    pub labels: Vec<(String, Column)>,
+    /// Each parameter that it sets, with a value for each step.
+    pub settings: Vec<(usize, Vec<Constant>)>,
+}
+
+impl Scenarios {
+    pub fn new(session: &Session, base: &[Constant]) -> Outcome<Self> {
+        let (asked, known) = (&session.options.what_if, &session.program.parameters);
+        let listed = asked.scenarios.iter().map(|path| from_file(session, base, path));
+        let axes = listed
+            .chain(asked.sweeps.iter().map(|sweep| from_sweep(known, sweep, session.options.write.digits)))
+            .collect::<Outcome<Vec<_>>>()?;
+        check_count(axes.iter().map(|axis| axis.length as f64).product())?;
+        let scenarios = Self { count: axes.iter().map(|axis| axis.length).product(), axes };
+        let varied = scenarios.varied();
+        match (0..varied.len()).find(|&index| varied[..index].contains(&varied[index])) {
+            Some(index) => {
+                Err(Fault::usage(format!("the parameter `{}` is varied twice", known[varied[index]].name)))
+            }
+            None => Ok(scenarios),
+        }
+    }
+
+    pub fn varied(&self) -> Vec<usize> {
+        self.axes.iter().flat_map(|axis| &axis.settings).map(|&(parameter, _)| parameter).collect()
+    }
+
+    /// Each axis, and how far along it a scenario is.
+    pub fn steps(&self, number: usize) -> impl Iterator<Item = (&Axis, usize)> {
+        self.axes.iter().scan(self.count, move |stride, axis| {
+            *stride /= axis.length;
+            Some((axis, number / *stride % axis.length))
+        })
+    }
+
+    pub fn parameters(&self, base: &[Constant], number: usize) -> Vec<Constant> {
+        let mut values = base.to_vec();
+        for (axis, step) in self.steps(number) {
+            axis.settings.iter().for_each(|(parameter, series)| values[*parameter] = series[step].clone());
+        }
+        values
+    }
+}
+
+fn check_count(count: f64) -> Outcome {
+    if count > limits::SCENARIOS as f64 {
+        let count = scalar::to_string(Datum::Number(count));
+        return Err(Fault::usage(format!("this asks for {count} scenarios, and the limit is a million"))
+            .hint("take larger steps"));
+    }
+    Ok(())
+}
+
+fn from_sweep(known: &[Parameter], sweep: &str, digits: Digits) -> Outcome<Axis> {
+    let (name, values) = parameters::split(sweep, "--sweep", "--sweep rate=0.01..0.05:0.01")?;
+    let index = parameters::find(known, name)?;
+    let (parameter, mut series) = (&known[index], Vec::new());
+    for part in values.split(',') {
+        match part.split_once("..").filter(|_| parameter.kind != ParameterKind::Text) {
+            Some((first, rest)) => series.extend(range(parameter, first, rest, part)?),
+            None => series.push(parameters::parse(parameter, part)?),
+        }
+        check_count(series.len() as f64)?;
+    }
+    // Labels that the output would round go in as cells, which it leaves alone.
+    let shown = if let Digits::Fixed(decimals) = digits { decimals.into() } else { 6 };
+    let is_finer = |value: &Constant| matches!(value, Constant::Number(number) if Decimal::printed(*number).decimals() > shown);
+    let texts: Vec<String> =
+        if series.iter().any(is_finer) { series.iter().map(spelled).collect() } else { Vec::new() };
+    let label = |(step, value)| match (parameter.kind, datum_of(value), texts.get(step)) {
+        (ParameterKind::Truth, truth, _) => {
+            Datum::Text(if truth == Datum::Number(0.0) { b"false" } else { b"true" })
+        }
+        (_, _, Some(text)) => {
+            Datum::Cell(String::as_bytes(text), Style { stated: Stated::Value, ..Style::default() })
+        }
+        (_, other, None) => other,
+    };
+    let labels = vec![(parameter.name.clone(), Column::from_data(series.iter().enumerate().map(label)))];
+    Ok(Axis { length: series.len(), labels, settings: vec![(index, series)] })
+}
+
+fn range(parameter: &Parameter, first: &str, rest: &str, whole: &str) -> Outcome<Vec<Constant>> {
+    let (last, step) = rest.split_once(':').unwrap_or((rest, "1"));
+    let [first, last, step] = [first, last, step].map(|text| parameters::parse_number(parameter, text));
+    let refuse = |problem: &str| {
+        Fault::usage(format!("the range {} {problem}", quoted(whole.as_bytes())))
+            .hint("write `first..last:step`, as in `0..1:0.25` or `10..0:-5`")
+    };
+    let steps = Steps::new(first?, last?, step?).map_err(|_| refuse("has a step of zero"))?;
+    check_count(steps.count)?;
+    if steps.count == 0.0 {
+        return Err(refuse("steps away from its end"));
+    }
+    Ok((0..steps.count as usize).map(|index| Constant::Number(steps.at(index))).collect())
+}
+
+/// A blank cell leaves its parameter as it is.
+fn from_file(session: &Session, base: &[Constant], path: &Path) -> Outcome<Axis> {
+    let options =
+        crate::io::input::ReadOptions { decimal: session.options.read.decimal, ..Default::default() };
+    let table =
+        read_files(&[path.to_owned()], &options, &Wanted::default(), &session.reporter, &Default::default())?;
+    let rows = writable(table.collect_all(Context::new(session, 1))?)?;
+    check_count(rows.rows as f64)?;
+    if rows.rows == 0 {
+        return Err(Fault::usage(format!("{} has no scenarios under its header", path.display())));
+    }
+    let known = &session.program.parameters;
+    let labels: Vec<(String, Column)> =
+        table.schema.names().map(str::to_owned).zip(rows.columns.into_iter().flatten()).collect();
+    let mut settings = Vec::new();
+    for (name, column) in labels.iter().filter(|(name, _)| names::loosely(name) != "scenario") {
+        let loosely =
+            known.iter().position(|parameter| names::loosely(&parameter.name) == names::loosely(name));
+        let index = parameters::find(known, name).or_else(|fault| loosely.ok_or(fault))?;
+        let value = |row| {
+            setting(&known[index], column.get(row), &base[index])
+                .map_err(|fault| fault.in_cell(column.origin(row)))
+        };
+        settings.push((index, (0..column.rows()).map(value).collect::<Outcome<_>>()?));
+    }
+    Ok(Axis { length: rows.rows, labels, settings })
+}
+
+fn setting(parameter: &Parameter, cell: Datum, otherwise: &Constant) -> Outcome<Constant> {
+    match (cell, parameter.kind) {
+        (Datum::Empty, _) => Ok(otherwise.clone()),
+        (_, ParameterKind::Number | ParameterKind::Whole)
+            if let Some(number) = scalar::number_if_any(cell) =>
+        {
+            parameters::parse(parameter, &number.to_string())
+        }
+        (_, ParameterKind::Number | ParameterKind::Whole) if let Err(mut fault) = scalar::to_number(cell) => {
+            fault.0.severity = Severity::Usage;
+            Err(fault)
+        }
+        _ => parameters::parse(parameter, &scalar::to_string(cell)),
+    }
+}

@@ -1,0 +1,210 @@
+//! Decides which fields of a chunk make rows, and what is wrong with them. It never asks which
+//! columns are needed, so faults and warnings cannot depend on that.
+
+use std::ops::Range;
+
+use super::cells::{Content, content};
+use super::chunks::Chunk;
+use super::index::Index;
+use super::syntax::{Dialect, count_lines};
+use super::{Delimited, LONGEST_ROW};
+use crate::base::fault::{Fault, Outcome, counted, quoted};
+use crate::io::input::encoding;
+
+pub struct Rows {
+    pub shape: Shape,
+    /// Rows and their lines. A row that is not listed is on the line after the row before it.
+    pub lines: Vec<(usize, u64)>,
+    pub is_utf8: bool,
+    pub fault: Option<Fault>,
+    pub warnings: Vec<(String, Fault)>,
+}
+
+pub enum Shape {
+    /// Every record is a row, and has `width` fields.
+    Regular { rows: usize, width: usize },
+    /// The fields of each row.
+    Listed(Vec<Range<usize>>),
+}
+
+impl Shape {
+    pub fn rows(&self) -> usize {
+        match self {
+            Shape::Regular { rows, .. } => *rows,
+            Shape::Listed(rows) => rows.len(),
+        }
+    }
+}
+
+pub fn find(file: &Delimited, chunk: &Chunk, index: &Index) -> Rows {
+    let (dialect, name) = (file.survey.dialect, file.source.name.as_str());
+    let text = Text { name, dialect, bytes: &chunk.bytes, index, line: chunk.line };
+    let columns = file.survey.names.len();
+    let mut found = Findings::default();
+    let shape = match text.regular_width(columns).filter(|_| !chunk.too_long) {
+        Some(width) => {
+            let after_tall = index.inner_lines.iter().map(|&field| field as usize / width + 1);
+            for row in [0].into_iter().chain(after_tall).filter(|&row| row < index.rows) {
+                found.note_line(row, text.line_of(row, row * width));
+            }
+            Shape::Regular { rows: index.rows, width }
+        }
+        None => Shape::Listed(found.list_rows(&text, columns, chunk.too_long)),
+    };
+
+    let all = &chunk.bytes[chunk.range.clone()];
+    let invalid = simdutf8::compat::from_utf8(all).err();
+    if let Some(invalid) = invalid {
+        let line = chunk.line + count_lines(&all[..invalid.valid_up_to()], chunk.after_return);
+        if found.fault.as_ref().is_none_or(|(failed, _)| line < *failed) {
+            found.warnings.push((line, encoding::guess_warning(name, line)));
+            found.warnings.sort_by_key(|&(line, _)| line);
+        }
+    }
+    Rows {
+        shape,
+        lines: found.lines,
+        is_utf8: invalid.is_none(),
+        fault: found.fault.map(|(_, fault)| fault),
+        warnings: found.warnings.into_iter().map(|(_, warning)| warning).collect(),
+    }
+}
+
+/// Faults and warnings come with the line on which their row starts.
+#[derive(Default)]
+struct Findings {
+    lines: Vec<(usize, u64)>,
+    fault: Option<(u64, Fault)>,
+    warnings: Vec<(u64, (String, Fault))>,
+}
+
+impl Findings {
+    fn note_line(&mut self, row: usize, line: u64) {
+        if self.lines.last().is_none_or(|&(start, first)| first + (row - start) as u64 != line) {
+            self.lines.push((row, line));
+        }
+    }
+
+    /// The rows before the first fault.
+    fn list_rows(&mut self, text: &Text, columns: usize, too_long: bool) -> Vec<Range<usize>> {
+        let mut rows = Vec::with_capacity(text.index.rows);
+        let mut next_field = 0;
+        for (record, fields) in text.index.records(text.bytes).enumerate() {
+            next_field = fields.end;
+            if text.is_blank(fields.clone()) {
+                continue;
+            }
+            let line = text.line_of(record, fields.start);
+            let quotes = text.check_quotes(record, fields.clone());
+            if let Err(fault) = quotes.and_then(|()| text.check_width(line, fields.clone(), columns)) {
+                self.fault = Some((line, fault));
+                return rows;
+            }
+            if fields.len() < columns && self.warnings.is_empty() {
+                let warning = short_row(fields.len(), columns).on_line(text.name, line);
+                self.warnings.push((line, (format!("short row in {}", text.name), warning)));
+            }
+            self.note_line(rows.len(), line);
+            rows.push(fields);
+        }
+        self.fault =
+            text.check_end(too_long).err().map(|fault| (text.line_of(text.index.rows, next_field), fault));
+        rows
+    }
+}
+
+/// Indexed bytes, and what it takes to word a fault in them.
+pub struct Text<'a> {
+    pub name: &'a str,
+    pub dialect: Dialect,
+    pub bytes: &'a [u8],
+    pub index: &'a Index,
+    /// The line of the first record.
+    pub line: u64,
+}
+
+impl Text<'_> {
+    pub fn line_of(&self, record: usize, field: usize) -> u64 {
+        self.line + self.index.lines_before(record, field)
+    }
+
+    pub fn content(&self, field: usize) -> Content {
+        content(self.bytes, self.index.span(field), self.dialect.trim)
+    }
+
+    /// A row of quoted empty cells is not blank: someone wrote it on purpose.
+    #[inline]
+    pub fn is_blank(&self, fields: Range<usize>) -> bool {
+        let Dialect { separator, trim, .. } = self.dialect;
+        let is_filler = |&byte: &u8| byte == separator || byte == b'\n' || trim && byte == b' ';
+        self.bytes[self.index.span_of(fields)].iter().all(is_filler)
+    }
+
+    /// The number of fields in every record, if all are sound rows of one width.
+    fn regular_width(&self, columns: usize) -> Option<usize> {
+        let index = self.index;
+        let width = index.fields.checked_div(index.rows)?;
+        if width < columns || width * index.rows != index.fields || index.unclosed {
+            return None;
+        }
+        let is_sound = |row: usize| {
+            let (first, end) = (row * width, (row + 1) * width);
+            index.ends_row(self.bytes, end - 1)
+                && !self.is_blank(first..end)
+                && (width == columns || index.span_of(first + columns..end).len() < width - columns)
+        };
+        let sound = (0..index.rows).all(is_sound) && self.runaway_quote(0..index.fields).is_none();
+        sound.then_some(width)
+    }
+
+    /// The first field whose quote closes on a later line with text after it. Such a quote was almost
+    /// surely left open, and has swallowed rows up to the start of another quoted cell.
+    fn runaway_quote(&self, fields: Range<usize>) -> Option<usize> {
+        let Index { awkward, inner_lines, .. } = self.index;
+        let later = &awkward[awkward.partition_point(|&field| (field as usize) < fields.start)..];
+        let within = later.iter().take_while(|&&field| (field as usize) < fields.end);
+        let tall = within.filter(|field| inner_lines.binary_search(field).is_ok());
+        tall.map(|&field| field as usize).find(|&field| matches!(self.content(field), Content::Malformed(_)))
+    }
+
+    pub fn check_quotes(&self, record: usize, fields: Range<usize>) -> Outcome {
+        let Some(field) = self.runaway_quote(fields) else { return Ok(()) };
+        let message = "a quote is not closed at the end of its cell, and runs on into a later line";
+        Err(Fault::error(message).hint(QUOTE_HINT).on_line(self.name, self.line_of(record, field)))
+    }
+
+    /// Checks what follows the last finished row.
+    pub fn check_end(&self, too_long: bool) -> Outcome {
+        let limit = LONGEST_ROW >> 20;
+        let fault = match (self.index.unclosed, too_long) {
+            (false, false) => return Ok(()),
+            (true, false) => Fault::error("a quote is never closed").hint(QUOTE_HINT),
+            (true, true) => {
+                Fault::error(format!("a quote is not closed within {limit} MiB, the limit for a row"))
+                    .hint(QUOTE_HINT)
+            }
+            (false, true) => Fault::error(format!("a row is longer than the limit of {limit} MiB")),
+        };
+        Err(fault.on_line(self.name, self.line_of(self.index.rows, self.index.fields)))
+    }
+
+    fn check_width(&self, line: u64, fields: Range<usize>, columns: usize) -> Outcome {
+        let mut extras = fields.clone().skip(columns).map(|field| self.content(field).range());
+        let Some(extra) = extras.find(|text| !text.is_empty()) else { return Ok(()) };
+        let hint = format!(
+            "{} has no column; put quotes around a cell that holds the separator, or use `--separator`",
+            quoted(&self.bytes[extra])
+        );
+        let fault = crate::io::input::headings::too_many_cells(fields.len(), columns);
+        Err(fault.hint(hint).on_line(self.name, line))
+    }
+}
+
+const QUOTE_HINT: &str = "end the cell with `\"`, and write a quote inside it as `\"\"`";
+
+fn short_row(cells: usize, columns: usize) -> Fault {
+    let (cells, columns) = (counted(cells, "cell"), counted(columns, "column"));
+    Fault::warning(format!(
+        "a row has {cells}, but the table has {columns}; short rows are padded with empty cells"
+    ))
+}

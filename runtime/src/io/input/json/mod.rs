@@ -1,0 +1,95 @@
+//! Reads JSON: an array of objects, or objects one after another as in JSON Lines.
+//!
+//! The last row may bring a new key, so `survey` goes through the whole file when it is opened. It
+//! keeps only the keys and where each row starts. A scan reads the rows again, on many threads.
+
+mod object;
+mod survey;
+
+use std::collections::HashSet;
+use std::ops::Range;
+use std::sync::Arc;
+
+use serde::de::IgnoredAny;
+use serde_json::Deserializer;
+
+use super::listed::{Cells, Listed, Mark, Rows};
+use super::source::Source;
+use super::{BYTE_ORDER_MARK, Format, ReadOptions};
+use crate::base::fault::{Fault, Outcome};
+use crate::base::names::{loosely, unique_names};
+use crate::base::report::Reporter;
+use object::{Keys, Repeats};
+use survey::Survey;
+
+pub fn open(
+    source: Source,
+    options: &ReadOptions,
+    wanted: &[String],
+    reporter: &Arc<Reporter>,
+) -> Outcome<Box<dyn Format>> {
+    source.keep();
+    let Survey { keys, marks, length } = survey::survey(&source)?;
+    let mut names = unique_names(keys.headings());
+    // `[]` has no way to name its columns, so it is taken to have those that the program asks for.
+    if marks.is_empty() {
+        let mut seen = HashSet::new();
+        names.extend(wanted.iter().filter(|name| seen.insert(loosely(name))).cloned());
+    }
+    let (file, rows) = (source.name.clone(), Objects { source, keys, marks, length });
+    Ok(Box::new(Listed { file, names, rows, options: options.clone(), reporter: reporter.clone() }))
+}
+
+/// Whether text that starts with `head` is JSON, rather than a table with a heading like `[id]`.
+pub fn recognises(head: &[u8]) -> bool {
+    let text = head.strip_prefix(BYTE_ORDER_MARK).unwrap_or(head).trim_ascii_start();
+    if !matches!(text, [b'[' | b'{', ..]) {
+        return false;
+    }
+    let row = text.strip_prefix(b"[").unwrap_or(text).trim_ascii_start();
+    let mut values = Deserializer::from_slice(text).into_iter::<IgnoredAny>();
+    if let Some(Ok(_)) = values.next() {
+        let rest = &text[values.byte_offset()..];
+        let next = rest.iter().find(|&&byte| byte != b' ');
+        return rest.trim_ascii().is_empty()
+            || row.starts_with(b"{") && matches!(next, Some(b'\n' | b'\r' | b'{' | b'['));
+    }
+    // The value is broken or long, so a key and its colon have to do as evidence.
+    let Some(members) = row.strip_prefix(b"{") else { return false };
+    let mut keys = Deserializer::from_slice(members).into_iter::<String>();
+    matches!(keys.next(), Some(Ok(_))) && members[keys.byte_offset()..].trim_ascii_start().starts_with(b":")
+}
+
+struct Objects {
+    source: Source,
+    keys: Keys,
+    marks: Vec<Mark>,
+    length: u64,
+}
+
+impl Rows for Objects {
+    fn marks(&self) -> &[Mark] {
+        &self.marks
+    }
+
+    fn fill(&self, rows: Range<usize>, cells: &mut Cells) -> Outcome {
+        let offset = |row: usize| self.marks.get(row).map_or(self.length, |mark| mark.offset);
+        let start = offset(rows.start);
+        let mut bytes = vec![0; (offset(rows.end) - start) as usize];
+        self.source.read_at(start, &mut bytes).map_err(|error| self.source.failure(&error))?;
+        let changed =
+            || Fault::error(format!("cannot read {}: it changed while it was being read", self.source.name));
+        let (mut repeats, mut members) = (Repeats::default(), Vec::new());
+        for (row, mark) in self.marks[rows].iter().enumerate() {
+            object::parse(&bytes[(mark.offset - start) as usize..], &mut members).map_err(|_| changed())?;
+            for (key, value) in members.drain(..) {
+                let column = self.keys.find(&key, row, &mut repeats).ok_or_else(changed)?;
+                if cells.needs(column) {
+                    let text = object::cell_text(value).map_err(|_| changed())?;
+                    cells.set(row, column, &text, !value.starts_with('"'));
+                }
+            }
+        }
+        Ok(())
+    }
+}

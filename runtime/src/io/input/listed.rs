@@ -1,0 +1,132 @@
+//! Hands out pieces of a file whose rows were all found when it was opened, as JSON's and a sheet's are.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::{Format, MOST_SLOTS, Piece, Pieces, ReadOptions};
+use crate::base::fault::Outcome;
+use crate::base::origin::Origin;
+use crate::base::os::process;
+use crate::base::report::Reporter;
+use crate::column::{Batch, Column, Origins, Slot};
+use crate::value::{Datum, DecimalMark, Stated, Style};
+
+const PIECE_BYTES: u64 = 256 << 10;
+
+/// Where a row starts in its file's text, and the line that messages give for it.
+#[derive(Clone, Copy)]
+pub struct Mark {
+    pub offset: u64,
+    pub line: u64,
+}
+
+pub trait Rows: Send + Sync {
+    fn marks(&self) -> &[Mark];
+
+    /// Puts the cells of `rows` in `cells`, counting rows from the first of them.
+    fn fill(&self, rows: Range<usize>, cells: &mut Cells) -> Outcome;
+}
+
+pub struct Listed<R> {
+    pub file: String,
+    pub names: Vec<String>,
+    pub rows: R,
+    pub options: ReadOptions,
+    pub reporter: Arc<Reporter>,
+}
+
+impl<R: Rows> Format for Listed<R> {
+    fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    fn decimal(&self) -> DecimalMark {
+        self.options.decimal.unwrap_or_default()
+    }
+
+    fn scan(&self, needed: &[bool], _again: bool) -> Outcome<Box<dyn Pieces + '_>> {
+        let register = |(column, name): (usize, &String)| {
+            (needed.get(column) == Some(&true)).then(|| self.reporter.register_column(&self.file, name))
+        };
+        let registered: Vec<_> = self.names.iter().enumerate().map(register).collect();
+        let width = registered.iter().flatten().count().max(1);
+        let most_rows = if process::has_small_batches() { 3 } else { MOST_SLOTS / width };
+        let pieces = cut(self.rows.marks(), most_rows);
+        Ok(Box::new(Scan { file: self, registered, pieces, started: AtomicUsize::new(0) }))
+    }
+}
+
+fn cut(marks: &[Mark], most_rows: usize) -> Vec<Range<usize>> {
+    let (mut pieces, mut start) = (Vec::new(), 0);
+    while let Some(first) = marks.get(start) {
+        let rows = marks[start..].partition_point(|mark| mark.offset < first.offset + PIECE_BYTES);
+        let end = start + rows.min(most_rows);
+        pieces.push(start..end);
+        start = end;
+    }
+    if pieces.is_empty() {
+        pieces.push(0..0);
+    }
+    pieces
+}
+
+struct Scan<'a, R> {
+    file: &'a Listed<R>,
+    /// For each column that is needed, its number in origins.
+    registered: Vec<Option<u32>>,
+    pieces: Vec<Range<usize>>,
+    started: AtomicUsize,
+}
+
+impl<R: Rows> Pieces for Scan<'_, R> {
+    fn next(&self) -> Option<Piece> {
+        let number = self.started.fetch_add(1, Ordering::Relaxed);
+        let rows = self.pieces.get(number)?.clone();
+        let empties = |source: &Option<u32>| vec![Slot::EMPTY; source.map_or(0, |_| rows.len())];
+        let columns = self.registered.iter().map(empties).collect();
+        let mut cells = Cells { columns, bytes: Vec::new(), options: &self.file.options };
+        let fault = self.file.rows.fill(rows.clone(), &mut cells).err();
+
+        let marks = &self.file.rows.marks()[rows];
+        let breaks: Vec<usize> =
+            (0..marks.len()).filter(|&row| row == 0 || marks[row].line != marks[row - 1].line + 1).collect();
+        let bytes = Arc::new(cells.bytes);
+        let column = |(slots, source): (Vec<Slot>, &Option<u32>)| {
+            let source = (*source)?;
+            let runs = breaks.iter().map(|&row| (row, Origin::new(source, marks[row].line)));
+            Some(Column::from_slots(slots, bytes.clone(), Origins::Runs(runs.collect())))
+        };
+        let columns = cells.columns.into_iter().zip(&self.registered).map(column).collect();
+        let batch = Batch { rows: marks.len(), columns };
+        let batch = if fault.is_some() { batch.slice(0..0) } else { batch };
+        Some(Piece { number: number as u64, batch, fault, warnings: Vec::new() })
+    }
+
+    fn is_short(&self) -> bool {
+        self.pieces.len() <= 2
+    }
+}
+
+/// The columns of a piece in the making. A cell that is never set is empty.
+pub struct Cells<'a> {
+    columns: Vec<Vec<Slot>>,
+    bytes: Vec<u8>,
+    options: &'a ReadOptions,
+}
+
+impl Cells<'_> {
+    pub fn needs(&self, column: usize) -> bool {
+        self.columns.get(column).is_some_and(|slots| !slots.is_empty())
+    }
+
+    /// What the file itself calls a number has a decimal point, whatever `--decimal` says of text.
+    pub fn set(&mut self, row: usize, column: usize, text: &str, is_number: bool) {
+        if self.needs(column) && !self.options.na.iter().any(|marker| marker == text) {
+            let decimal = self.options.decimal.filter(|_| !is_number).unwrap_or(DecimalMark::Point);
+            let stated = if is_number { Stated::Value } else { Stated::Text };
+            let cell = Datum::Cell(text.as_bytes(), Style { decimal, dates: self.options.dates, stated });
+            self.columns[column][row] = Slot::encode(cell, &mut self.bytes);
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! Opens input files and hands out their rows in pieces, to many threads at once.
+//!
+//! There are three layers: a `Source` gives bytes, `encoding` makes them UTF-8, and a `Format`
+//! finds rows in them. `detect` chooses the layers for a file.
+
+mod delimited;
+mod detect;
+mod encoding;
+mod headings;
+mod json;
+mod listed;
+mod options;
+mod source;
+mod spellings;
+mod xlsx;
+
+use std::path::Path;
+use std::sync::Arc;
+
+pub use options::ReadOptions;
+pub use spellings::Spellings;
+
+use crate::base::fault::{Fault, Outcome};
+use crate::base::limits::{COLUMNS as MOST_COLUMNS, ROW_BYTES as LONGEST_ROW};
+use crate::base::report::Reporter;
+use crate::column::Batch;
+use crate::value::DecimalMark;
+use source::Source;
+
+/// The most cells in a piece. Short rows are padded, so a piece's bytes alone do not bound them.
+const MOST_SLOTS: usize = 4 << 20;
+const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
+
+/// One opened file.
+pub struct Input(Box<dyn Format>);
+
+/// What each kind of file provides. See [`Input`] for the meaning of the methods.
+trait Format: Send + Sync {
+    fn names(&self) -> &[String];
+    fn decimal(&self) -> DecimalMark;
+    fn scan(&self, needed: &[bool], again: bool) -> Outcome<Box<dyn Pieces + '_>>;
+}
+
+/// One pass over an input.
+pub trait Pieces: Sync {
+    /// Many threads may call this at once, and may stop early. Every piece that is started is
+    /// returned, though it may have no rows.
+    fn next(&self) -> Option<Piece>;
+
+    /// True if the input is too small to be worth a second thread.
+    fn is_short(&self) -> bool;
+
+    /// About how many pieces there will be, if that is known.
+    fn expected(&self) -> Option<u64> {
+        None
+    }
+}
+
+pub struct Piece {
+    /// Counts from 0 in file order, with no gaps.
+    pub number: u64,
+    pub batch: Batch,
+    /// What went wrong after the rows in `batch`.
+    pub fault: Option<Fault>,
+    /// Topics and warnings for `Reporter::show_once`, in file order.
+    pub warnings: Vec<(String, Fault)>,
+}
+
+impl Input {
+    /// Opens a file, or standard input for `-`, and reads its header. `wanted` are the columns that
+    /// the program names, which tell the header from title lines.
+    pub fn open(
+        path: &Path,
+        options: &ReadOptions,
+        wanted: &[String],
+        reporter: &Arc<Reporter>,
+    ) -> Outcome<Input> {
+        detect::open(Source::open(path)?, options, wanted, reporter).map(Input)
+    }
+
+    pub fn names(&self) -> &[String] {
+        self.0.names()
+    }
+
+    /// The decimal mark of the numbers that it writes as text.
+    pub fn decimal(&self) -> DecimalMark {
+        self.0.decimal()
+    }
+
+    /// Starts a pass that fills the `needed` columns. A file can be scanned any number of times, also
+    /// at once. A pipe can be scanned another time only after a scan that says `again`.
+    pub fn scan(&self, needed: &[bool], again: bool) -> Outcome<Box<dyn Pieces + '_>> {
+        self.0.scan(needed, again)
+    }
+}

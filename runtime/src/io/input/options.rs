@@ -1,0 +1,86 @@
+//! The options that say how to read a file.
+
+use crate::base::fault::{Fault, Outcome, quoted};
+use crate::base::names;
+use crate::value::{DateOrder, DecimalMark};
+
+/// Whatever is left out is worked out from the file.
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    pub encoding: Option<String>,
+    pub separator: Option<u8>,
+    pub no_trim: bool,
+    /// The number of lines above the header.
+    pub skip: Option<usize>,
+    /// Names for the columns of a file that has no header.
+    pub columns: Option<Vec<String>>,
+    pub sheet: Option<String>,
+    pub decimal: Option<DecimalMark>,
+    /// The mark for a file that leaves it in doubt.
+    pub decimal_if_doubtful: Option<DecimalMark>,
+    pub dates: DateOrder,
+    /// Texts that stand for an empty cell.
+    pub na: Vec<String>,
+}
+
+impl ReadOptions {
+    pub const NAMES: &[&str] =
+        &["encoding", "separator", "no-trim", "skip", "columns", "sheet", "decimal", "dates", "na"];
+
+    /// What still holds for a file other than those that these options were given with.
+    pub fn for_other_files(&self) -> Self {
+        Self { decimal_if_doubtful: self.decimal, dates: self.dates, na: self.na.clone(), ..Self::default() }
+    }
+
+    /// Sets an option from its name on the command line. Each `na` adds to those before it.
+    pub fn set(&mut self, name: &str, value: &str) -> Outcome {
+        let refuse = |hint: &str| {
+            Fault::error(format!("{} is not a value for `{name}`", quoted(value.as_bytes()))).hint(hint)
+        };
+        match (name, value.to_lowercase().as_str()) {
+            ("encoding", _) => {
+                super::encoding::named(value)?;
+                self.encoding = Some(value.to_owned());
+            }
+            ("separator", _) => {
+                let hint = "give one ASCII character other than a quote, such as `;`, or the word `tab`";
+                self.separator = Some(separator(value).ok_or_else(|| refuse(hint))?);
+            }
+            ("no-trim" | "no_trim", "" | "1" | "true" | "yes") => self.no_trim = true,
+            ("no-trim" | "no_trim", "0" | "false" | "no") => self.no_trim = false,
+            ("no-trim" | "no_trim", _) => return Err(refuse("use `true` or `false`")),
+            ("skip", _) => {
+                self.skip = Some(value.parse().map_err(|_| refuse("give a number of lines, such as `2`"))?);
+            }
+            ("columns", "") => return Err(refuse("give names with commas between, such as `id,price`")),
+            ("columns", _) => self.columns = Some(value.split(',').map(|name| name.trim().into()).collect()),
+            ("sheet", _) => self.sheet = Some(value.to_owned()),
+            ("decimal", "point" | ".") => self.decimal = Some(DecimalMark::Point),
+            ("decimal", "comma" | ",") => self.decimal = Some(DecimalMark::Comma),
+            ("decimal", _) => return Err(refuse("use `point` or `comma`")),
+            ("dates", "dmy") => self.dates = DateOrder::DayFirst,
+            ("dates", "mdy") => self.dates = DateOrder::MonthFirst,
+            ("dates", _) => {
+                return Err(refuse("use `dmy` if the day comes first, or `mdy` if the month does"));
+            }
+            ("na", _) => self.na.push(value.to_owned()),
+            _ => {
+                let hint = names::suggestion(name, Self::NAMES.iter().copied(), "input options");
+                return Err(Fault::error(format!("there is no input option `{name}`")).hint(hint));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn separator(value: &str) -> Option<u8> {
+    match value.as_bytes() {
+        b"tab" | b"\\t" => Some(b'\t'),
+        b"comma" => Some(b','),
+        b"semicolon" => Some(b';'),
+        b"bar" | b"pipe" => Some(b'|'),
+        b"space" => Some(b' '),
+        &[byte] if super::delimited::can_separate(byte) => Some(byte),
+        _ => None,
+    }
+}

@@ -1,0 +1,224 @@
+//! The bytes of an input, which can be read from any offset whether they lie in a file or come down a pipe.
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Read, Seek};
+use std::os::fd::AsFd;
+use std::os::unix::fs::FileExt;
+use std::path::Path;
+use std::sync::Mutex;
+
+use super::encoding::Malformed;
+use crate::base::fault::{Fault, Outcome};
+use crate::base::report::lock;
+
+/// A file of up to this size is read whole and closed, so that thousands can be open at once.
+const SMALL_FILE: u64 = 128 << 10;
+
+pub struct Source {
+    /// What messages call it.
+    pub name: String,
+    /// The first bytes, which stay in memory.
+    head: Vec<u8>,
+    rest: Rest,
+}
+
+enum Rest {
+    Nothing,
+    /// The length is taken once, so that every scan sees the same rows of a growing file.
+    File {
+        file: File,
+        length: u64,
+    },
+    Stream(Mutex<Stream>),
+}
+
+struct Stream {
+    reader: Box<dyn Read + Send>,
+    /// How many bytes after the head have been read.
+    position: u64,
+    ended: bool,
+    /// Whether those bytes are being copied to `spool`.
+    keep: bool,
+    spool: Option<File>,
+}
+
+impl Source {
+    /// `-` is standard input.
+    pub fn open(path: &Path) -> Outcome<Source> {
+        let (name, file) = match path.to_str() {
+            Some("-") if io::stdin().is_terminal() => {
+                return Err(Fault::error("the program reads input, but standard input is a terminal")
+                    .hint("name a file on the command line, or pipe data in"));
+            }
+            Some("-") => ("<stdin>".to_owned(), io::stdin().as_fd().try_clone_to_owned().map(File::from)),
+            _ => (path.display().to_string(), File::open(path)),
+        };
+        let failed = |error| Fault::io(format_args!("read {name}"), &error);
+        let mut file = file.map_err(failed)?;
+        let metadata = file.metadata().map_err(failed)?;
+        if metadata.is_dir() {
+            let hint = format!("name the files in it, as in `{}`", path.join("*.csv").display());
+            return Err(Fault::error(format!("cannot read {name}: it is a folder")).hint(hint));
+        }
+        if !metadata.is_file() || file.stream_position().ok() != Some(0) {
+            return Ok(Source::from_stream(name, file));
+        }
+        if metadata.len() > SMALL_FILE {
+            return Ok(Source::from_file(name, file, metadata.len()));
+        }
+        let mut head = Vec::new();
+        file.read_to_end(&mut head).map_err(failed)?;
+        Ok(Source { name, head, rest: Rest::Nothing })
+    }
+
+    pub fn from_file(name: String, file: File, length: u64) -> Source {
+        Source { name, head: Vec::new(), rest: Rest::File { file, length } }
+    }
+
+    pub fn from_stream(name: String, reader: impl Read + Send + 'static) -> Source {
+        let stream = Stream { reader: Box::new(reader), position: 0, ended: false, keep: false, spool: None };
+        Source { name, head: Vec::new(), rest: Rest::Stream(Mutex::new(stream)) }
+    }
+
+    /// These bytes as changed by a decoder. What came from a file can still be scanned many times.
+    pub fn through<R: Read + Send + 'static>(self, decoder: impl FnOnce(Reader) -> R) -> Source {
+        let repeatable = match &self.rest {
+            // The copy is better made after decoding than before.
+            Rest::Stream(stream) => std::mem::take(&mut lock(stream).keep),
+            _ => true,
+        };
+        let decoded = Source::from_stream(self.name.clone(), decoder(self.into_reader()));
+        if repeatable {
+            decoded.keep();
+        }
+        decoded
+    }
+
+    pub fn into_reader(self) -> Reader {
+        Reader { source: self, offset: 0 }
+    }
+
+    /// The first `length` bytes, or all if there are fewer. It is for use before the first scan.
+    pub fn head(&mut self, length: usize) -> Outcome<&[u8]> {
+        let had = self.head.len();
+        if had < length && !matches!(self.rest, Rest::Nothing) {
+            self.head.resize(length, 0);
+            let room = &mut self.head[had..];
+            let count = match &self.rest {
+                Rest::Nothing => Ok(0),
+                Rest::File { file, length } => read_file(file, *length, had as u64, room),
+                Rest::Stream(stream) => fill(&mut lock(stream).reader, room),
+            };
+            self.head.truncate(had + count.map_err(|error| self.failure(&error))?);
+            if self.head.len() < length {
+                self.rest = Rest::Nothing;
+            }
+        }
+        Ok(&self.head[..length.min(self.head.len())])
+    }
+
+    /// The number of bytes, unless more may yet come.
+    pub fn length(&self) -> Option<u64> {
+        match self.rest {
+            Rest::Nothing => Some(self.head.len() as u64),
+            Rest::File { length, .. } => Some(length),
+            Rest::Stream(_) => None,
+        }
+    }
+
+    /// A stream must be read in order, with no gaps.
+    pub fn is_stream(&self) -> bool {
+        self.length().is_none()
+    }
+
+    /// Makes a stream keep what is read from it in a temporary file, so that it can be read again.
+    pub fn keep(&self) {
+        if let Rest::Stream(stream) = &self.rest {
+            let mut stream = lock(stream);
+            stream.keep |= stream.position == 0;
+        }
+    }
+
+    /// Fills `buffer` from `offset`. The count falls short only at the end, so a pipe is cut into the
+    /// same blocks as a file, and sums over it round the same.
+    pub fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        let early = self.head.get(offset as usize..).unwrap_or_default().read(buffer)?;
+        let (offset, buffer) = (offset + early as u64, &mut buffer[early..]);
+        let late = match &self.rest {
+            _ if buffer.is_empty() => 0,
+            Rest::Nothing => 0,
+            Rest::File { file, length } => read_file(file, *length, offset, buffer)?,
+            Rest::Stream(stream) => lock(stream).read_at(offset - self.head.len() as u64, buffer)?,
+        };
+        Ok(early + late)
+    }
+
+    pub fn failure(&self, error: &io::Error) -> Fault {
+        match error.get_ref().and_then(|inner| inner.downcast_ref::<Malformed>()) {
+            Some(malformed) => malformed.fault(&self.name),
+            None => Fault::io(format_args!("read {}", self.name), error),
+        }
+    }
+}
+
+impl Stream {
+    fn read_at(&mut self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        let replayed = match &self.spool {
+            _ if offset >= self.position => 0,
+            Some(spool) => read_file(spool, self.position, offset, buffer)?,
+            None => return Err(io::Error::other("it is a pipe, and has been read already")),
+        };
+        let room = &mut buffer[replayed..];
+        let count = if self.ended { 0 } else { fill(&mut self.reader, room)? };
+        self.ended |= count < room.len();
+        if self.keep && count > 0 {
+            self.save(&room[..count]).map_err(|error| {
+                io::Error::other(format!("a copy could not be kept in the temporary folder: {error}"))
+            })?;
+        }
+        self.position += count as u64;
+        Ok(replayed + count)
+    }
+
+    fn save(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let spool = self.spool.take().map_or_else(tempfile::tempfile, Ok)?;
+        self.spool.insert(spool).write_all_at(bytes, self.position)
+    }
+}
+
+/// Reads a source from start to end.
+pub struct Reader {
+    source: Source,
+    offset: u64,
+}
+
+impl Read for Reader {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.source.read_at(self.offset, buffer)?;
+        self.offset += count as u64;
+        Ok(count)
+    }
+}
+
+fn read_file(file: &File, length: u64, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+    let count = length.saturating_sub(offset).min(buffer.len() as u64) as usize;
+    match file.read_exact_at(&mut buffer[..count], offset) {
+        Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
+            Err(io::Error::other("it became shorter while it was being read"))
+        }
+        result => result.map(|()| count),
+    }
+}
+
+fn fill(reader: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
+    let mut filled = 0;
+    while filled < buffer.len() {
+        match reader.read(&mut buffer[filled..]) {
+            Ok(0) => break,
+            Ok(count) => filled += count,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(filled)
+}

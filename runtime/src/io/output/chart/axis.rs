@@ -1,0 +1,96 @@
+//! The axes of a drawn chart: where a value falls, and which round values are marked.
+
+use super::plot;
+use crate::value::date;
+
+pub struct Axis {
+    /// The ends are counted in this unit, which keeps them and their distance from overflowing.
+    unit: f64,
+    start: f64,
+    end: f64,
+    /// Each is a share of the axis's length, with its label.
+    pub ticks: Vec<(f64, String)>,
+}
+
+impl Axis {
+    /// Runs between round numbers. `grouped` puts separators between the thousands.
+    pub fn of_numbers(numbers: &[f64], grouped: bool) -> Self {
+        let (mut low, mut high) = plot::bounds(numbers.iter().copied());
+        // Numbers that are as good as equal get their scale from zero.
+        if high - low <= high.abs() * 1e-13 {
+            (low, high) = if high == 0.0 { (0.0, 1.0) } else { (low.min(0.0), high.max(0.0)) };
+        }
+        let is_whole = numbers.iter().all(|number| number.fract() == 0.0);
+        let rough = (high / 7.0 - low / 7.0).max(if is_whole { 1.0 } else { 1e-300 });
+        let power = rough.log10().floor() as i32;
+        let (digit, power) = [1, 2, 5]
+            .into_iter()
+            .find(|&digit| scaled(digit, power) >= rough)
+            .map_or((1, power + 1), |digit| (digit, power));
+        let unit = scaled(digit, power);
+        let start = (low / unit).floor();
+        let end = (high / unit).ceil().max(start + 1.0);
+        let tick = |step: i64| ((step as f64 - start) / (end - start), label(step * digit, power, grouped));
+        Self { unit, start, end, ticks: (start as i64..=end as i64).map(tick).collect() }
+    }
+
+    /// Marks days, or the starts of months or of years, according to the span.
+    pub fn of_dates(days: &[f64]) -> Self {
+        let (low, high) = plot::bounds(days.iter().copied());
+        let (start, end) = if low == high { (low - 1.0, high + 1.0) } else { (low, high) };
+        let (first, last) = (start as i32, end as i32);
+        let (marked, length): (Vec<i32>, _) = if last - first <= 90 {
+            ((first..=last).step_by((last - first) as usize / 7 + 1).collect(), "yyyy-mm-dd".len())
+        } else {
+            let fits = |months: &i32| (last - first) / 30 <= months * 8;
+            let steps = [1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 2400, 6000, 12000];
+            let step = steps.into_iter().find(fits).unwrap_or(24000);
+            let year = |days| date::to_civil(days).map_or(1, |civil| i32::from(civil.year()));
+            let months = (year(first) * 12..(year(last) + 1) * 12).filter(|month| month % step == 0);
+            let starts = months.filter_map(|month| date::from_parts(month / 12, month % 12 + 1, 1));
+            let shape = if step < 12 { "yyyy-mm" } else { "yyyy" };
+            (starts.filter(|day| (first..=last).contains(day)).collect(), shape.len())
+        };
+        let tick = |day: i32| {
+            let mut text = Vec::new();
+            date::print(day, &mut text);
+            text.truncate(length);
+            ((f64::from(day) - start) / (end - start), String::from_utf8_lossy(&text).into_owned())
+        };
+        let ticks = marked.into_iter().filter(|day| date::RANGE.contains(day)).map(tick).collect();
+        Self { unit: 1.0, start, end, ticks }
+    }
+
+    /// How far along the axis a value is, from 0 to 1.
+    pub fn share(&self, value: f64) -> f64 {
+        (value / self.unit - self.start) / (self.end - self.start)
+    }
+}
+
+/// Parsing gives the same number on every machine, which `powi` does not promise.
+fn scaled(digits: i64, power: i32) -> f64 {
+    format!("{digits}e{power}").parse().unwrap_or(1.0)
+}
+
+/// Spells `digits` times ten to the `power`, which may lie beyond the largest number.
+fn label(digits: i64, power: i32, grouped: bool) -> String {
+    if digits == 0 {
+        return "0".to_owned();
+    }
+    let (sign, text) = (if digits < 0 { "-" } else { "" }, digits.unsigned_abs().to_string());
+    if !(-9..=12).contains(&power) {
+        let mantissa = format!("{}.{}", &text[..1], &text[1..]);
+        let exponent = power + text.len() as i32 - 1;
+        return format!("{sign}{}e{exponent}", mantissa.trim_end_matches('0').trim_end_matches('.'));
+    }
+    let decimals = (-power).max(0) as usize;
+    let mut text = format!("{:0>1$}", text + &"0".repeat(power.max(0) as usize), decimals + 1);
+    let point = text.len() - decimals;
+    if decimals > 0 {
+        text.insert(point, '.');
+    }
+    for place in (1..point).rev().filter(|place| grouped && (point - place).is_multiple_of(3)) {
+        text.insert(place, ',');
+    }
+    format!("{sign}{text}")
+}

@@ -1,0 +1,8 @@
+//! The formats that other programs read.
+
+pub mod delimited;
+pub mod excel_csv;
+pub mod json;
+pub mod numeric_cells;
+pub mod xlsx;
+pub mod xlsx_pattern;

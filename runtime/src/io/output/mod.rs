@@ -1,0 +1,246 @@
+//! Writes tables and printed text, in a format and to a destination.
+//!
+//! A format either streams or needs its whole table. For one that streams, an [`Encoder`] turns
+//! batches into bytes on any thread, and [`Output::write`] takes them in row order.
+
+mod chart;
+mod data;
+mod destination;
+mod encoder;
+mod format;
+#[cfg(test)]
+mod tests;
+mod text;
+mod whole_table;
+
+use std::io::{IsTerminal, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub use encoder::{Encoded, Encoder};
+pub use format::Format;
+
+use crate::base::fault::{Fault, Outcome};
+use crate::base::report::Reporter;
+use crate::column::Batch;
+use crate::value::number::Digits;
+use chart::svg;
+use data::{json, xlsx};
+use destination::Destination;
+use text::{html, latex, markdown, table};
+use whole_table::Held;
+
+#[derive(Clone, Debug, Default)]
+pub struct WriteOptions {
+    pub format: Option<Format>,
+    /// Standard output, if there is none.
+    pub path: Option<PathBuf>,
+    pub no_header: bool,
+    pub digits: Digits,
+}
+
+/// What is known of a table before its rows.
+#[derive(Clone, Debug, Default)]
+pub struct Layout {
+    pub names: Vec<String>,
+    /// False for a sheet without column headings.
+    pub has_header: bool,
+    /// The number pattern of each column that has one.
+    pub patterns: Vec<Option<String>>,
+}
+
+/// Dropping an output without [`Output::finish`] leaves the file it was to replace as it was.
+pub struct Output {
+    destination: Destination,
+    reporter: Arc<Reporter>,
+    format: Format,
+    no_header: bool,
+    digits: Digits,
+    tables_begun: usize,
+    /// Waits for the first rows, so that a run that fails before them shows nothing.
+    header: Option<Encoded>,
+    /// The sheets so far, in the `xlsx` format.
+    book: Option<xlsx::Book>,
+}
+
+impl Output {
+    pub fn new(options: &WriteOptions, reporter: &Arc<Reporter>) -> Outcome<Output> {
+        let format = Format::choose(options.format, options.path.as_deref())?;
+        if format == Format::Xlsx && options.path.is_none() && std::io::stdout().is_terminal() {
+            return Err(workbook_on_terminal());
+        }
+        Ok(Output {
+            destination: Destination::open(options.path.as_deref())?,
+            reporter: reporter.clone(),
+            format,
+            no_header: options.no_header,
+            digits: options.digits,
+            tables_begun: 0,
+            header: None,
+            book: (format == Format::Xlsx).then(xlsx::Book::default),
+        })
+    }
+
+    /// Prints a line of text. It goes to standard error where it would spoil the format.
+    pub fn print_line(&mut self, text: &[u8]) -> Outcome {
+        if self.format == Format::Table {
+            self.destination.write(text)?;
+            return self.destination.write(b"\n");
+        }
+        // Losing standard error is no reason to cut the data short.
+        let _ = std::io::stderr().write_all(&[text, b"\n"].concat());
+        Ok(())
+    }
+
+    /// Starts a table. With an encoder, go on with `write` and `end_table`; else with `write_held`.
+    pub fn begin_table(&mut self, layout: &Layout) -> Outcome<Option<Encoder>> {
+        if self.tables_begun > 0 && !self.format.holds_several_tables() {
+            return Err(second_table(self.format));
+        }
+        self.tables_begun += 1;
+        let encoder = Encoder::new(self.format, self.digits);
+        self.header = encoder.as_ref().map(|encoder| encoder.start(self.headings(layout)));
+        Ok(encoder)
+    }
+
+    /// Writes the next rows.
+    pub fn write(&mut self, encoded: Encoded) -> Outcome {
+        self.send_header()?;
+        self.send(&encoded)
+    }
+
+    pub fn end_table(&mut self) -> Outcome {
+        self.send_header()
+    }
+
+    /// Writes the whole of the table that was just begun.
+    pub fn write_held(&mut self, layout: &Layout, rows: &Batch) -> Outcome {
+        if let Some(encoder) = Encoder::new(self.format, self.digits) {
+            return self.write(encoder.encode(rows));
+        }
+        if self.format != Format::Table {
+            let has_header = self.headings(layout).is_some();
+            return self.write_document(&Held { layout, rows, has_header, digits: self.digits });
+        }
+        if self.tables_begun > 1 {
+            self.destination.write(b"\n")?;
+        }
+        self.write_aligned(layout, rows)
+    }
+
+    /// Makes what was written to standard output appear, as it should before an error message.
+    pub fn flush(&mut self) -> Outcome {
+        self.destination.flush()
+    }
+
+    /// Ends the document, flushes, and puts a file in place.
+    pub fn finish(mut self) -> Outcome {
+        if self.tables_begun == 0 && self.format != Format::Table && self.destination.is_file() {
+            self.reporter
+                .show(&Fault::warning("the program printed no table, so the output file holds none"));
+        }
+        if let Some(book) = self.book.take() {
+            self.destination.write(&book.into_bytes()?)?;
+        }
+        let ending = match (self.format, self.tables_begun) {
+            (Format::Html, 0) => [html::PAGE_START, html::PAGE_END].concat().into_bytes(),
+            (Format::Html, _) => html::PAGE_END.into(),
+            (Format::Svg, 0) => svg::BLANK.into(),
+            (Format::Json, 0) => json::NO_ROWS.into(),
+            _ => Vec::new(),
+        };
+        self.destination.write(&ending)?;
+        self.destination.finish()
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        self.destination.is_terminal
+    }
+
+    fn write_aligned(&mut self, layout: &Layout, rows: &Batch) -> Outcome {
+        let (names, window) = (self.headings(layout), self.destination.window());
+        let note = table::write(names, &layout.patterns, rows, self.digits, window, &mut |bytes| {
+            self.destination.write(bytes)
+        })?;
+        note.iter().for_each(|note| self.reporter.show(note));
+        Ok(())
+    }
+
+    /// Writes a table in one of the held formats other than `table`.
+    fn write_document(&mut self, table: &Held) -> Outcome {
+        if let Some(book) = &mut self.book {
+            return book.add(table);
+        }
+        let window = self.destination.window();
+        let bytes = &mut |bytes: &[u8]| self.destination.write(bytes);
+        let write = match self.format {
+            Format::Json => return json::write_array(table, bytes),
+            Format::JsonLines => return json::write_lines(table, bytes),
+            Format::Svg => return svg::write(table, &mut |text| bytes(text.as_bytes())),
+            Format::Chart => {
+                if self.tables_begun > 1 {
+                    bytes(b"\n")?;
+                }
+                return chart::terminal::write(table, window, &mut |text| bytes(text.as_bytes()));
+            }
+            Format::Html => html::write,
+            Format::Latex => latex::write,
+            _ => markdown::write,
+        };
+        if self.tables_begun > 1 {
+            bytes(b"\n")?;
+        } else if self.format == Format::Html {
+            bytes(html::PAGE_START.as_bytes())?;
+        }
+        if table.width() == 0 { Ok(()) } else { write(table, &mut |text| bytes(text.as_bytes())) }
+    }
+
+    fn headings<'a>(&self, layout: &'a Layout) -> Option<&'a [String]> {
+        (layout.has_header && !self.no_header).then_some(&layout.names)
+    }
+
+    fn send_header(&mut self) -> Outcome {
+        self.header.take().map_or(Ok(()), |header| self.send(&header))
+    }
+
+    fn send(&mut self, encoded: &Encoded) -> Outcome {
+        if encoded.has_decimal_comma {
+            self.reporter.show_once("decimal comma", &decimal_comma_warning());
+        }
+        if encoded.has_formula {
+            self.reporter.show_once("formula", &formula_warning());
+        }
+        self.destination.write(&encoded.bytes)
+    }
+}
+
+/// A table as it looks in the `table` format, less the last line end.
+pub fn table_as_text(layout: &Layout, rows: &Batch, digits: Digits) -> Outcome<Vec<u8>> {
+    let mut text = Vec::new();
+    table::write(Some(&layout.names), &layout.patterns, rows, digits, None, &mut |bytes| {
+        text.extend_from_slice(bytes);
+        Ok(())
+    })?;
+    text.pop_if(|last| *last == b'\n');
+    Ok(text)
+}
+
+fn second_table(format: Format) -> Fault {
+    Fault::error(format!("{} output holds one table, and this is a second", format.name()))
+        .hint("give each table its own file with `_write(table, \"name.csv\")`, or use `--format table`")
+}
+
+fn workbook_on_terminal() -> Fault {
+    Fault::usage("an xlsx workbook cannot be shown on a terminal")
+        .hint("write it to a file with `-o name.xlsx`")
+}
+
+fn decimal_comma_warning() -> Fault {
+    Fault::warning("cells with a decimal comma are written as they are, and a reader of this file may take `1,250` for 1250")
+        .hint("`derive(x: _num(x))` writes a column with decimal points")
+}
+
+fn formula_warning() -> Fault {
+    Fault::warning("a text cell starts with `=`, so a spreadsheet would run it as a formula")
+        .hint("`--format excel-csv` makes such cells safe to open")
+}

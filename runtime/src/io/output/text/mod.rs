@@ -1,0 +1,9 @@
+//! The formats that people read.
+
+pub mod display;
+pub mod fit;
+pub mod html;
+pub mod latex;
+pub mod markdown;
+pub mod table;
+pub mod typeset;

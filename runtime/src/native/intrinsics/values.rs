@@ -1,0 +1,156 @@
+//! Conversions and operators for values whose type generated code does not know, or that need the heap.
+
+use std::cmp::Ordering;
+
+use super::dates::{is_date, shifted};
+use crate::base::fault::{Fault, Outcome};
+use crate::io::input::{ReadOptions, Spellings};
+use crate::native::Frame;
+use crate::native::abi::functions;
+use crate::native::heap::{self, Ref, Value};
+use crate::native::library::math::finite;
+use crate::plan::program::Constant;
+use crate::value::number::{self, Digits};
+use crate::value::{Datum, print_datum, scalar};
+
+functions! {
+    Pure fn release(value: Value) -> () { drop(value) }
+
+    Ordered fn parameter[frame](index: i64) -> Value {
+        match &frame.run().parameters[index as usize] {
+            Constant::Number(number) => Value::number(*number),
+            Constant::Text(text) => Value::text(text.as_bytes()),
+            Constant::List(_) => unreachable!("a parameter is one value"),
+        }
+    }
+
+    Pure fn to_number(value: Ref) -> f64 { number_of(&value)? }
+
+    Pure fn own_text_to_number(value: Ref) -> f64 {
+        match value.scalar()? {
+            Datum::Text(text) => Spellings::default().number(text.trim_ascii(), &ReadOptions::default())?,
+            Datum::Empty => number::EMPTY,
+            _ => number_of(&value)?,
+        }
+    }
+
+    /// A cell as a number, and any other value as it is.
+    Pure fn cell_as_number(value: Ref) -> Value {
+        if matches!(value.datum(), Some(Datum::Cell(..))) { Value::number(number_of(&value)?) } else { value.clone() }
+    }
+
+    /// A string as it is, and a cell as a string.
+    Pure fn to_text(value: Ref) -> Value {
+        match value.scalar()? {
+            Datum::Empty | Datum::Text(_) => value.single().clone(),
+            Datum::Cell(text, _) => Value::text(text),
+            other => Err(not_text(other))?,
+        }
+    }
+
+    /// The one value of a list of one, and an error for a longer list or a table.
+    Pure fn to_scalar(value: Ref) -> Value {
+        value.scalar()?;
+        if value.single().is_unwritten() { Value::EMPTY } else { value.single().clone() }
+    }
+
+    Pure fn to_condition(value: Ref) -> bool {
+        match value.single().datum() {
+            Some(datum) => scalar::to_condition(datum).map_err(|fault| fault.in_cell(value.origin()))?,
+            None => true,
+        }
+    }
+
+    Pure fn is_blank(value: Ref) -> bool { value.single().datum() == Some(Datum::Empty) }
+
+    Pure fn concatenate(left: Value, right: Ref) -> Value { heap::concatenate(left, right.bytes())? }
+
+    Pure fn same_text(left: Ref, right: Ref) -> bool { left.bytes() == right.bytes() }
+
+    Pure fn add(left: Value, right: Ref) -> Value {
+        match (left.scalar()?, right.scalar()?) {
+            (Datum::Text(_), other @ (Datum::Number(_) | Datum::Date(_)))
+            | (other @ (Datum::Number(_) | Datum::Date(_)), Datum::Text(_)) => Err(not_text(other))?,
+            (Datum::Text(_), _) | (_, Datum::Text(_)) => {
+                let left = if left.datum().is_some() { left } else { left.single().clone() };
+                heap::concatenate(left, right.single().bytes())?
+            }
+            (Datum::Date(_), _) => shifted(&left, number_of(&right)?)?,
+            (_, Datum::Date(_)) => shifted(&right, number_of(&left)?)?,
+            _ => Value::number(finite(number_of(&left)? + number_of(&right)?)?),
+        }
+    }
+
+    Pure fn equal(left: Ref, right: Ref) -> bool { are_equal(&left, &right)? }
+
+    /// -1, 0 or 1 as `left` is less than, equal to or greater than `right`; empty if they have no order.
+    Pure fn order[frame](left: Ref, right: Ref) -> f64 {
+        let (a, b) = (left.scalar()?, right.scalar()?);
+        let found = scalar::order(a, b).map_err(|fault| blame(fault, &left, &right))?;
+        if let (Datum::Text(_), Datum::Text(_)) = (a.as_text(), b.as_text()) {
+            [a, b].into_iter().for_each(|side| scalar::warn_if_text_date(side, &frame.session.reporter));
+        }
+        found.map_or(number::EMPTY, |found: Ordering| f64::from(found as i8))
+    }
+
+    Pure fn remainder(left: f64, right: f64) -> f64 {
+        // The division instruction is many times faster than `fmod`.
+        let (whole_left, whole_right) = (left as i64, right as i64);
+        if whole_left as f64 == left && whole_right as f64 == right && whole_right > 0 && left.abs() < 9e15 {
+            (whole_left % whole_right) as f64
+        } else if number::is_empty(left) || number::is_empty(right) {
+            number::EMPTY
+        } else {
+            left % right
+        }
+    }
+
+    /// The items of a list as they would print.
+    Pure fn values_to_text[frame](values: Ref) -> Value { Value::text(&line_of(frame, values.items())?) }
+
+    /// Prints the items of a list on one line.
+    Ordered fn print_values[frame](values: Ref) -> () { frame.run().output.borrow_mut().print_line(&line_of(frame, values.items())?)? }
+}
+
+#[inline]
+pub fn number_of(value: &Value) -> Outcome<f64> {
+    if value.single().is_unwritten() {
+        return Err(Fault::error("this cell of the sheet was never written")
+            .hint("`_default([row, column], 0)` gives a value for that case"));
+    }
+    scalar::to_number(value.scalar()?).map_err(|fault| fault.in_cell(value.origin()))
+}
+
+/// Lists are equal when their items are.
+pub fn are_equal(left: &Value, right: &Value) -> Outcome<bool> {
+    if let (Some(a), Some(b)) = (left.datum(), right.datum()) {
+        return scalar::equal(a, b).map_err(|fault| blame(fault, left, right));
+    }
+    if left.get::<heap::List>().is_none() && right.get::<heap::List>().is_none() {
+        return left.scalar().and(right.scalar()).map(|_| false);
+    }
+    let mut pairs = left.items().iter().zip(right.items());
+    pairs.try_fold(left.items().len() == right.items().len(), |same, (a, b)| Ok(same && are_equal(a, b)?))
+}
+
+/// Points a failed comparison at whichever of its cells is no number, or no date if it stands next to one.
+fn blame(fault: Fault, left: &Value, right: &Value) -> Fault {
+    let is_at_fault = |value: &&Value| {
+        is_date(left) || is_date(right) || value.scalar().and_then(scalar::to_number).is_err()
+    };
+    [left, right].into_iter().filter(is_at_fault).map(Value::origin).fold(fault, Fault::in_cell)
+}
+
+fn not_text(found: Datum) -> Fault {
+    scalar::needed("text", found).hint("`_str(x)` makes text of any value")
+}
+
+fn line_of(frame: &Frame, values: &[Value]) -> Outcome<Vec<u8>> {
+    let (mut line, digits): (_, Digits) = (Vec::new(), frame.session.options.write.digits);
+    for (index, value) in values.iter().enumerate() {
+        value.as_number().map_or(Ok(()), scalar::check_finite)?;
+        line.extend((index > 0).then_some(b' '));
+        print_datum(value.scalar()?, digits, &mut line);
+    }
+    Ok(line)
+}

@@ -1,0 +1,254 @@
+//! Calls a compiled row loop on one batch.
+//!
+//! Every input and output of a kernel is an array with one word for each row. In outline it does:
+//!
+//! ```text
+//! for row in job.row..job.end
+//!     for each formula, filters as early as they can go
+//!         value = if job.enabled[formula] { compute } else { UNREADABLE }
+//!         a filter that is false goes on to the next row
+//!     job.outputs[formula][job.kept] = value;  job.selection[job.kept] = row;  job.kept += 1
+//! ```
+//!
+//! A formula that fails may not matter, because a later verb drops its row. So unless the cell is sure
+//! to be used, the row runs again with that formula off, and the cell holds its error from then on.
+#![allow(unsafe_code)]
+
+use std::sync::Arc;
+
+use super::Frame;
+use super::heap::{Boxed, Lent, Value};
+use crate::base::fault::{Fault, Outcome, Severity};
+use crate::base::origin::Origin;
+use crate::column::{Cells, Column, ColumnBuilder, HIDDEN};
+use crate::engine::Want;
+use crate::plan::program::{Action, Job, Rows, View, WINDOW};
+use crate::value::{Datum, number};
+
+/// What one pass over a table asks of a kernel.
+pub struct Demand {
+    results: Vec<Want>,
+    enabled: Vec<bool>,
+    inputs: Vec<bool>,
+}
+
+impl Demand {
+    /// `results` says which formulas' columns are needed. Filters, and what they use, run anyway.
+    pub fn new(rows: &Rows, results: Vec<Want>) -> Self {
+        let (mut enabled, mut inputs) = (vec![false; results.len()], vec![false; rows.inputs.len()]);
+        for (index, formula) in rows.formulas.iter().enumerate().rev() {
+            enabled[index] |= formula.is_filter || results[index] != Want::No;
+            if enabled[index] {
+                formula.uses.iter().for_each(|&used| enabled[used] = true);
+                formula.inputs.iter().for_each(|&input| inputs[input] = true);
+            }
+        }
+        Self { results, enabled, inputs }
+    }
+
+    pub fn inputs(&self) -> impl Iterator<Item = usize> {
+        (0..self.inputs.len()).filter(|&input| self.inputs[input])
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Call<'a> {
+    pub frame: &'a Frame<'a>,
+    pub rows: &'a Rows,
+    pub demand: &'a Demand,
+    pub captured: &'a [Value],
+}
+
+pub struct Computed {
+    pub rows: usize,
+    /// The rows that were kept, unless they are simply the first ones.
+    pub selection: Option<Arc<Vec<u32>>>,
+    /// By formula.
+    pub columns: Vec<Option<Column>>,
+    pub fault: Option<Fault>,
+}
+
+/// A column as a kernel reads it.
+enum Words<'a> {
+    Numbers(&'a [f64]),
+    /// The words point into the objects.
+    Lent(Vec<u64>, #[allow(dead_code)] Vec<Boxed<Lent>>),
+    Owned(Vec<Value>),
+}
+
+/// A cell that failed: its place among the kept rows, its formula, and the fault.
+type Failure = (usize, usize, Fault);
+
+impl Call<'_> {
+    pub fn run(&self, inputs: &[Option<&Column>], rows: usize) -> Computed {
+        let formulas = &self.rows.formulas;
+        let Some(kernel) = self.rows.kernel.filter(|_| self.demand.enabled.contains(&true)) else {
+            return Computed { rows, selection: None, columns: vec![None; formulas.len()], fault: None };
+        };
+        let words: Vec<Words> = (0..inputs.len()).map(|input| self.words(input, inputs[input])).collect();
+        let input_starts: Vec<*const u64> = words.iter().map(Words::start).collect();
+        let room = |is_filter| Vec::<f64>::with_capacity(if is_filter { 0 } else { rows });
+        let mut outputs: Vec<Vec<f64>> = formulas.iter().map(|formula| room(formula.is_filter)).collect();
+        let output_starts: Vec<*mut f64> = outputs.iter_mut().map(Vec::as_mut_ptr).collect();
+        let filters = formulas.iter().any(|formula| formula.is_filter);
+        let mut selection = Vec::<u32>::with_capacity(if filters { rows } else { 0 });
+        let mut job = Job {
+            row: 0,
+            end: rows,
+            kept: 0,
+            formula: 0,
+            enabled: self.demand.enabled.as_ptr(),
+            captured: self.captured.as_ptr().cast(),
+            inputs: input_starts.as_ptr(),
+            outputs: output_starts.as_ptr().cast(),
+            selection: selection.as_mut_ptr(),
+        };
+        let mut failures = Vec::new();
+        let fault = self.run_rows(kernel, &mut job, inputs, &mut failures).err();
+
+        // SAFETY: the kernel has written `kept` entries of each array that it was given room in.
+        unsafe {
+            selection.set_len(if filters { job.kept } else { 0 });
+            let derived = outputs.iter_mut().zip(formulas).filter(|(_, formula)| !formula.is_filter);
+            derived.for_each(|(output, _)| output.set_len(job.kept));
+        }
+        let columns =
+            outputs.into_iter().enumerate().map(|(formula, words)| self.column(formula, words, &failures));
+        let dropped_some = selection.last().is_some_and(|&last| last as usize + 1 != job.kept);
+        Computed {
+            rows: job.kept,
+            columns: columns.collect(),
+            selection: dropped_some.then(|| Arc::new(selection)),
+            fault,
+        }
+    }
+
+    fn run_rows(
+        &self,
+        kernel: usize,
+        job: &mut Job,
+        inputs: &[Option<&Column>],
+        failures: &mut Vec<Failure>,
+    ) -> Outcome {
+        let end = job.end;
+        if let Some(vector) =
+            self.rows.vector_kernel.filter(|_| end >= 2 && !self.demand.enabled.contains(&false))
+            && self.enter(vector, job)? != 0
+        {
+            job.kept = end;
+            return Ok(());
+        }
+        while let Err(fault) = self.enter(kernel, job) {
+            let (row, kept, mut outcome) = (job.row, job.kept, Err(fault));
+            let (mut enabled, mut failed) = (self.demand.enabled.clone(), Vec::new());
+            while let Err(fault) = outcome {
+                let fault = self.explain(fault, inputs, row, &failed);
+                if fault.severity() != Severity::Error || self.is_sure_to_be_used(job.formula) {
+                    return Err(fault);
+                }
+                enabled[job.formula] = false;
+                failed.push((kept, job.formula, fault));
+                (job.row, job.end, job.enabled) = (row, row + 1, enabled.as_ptr());
+                outcome = self.enter(kernel, job).map(drop);
+            }
+            failures.extend(failed.into_iter().filter(|_| job.kept > kept));
+            (job.row, job.end, job.enabled) = (row + 1, end, self.demand.enabled.as_ptr());
+        }
+        Ok(())
+    }
+
+    fn enter(&self, kernel: usize, job: &mut Job) -> Outcome<i64> {
+        // SAFETY: the kernel is this program's, and `run` gave the job an array of `end` words for each
+        // input that an enabled formula reads, and room for as many outputs.
+        unsafe { self.frame.enter(self.frame.session.code.kernels[kernel], std::ptr::from_mut(job).cast()) }
+    }
+
+    fn is_sure_to_be_used(&self, index: usize) -> bool {
+        let formula = &self.rows.formulas[index];
+        self.rows.is_ordered
+            || formula.is_filter
+            || (self.demand.results[index] == Want::Surely && !formula.is_early)
+    }
+
+    /// A kernel that meets an unreadable word says only which input or formula gave it.
+    fn explain(&self, fault: Fault, inputs: &[Option<&Column>], row: usize, failed: &[Failure]) -> Fault {
+        let span = fault.0.span.unwrap_or_default();
+        // What `_prev` or `_first` gives is from another row's line.
+        let own_input = |action: &Action| match action {
+            Action::Read { column, input } if !is_window(&column.text) && self.demand.inputs[*input] => {
+                inputs[*input]
+            }
+            _ => None,
+        };
+        let read = || self.rows.actions.iter().filter_map(own_input);
+        match self.frame.unreadable.take() {
+            None => read().map(|column| column.origin(row).line_only()).fold(fault, Fault::in_cell),
+            Some(input) if input < inputs.len() => {
+                inputs[input].expect("it was read").why_no_number(row).at(span)
+            }
+            Some(source) => {
+                let earlier = failed.iter().find(|(_, formula, _)| inputs.len() + formula == source);
+                earlier.expect("only a formula that failed is unreadable").2.clone()
+            }
+        }
+    }
+
+    fn words<'a>(&self, input: usize, column: Option<&'a Column>) -> Words<'a> {
+        let Some(column) = column.filter(|_| self.demand.inputs[input]) else { return Words::Numbers(&[]) };
+        if self.rows.inputs[input] == View::Number || matches!(column.cells(), Cells::Numbers(_)) {
+            return Words::Numbers(column.numbers());
+        }
+        let is_text = self.rows.inputs[input] == View::Text;
+        let cells = column.iter().map(|datum| if is_text { datum.as_text() } else { datum }).enumerate();
+        if self.rows.is_ordered {
+            // A formula with side effects may store a cell where it outlives the batch.
+            return Words::Owned(
+                cells.map(|(row, datum)| Value::from_datum(datum, column.origin(row))).collect(),
+            );
+        }
+        // SAFETY: the words borrow `column`, and a pure formula can keep a cell only by returning it,
+        // in which case `run` copies it while they are still alive.
+        let objects: Vec<_> = (0..column.rows())
+            .map(|row| Boxed::immortal(unsafe { Lent::new(column, row, is_text) }))
+            .collect();
+        let word = |(row, datum): (usize, Datum)| match datum {
+            Datum::Text(_) | Datum::Cell(..) => objects[row].word(),
+            plain => Value::from_datum(plain, Origin::UNKNOWN).word(),
+        };
+        Words::Lent(cells.map(word).collect(), objects)
+    }
+
+    /// Takes over the values that a formula gave, and makes them a column if that is wanted.
+    fn column(&self, formula: usize, words: Vec<f64>, failures: &[Failure]) -> Option<Column> {
+        let is_wanted = self.demand.results[formula] != Want::No;
+        let mut failures = failures.iter().filter(|failure| failure.1 == formula).peekable();
+        if self.rows.formulas[formula].is_number && failures.peek().is_none() {
+            return is_wanted.then(|| Column::from_numbers(words));
+        }
+        let mut builder = ColumnBuilder::default();
+        for word in words {
+            // SAFETY: the kernel gave up its reference to each value that it stored.
+            let value = unsafe { Value::from_word(word.to_bits()) };
+            if is_wanted && number::is_unreadable(word) {
+                builder.push(Datum::Failed(&failures.next().expect("it failed").2.encode()), Origin::UNKNOWN);
+            } else if is_wanted {
+                builder.extend_with_values(std::slice::from_ref(&value));
+            }
+        }
+        is_wanted.then(|| builder.finish())
+    }
+}
+
+fn is_window(column: &str) -> bool {
+    column.strip_prefix(HIDDEN).is_some_and(|purpose| purpose.starts_with(WINDOW))
+}
+
+impl Words<'_> {
+    fn start(&self) -> *const u64 {
+        match self {
+            Words::Numbers(numbers) => numbers.as_ptr().cast(),
+            Words::Lent(words, _) => words.as_ptr(),
+            Words::Owned(values) => values.as_ptr().cast(),
+        }
+    }
+}

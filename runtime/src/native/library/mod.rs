@@ -1,0 +1,44 @@
+//! The functions that programs call by name. Each is one entry: name, types, code and a line of help.
+
+pub mod choice;
+pub mod dates;
+pub mod finance;
+pub mod lists;
+pub mod math;
+pub mod regex;
+pub mod statistics;
+pub mod text;
+
+use super::abi::Function;
+
+pub struct Area {
+    pub title: &'static str,
+    pub functions: &'static [&'static Function],
+    /// Whether TGL, TPL and TabPro can call these too.
+    pub is_common: bool,
+}
+
+pub static AREAS: &[Area] = &[
+    Area { title: "Statistics", functions: statistics::ALL, is_common: true },
+    Area { title: "Math", functions: math::ALL, is_common: true },
+    Area { title: "Choice", functions: choice::ALL, is_common: false },
+    Area { title: "Lists", functions: lists::ALL, is_common: false },
+    Area { title: "Text", functions: text::ALL, is_common: true },
+    Area { title: "Dates", functions: dates::ALL, is_common: false },
+    Area { title: "Finance", functions: finance::ALL, is_common: false },
+];
+
+/// The name that programs use. An entry such as `date_3` is what `date` means with three arguments.
+pub fn public_name(function: &Function) -> &'static str {
+    match function.name.rsplit_once('_') {
+        Some((name, count)) if count.parse() == Ok(function.parameters.len()) => name,
+        _ => function.name,
+    }
+}
+
+/// The entry of the same name that takes `count` arguments, or else the one nearest to that.
+pub fn overload(function: &'static Function, count: usize) -> &'static Function {
+    let all = AREAS.iter().flat_map(|area| area.functions).copied();
+    let namesakes = all.filter(|other| public_name(other) == function.name);
+    namesakes.min_by_key(|other| other.parameters.len().abs_diff(count)).unwrap_or(function)
+}

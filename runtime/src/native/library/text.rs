@@ -1,0 +1,143 @@
+//! Functions on text. Positions and lengths count characters, from 0.
+
+use memchr::memmem;
+
+use super::regex::with_regex;
+use crate::base::fault::Fault;
+use crate::native::abi::{
+    ListArgument, PatternArgument, RegexArgument, TextArgument, TextResult, TextsResult, functions,
+};
+use crate::native::heap::{Ref, Value, check_length, check_size};
+use crate::native::intrinsics::dates::date_of;
+use crate::native::intrinsics::values::number_of;
+use crate::value::number::{self, Digits, Pattern};
+use crate::value::{Datum, date, print_datum, scalar};
+
+functions! {
+    /// Any value as text, spelled as it prints in `csv`.
+    Pure fn str(x: Ref) -> TextResult {
+        TextResult(match x.scalar()? {
+            Datum::Text(_) => x.single().clone(),
+            Datum::Cell(text, _) => Value::text(text),
+            other => {
+                x.single().as_number().map_or(Ok(()), scalar::check_finite)?;
+                Value::text(scalar::to_string(other).as_bytes())
+            }
+        })
+    }
+
+    /// Text or a cell as a number.
+    Pure fn num[frame](x: Ref) -> f64 {
+        match x.scalar()? {
+            Datum::Text(text) => frame.session.spellings.number(text.trim_ascii(), &frame.session.options.read)?,
+            Datum::Empty => number::EMPTY,
+            _ => number_of(&x)?,
+        }
+    }
+
+    /// The length in characters.
+    Pure fn chars(text: TextArgument) -> f64 { as_str(&text.0).chars().count() as f64 }
+
+    /// The text in capitals.
+    Pure fn upper(text: TextArgument) -> TextResult { made(&as_str(&text.0).to_uppercase()) }
+
+    /// The text in small letters.
+    Pure fn lower(text: TextArgument) -> TextResult { made(&as_str(&text.0).to_lowercase()) }
+
+    /// The text without white space at either end.
+    Pure fn trim(text: TextArgument) -> TextResult { made(as_str(&text.0).trim()) }
+
+    /// Whether `part` occurs in the text. Case matters.
+    Pure fn contains(text: TextArgument, part: TextArgument) -> bool {
+        memmem::find(text.0.bytes(), part.0.bytes()).is_some()
+    }
+
+    /// Whether the text starts with `part`.
+    Pure fn starts(text: TextArgument, part: TextArgument) -> bool { text.0.bytes().starts_with(part.0.bytes()) }
+
+    /// Whether the text ends with `part`.
+    Pure fn ends(text: TextArgument, part: TextArgument) -> bool { text.0.bytes().ends_with(part.0.bytes()) }
+
+    /// The text with every `old` changed to `new`. Both are plain text.
+    Pure fn replace(text: TextArgument, old: TextArgument, new: TextArgument) -> TextResult {
+        let (text, old, new) = (as_str(&text.0), as_str(&old.0), as_str(&new.0));
+        if old.is_empty() {
+            Err(Fault::error("the text to replace is empty").hint("`_default(x, \"none\")` fills in an empty value"))?;
+        }
+        if new.len() > old.len() {
+            check_length(text.len() + text.matches(old).count() * (new.len() - old.len()))?;
+        }
+        made(&text.replace(old, new))
+    }
+
+    /// The parts between separators, or the characters if the separator is empty. Empty text has no parts.
+    Pure fn split(text: TextArgument, separator: TextArgument) -> TextsResult {
+        let (text, separator) = (as_str(&text.0), as_str(&separator.0));
+        // Splitting at nothing also finds a part of nothing at each end.
+        let has_gaps = !text.is_empty() && !separator.is_empty();
+        let parts = text.split(separator).filter(|part| has_gaps || !part.is_empty());
+        check_size(parts.clone().count() as f64)?;
+        TextsResult(Value::list(parts.map(|part| Value::text(part.as_bytes())).collect()))
+    }
+
+    /// The items as they print in `csv`, with the separator between them.
+    Pure fn join(values: ListArgument, separator: TextArgument) -> TextResult {
+        let mut joined = Vec::new();
+        for (index, item) in values.0.items().iter().enumerate() {
+            item.as_number().map_or(Ok(()), scalar::check_finite)?;
+            joined.extend_from_slice(if index > 0 { separator.0.bytes() } else { b"" });
+            print_datum(item.scalar()?, Digits::Usual, &mut joined);
+            check_length(joined.len())?;
+        }
+        TextResult(Value::text(&joined))
+    }
+
+    /// At most `count` characters, from position `start`. The first is at 0.
+    Pure fn slice(text: TextArgument, start: f64, count: f64) -> TextResult {
+        if number::is_empty(start) || number::is_empty(count) {
+            return Ok(made(""));
+        }
+        let rest = split_after(as_str(&text.0), scalar::to_index(start, "the start")?).1;
+        made(split_after(rest, scalar::to_index(count, "the count")?).0)
+    }
+
+    /// Whether the regular expression matches anywhere in the text.
+    Pure fn matches(text: TextArgument, regex: RegexArgument) -> bool {
+        with_regex(as_str(&regex.0), |regex| regex.is_match(as_str(&text.0)))?
+    }
+
+    /// The first group of the first match, or all of it if there are no groups; empty if nothing matches.
+    Pure fn extract(text: TextArgument, regex: RegexArgument) -> TextResult {
+        let found = with_regex(as_str(&regex.0), |regex| match regex.captures_len() {
+            1 => regex.find(as_str(&text.0)),
+            _ => regex.captures(as_str(&text.0))?.get(1),
+        })?;
+        made(found.map_or("", |found| found.as_str()))
+    }
+
+    /// A number or a date as text, by a pattern such as `"#,##0.00"` or `"%Y-%m"`.
+    Pure fn format(x: Ref, pattern: PatternArgument) -> TextResult {
+        let pattern = as_str(&pattern.0);
+        if date::is_pattern(pattern) {
+            return Ok(made(&date_of(&x)?.map(|days| date::format(days, pattern)).transpose()?.unwrap_or_default()));
+        }
+        let (pattern, number, mut text) = (Pattern::parse(pattern)?, number_of(&x)?, Vec::new());
+        scalar::check_finite(number)?;
+        if !number::is_empty(number) {
+            pattern.print(number, &mut text);
+        }
+        TextResult(Value::text(&text))
+    }
+}
+
+pub fn as_str(text: &Value) -> &str {
+    std::str::from_utf8(text.bytes()).expect("text is always UTF-8")
+}
+
+fn made(text: &str) -> TextResult {
+    TextResult(Value::text(text.as_bytes()))
+}
+
+fn split_after(text: &str, characters: usize) -> (&str, &str) {
+    text.split_at(text.char_indices().nth(characters).map_or(text.len(), |(offset, _)| offset))
+}

@@ -1,0 +1,3 @@
+//! Table jobs as data.
+
+pub mod program;

@@ -1,0 +1,266 @@
+//! All that the runtime is told about a program, apart from its machine code.
+//!
+//! The compiler encodes a [`Program`] into the data of the code it generates, so the JIT and an
+//! executable start from the same bytes.
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::fault::Span;
+use crate::base::names::Name;
+use crate::base::report::Source;
+use crate::column::HIDDEN;
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Program {
+    pub source: Source,
+    pub description: String,
+    pub parameters: Vec<Parameter>,
+    pub constants: Vec<Constant>,
+    pub steps: Vec<Step>,
+    /// For each place that reads a file. The first is the program's input.
+    pub wanted: Vec<Wanted>,
+    /// The names that the program may look up in a row.
+    pub members: Vec<String>,
+    /// For each global, whether it holds a value's word rather than a bare integer.
+    pub globals: Vec<bool>,
+    /// Whether calls can nest without bound, so that the program needs a deep stack.
+    pub recurses: bool,
+    pub reads_input: bool,
+    pub writes_files: bool,
+}
+
+/// What a program expects of a file's header.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Wanted {
+    pub columns: Vec<Name>,
+    /// Names that its verbs take as variables, and that must not be columns too.
+    pub variables: Vec<Name>,
+    /// The members of each record that is filled from it.
+    pub records: Vec<Vec<Name>>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Parameter {
+    pub name: String,
+    pub kind: ParameterKind,
+    pub default: Constant,
+    pub help: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum ParameterKind {
+    Number,
+    /// A whole number of 32 bits.
+    Whole,
+    /// Kept as 1 or 0.
+    Truth,
+    Text,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Constant {
+    Number(f64),
+    Text(String),
+    List(Vec<Constant>),
+}
+
+/// Follows `HIDDEN` in the name of a column that a `Step::Window` makes.
+pub const WINDOW: &str = "window";
+
+/// What one node of a table's plan does. Values that it needs are passed when it is applied.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Step {
+    Rows(Rows),
+    Group {
+        keys: Vec<Name>,
+        aggregates: Vec<Aggregate>,
+    },
+    Sort {
+        keys: Vec<SortKey>,
+    },
+    /// The first or last rows, of each group if there are keys.
+    Take {
+        keys: Vec<Name>,
+        from_end: bool,
+    },
+    /// Without keys, of whole rows.
+    Distinct {
+        keys: Vec<Name>,
+    },
+    /// Each pair of keys is the left table's, then the right one's.
+    Join {
+        kind: JoinKind,
+        keys: Vec<(Name, Name)>,
+    },
+    /// The second half of a pivot. The input is grouped: its keys, then `across`, then the value.
+    Spread,
+    Unpivot {
+        columns: Vec<Name>,
+    },
+    /// Adds a column that depends on the other rows of the same group.
+    Window {
+        keys: Vec<Name>,
+        name: String,
+        function: Windowed,
+    },
+    Describe,
+    Format {
+        columns: Vec<Name>,
+    },
+    Append,
+    /// Finds the columns that fill a record's members: by name, or else by position.
+    Match {
+        members: Vec<Name>,
+    },
+}
+
+/// A run of row verbs, fused. Its expressions are one compiled loop, the kernel; the actions say how
+/// that loop's inputs and results relate to columns, which may be known only when a header is read.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Rows {
+    pub actions: Vec<Action>,
+    pub inputs: Vec<View>,
+    pub formulas: Vec<Formula>,
+    pub kernel: Option<usize>,
+    /// A faster kernel for formulas that are only arithmetic. It returns 0 if some row needs the other.
+    pub vector_kernel: Option<usize>,
+    /// The globals that the kernel reads, itself or through functions.
+    pub globals: Vec<usize>,
+    /// Whether the kernel must run where the verb stands, in row order and on one thread.
+    pub is_ordered: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Action {
+    /// This column feeds an input of the kernel.
+    Read {
+        column: Name,
+        input: usize,
+    },
+    /// This name was taken as a variable, so it must not be a column too.
+    Variable(Name),
+    /// A formula's result becomes a column, in place of any with that name.
+    Define {
+        name: String,
+        formula: usize,
+    },
+    Copy {
+        name: String,
+        from: Name,
+    },
+    /// As `Copy`, but cells become strings.
+    CopyAsText {
+        name: String,
+        from: Name,
+    },
+    /// As `Copy`, unless there is such a column already.
+    Fallback {
+        name: String,
+        from: Name,
+    },
+    /// Keeps these columns alone, each under the name before it.
+    Keep(Vec<(String, Name)>),
+    Drop(Vec<Name>),
+    /// Each new name, and the column that gets it.
+    Rename(Vec<(Name, Name)>),
+    DropHidden,
+}
+
+/// The form in which a kernel reads a column.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum View {
+    Number,
+    Value,
+    /// As `Value`, but a cell is a string.
+    Text,
+}
+
+/// One expression of a kernel: a filter's test or a derived cell.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Formula {
+    pub is_filter: bool,
+    /// Whether it runs before some filter, so that its row may yet be dropped.
+    pub is_early: bool,
+    pub is_number: bool,
+    pub inputs: Vec<usize>,
+    /// The earlier formulas whose results it reads.
+    pub uses: Vec<usize>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Aggregate {
+    pub name: String,
+    pub statistic: Statistic,
+    pub column: Option<Name>,
+    /// For a quantile, which of the step's arguments is its share.
+    pub argument: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Statistic {
+    Count,
+    Sum,
+    Mean,
+    Least,
+    Greatest,
+    Variance,
+    Deviation,
+    Median,
+    Quantile,
+    Mode,
+    Distinct,
+    First,
+    Last,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Windowed {
+    Aggregate(Aggregate),
+    Running(Running, Option<Name>),
+}
+
+/// A value that follows row order.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Running {
+    RowNumber,
+    Previous,
+    Sum,
+    Rank { descending: bool },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum JoinKind {
+    Inner,
+    Left,
+    Full,
+    Anti,
+}
+
+impl JoinKind {
+    /// A computed left key is no column of the result, so an unmatched right row must bring its own.
+    pub fn keeps_right_key(self, left_key: &Name) -> bool {
+        self == JoinKind::Full && left_key.text.starts_with(HIDDEN)
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SortKey {
+    pub column: Name,
+    pub descending: bool,
+}
+
+/// The argument of a kernel: one batch to work on. See `engine::verbs::kernel`.
+#[repr(C)]
+pub struct Job {
+    /// The row to start at. The kernel keeps this, `kept` and `formula` current, in case it fails.
+    pub row: usize,
+    pub end: usize,
+    pub kept: usize,
+    pub formula: usize,
+    pub enabled: *const bool,
+    pub captured: *const u64,
+    pub inputs: *const *const u64,
+    pub outputs: *const *mut u64,
+    pub selection: *mut u32,
+}

@@ -1,0 +1,112 @@
+//! One value, borrowed from wherever it is stored.
+
+use super::date;
+use super::number::{self, Digits};
+
+/// Text is always valid UTF-8 and never of length zero. It is kept as bytes so that hot loops need
+/// not check that again.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Datum<'a> {
+    Empty,
+    /// A computed number.
+    Number(f64),
+    /// Days since 1970-01-01.
+    Date(i32),
+    /// A string that the program made. It is never read as a number unasked.
+    Text(&'a [u8]),
+    /// Text as it stood in a file. What it means depends on how the program uses it.
+    Cell(&'a [u8], Style),
+    /// An encoded fault: computing this cell failed, which matters only if the cell is used.
+    Failed(&'a [u8]),
+}
+
+impl<'a> Datum<'a> {
+    /// A number as generated code holds it, which may be the empty one.
+    #[inline(always)]
+    pub fn from_number(value: f64) -> Self {
+        if number::is_empty(value) { Datum::Empty } else { Datum::Number(value) }
+    }
+
+    /// A cell as a string, and anything else as it is.
+    #[inline(always)]
+    pub fn as_text(self) -> Self {
+        if let Datum::Cell(text, _) = self { Datum::Text(text) } else { self }
+    }
+
+    pub fn from_text(text: &'a [u8]) -> Self {
+        if text.is_empty() { Datum::Empty } else { Datum::Text(text) }
+    }
+}
+
+/// How a cell's file spells numbers and dates. Every cell carries it, since one column can hold
+/// cells of several files.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Style {
+    pub decimal: DecimalMark,
+    pub dates: DateOrder,
+    pub stated: Stated,
+}
+
+/// What JSON or a workbook itself calls a cell. It matters only when the cell is written with a type again.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Stated {
+    #[default]
+    Nothing,
+    Text,
+    /// Anything but text. Its decimal mark is the point.
+    Value,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum DecimalMark {
+    #[default]
+    Point,
+    Comma,
+    /// The point, but nothing in the file confirms it, so `1,234` and `1.234` are refused.
+    Doubtful,
+}
+
+/// How to read a date like `03/04/2024`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum DateOrder {
+    #[default]
+    Unknown,
+    DayFirst,
+    MonthFirst,
+}
+
+impl Style {
+    /// The style in five bits. A stated value takes the decimal mark's spare code.
+    #[inline(always)]
+    pub fn to_bits(self) -> u8 {
+        let decimal = if self.stated == Stated::Value { 3 } else { self.decimal as u8 };
+        decimal | (self.dates as u8) << 2 | u8::from(self.stated == Stated::Text) << 4
+    }
+
+    #[inline(always)]
+    pub fn from_bits(bits: u8) -> Self {
+        use {DateOrder::*, DecimalMark::*};
+        Self {
+            decimal: [Point, Comma, Doubtful, Point][usize::from(bits & 3)],
+            dates: [Unknown, DayFirst, MonthFirst, Unknown][usize::from(bits >> 2 & 3)],
+            stated: if bits & 3 == 3 {
+                Stated::Value
+            } else if bits & 16 != 0 {
+                Stated::Text
+            } else {
+                Stated::Nothing
+            },
+        }
+    }
+}
+
+/// Appends a value as plain text, with no quotes or escapes.
+#[inline]
+pub fn print_datum(datum: Datum, digits: Digits, out: &mut Vec<u8>) {
+    match datum {
+        Datum::Number(number) => number::print(number, digits, out),
+        Datum::Date(days) => date::print(days, out),
+        Datum::Text(text) | Datum::Cell(text, _) => out.extend_from_slice(text),
+        Datum::Empty | Datum::Failed(_) => {}
+    }
+}

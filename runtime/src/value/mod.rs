@@ -1,0 +1,8 @@
+//! Single values: numbers, dates and text, what a cell means, and how each prints.
+
+pub mod date;
+mod datum;
+pub mod number;
+pub mod scalar;
+
+pub use datum::{DateOrder, Datum, DecimalMark, Stated, Style, print_datum};

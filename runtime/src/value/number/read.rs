@@ -1,0 +1,242 @@
+//! Reads text as a number, in the spellings that spreadsheets and accountants use.
+
+use std::cmp::Ordering;
+
+use crate::base::fault::{Fault, quoted};
+use crate::value::DecimalMark;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reading {
+    Number(f64),
+    /// Blank, or a marker such as `NA`.
+    Missing,
+    Invalid,
+}
+
+/// The powers of ten that an `f64` holds exactly.
+static POWERS_OF_TEN: [f64; 23] = [
+    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18,
+    1e19, 1e20, 1e21, 1e22,
+];
+
+pub fn read(text: &[u8], mark: DecimalMark) -> Reading {
+    let text = text.trim_ascii();
+    match Decimal::parse(text, mark).map(|decimal| decimal.value()) {
+        Some(number) if number.is_finite() => Reading::Number(number),
+        None if text.is_empty() || is_missing_marker(text) => Reading::Missing,
+        _ => Reading::Invalid,
+    }
+}
+
+pub fn is_missing_marker(text: &[u8]) -> bool {
+    matches!(text, b"NA" | b"N/A" | b"#N/A" | b"NULL" | b"null" | b"NaN")
+}
+
+/// The error for text that [`read`] found invalid.
+#[cold]
+pub fn why_unreadable(text: &[u8], mark: DecimalMark) -> Fault {
+    let shown = quoted(text);
+    let parses = |mark| Decimal::parse(text.trim_ascii(), mark).is_some();
+    let contradiction = |used: &str, other: &str| {
+        Fault::error(format!("{shown} is not a number where the decimal mark is the {used}"))
+            .hint(format!("if this file writes decimals with a {other}, add `--decimal {other}`"))
+    };
+    match (parses(DecimalMark::Point), parses(DecimalMark::Comma)) {
+        _ if parses(mark) => Fault::error(format!("{shown} is too large for a number")),
+        (true, true) => {
+            Fault::error(format!("{shown} is ambiguous: its mark may set off decimals or thousands"))
+                .hint("say which with `--decimal point` or `--decimal comma`")
+        }
+        (true, false) => contradiction("comma", "point"),
+        (false, true) => contradiction("point", "comma"),
+        (false, false) if crate::value::date::looks_like_date(text) => {
+            Fault::error(format!("{shown} is not a number")).hint("`_date(x)` reads it as a date")
+        }
+        (false, false) => Fault::error(format!("{shown} is not a number")),
+    }
+}
+
+/// Orders two numbers by all their digits, which tells apart long ids that round to one `f64`.
+pub fn compare_exactly(a: &[u8], a_mark: DecimalMark, b: &[u8], b_mark: DecimalMark) -> Ordering {
+    if a == b && a_mark == b_mark {
+        return Ordering::Equal;
+    }
+    let parsed = Decimal::parse(a.trim_ascii(), a_mark).zip(Decimal::parse(b.trim_ascii(), b_mark));
+    let Some((a, b)) = parsed else { return a.cmp(b) };
+    let ((a_sign, a_scale, a_digits), (b_sign, b_scale, b_digits)) = (a.normalised(), b.normalised());
+    let size = a_scale.cmp(&b_scale).then_with(|| a_digits.cmp(b_digits));
+    a_sign.cmp(&b_sign).then(if a_sign < 0 { size.reverse() } else { size })
+}
+
+/// A number taken apart: `whole.fraction` times ten to the `exponent`.
+struct Decimal<'a> {
+    negative: bool,
+    /// May have marks between its thousands.
+    whole: &'a [u8],
+    fraction: &'a [u8],
+    exponent: i64,
+    /// The digits and exponent, if they are spelled as a float parser expects.
+    plain: Option<&'a [u8]>,
+}
+
+impl<'a> Decimal<'a> {
+    fn parse(text: &'a [u8], mark: DecimalMark) -> Option<Self> {
+        let (negative, percent, body) = undress(text);
+        let (point, thousands) = if mark == DecimalMark::Comma { (b',', b'.') } else { (b'.', b',') };
+        let (leading, mut rest) = split_digits(body);
+        let can_group = matches!(leading, [b'1'..=b'9', more @ ..] if more.len() < 3);
+        let mut groups = 0;
+        while let Some(after) = rest.strip_prefix(&[thousands]) {
+            let (group, after) = split_digits(after);
+            if !can_group || group.len() != 3 {
+                return None;
+            }
+            (groups, rest) = (groups + 1, after);
+        }
+        let whole = &body[..body.len() - rest.len()];
+        let (fraction, rest) = rest.strip_prefix(&[point]).map_or((&[][..], rest), split_digits);
+        // One mark with three digits after it reads well either way.
+        let either_way = can_group && body.len() - rest.len() == leading.len() + 4;
+        if whole.is_empty() && fraction.is_empty() || mark == DecimalMark::Doubtful && either_way {
+            return None;
+        }
+        let exponent = parse_exponent(rest)? - if percent { 2 } else { 0 };
+        let plain = (groups == 0 && point == b'.' && !percent).then_some(body);
+        Some(Self { negative, whole, fraction, exponent, plain })
+    }
+
+    fn digits(&self) -> impl DoubleEndedIterator<Item = u8> + use<'a> {
+        self.whole.iter().chain(self.fraction).copied().filter(u8::is_ascii_digit)
+    }
+
+    /// The nearest `f64`, which is infinite if the number is too large.
+    fn value(&self) -> f64 {
+        let exponent = self.exponent - self.fraction.len() as i64;
+        let power = POWERS_OF_TEN.get(exponent.unsigned_abs() as usize);
+        let size = match (power, self.plain) {
+            // Both operands are exact, so the one operation rounds correctly.
+            (Some(power), _) if self.whole.len() + self.fraction.len() <= 15 => {
+                let digits = self.digits().fold(0, |sum, digit| sum * 10 + i64::from(digit - b'0')) as f64;
+                if exponent < 0 { digits / power } else { digits * power }
+            }
+            (_, Some(plain)) => fast_float2::parse(plain).unwrap_or(f64::INFINITY),
+            (_, None) => {
+                let plain: Vec<u8> = self.digits().chain(format!("e{exponent}").into_bytes()).collect();
+                fast_float2::parse(plain).unwrap_or(f64::INFINITY)
+            }
+        };
+        if self.negative { -size } else { size }
+    }
+
+    /// The sign, the power of ten of the first digit that counts, and the digits that count.
+    fn normalised(&self) -> (i8, i64, impl Iterator<Item = u8> + use<'a>) {
+        let is_zero = |digit: &u8| *digit == b'0';
+        let length = self.digits().skip_while(is_zero).count();
+        let counting = length.saturating_sub(self.digits().rev().take_while(is_zero).count());
+        let digits = self.digits().skip_while(is_zero).take(counting);
+        let scale = self.exponent + length as i64 - self.fraction.len() as i64;
+        match (length, self.negative) {
+            (0, _) => (0, 0, digits),
+            (_, true) => (-1, scale, digits),
+            (_, false) => (1, scale, digits),
+        }
+    }
+}
+
+/// Takes off sign, brackets, currency and `%`. Gives whether it is negative, whether it is a
+/// percentage, and what is left.
+fn undress(text: &[u8]) -> (bool, bool, &[u8]) {
+    const CURRENCIES: [&str; 4] = ["$", "€", "£", "¥"];
+    if let [b'0'..=b'9', .., b'0'..=b'9'] = text {
+        return (false, false, text);
+    }
+    fn sign(text: &[u8]) -> Option<(bool, &[u8])> {
+        match text {
+            [b'(', inner @ .., b')'] => Some((true, inner)),
+            [b'-', rest @ ..] => Some((true, rest)),
+            [b'+', rest @ ..] => Some((false, rest)),
+            _ => text.strip_prefix("−".as_bytes()).map(|rest| (true, rest)),
+        }
+    }
+    let outer = sign(text);
+    let (negative, text) = outer.unwrap_or((false, text));
+    if let Some(rest) = CURRENCIES.iter().find_map(|symbol| text.strip_prefix(symbol.as_bytes())) {
+        let rest = rest.trim_ascii_start();
+        let (negative, rest) = sign(rest).filter(|_| outer.is_none()).unwrap_or((negative, rest));
+        return (negative, false, rest);
+    }
+    let percent = text.strip_suffix(b"%");
+    let rest = percent.or_else(|| CURRENCIES.iter().find_map(|symbol| text.strip_suffix(symbol.as_bytes())));
+    (negative, percent.is_some(), rest.map_or(text, <[u8]>::trim_ascii_end))
+}
+
+fn split_digits(text: &[u8]) -> (&[u8], &[u8]) {
+    text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count())
+}
+
+/// The value of an ending like `e-7`, which may be left out.
+fn parse_exponent(text: &[u8]) -> Option<i64> {
+    // Far past any exponent that matters, and far from overflow.
+    const CAP: i64 = 1 << 40;
+    let (sign, digits) = match text {
+        [] => return Some(0),
+        [b'e' | b'E', b'-', digits @ ..] => (-1, digits),
+        [b'e' | b'E', b'+', digits @ ..] | [b'e' | b'E', digits @ ..] => (1, digits),
+        _ => return None,
+    };
+    let valid = !digits.is_empty() && digits.iter().all(u8::is_ascii_digit);
+    valid.then(|| sign * digits.iter().fold(0, |sum, digit| CAP.min(sum * 10 + i64::from(digit - b'0'))))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::DecimalMark::{Comma, Doubtful, Point};
+    use super::*;
+
+    #[test]
+    fn everyday_spellings_are_numbers() {
+        let point = [("-1.5", -1.5), ("+7", 7.0), ("007", 7.0), ("1e6", 1e6), (".5", 0.5), ("5.", 5.0)];
+        let dressed = [("1,234.50", 1234.5), ("$1,200", 1200.0), ("1.1%", 0.011), ("(500)", -500.0)];
+        let signed = [("-$5", -5.0), ("$-5", -5.0), ("($5)", -5.0), ("1,000,000,000,000,000,000", 1e18)];
+        for (text, value) in point.into_iter().chain(dressed).chain(signed) {
+            assert_eq!(read(text.as_bytes(), Point), Reading::Number(value), "{text}");
+        }
+        for (text, value) in [("2,5", 2.5), ("2.450,50", 2450.5), ("1.234", 1234.0), ("12,5 €", 12.5)] {
+            assert_eq!(read(text.as_bytes(), Comma), Reading::Number(value), "{text}");
+        }
+    }
+
+    #[test]
+    fn near_misses_are_not() {
+        for text in
+            "inf nan 0x1F 1_000 1,23 0,123 1234,567 1, . - $ 1e 1e999 --1 (-1) -$-1 $5% 1.2.3".split(' ')
+        {
+            assert_eq!(read(text.as_bytes(), Point), Reading::Invalid, "{text}");
+        }
+        assert_eq!(read(b"#N/A", Point), Reading::Missing);
+    }
+
+    #[test]
+    fn a_doubtful_mark_refuses_only_what_reads_both_ways() {
+        for text in [&b"1,234"[..], b"1.234", b"-123.456"] {
+            assert_eq!(read(text, Doubtful), Reading::Invalid);
+            assert!(why_unreadable(text, Doubtful).0.message.contains("ambiguous"));
+        }
+        for (text, value) in [("0.234", 0.234), ("1.23", 1.23), ("1234.567", 1234.567), ("1,234.5", 1234.5)] {
+            assert_eq!(read(text.as_bytes(), Doubtful), Reading::Number(value));
+        }
+        assert!(why_unreadable(b"2,5", Point).0.hint.unwrap().contains("--decimal comma"));
+        assert_eq!(why_unreadable(b"four", Point).0.message, "\"four\" is not a number");
+    }
+
+    #[test]
+    fn exact_comparison_sees_every_digit() {
+        let compare = |a: &str, b: &str| compare_exactly(a.as_bytes(), Point, b.as_bytes(), Point);
+        assert_eq!(compare("12345678901234567890", "12345678901234567891"), Ordering::Less);
+        assert_eq!(compare("-12345678901234567890", "-12345678901234567891"), Ordering::Greater);
+        assert_eq!(compare("99999999999999999999", "1e20"), Ordering::Less);
+        for (a, b) in [("0", "-0.00"), ("1,200", "012e2"), ("50%", ".500")] {
+            assert_eq!(compare(a, b), Ordering::Equal);
+        }
+    }
+}

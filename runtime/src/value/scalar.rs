@@ -1,0 +1,196 @@
+//! What one value means as a number, as a condition, and next to another value.
+//!
+//! Generated code decides these inline where it knows the types. These are the same rules for the
+//! values whose type is known only when the program runs.
+
+use std::cmp::Ordering;
+
+use super::number::{self, Digits, Reading};
+use super::{Datum, Style, date, print_datum};
+use crate::base::fault::{Fault, Outcome, quoted};
+use crate::base::report::Reporter;
+
+#[inline]
+pub fn to_number(datum: Datum) -> Outcome<f64> {
+    match datum {
+        Datum::Number(number) => Ok(number),
+        Datum::Empty => Ok(number::EMPTY),
+        Datum::Cell(text, style) => read_number(text, style),
+        Datum::Failed(encoded) => Err(Fault::decode(encoded)),
+        Datum::Text(_) => Err(needed("a number", datum).hint("`_num(x)` reads text as a number")),
+        Datum::Date(_) => Err(needed("a number", datum)),
+    }
+}
+
+#[inline]
+pub fn read_number(text: &[u8], style: Style) -> Outcome<f64> {
+    match number::read(text, style.decimal) {
+        Reading::Number(number) => Ok(number),
+        Reading::Missing => Ok(number::EMPTY),
+        Reading::Invalid => Err(number::why_unreadable(text, style.decimal)),
+    }
+}
+
+/// The days since 1970, or `None` for an empty date.
+#[inline]
+pub fn to_date(datum: Datum) -> Outcome<Option<i32>> {
+    match datum {
+        Datum::Date(days) => Ok(Some(days)),
+        Datum::Empty => Ok(None),
+        Datum::Cell(text, style) => date::read(text, style.dates),
+        Datum::Failed(encoded) => Err(Fault::decode(encoded)),
+        Datum::Text(_) => Err(needed("a date", datum).hint("`_date(x)` reads text as a date")),
+        Datum::Number(_) => Err(needed("a date", datum)),
+    }
+}
+
+/// The number, where being none is no error.
+pub fn number_if_any(datum: Datum) -> Option<f64> {
+    match datum {
+        Datum::Number(number) => Some(number),
+        Datum::Cell(text, style) if let Reading::Number(number) = number::read(text, style.decimal) => {
+            Some(number)
+        }
+        _ => None,
+    }
+}
+
+pub fn to_condition(datum: Datum) -> Outcome<bool> {
+    let Datum::Cell(text, style) = datum else {
+        return Ok(!matches!(datum, Datum::Empty | Datum::Number(0.0)));
+    };
+    let is = |word: &str| text.eq_ignore_ascii_case(word.as_bytes());
+    match number::read(text, style.decimal) {
+        Reading::Number(number) => Ok(number != 0.0),
+        Reading::Missing => Ok(false),
+        Reading::Invalid if is("true") || is("yes") => Ok(true),
+        Reading::Invalid if is("false") || is("no") => Ok(false),
+        Reading::Invalid => Err(Fault::error(format!("{} is not a condition", quoted(text))).hint(
+            "a condition is a number, true, false, yes or no; to test for any text, write `x != \"\"`",
+        )),
+    }
+}
+
+/// Whether two values are the same. Values of different kinds are not, unless one is a cell: that
+/// is read as whatever it stands next to.
+pub fn equal(left: Datum, right: Datum) -> Outcome<bool> {
+    use Datum::*;
+    Ok(match (left, right) {
+        (Cell(a, _) | Text(a), Text(b)) | (Text(a), Cell(b, _)) => a == b,
+        (Cell(a, a_style), Cell(b, b_style)) => {
+            (a == b && a_style == b_style)
+                || order_as_numbers(a, a_style, b, b_style).map_or(a == b, Ordering::is_eq)
+        }
+        (Empty, Empty) => true,
+        (Empty, _) | (_, Empty) | (Text(_), _) | (_, Text(_)) => false,
+        (Number(_), Date(_)) | (Date(_), Number(_)) => false,
+        _ => order(left, right)? == Some(Ordering::Equal),
+    })
+}
+
+/// How two values order; `None` if one is an empty number or date.
+pub fn order(left: Datum, right: Datum) -> Outcome<Option<Ordering>> {
+    use Datum::*;
+    Ok(match (left, right) {
+        (Cell(a, _) | Text(a), Text(b)) | (Text(a), Cell(b, _)) => Some(a.cmp(b)),
+        (Text(_), Empty) => Some(Ordering::Greater),
+        (Empty, Text(_)) => Some(Ordering::Less),
+        (Empty, _) | (_, Empty) => None,
+        (Cell(a, a_style), Cell(b, b_style)) => {
+            match (number::read(a, a_style.decimal), number::read(b, b_style.decimal)) {
+                (Reading::Missing, _) | (_, Reading::Missing) => None,
+                (Reading::Invalid, Reading::Invalid) => Some(a.cmp(b)),
+                (Reading::Invalid, _) => return Err(number::why_unreadable(a, a_style.decimal)),
+                (_, Reading::Invalid) => return Err(number::why_unreadable(b, b_style.decimal)),
+                (Reading::Number(x), Reading::Number(y)) => {
+                    Some(order_exactly((x, a, a_style), (y, b, b_style)))
+                }
+            }
+        }
+        (Number(_) | Cell(..), Number(_) | Cell(..)) => to_number(left)?.partial_cmp(&to_number(right)?),
+        (Date(_) | Cell(..), Date(_) | Cell(..)) => {
+            to_date(left)?.zip(to_date(right)?).map(|(a, b)| a.cmp(&b))
+        }
+        _ => return Err(Fault::error(format!("cannot compare {} with {}", describe(left), describe(right)))),
+    })
+}
+
+fn order_as_numbers(a: &[u8], a_style: Style, b: &[u8], b_style: Style) -> Option<Ordering> {
+    let Reading::Number(x) = number::read(a, a_style.decimal) else { return None };
+    let Reading::Number(y) = number::read(b, b_style.decimal) else { return None };
+    Some(order_exactly((x, a, a_style), (y, b, b_style)))
+}
+
+/// Two ids of twenty digits can round to one float, so a tie is settled on the digits.
+pub fn order_exactly(a: (f64, &[u8], Style), b: (f64, &[u8], Style)) -> Ordering {
+    match a.0.partial_cmp(&b.0) {
+        Some(Ordering::Equal) | None => number::compare_exactly(a.1, a.2.decimal, b.1, b.2.decimal),
+        Some(order) => order,
+    }
+}
+
+/// Refuses the infinite and invalid results that an overflow leaves.
+#[inline]
+pub fn check_finite(number: f64) -> Outcome {
+    if number.is_finite() || number::is_empty(number) { Ok(()) } else { Err(too_large()) }
+}
+
+#[cold]
+pub fn too_large() -> Fault {
+    Fault::error("a result is too large to be a number").hint("numbers reach up to about 1.8e308")
+}
+
+/// An index from 0, which must be whole.
+#[inline]
+pub fn to_index(number: f64, what: &str) -> Outcome<usize> {
+    // Signed conversions are single instructions, and unsigned ones are not.
+    let index = number as i64;
+    if index as f64 == number && index >= 0 { Ok(index as usize) } else { large_index(number, what) }
+}
+
+#[cold]
+fn large_index(number: f64, what: &str) -> Outcome<usize> {
+    if number.is_finite() && number > i64::MAX as f64 {
+        return Ok(usize::MAX);
+    }
+    let shown = describe(Datum::from_number(number));
+    Err(Fault::error(format!("{what} must be a whole number from 0 up, but this is {shown}")))
+}
+
+/// `NA` is also Namibia, so asking whether a bare cell is empty takes it as text, and says so.
+pub fn warn_of_marker(reporter: &Reporter) {
+    let warning = Fault::warning("cells such as NA or NULL were taken as text, not as empty").hint(
+        "wrap the cell in `_num` to take them as empty or in `_str` to keep them as text, or pass `--na NA`",
+    );
+    reporter.show_once("marker as text", &warning);
+}
+
+/// Warns, once, if this value is being ordered as text and looks like a date for which that goes wrong.
+#[inline]
+pub fn warn_if_text_date(datum: Datum, reporter: &Reporter) {
+    if matches!(datum, Datum::Text(text) | Datum::Cell(text, _) if date::is_unsortable(text)) {
+        let warning = Fault::warning("text that looks like dates was ordered as text, not by the calendar")
+            .hint("wrap it in `_date` to order it as dates");
+        reporter.show_once("dates as text", &warning);
+    }
+}
+
+pub fn needed(what: &str, found: Datum) -> Fault {
+    Fault::error(format!("{what} is needed here, but this is {}", describe(found)))
+}
+
+pub fn describe(datum: Datum) -> String {
+    match datum {
+        Datum::Empty | Datum::Failed(_) => "empty".to_owned(),
+        Datum::Number(_) => format!("the number {}", to_string(datum)),
+        Datum::Date(_) => format!("the date {}", to_string(datum)),
+        Datum::Text(text) | Datum::Cell(text, _) => format!("the text {}", quoted(text)),
+    }
+}
+
+/// The value as it prints in `csv`, without quotes.
+pub fn to_string(datum: Datum) -> String {
+    let mut text = Vec::new();
+    print_datum(datum, Digits::Usual, &mut text);
+    String::from_utf8_lossy(&text).into_owned()
+}
