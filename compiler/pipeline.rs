@@ -77,7 +77,7 @@ impl Unit {
             return None;
         }
         module.program.source = self.source.clone();
-        module.functions.iter_mut().for_each(passes::order_blocks);
+        module.functions.iter_mut().for_each(ir::order_blocks);
         verify(&module, "lowering");
         passes::run(&mut module, optimises());
         verify(&module, "the passes");

@@ -9,8 +9,8 @@ use cranelift_codegen::ir::types::{F64, I64};
 
 use super::function::Translator;
 use super::signature::POINTER;
+use crate::ir::analysis::liveness::Liveness;
 use crate::ir::{Function, Local, Operand, Operation, Type};
-use crate::passes::Liveness;
 
 /// For each block that follows an outermost loop and comes before a call, the numbers that loops have changed.
 pub fn floats_leaving_loops(function: &Function) -> Vec<Vec<Local>> {

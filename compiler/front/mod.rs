@@ -2,24 +2,12 @@
 //! its own; lexing, scopes, operator typing, call checking and IR building are here.
 
 mod braced;
-mod builder;
-mod calls;
-mod convert;
-mod dates;
-mod flow;
-mod lexer;
-mod library;
-mod operators;
-mod parameters;
-mod ranges;
+mod lowering;
 mod syntax;
 mod tablegen;
-mod tables;
 mod tabpro;
 mod tgl;
-mod token;
 mod tpl;
-mod variables;
 
 use tgn_runtime::base::fault::Fault;
 
@@ -29,7 +17,7 @@ pub struct Language {
     /// For `--lang`.
     pub name: &'static str,
     pub extension: &'static str,
-    pub dialect: &'static builder::Dialect,
+    pub dialect: &'static lowering::builder::Dialect,
     /// The module is meaningful only if none of the faults is an error.
     pub lower: fn(&str) -> (ir::Module, Vec<Fault>),
 }
@@ -39,7 +27,7 @@ pub static LANGUAGES: &[Language] = &[
     Language {
         name: "tablegen",
         extension: "tg",
-        dialect: &tablegen::wording::DIALECT,
+        dialect: &tablegen::syntax::wording::DIALECT,
         lower: tablegen::lower,
     },
     Language { name: "tgl", extension: "tgl", dialect: &tgl::wording::DIALECT, lower: tgl::lower },

@@ -6,10 +6,13 @@
 //!
 //! Front ends write no reference counts and no row loops. The passes add both.
 
+pub mod analysis;
+mod edit;
 mod print;
 mod types;
 mod verify;
 
+pub use edit::{order_blocks, splice};
 use tgn_runtime::base::fault::Span;
 use tgn_runtime::native::abi;
 use tgn_runtime::plan::program::{Action, Program, View};

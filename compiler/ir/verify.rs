@@ -3,7 +3,7 @@
 use tgn_runtime::native::abi::Kind;
 
 use super::{Exit, Function, Instruction, Module, Operand, Operation, Type};
-use crate::passes::Liveness;
+use crate::ir::analysis::liveness::Liveness;
 
 /// What the code generator needs to know of a type.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,39 +1,25 @@
 //! Passes over the IR, in the order that they run.
 
-mod branches;
-mod calls;
-mod conversions;
-mod counts;
-mod fuse;
-mod globals;
-mod indexing;
-mod inline;
-mod integers;
-mod kernel;
-mod lanes;
-mod liveness;
-mod loops;
-mod overflow;
-mod ranges;
-mod row_loop;
-mod simplify;
-mod spread;
+mod optimising;
+mod required;
+mod tables;
 
-pub use liveness::Liveness;
-pub use simplify::order_blocks;
-
+use self::optimising::{branches, conversions, indexing, inline, integers};
+use self::required::{dead_functions, globals, overflow, reference_counts, simplify};
+use self::tables::fuse;
 use crate::ir::Module;
+use crate::ir::analysis::call_graph;
 
 /// Makes the IR ready for the code generator. Without `optimise`, it does only what that needs.
 pub fn run(module: &mut Module, optimise: bool) {
     globals::localise(module);
     module.functions.iter_mut().for_each(simplify::simplify);
-    calls::mark_recursion(module);
+    call_graph::mark_recursion(module);
     fuse::fuse(module, optimise);
     if optimise {
         inline::inline_small_functions(module);
     }
-    calls::remove_unused(module);
+    dead_functions::remove_unused(module);
     for function in &mut module.functions {
         simplify::simplify(function);
         if optimise {
@@ -41,7 +27,7 @@ pub fn run(module: &mut Module, optimise: bool) {
             integers::use_integers(function);
         }
         overflow::insert_checks(function);
-        counts::insert_counts(function);
+        reference_counts::insert_counts(function);
         if optimise {
             branches::straighten(function);
             indexing::hoist(function);

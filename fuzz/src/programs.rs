@@ -31,7 +31,7 @@ fn check(language: &Language, text: &str) {
         return;
     }
     module.program.source = source;
-    module.functions.iter_mut().for_each(passes::order_blocks);
+    module.functions.iter_mut().for_each(ir::order_blocks);
     ir::verify(&module).expect("the IR is valid after lowering");
     passes::run(&mut module, true);
     ir::verify(&module).expect("the IR is valid after the passes");

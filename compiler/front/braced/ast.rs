@@ -3,7 +3,7 @@
 use tgn_runtime::base::fault::Span;
 use tgn_runtime::base::names::Name;
 
-pub use crate::front::operators::Operator;
+pub use crate::front::lowering::operators::Operator;
 use crate::ir::Arithmetic;
 
 /// A statement or an expression; in TGL the two are much the same.

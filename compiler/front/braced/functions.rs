@@ -8,8 +8,8 @@ use tgn_runtime::base::names::Name;
 
 use super::ast::{Function, Kind, Node};
 use super::{Rules, Statements};
-use crate::front::builder::Typed;
-use crate::front::calls::{Signature, unknown_function};
+use crate::front::lowering::builder::Typed;
+use crate::front::lowering::calls::{Signature, unknown_function};
 use crate::ir::{FunctionId, Operation, Type};
 
 /// By the function's name, its argument types, and the call that stands in for it in errors, if any.

@@ -13,9 +13,9 @@ pub use statements::Statements;
 use tgn_runtime::base::fault::{Fault, Outcome, Span};
 use tgn_runtime::base::names::Name;
 
-use super::builder::{Builder, Dialect, Typed};
-use super::operators::Operator;
-use super::variables::Variable;
+use super::lowering::builder::{Builder, Dialect, Typed};
+use super::lowering::operators::Operator;
+use super::lowering::variables::Variable;
 use crate::ir::{Arithmetic, Type};
 use ast::{Declaration, Function, Node, TypeName};
 

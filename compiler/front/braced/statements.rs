@@ -5,9 +5,9 @@ use tgn_runtime::base::limits;
 
 use super::ast::{Kind, Loop, Node, Operator};
 use super::{Functions, Rules};
-use crate::front::builder::Typed;
-use crate::front::flow::Merge;
-use crate::front::lexer::too_deep;
+use crate::front::lowering::builder::Typed;
+use crate::front::lowering::flow::Merge;
+use crate::front::syntax::lexer::too_deep;
 use crate::ir::{Arithmetic, Type};
 
 impl<'a, L: Rules<'a>> Statements<'a> for L {}

@@ -6,10 +6,10 @@ use tgn_runtime::native::abi::Function;
 use tgn_runtime::native::intrinsics::{arrays, values};
 use tgn_runtime::plan::program::View;
 
-use crate::front::builder::{Builder, Typed};
-use crate::front::flow::Merge;
-use crate::front::library::takes_one_for_many;
-use crate::front::operators::Operator;
+use crate::front::lowering::builder::{Builder, Typed};
+use crate::front::lowering::flow::Merge;
+use crate::front::lowering::library::takes_one_for_many;
+use crate::front::lowering::operators::Operator;
 use crate::front::syntax;
 use crate::ir::{Arithmetic, Comparison, Operation, Type, Width};
 
@@ -219,7 +219,7 @@ impl Builder {
                 self.runtime(&arrays::integers_to_list, &[&argument], Type::list(Type::Cell), span)
             }
             Type::Array(item) if matches!(**item, Type::Int | Type::Number | Type::Text) => {
-                let item = crate::front::convert::stored(item);
+                let item = crate::front::lowering::convert::stored(item);
                 self.cast(argument, Type::list(item))
             }
             Type::Array(_) | Type::Record(_) | Type::Records(_) => self.mismatch(&argument, &Type::Number),

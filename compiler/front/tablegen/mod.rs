@@ -4,42 +4,21 @@
 //! type is the join of all that it is assigned, and a function is lowered once for each set of argument
 //! types. Types only widen, so this ends; most programs take one pass or two.
 
-mod aggregates;
-mod assign;
-mod ast;
-mod builtins;
-mod changes;
-mod expression;
-mod formulas;
-mod functions;
-mod grouping;
-mod joins;
-mod layout;
-mod members;
-mod names;
-mod parameters;
-mod reshaping;
-mod sheet;
-mod slips;
-mod statement;
-mod table_values;
-mod verbs;
-pub mod wording;
-
-lalrpop_util::lalrpop_mod!(
-    #[allow(clippy::all, clippy::undocumented_unsafe_blocks)]
-    grammar,
-    "/tablegen/grammar.rs"
-);
+mod general;
+mod lints;
+pub mod syntax;
+mod tables;
 
 use std::collections::{HashMap, HashSet};
 
-use tgn_runtime::base::fault::{Fault, Outcome, Span};
+use tgn_runtime::base::fault::{Fault, Span};
 use tgn_runtime::native::sheet::Axis;
 
-use super::builder::{Builder, Typed};
-use super::syntax::{self, Comments};
-use super::variables::Variable;
+use self::general::{functions, names};
+use self::syntax::{parse, wording};
+use self::tables::formulas;
+use super::lowering::builder::{Builder, Typed};
+use super::lowering::variables::Variable;
 use crate::ir::{FunctionId, Module, Type};
 
 pub fn lower(source: &str) -> (Module, Vec<Fault>) {
@@ -74,12 +53,6 @@ pub fn lower(source: &str) -> (Module, Vec<Fault>) {
             return lowerer.builder.finish(Typed::int(0, Span::default()));
         }
     }
-}
-
-fn parse(source: &str) -> Outcome<(ast::Block, Comments<'_>)> {
-    syntax::parse(source, &wording::LEXICON, |lexemes| {
-        grammar::ProgramParser::new().parse(syntax::feed(layout::lay_out(source, lexemes)?))
-    })
 }
 
 /// A function, by the place of its name, and the types of its arguments. The default is the main program.

@@ -6,10 +6,10 @@ use tgn_runtime::native::intrinsics::lists;
 
 use super::{Node, TabPro, line_type};
 use crate::front::braced::{Functions, Rules, Statements};
-use crate::front::builder::{Builder, Typed};
-use crate::front::flow::Merge;
-use crate::front::tables::hidden;
-use crate::front::variables::{Scope, Storage, Variable};
+use crate::front::lowering::builder::{Builder, Typed};
+use crate::front::lowering::flow::Merge;
+use crate::front::lowering::tables::hidden;
+use crate::front::lowering::variables::{Scope, Storage, Variable};
 use crate::ir::{Arithmetic, Comparison, FunctionId, Operation, Type};
 
 pub struct Filters<'a> {

@@ -10,10 +10,10 @@ use super::ast::Own;
 use super::{Node, TabPro, line_type};
 use crate::front::braced::ast::Kind;
 use crate::front::braced::{Rules, Statements};
-use crate::front::builder::{Builder, Typed};
-use crate::front::flow::Merge;
-use crate::front::tables::hidden;
-use crate::front::variables::Variable;
+use crate::front::lowering::builder::{Builder, Typed};
+use crate::front::lowering::flow::Merge;
+use crate::front::lowering::tables::hidden;
+use crate::front::lowering::variables::Variable;
 use crate::ir::{Arithmetic, Columns, Comparison, Operand, Type};
 
 const LINES: [&str; 3] = ["col_heading", "column types", "row_heading"];

@@ -8,7 +8,7 @@ use super::ast::Own;
 use super::{Node, TabPro, line_type};
 use crate::front::braced::ast::{Kind, Operator};
 use crate::front::braced::{Rules, Statements};
-use crate::front::builder::{Builder, Typed};
+use crate::front::lowering::builder::{Builder, Typed};
 use crate::ir::{Arithmetic, Comparison, Operation, Type};
 
 const FROM_ONE: Operation = Operation::GetItem { first: 1 };

@@ -22,9 +22,9 @@ use tgn_runtime::native::intrinsics::values;
 
 use super::braced::ast::{Declaration, Function, Kind, Operator, TypeName};
 use super::braced::{Functions, Rules, State, Statements};
-use super::builder::Typed;
-use super::calls::{Signature, unknown_function};
-use super::parameters::description;
+use super::lowering::builder::Typed;
+use super::lowering::calls::{Signature, unknown_function};
+use super::lowering::parameters::description;
 use super::syntax::{self, Comments};
 use crate::ir::{Arithmetic, Comparison, Module, Operation, Type};
 use ast::Own;

@@ -8,8 +8,8 @@ use super::ast::Own;
 use super::{Node, Tgl};
 use crate::front::braced::ast::{Declaration, Kind, Operator};
 use crate::front::braced::{Rules, Statements};
-use crate::front::builder::Typed;
-use crate::front::convert::stored;
+use crate::front::lowering::builder::Typed;
+use crate::front::lowering::convert::stored;
 use crate::ir::{Comparison, Operand, Operation, Type};
 
 impl<'a> Tgl<'a> {

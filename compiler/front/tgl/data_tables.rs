@@ -12,9 +12,9 @@ use super::ast::Table;
 use super::{Node, Tgl};
 use crate::front::braced::ast::Kind;
 use crate::front::braced::{Functions, Rules, Statements};
-use crate::front::builder::Typed;
-use crate::front::convert::stored;
-use crate::front::tables::hidden;
+use crate::front::lowering::builder::Typed;
+use crate::front::lowering::convert::stored;
+use crate::front::lowering::tables::hidden;
 use crate::ir::{Columns, Comparison, FunctionId, Operation, Record, Type};
 
 #[derive(Clone)]

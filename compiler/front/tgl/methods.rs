@@ -10,10 +10,10 @@ use tgn_runtime::native::library::text;
 use super::{Node, Tgl};
 use crate::front::braced::ast::Kind;
 use crate::front::braced::{Functions, Rules, Statements};
-use crate::front::builder::Typed;
-use crate::front::calls::Signature;
-use crate::front::convert::stored;
-use crate::front::tables::hidden;
+use crate::front::lowering::builder::Typed;
+use crate::front::lowering::calls::Signature;
+use crate::front::lowering::convert::stored;
+use crate::front::lowering::tables::hidden;
 use crate::ir::{Operation, Record, Type, Width};
 
 const BUILT_IN: [&str; 4] = ["print", "toString", "toInt", "toFloat"];

@@ -22,12 +22,12 @@ use tgn_runtime::native::intrinsics::{lists, values};
 
 use super::braced::ast::{Declaration, Function, Kind, Operator, TypeName};
 use super::braced::{Functions, Rules, State, Statements};
-use super::builder::Typed;
-use super::flow::Merge;
-use super::parameters::description;
+use super::lowering::builder::Typed;
+use super::lowering::flow::Merge;
+use super::lowering::parameters::description;
+use super::lowering::variables::Variable;
+use super::syntax::token::{Lexeme, Token};
 use super::syntax::{self, Comments};
-use super::token::{Lexeme, Token};
-use super::variables::Variable;
 use crate::ir::{Arithmetic, Comparison, Module, Type};
 use ast::Own;
 

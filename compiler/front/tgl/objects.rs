@@ -12,9 +12,9 @@ use super::data_tables::Derivation;
 use super::{Node, Tgl};
 use crate::front::braced::ast::Kind;
 use crate::front::braced::{Functions, Rules, Statements};
-use crate::front::builder::Typed;
-use crate::front::calls::Signature;
-use crate::front::convert::stored;
+use crate::front::lowering::builder::Typed;
+use crate::front::lowering::calls::Signature;
+use crate::front::lowering::convert::stored;
 use crate::ir::{FunctionId, Operation, Record, Type};
 
 #[derive(Clone)]

@@ -7,8 +7,8 @@ use tgn_runtime::plan::program::Constant;
 use super::{Node, Tgl};
 use crate::front::braced::ast::Kind;
 use crate::front::braced::{Rules, Statements};
-use crate::front::builder::Typed;
-use crate::front::variables::Variable;
+use crate::front::lowering::builder::Typed;
+use crate::front::lowering::variables::Variable;
 use crate::ir::Type;
 
 impl<'a> Tgl<'a> {

@@ -7,8 +7,8 @@ use tgn_runtime::native::intrinsics::arrays;
 use super::{Node, Tpl};
 use crate::front::braced::ast::Kind;
 use crate::front::braced::{Rules, Statements};
-use crate::front::builder::Typed;
-use crate::front::calls::Signature;
+use crate::front::lowering::builder::Typed;
+use crate::front::lowering::calls::Signature;
 use crate::ir::{Arithmetic, Operation, Type};
 
 /// `x[i]`, with its parts evaluated.

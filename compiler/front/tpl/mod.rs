@@ -18,11 +18,11 @@ use tgn_runtime::native::intrinsics::arrays;
 
 use super::braced::ast::{Function, Kind, Operator, TypeName};
 use super::braced::{Functions, Rules, State, Statements};
-use super::builder::Typed;
-use super::calls::Signature;
-use super::parameters::description;
+use super::lowering::builder::Typed;
+use super::lowering::calls::Signature;
+use super::lowering::parameters::description;
+use super::lowering::variables::Variable;
 use super::syntax::{self, Comments};
-use super::variables::Variable;
 use crate::ir::{Arithmetic, Module, Operand, Operation, Type, Width};
 use ast::Own;
 use shapes::{ANY_SHAPE, Shapes, table_type};

@@ -11,7 +11,7 @@ use super::shapes::Shape;
 use super::{Node, Tpl};
 use crate::front::braced::ast::{Kind, TypeName};
 use crate::front::braced::{Rules, Statements};
-use crate::front::builder::Typed;
+use crate::front::lowering::builder::Typed;
 use crate::ir::{Columns, Operation, Type};
 
 fn rows_type() -> Type {

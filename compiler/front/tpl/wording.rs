@@ -1,7 +1,7 @@
 //! How TPL is spelled, and the words that its errors use.
 
-use crate::front::builder::Dialect;
-use crate::front::token::{Lexicon, Mistake};
+use crate::front::lowering::builder::Dialect;
+use crate::front::syntax::token::{Lexicon, Mistake};
 use crate::ir::{Type, Width};
 
 pub static LEXICON: Lexicon = Lexicon {

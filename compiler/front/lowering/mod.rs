@@ -1,0 +1,13 @@
+//! What every language uses to check a program and write its IR. Each file adds methods to one `Builder`.
+
+pub mod builder;
+pub mod calls;
+pub mod convert;
+pub mod dates;
+pub mod flow;
+pub mod library;
+pub mod operators;
+pub mod parameters;
+pub mod ranges;
+pub mod tables;
+pub mod variables;

@@ -1,0 +1,237 @@
+//! Splits source into tokens. The languages differ only in the details that a [`Lexicon`] gives.
+
+use tgn_runtime::base::fault::{Fault, Outcome, Span};
+use tgn_runtime::base::limits;
+
+use super::token::{Lexeme, Lexicon, Token};
+use super::with_hint;
+
+/// Checking recurses over expressions, and a chain of operators makes one as deep as it is long.
+const LONGEST_CHAIN: usize = 10_000;
+
+#[derive(Default)]
+pub struct Lexed<'s> {
+    pub lexemes: Vec<Lexeme<'s>>,
+    /// Each comment's text, without its markers.
+    pub comments: Vec<(Span, &'s str)>,
+}
+
+pub fn lex<'s>(source: &'s str, lexicon: &Lexicon) -> Outcome<Lexed<'s>> {
+    let at = if source.starts_with("#!") { line_length(source) } else { 0 };
+    let mut lexer = Lexer { source, lexicon, at, lexed: Lexed::default() };
+    while let Some(character) = lexer.rest().chars().next() {
+        lexer.next(character)?;
+    }
+    check_nesting(source, lexicon, &lexer.lexed.lexemes)?;
+    Ok(lexer.lexed)
+}
+
+struct Lexer<'s, 'l> {
+    source: &'s str,
+    lexicon: &'l Lexicon,
+    at: usize,
+    lexed: Lexed<'s>,
+}
+
+impl<'s> Lexer<'s, '_> {
+    fn rest(&self) -> &'s str {
+        &self.source[self.at..]
+    }
+
+    fn span(&self, length: usize) -> Span {
+        Span::new(self.at, self.at + length)
+    }
+
+    fn next(&mut self, character: char) -> Outcome {
+        let (rest, lexicon) = (self.rest(), self.lexicon);
+        if character.is_whitespace() {
+            self.at += character.len_utf8();
+        } else if let Some(marker) = lexicon.line_comment.filter(|marker| rest.starts_with(marker)) {
+            self.comment(line_length(rest), &rest[marker.len()..line_length(rest)]);
+        } else if lexicon.has_block_comments && rest.starts_with("/*") {
+            let unclosed =
+                || Fault::error("this comment is never closed").at(self.span(2)).hint("end it with `*/`");
+            let length = rest[2..].find("*/").ok_or_else(unclosed)?;
+            self.comment(length + 4, &rest[2..length + 2]);
+        } else {
+            let (token, length) = self.token(character)?;
+            self.lexed.lexemes.push(Lexeme { token, span: self.span(length) });
+            self.at += length;
+        }
+        Ok(())
+    }
+
+    fn comment(&mut self, length: usize, text: &'s str) {
+        self.lexed.comments.push((self.span(length), text));
+        self.at += length;
+    }
+
+    fn token(&self, first: char) -> Outcome<(Token<'s>, usize)> {
+        let rest = self.rest();
+        let starts_name = |text: &str| text.starts_with(|c: char| c.is_alphabetic() || c == '_');
+        if first.is_ascii_digit() {
+            self.number()
+        } else if starts_name(rest)
+            || (first == '$' && self.lexicon.has_parameters && starts_name(&rest[1..]))
+        {
+            let name = &rest[..first.len_utf8() + length_while(&rest[first.len_utf8()..], is_name_character)];
+            let keyword = self.lexicon.keywords.iter().find(|&&keyword| keyword == name);
+            Ok((keyword.map_or(Token::Name(name), |keyword| Token::Keyword(keyword)), name.len()))
+        } else if first == '"' {
+            self.text()
+        } else if first == '`' && self.lexicon.has_backticks {
+            let length =
+                rest[1..].find(['`', '\n', '\r']).filter(|&length| rest[1 + length..].starts_with('`'));
+            let unclosed = || {
+                Fault::error("this name's backtick is never closed")
+                    .at(self.span(1))
+                    .hint("end it with another `")
+            };
+            length.map(|length| (Token::Backticked(&rest[1..=length]), length + 2)).ok_or_else(unclosed)
+        } else {
+            let symbol = self.lexicon.symbols.iter().find(|symbol| rest.starts_with(**symbol));
+            symbol.map(|symbol| (Token::Symbol(symbol), symbol.len())).ok_or_else(|| self.stray(first))
+        }
+    }
+
+    fn number(&self) -> Outcome<(Token<'s>, usize)> {
+        let rest = self.rest();
+        let digits = |from: usize| length_while(&rest[from..], |c| c.is_ascii_digit());
+        let mut length = digits(0);
+        // After a member's dot come only digits, so that `_rows.1.2` is two members.
+        if !self.lexed.lexemes.last().is_some_and(|last| last.token == Token::Symbol(".")) {
+            if rest[length..].starts_with('.') && (digits(length + 1) > 0 || self.lexicon.has_bare_point) {
+                length += 1 + digits(length + 1);
+            }
+            if rest[length..].starts_with(['e', 'E']) {
+                let marker = 1 + usize::from(rest[length + 1..].starts_with(['+', '-']));
+                length += if digits(length + marker) > 0 { marker + digits(length + marker) } else { 0 };
+            }
+        }
+        match length_while(&rest[length..], is_name_character) {
+            0 => Ok((Token::Number(&rest[..length]), length)),
+            extra => {
+                Err(Fault::error(format!("`{}` is neither a number nor a name", &rest[..length + extra]))
+                    .at(self.span(length + extra))
+                    .hint("a name starts with a letter, and a product needs `*`, as in `2 * x`"))
+            }
+        }
+    }
+
+    fn text(&self) -> Outcome<(Token<'s>, usize)> {
+        let (mut text, mut characters) = (String::new(), self.rest().char_indices().skip(1));
+        while let Some((offset, character)) = characters.next().filter(|(_, c)| !matches!(c, '\n' | '\r')) {
+            text.push(match character {
+                '"' => return Ok((Token::Text(text), offset + 1)),
+                '\\' => match characters.next().map(|(_, escaped)| escaped) {
+                    Some('n') => '\n',
+                    Some('t') => '\t',
+                    Some(same) if "\"\\".contains(same) || self.lexicon.optional_escapes.contains(same) => {
+                        same
+                    }
+                    None | Some('\n' | '\r') => break,
+                    Some(other) => {
+                        let span = Span::new(self.at + offset, self.at + offset + 1 + other.len_utf8());
+                        let hint = format!("for a backslash, write two: `\\\\{other}`");
+                        return Err(Fault::error(format!("`\\{other}` is not an escape"))
+                            .at(span)
+                            .hint(hint));
+                    }
+                },
+                plain => plain,
+            });
+        }
+        let hint = match text.contains(['“', '”']) {
+            true => "a curly quote does not end a string; type a straight one: \"",
+            false => "end it with \" on the same line; a line break inside it is written `\\n`",
+        };
+        Err(Fault::error("this string is never closed").at(self.span(1)).hint(hint))
+    }
+
+    fn stray(&self, character: char) -> Fault {
+        let span = self.span(character.len_utf8());
+        match character {
+            '“' | '”' | '„' | '‘' | '’' => Fault::error("a curly quote cannot start a string")
+                .at(span)
+                .hint("type a straight double quote: \""),
+            '\'' => Fault::error("a single quote cannot start a string")
+                .at(span)
+                .hint("use double quotes, as in \"text\""),
+            _ => {
+                let fault =
+                    Fault::error(format!("`{}` has no meaning here", character.escape_debug())).at(span);
+                with_hint(fault, self.source, span, self.lexicon)
+            }
+        }
+    }
+}
+
+fn is_name_character(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
+fn length_while(text: &str, test: impl Fn(char) -> bool) -> usize {
+    text.find(|character| !test(character)).unwrap_or(text.len())
+}
+
+fn line_length(text: &str) -> usize {
+    length_while(text, |character| character != '\n' && character != '\r')
+}
+
+pub fn too_deep(span: Span) -> Fault {
+    Fault::error(format!("the program nests more than {} levels deep", limits::NESTING))
+        .at(span)
+        .hint("move the inner part into a variable or a function")
+}
+
+/// Matches brackets, and bounds the depth of the syntax tree before any is built.
+fn check_nesting(source: &str, lexicon: &Lexicon, lexemes: &[Lexeme]) -> Outcome {
+    /// An open bracket, the operators in its current item, and the most in any earlier item.
+    struct Level<'a>(Option<&'a Lexeme<'a>>, usize, usize);
+    let mut levels = vec![Level(None, 0, 0)];
+    for (index, lexeme) in lexemes.iter().enumerate() {
+        let starts_statement = index > 0
+            && !lexicon.has_semicolons
+            && levels.len() == 1
+            && lexemes[index - 1].token.ends_operand()
+            && !matches!(lexeme.token, Token::Symbol(_) | Token::Keyword("in"));
+        let is_separator = matches!(lexeme.token, Token::Symbol("," | ";" | "}"));
+        let continues = lexemes.get(index + 1).is_some_and(|next| next.token == Token::Keyword("else"));
+        if let Token::Symbol(closer @ (")" | "]" | "}")) = lexeme.token {
+            let Level(opener, current, most) = levels.pop().expect("the outermost level is never closed");
+            let opened = opener.map(|opener| &source[opener.span.range()]);
+            match (opened, closer) {
+                (Some("("), ")") | (Some("["), "]") | (Some("{"), "}") => {}
+                (Some(_), _) => return Err(unclosed(source, opener.expect("it was opened").span)),
+                (None, _) => {
+                    return Err(Fault::error(format!("this `{closer}` closes nothing")).at(lexeme.span));
+                }
+            }
+            let outer = levels.last_mut().expect("an opened level has one around it");
+            outer.2 = outer.2.max(outer.1 + current.max(most));
+        }
+        let level = levels.last_mut().expect("there is always a level");
+        if starts_statement || (is_separator && !continues) {
+            (level.1, level.2) = (0, level.2.max(level.1));
+        }
+        level.1 += usize::from(matches!(lexeme.token, Token::Symbol(_) | Token::Keyword(_)));
+        if level.1.max(level.2) > LONGEST_CHAIN {
+            return Err(Fault::error("this statement chains more than 10,000 operators")
+                .at(lexeme.span)
+                .hint("split it up"));
+        }
+        if matches!(lexeme.token, Token::Symbol("(" | "[" | "{")) {
+            levels.push(Level(Some(lexeme), 0, 0));
+            if levels.len() > limits::NESTING + 1 {
+                return Err(too_deep(lexeme.span));
+            }
+        }
+    }
+    levels.last().and_then(|level| level.0).map_or(Ok(()), |opener| Err(unclosed(source, opener.span)))
+}
+
+fn unclosed(source: &str, span: Span) -> Fault {
+    let opener = &source[span.range()];
+    let closer = [("(", ")"), ("[", "]")].iter().find(|pair| pair.0 == opener).map_or("}", |pair| pair.1);
+    Fault::error(format!("this `{opener}` is never closed")).at(span).hint(format!("add a `{closer}`"))
+}

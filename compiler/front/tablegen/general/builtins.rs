@@ -1,0 +1,301 @@
+//! Calls, and the built-in names that are more than a library function: they skip an argument, take a
+//! table, or take any number of values.
+
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::{self, Name};
+use tgn_runtime::io::input::ReadOptions;
+use tgn_runtime::native::abi::Function;
+use tgn_runtime::native::intrinsics::{dates, errors, sheet as sheet_functions, tables, values};
+use tgn_runtime::native::library::{choice, math};
+use tgn_runtime::plan::program::Constant;
+
+use super::sheet;
+use crate::front::lowering::builder::Typed;
+use crate::front::lowering::calls::{Signature, unknown_function};
+use crate::front::lowering::flow::Merge;
+use crate::front::lowering::library::Given;
+use crate::front::tablegen::Lowerer;
+use crate::front::tablegen::syntax::ast::{Argument, Expression, Kind};
+use crate::ir::{Columns, Type};
+
+pub const VALUES: &[&str] =
+    &["_input", "_sheet", "_pi", "_rows", "_cols", "_row_head", "_col_head", "_row_next", "_col_next"];
+const FORMS: &[&str] = &[
+    "_print",
+    "_write",
+    "_table",
+    "_row_number",
+    "_prev",
+    "_cumsum",
+    "_rank",
+    "_read",
+    "_if",
+    "_default",
+    "_length",
+    "exit",
+];
+
+impl Lowerer<'_> {
+    pub fn builtin_value(&mut self, name: &Name) -> Option<Typed> {
+        let span = name.span;
+        Some(match name.text.as_str() {
+            "_input" => self.builder.input(&self.input, span),
+            "_sheet" => self.builder.runtime(
+                &sheet_functions::sheet_as_table,
+                &[],
+                Type::table(Columns::unknown()),
+                span,
+            ),
+            "_pi" => self.builder.runtime(&math::pi, &[], Type::Number, span),
+            "_rows" | "_cols" => Typed::nothing(Type::Lines(sheet::heading_axis(&name.text)?), span),
+            "_row_next" | "_col_next" => {
+                let fault = Fault::error(format!("`{}` can only be put to", name.text)).at(span);
+                self.builder.fail(
+                    fault.hint(format!("write `1, 2, 3 -> {}`; `_length(_rows)` counts the rows", name.text)),
+                )
+            }
+            _ => {
+                let headings = self.sheet_place(name)?;
+                self.read_sheet(&headings, span)
+            }
+        })
+    }
+
+    pub fn is_builtin_function(&self, name: &str) -> bool {
+        FORMS.contains(&name) || self.builder.find_library(name).is_some()
+    }
+
+    pub fn has_effects(&self, function: &str) -> bool {
+        matches!(function, "_print" | "_write" | "exit") || self.outline.functions.contains_key(function)
+    }
+
+    pub fn call(&mut self, name: &Name, arguments: &[Argument], span: Span) -> Typed {
+        if let Some(function) = self.outline.functions.get(name.text.as_str()) {
+            return self.call_function(function, arguments, span);
+        }
+        if let Some(result) =
+            self.statistic(name, arguments, span).or_else(|| self.running(name, arguments, span))
+        {
+            return result;
+        }
+        match name.text.as_str() {
+            "_print" => self.print(arguments, span),
+            "_read" => self.read_file(arguments, span),
+            "_write" => self.write_file(arguments, span),
+            "_table" => self.new_table(arguments, span),
+            "_if" => self.choice(arguments, span, Self::expression),
+            "_default" => self.default(arguments, span),
+            "_length" => self.length_of_all(arguments, span),
+            "exit" => self.exit(arguments, span),
+            "_num" if matches!(arguments, [Argument { label: None, value }] if self.is_own_text(value)) => {
+                let text = self.cell(&arguments[0].value);
+                self.builder.runtime(&values::own_text_to_number, &[&text], Type::Number, span)
+            }
+            _ => self.library_call(name, arguments, span),
+        }
+    }
+
+    /// Whether it is text that the program wrote, with a decimal point whatever the files have.
+    fn is_own_text(&mut self, value: &Expression) -> bool {
+        match &value.kind {
+            Kind::Call(name, _) if name.text == "_format" => true,
+            Kind::Call(name, parts) if name.text == "_str" => {
+                matches!(&parts[..], [part] if self.type_of(&part.value) == Type::Number)
+            }
+            _ => value.is_constant(),
+        }
+    }
+
+    fn library_call(&mut self, name: &Name, arguments: &[Argument], span: Span) -> Typed {
+        let given: Vec<Given> = arguments
+            .iter()
+            .map(|argument| (argument.label.as_ref(), self.expression(&argument.value)))
+            .collect();
+        let Some(function) = self.builder.find_library(&name.text) else {
+            return self.builder.fail(self.unknown_function(name));
+        };
+        self.check_list_is_given(
+            function,
+            name,
+            arguments,
+            &given.iter().map(|(_, value)| value).collect::<Vec<_>>(),
+            span,
+        );
+        self.call_on_values(function, given, span)
+    }
+
+    pub fn call_on_values(&mut self, function: &'static Function, given: Vec<Given>, span: Span) -> Typed {
+        match (function.name, &given[..]) {
+            ("first" | "tail", [(None, part @ Typed { ty: Type::Lines(_) | Type::Line(_), .. })]) => {
+                self.end_of(part, function.name == "tail", span)
+            }
+            _ => self.builder.call_library(function, given, span),
+        }
+    }
+
+    fn unknown_function(&self, name: &Name) -> Fault {
+        let library: Vec<String> = self.builder.library().map(|(name, _)| name).collect();
+        let known = library
+            .iter()
+            .map(String::as_str)
+            .chain(FORMS.iter().copied())
+            .chain(self.outline.functions.keys().copied());
+        let fault = unknown_function(name, known);
+        let meant = match names::loosely(&name.text).as_str() {
+            _ if VALUES.contains(&name.text.as_str()) => {
+                return fault.hint(format!("`{}` needs no parentheses", name.text));
+            }
+            "len" | "size" | "nrow" => "_length",
+            "mean" | "average" => "_avg",
+            "readcsv" | "open" => "_read",
+            "float" | "int" | "value" => "_num",
+            "coalesce" | "ifnull" | "fillna" => "_default",
+            "power" => "_pow",
+            _ => return fault,
+        };
+        fault.hint(format!("did you mean `{meant}`?"))
+    }
+
+    /// The arguments in the order of `parameters`, all of which are required.
+    pub fn bind<'e, const N: usize>(
+        &mut self,
+        name: &str,
+        parameters: [&str; N],
+        arguments: &'e [Argument],
+        span: Span,
+    ) -> Option<[&'e Expression; N]> {
+        let labels: Vec<_> = arguments.iter().map(|argument| argument.label.as_ref()).collect();
+        let bound = Signature { name, parameters: parameters.to_vec(), required: N }.bind(&labels, span);
+        let bound = bound.map_err(|fault| self.builder.report(fault)).ok()?;
+        Some(std::array::from_fn(|parameter| &arguments[bound[parameter].expect("it is required")].value))
+    }
+
+    /// The values of arguments that may be any in number, but have no names.
+    pub fn unnamed(&mut self, arguments: &[Argument]) -> Vec<Typed> {
+        for label in arguments.iter().filter_map(|argument| argument.label.as_ref()) {
+            self.builder.report(Fault::error("this function's arguments have no names").at(label.span));
+        }
+        arguments.iter().map(|argument| self.expression(&argument.value)).collect()
+    }
+
+    fn print(&mut self, arguments: &[Argument], span: Span) -> Typed {
+        let (values, mut merge) = (self.unnamed(arguments), Merge::default());
+        match &values[..] {
+            [table @ Typed { ty: Type::Table(_), .. }] => {
+                return self.builder.runtime(&tables::print_table, &[table], Type::Unit, span);
+            }
+            [any @ Typed { ty: Type::Any, .. }] => {
+                let is_printed = self.builder.runtime(&tables::print_if_table, &[any], Type::Bool, span);
+                let otherwise = self.builder.branch(&is_printed);
+                self.builder.arrive(&mut merge, Typed::nothing(Type::Unit, span), otherwise);
+            }
+            _ => {}
+        }
+        let line = self.builder.join_values(values, span);
+        let done = self.builder.runtime(&values::print_values, &[&line], Type::Unit, span);
+        self.builder.merge(merge, done, span)
+    }
+
+    fn read_file(&mut self, arguments: &[Argument], span: Span) -> Typed {
+        let is_path = |argument: &&Argument| argument.label.as_ref().is_none_or(|label| label.text == "path");
+        let (paths, options): (Vec<_>, Vec<_>) = arguments.iter().partition(is_path);
+        let [path] = paths[..] else {
+            return self.builder.fail(
+                Signature { name: "_read", parameters: vec!["path"], required: 1 }
+                    .wrong_count(paths.len(), span),
+            );
+        };
+        let path = self.expression(&path.value);
+        let settings = options.into_iter().map(|option| self.read_option(option)).collect();
+        let settings = self.builder.join_items(settings, span);
+        self.builder.read_file(path, &settings, span)
+    }
+
+    fn read_option(&mut self, option: &Argument) -> (Option<Typed>, Typed) {
+        let label = option.label.as_ref().expect("an option has a name");
+        let (name, value) = (label.text.replace('_', "-"), self.expression(&option.value));
+        if !ReadOptions::NAMES.contains(&name.as_str()) {
+            let known: Vec<String> = ReadOptions::NAMES.iter().map(|name| name.replace('-', "_")).collect();
+            let hint = names::suggestion(&label.text, known.iter().map(String::as_str), "options");
+            self.builder.report(
+                Fault::error(format!("`_read` has no option `{}`", label.text)).at(label.span).hint(hint),
+            );
+        } else if let Some(Constant::Text(text)) = self.builder.constant(&value)
+            && let Err(fault) = ReadOptions::default().set(&name, &text)
+        {
+            self.builder.report(fault.at(value.span));
+        }
+        (Some(self.builder.text(&name, label.span)), value)
+    }
+
+    /// `_if`, which evaluates one side, with `lower`.
+    pub fn choice(
+        &mut self,
+        arguments: &[Argument],
+        span: Span,
+        lower: fn(&mut Self, &Expression) -> Typed,
+    ) -> Typed {
+        let Some([test, yes, no]) = self.bind("_if", ["test", "a", "b"], arguments, span) else {
+            return Typed::never(span);
+        };
+        let (test, mut merge) = (self.condition(test), Merge::default());
+        let otherwise = self.builder.branch(&test);
+        let yes = self.conditionally(yes, lower);
+        self.builder.arrive(&mut merge, yes, otherwise);
+        let no = self.conditionally(no, lower);
+        self.builder.merge(merge, no, span)
+    }
+
+    fn default(&mut self, arguments: &[Argument], span: Span) -> Typed {
+        let Some([x, fallback]) = self.bind("_default", ["x", "fallback"], arguments, span) else {
+            return Typed::never(span);
+        };
+        let (x, mut merge) = (self.expression(x), Merge::default());
+        let x = match (self.builder.flat(x), self.type_of(fallback)) {
+            (cell @ Typed { ty: Type::Cell, .. }, Type::Number) => self.builder.number(cell),
+            (any @ Typed { ty: Type::Any, .. }, Type::Number) => {
+                self.builder.runtime(&values::cell_as_number, &[&any], Type::Any, any.span)
+            }
+            (cell @ Typed { ty: Type::Cell | Type::Any, .. }, Type::Date) => {
+                let ty = if cell.ty == Type::Cell { Type::Date } else { Type::Any };
+                self.builder.runtime(&dates::cell_as_date, &[&cell], ty, cell.span)
+            }
+            (other, _) => other,
+        };
+        let is_empty = match x.ty {
+            Type::Number | Type::Date | Type::Text => self.builder.is_blank(&x, span),
+            _ => self.builder.runtime(&choice::empty, &[&x], Type::Bool, span),
+        };
+        let otherwise = self.builder.branch(&is_empty);
+        let fallback = self.conditionally(fallback, Self::expression);
+        self.builder.arrive(&mut merge, fallback, otherwise);
+        self.builder.merge(merge, x, span)
+    }
+
+    fn length_of_all(&mut self, arguments: &[Argument], span: Span) -> Typed {
+        let mut values = self.unnamed(arguments);
+        if let ([argument], [value]) = (arguments, &values[..]) {
+            self.check_length_is_meant(&argument.value, value, span);
+        }
+        let all = if values.len() == 1 { values.remove(0) } else { self.builder.join_values(values, span) };
+        let length = self.length(all);
+        self.builder.word(length)
+    }
+
+    fn exit(&mut self, arguments: &[Argument], span: Span) -> Typed {
+        if arguments.is_empty() {
+            return self.builder.runtime(&errors::exit_normally, &[], Type::Never, span);
+        }
+        let Some([message]) = self.bind("exit", ["message"], arguments, span) else {
+            return Typed::never(span);
+        };
+        if let Kind::Number(_) = message.kind {
+            let warning =
+                Fault::warning("this is a message to fail with, not an exit status").at(message.span);
+            self.builder.report(warning.hint("`exit()` ends normally, and `exit(\"why\")` with status 1"));
+        }
+        let message = self.expression(message);
+        let message = self.builder.scalar(message);
+        self.builder.runtime(&errors::exit_with, &[&message], Type::Never, span)
+    }
+}

@@ -1,0 +1,11 @@
+//! TableGen as a general language: expressions, statements, variables, functions and the sheet.
+
+pub mod assign;
+pub mod builtins;
+pub mod expression;
+pub mod functions;
+pub mod members;
+pub mod names;
+pub mod parameters;
+pub mod sheet;
+pub mod statement;

@@ -1,0 +1,158 @@
+//! Code that is well typed, but almost surely not what was meant.
+//!
+//! Where the original language allows it, a slip gets a warning. In a verb it is an error.
+
+use tgn_runtime::base::fault::{Fault, Severity, Span};
+use tgn_runtime::base::names::Name;
+use tgn_runtime::native::abi::Function;
+
+use super::Lowerer;
+use super::syntax::ast::{Argument, Expression, Kind, Operator};
+use crate::front::lowering::builder::Typed;
+use crate::front::lowering::library::takes_one_for_many;
+use crate::ir::{Comparison, Type};
+
+impl Lowerer<'_> {
+    fn slip(&mut self, message: impl Into<String>, span: Span, hint: impl Into<String>) {
+        let severity = if self.is_in_verb() { Severity::Error } else { Severity::Warning };
+        self.builder.report(Fault::new(severity, message).at(span).hint(hint));
+    }
+
+    pub fn check_operands(&mut self, operator: Operator, [left, right]: &[Expression; 2], span: Span) {
+        let is_bare_test = matches!(&left.kind, Kind::Binary(Operator::Compare(_), pair) if pair[0].span.start == left.span.start);
+        let is_order = |operator| matches!(operator, Operator::Compare(test) if !matches!(test, Comparison::Equal | Comparison::NotEqual));
+        // Outside a verb, a 1 or a 0 may well stand for true or false.
+        let is_value = match right.kind {
+            Kind::Number(number) => self.is_in_verb() || (number != 0.0 && number != 1.0),
+            ref other => matches!(other, Kind::Text(_)),
+        };
+        match (operator, &right.kind) {
+            (Operator::Or | Operator::And, _) if is_value && ends_in_comparison(left) => self.slip(
+                "this is a value, where a test is needed",
+                right.span,
+                "compare again, or write `x in (a, b)`",
+            ),
+            (Operator::In, Kind::Coordinate(_)) => self.slip(
+                "this is one cell of the sheet, not a list",
+                right.span,
+                "a list goes in parentheses: `x in (1, 2)`",
+            ),
+            (Operator::Compare(Comparison::Equal | Comparison::NotEqual), Kind::List(items))
+                if items.len() > 1 && self.is_in_verb() && left.items().len() == 1 =>
+            {
+                self.slip(
+                    "this compares one value with a list",
+                    span,
+                    "to look for it there, write `x in (a, b)`",
+                )
+            }
+            _ if is_order(operator)
+                && is_bare_test
+                && matches!(left.kind, Kind::Binary(inner, _) if is_order(inner)) =>
+            {
+                self.slip("this compares the 1 or 0 of the first comparison", span, "write `a < b && b < c`")
+            }
+            _ => {}
+        }
+    }
+
+    pub fn check_cell_is_meant(&mut self, span: Span) {
+        if !self.outline.may_write_sheet {
+            let warning = Fault::warning("this reads a cell of the sheet, which the program never writes on");
+            self.builder.report(warning.at(span).hint("a list needs no brackets: `xs = 1, 2`"));
+        }
+    }
+
+    /// A verb, and any function that it calls, sees one row at a time.
+    pub fn check_list_is_given(
+        &mut self,
+        function: &Function,
+        name: &Name,
+        arguments: &[Argument],
+        values: &[&Typed],
+        span: Span,
+    ) {
+        if matches!(function.name, "reverse" | "sort")
+            && values.iter().any(|value| matches!(value.ty, Type::Lines(_)))
+        {
+            let message = format!("`{}` would mix the cells of all these rows or columns", name.text);
+            self.builder.report(
+                Fault::error(message).at(span).hint("`_sheet` is the sheet as a table, which can be sorted"),
+            );
+        }
+        if self.verbs.is_empty()
+            || function.name == "has"
+            || !takes_one_for_many(function, values.iter().map(|value| &value.ty))
+        {
+            return;
+        }
+        if !self.is_in_verb() {
+            let message = format!(
+                "`{}` gets a single value here, since a function that a verb calls sees one row at a time",
+                name.text
+            );
+            self.slip(
+                message,
+                span,
+                "write an aggregate in the verb itself, and pass its result: `f(_sum(x))`",
+            );
+        } else if !arguments.iter().all(|argument| self.is_invariant(&argument.value)) {
+            let message = format!("`{}` takes a list, and here gets only this row's value", name.text);
+            self.slip(message, span, "it is no aggregate; give it a table's column, as in `t.price`");
+        }
+    }
+
+    pub fn check_length_is_meant(&mut self, argument: &Expression, value: &Typed, span: Span) {
+        if self.is_in_verb()
+            && matches!(value.ty, Type::Cell | Type::Text | Type::Number | Type::Date)
+            && !self.is_invariant(argument)
+        {
+            self.slip(
+                "the length of one value is always 1",
+                span,
+                "`_chars(x)` counts characters, and `_count(x)` counts values",
+            );
+        }
+    }
+
+    /// In `group`, whatever holds no aggregate is a key. Gives false after an error.
+    pub fn check_keys(&mut self, arguments: &[&Argument], is_key: &[bool]) -> bool {
+        let mut results: Vec<&str> = Vec::new();
+        for (argument, &is_key) in arguments.iter().zip(is_key) {
+            let (value, mut names) = (&argument.value, Vec::new());
+            value.walk(&mut |found| names.extend(found.name()));
+            let label = argument.label.as_ref().map(|label| label.text.as_str());
+            let is_result = |name: &&&Name| {
+                results.contains(&name.text.as_str()) && self.find_variable(&name.text).is_none()
+            };
+            if !is_key {
+                results.extend(label.filter(|&label| names.iter().all(|name| name.text != label)));
+            } else if let Some((label, name)) = label.zip(names.iter().find(is_result)) {
+                let message =
+                    format!("`{}` is a result of this `group`, and cannot be used until after it", name.text);
+                self.slip(message, name.span, format!("write `.derive({label}: …)` next"));
+                return false;
+            } else if let Kind::Call(name, parts) = &value.kind
+                && parts.len() > 1
+                && matches!(name.text.as_str(), "_sum" | "_avg" | "_count")
+            {
+                let warning = Fault::warning(format!(
+                    "`{}` of several values works across the row, so this is a key",
+                    name.text
+                ));
+                self.builder
+                    .report(warning.at(value.span).hint("to total it for each group, write `_sum(a + b)`"));
+            }
+        }
+        true
+    }
+}
+
+/// Whether it is a comparison without parentheses, or a chain of `&&` and `||` that ends in one.
+fn ends_in_comparison(test: &Expression) -> bool {
+    match &test.kind {
+        Kind::Binary(Operator::Compare(_), pair) => pair[0].span.start == test.span.start,
+        Kind::Binary(Operator::And | Operator::Or, pair) => ends_in_comparison(&pair[1]),
+        _ => false,
+    }
+}

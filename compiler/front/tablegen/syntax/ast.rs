@@ -1,0 +1,165 @@
+//! The syntax tree of a TableGen program.
+
+use tgn_runtime::base::fault::Span;
+use tgn_runtime::base::names::Name;
+
+pub use crate::front::lowering::operators::Operator;
+use crate::ir::Arithmetic;
+
+pub type Block = Vec<Statement>;
+
+pub enum Statement {
+    Expression(Expression),
+    /// `value -> target -> …`
+    Put(Expression, Vec<Expression>),
+    /// The `if` and each `elseif`, then the `else`.
+    If(Vec<(Expression, Block)>, Block),
+    While(Expression, Block),
+    Foreach(Name, Expression, Block),
+    Function(Function),
+    Return(Span, Option<Expression>),
+    Break(Span),
+    Continue(Span),
+}
+
+pub struct Function {
+    pub name: Name,
+    pub parameters: Vec<(Option<Prefix>, Name)>,
+    pub body: Block,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Prefix {
+    Number,
+    Text,
+    List,
+    Global,
+}
+
+pub struct Expression {
+    pub kind: Kind,
+    pub span: Span,
+}
+
+pub enum Kind {
+    Number(f64),
+    Text(String),
+    Name(Name),
+    /// A name in backticks.
+    Column(Name),
+    /// Items with commas between, or `()`.
+    List(Vec<Expression>),
+    Coordinate(Box<[Expression; 2]>),
+    Negate(Box<Expression>),
+    Not(Box<Expression>),
+    Binary(Operator, Box<[Expression; 2]>),
+    /// The target, then the value.
+    Assign(Assignment, Box<[Expression; 2]>),
+    Member(Box<Expression>, Member),
+    Call(Name, Vec<Argument>),
+    Verb(Box<Expression>, Name, Vec<Argument>),
+}
+
+#[derive(Clone, Copy)]
+pub enum Assignment {
+    Plain(Option<Prefix>),
+    /// `+=` and its kin, and `++x`.
+    Update(Arithmetic),
+    /// `x++`, whose value is the old one.
+    After(Arithmetic),
+}
+
+pub enum Member {
+    /// A key, or a variable that holds an index or a key.
+    Name(Name),
+    /// In quotes or backticks.
+    Key(Name),
+    /// Digits, or an expression in parentheses.
+    Computed(Box<Expression>),
+}
+
+pub struct Argument {
+    pub label: Option<Name>,
+    pub value: Expression,
+}
+
+impl Expression {
+    pub fn new(start: usize, kind: Kind, end: usize) -> Self {
+        Self { kind, span: Span::new(start, end) }
+    }
+
+    pub fn binary(left: Expression, operator: Operator, right: Expression) -> Self {
+        Self { span: left.span.to(right.span), kind: Kind::Binary(operator, Box::new([left, right])) }
+    }
+
+    pub fn name(&self) -> Option<&Name> {
+        if let Kind::Name(name) = &self.kind { Some(name) } else { None }
+    }
+
+    /// Whether it is a literal or a parameter.
+    pub fn is_constant(&self) -> bool {
+        matches!(self.kind, Kind::Number(_) | Kind::Text(_))
+            || matches!(&self.kind, Kind::Negate(inner) if inner.is_constant())
+            || self.name().is_some_and(|name| name.text.starts_with('$'))
+    }
+
+    /// The items of a comma list; anything else is a list of one.
+    pub fn items(&self) -> &[Expression] {
+        if let Kind::List(items) = &self.kind { items } else { std::slice::from_ref(self) }
+    }
+
+    /// The expressions directly inside this one.
+    pub fn children(&self) -> Vec<&Expression> {
+        match &self.kind {
+            Kind::Number(_) | Kind::Text(_) | Kind::Name(_) | Kind::Column(_) => Vec::new(),
+            Kind::List(items) => items.iter().collect(),
+            Kind::Coordinate(pair) | Kind::Binary(_, pair) | Kind::Assign(_, pair) => pair.iter().collect(),
+            Kind::Member(inner, Member::Computed(place)) => vec![inner, place],
+            Kind::Negate(inner) | Kind::Not(inner) | Kind::Member(inner, _) => vec![inner],
+            Kind::Call(_, arguments) => arguments.iter().map(|argument| &argument.value).collect(),
+            Kind::Verb(table, _, arguments) => {
+                std::iter::once(&**table).chain(arguments.iter().map(|argument| &argument.value)).collect()
+            }
+        }
+    }
+
+    /// Calls `visit` with this expression and every one inside it.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expression)) {
+        visit(self);
+        self.children().into_iter().for_each(|child| child.walk(visit));
+    }
+}
+
+/// Calls `visit` with every expression of a block, and of the blocks inside it.
+pub fn walk_block<'a>(block: &'a [Statement], visit: &mut impl FnMut(&'a Expression)) {
+    walk_statements(block, &mut |statement| match statement {
+        Statement::Expression(value)
+        | Statement::Return(_, Some(value))
+        | Statement::While(value, _)
+        | Statement::Foreach(_, value, _) => value.walk(visit),
+        Statement::Put(value, targets) => {
+            std::iter::once(value).chain(targets).for_each(|part| part.walk(visit))
+        }
+        Statement::If(arms, _) => arms.iter().for_each(|(test, _)| test.walk(visit)),
+        Statement::Function(_)
+        | Statement::Return(_, None)
+        | Statement::Break(_)
+        | Statement::Continue(_) => {}
+    });
+}
+
+/// Calls `visit` with every statement of a block, and of the blocks inside it.
+pub fn walk_statements<'a>(block: &'a [Statement], visit: &mut impl FnMut(&'a Statement)) {
+    for statement in block {
+        visit(statement);
+        match statement {
+            Statement::If(arms, otherwise) => {
+                arms.iter().for_each(|(_, body)| walk_statements(body, visit));
+                walk_statements(otherwise, visit);
+            }
+            Statement::While(_, body) | Statement::Foreach(_, _, body) => walk_statements(body, visit),
+            Statement::Function(function) => walk_statements(&function.body, visit),
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,225 @@
+//! How an expression in a verb sees the table's columns, and the variables around it.
+
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::Name;
+use tgn_runtime::plan::program::Action;
+
+use super::changes::Changes;
+use super::grouping::Groups;
+use crate::front::lowering::builder::Typed;
+use crate::front::lowering::tables::{Formula, columns_of};
+use crate::front::tablegen::Lowerer;
+use crate::front::tablegen::general::sheet;
+use crate::front::tablegen::syntax::ast::{Expression, Kind, Member};
+use crate::ir::Type;
+
+/// A verb whose arguments are being lowered.
+#[derive(Clone)]
+pub struct VerbScope {
+    /// The table so far. Its span is the verb's.
+    pub table: Typed,
+    /// Present while a formula is about groups rather than rows.
+    pub groups: Option<Groups>,
+    /// The keys of a `by` before the verb.
+    pub by: Vec<Name>,
+    /// Whether an argument of one of `group`'s aggregates is being lowered.
+    pub is_aggregating: bool,
+    pub changes: Changes,
+    /// The frame that the verb stands in; its formulas are the frames above.
+    frame: usize,
+    /// The variables that the current formula has used.
+    variables: Vec<Name>,
+    /// In `select`, the earlier results, for a name that turns out to be no column.
+    pub aliases: Vec<(String, Name)>,
+}
+
+impl Lowerer<'_> {
+    /// Does `work` as a verb on `table`, and gives the table that results.
+    pub fn within_verb(&mut self, table: Typed, work: impl FnOnce(&mut Self)) -> Typed {
+        let (frame, (by, changes, variables, aliases)) = (self.builder.frames.len() - 1, Default::default());
+        self.verbs.push(VerbScope {
+            table,
+            groups: None,
+            by,
+            is_aggregating: false,
+            changes,
+            frame,
+            variables,
+            aliases,
+        });
+        work(self);
+        self.verbs.pop().expect("it was pushed").table
+    }
+
+    pub fn cell(&mut self, value: &Expression) -> Typed {
+        let value = self.expression(value);
+        self.builder.item(value)
+    }
+
+    pub fn formula(&mut self, value: &Expression, lower: fn(&mut Self, &Expression) -> Typed) -> Formula {
+        self.builder.begin_formula(value.span);
+        let result = lower(self, value);
+        let formula = self.builder.end_formula(result);
+        for name in std::mem::take(&mut self.scope().variables) {
+            self.change_table(|this, table| this.builder.refuse_column(table, &name));
+        }
+        formula
+    }
+
+    pub fn scope(&mut self) -> &mut VerbScope {
+        self.verbs.last_mut().expect("this is inside a verb")
+    }
+
+    pub fn change_table(&mut self, change: impl FnOnce(&mut Self, Typed) -> Typed) {
+        let table = self.scope().table.clone();
+        self.scope().table = change(self, table);
+    }
+
+    pub fn is_in_verb(&self) -> bool {
+        self.verbs.len() > self.host().outer_verbs
+    }
+
+    pub fn note_variable_in_verb(&mut self, name: &Name) {
+        if self.is_in_verb()
+            && !name.text.starts_with('$')
+            && self.scope().variables.iter().all(|known| known.text != name.text)
+        {
+            self.scope().variables.push(name.clone());
+        }
+    }
+
+    /// The current row's cell.
+    pub fn column(&mut self, name: &Name) -> Typed {
+        if !self.is_in_verb() {
+            let fault = Fault::error("a name in backticks is a column, and can be used only inside a verb")
+                .at(name.span);
+            return self
+                .builder
+                .fail(fault.hint(format!("take the column from its table: t.`{}`", name.text)));
+        }
+        if self.scope().groups.is_some() {
+            return self.group_key(name);
+        }
+        let mut columns = columns_of(&self.scope().table);
+        let alias =
+            self.scope().aliases.iter().find(|(alias, _)| *alias == name.text).map(|(_, from)| from.clone());
+        let may_lack_it = columns.find(&name.text).is_none_or(|column| !column.is_certain);
+        if let Some(from) = alias.filter(|from| may_lack_it && from.text != name.text) {
+            let mut with_alias = (*columns).clone();
+            let ty = self
+                .builder
+                .column_type(&columns, &from)
+                .join(columns.type_of(&name.text).unwrap_or(&Type::Never));
+            with_alias.set(&name.text, ty);
+            let action = Action::Fallback { name: name.text.clone(), from };
+            self.beside_formula(|this| {
+                this.change_table(|this, table| this.builder.act(table, action, with_alias))
+            });
+            columns = columns_of(&self.scope().table);
+        }
+        self.builder.read_column(&columns, name)
+    }
+
+    /// Sets the current formula aside, to add to the plan before it.
+    pub fn beside_formula<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let frame = self.scope().frame;
+        let formulas = self.builder.frames.split_off(frame + 1);
+        let result = work(self);
+        self.builder.frames.extend(formulas);
+        result
+    }
+
+    /// Lowers something that belongs to the code around the verb, and sees none of its columns.
+    pub fn outside_verb<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.beside_formula(|this| {
+            let scope = this.verbs.pop().expect("this is inside a verb");
+            let result = work(this);
+            this.verbs.push(scope);
+            result
+        })
+    }
+
+    /// Does `work` as if in the current place, but so that nothing it emits is kept.
+    pub fn in_scratch_verb<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let saved = self.is_in_verb().then(|| self.scope().clone());
+        self.builder.begin_formula(Span::default());
+        let frame = self.builder.frames.len() - 1;
+        self.verbs.last_mut().filter(|_| saved.is_some()).into_iter().for_each(|scope| scope.frame = frame);
+        self.builder.begin_formula(Span::default());
+        let result = work(self);
+        self.builder.frames.truncate(frame);
+        saved.into_iter().for_each(|saved| *self.scope() = saved);
+        result
+    }
+
+    /// Whether this looks into another table without regard to the current row, as `_sum(other.x)` does.
+    /// Doing that for every row would be quadratic.
+    pub fn is_same_for_every_row(&self, expression: &Expression) -> bool {
+        let is_candidate = matches!(expression.kind, Kind::Member(..) | Kind::Call(..) | Kind::Verb(..));
+        is_candidate
+            && self.is_in_verb()
+            && self.looks_into_table(expression) == Some(true)
+            && self.stays(expression)
+    }
+
+    fn stays(&self, expression: &Expression) -> bool {
+        let Some(VerbScope { changes, .. }) = self.verbs.last() else { return false };
+        let mut shows_sheet = false;
+        if changes.reach_sheet() {
+            expression.walk(&mut |found| {
+                let variable = found.name().and_then(|name| self.find_variable(&name.text));
+                shows_sheet |= variable
+                    .is_some_and(|found| matches!(found.ty, Type::Line(_) | Type::Lines(_)))
+                    || matches!(found.name(), Some(name) if sheet::heading_axis(&name.text).is_some());
+            });
+        }
+        !shows_sheet && !changes.reach(expression)
+    }
+
+    /// `None` if the expression may differ from row to row.
+    fn looks_into_table(&self, expression: &Expression) -> Option<bool> {
+        let is_table = |ty: &Type| matches!(ty, Type::Table(_) | Type::Row(_));
+        let found = match &expression.kind {
+            Kind::Name(name) if name.text == "_input" || name.text == "_sheet" => true,
+            Kind::Name(name) => {
+                is_table(&self.find_variable(&name.text).filter(|_| !self.is_formula_variable(name))?.ty)
+            }
+            Kind::Column(_) | Kind::Assign(..) | Kind::Coordinate(_) => return None,
+            Kind::Member(_, Member::Name(name)) if self.is_formula_variable(name) => return None,
+            Kind::Call(name, arguments) if arguments.is_empty() || self.has_effects(&name.text) => {
+                return None;
+            }
+            Kind::Call(name, _) => name.text == "_read" || name.text == "_table",
+            // The names in another verb's arguments are its own table's.
+            Kind::Verb(table, ..) => return self.looks_into_table(table).filter(|_| !self.acts(expression)),
+            _ => false,
+        };
+        expression
+            .children()
+            .into_iter()
+            .try_fold(found, |found, child| Some(self.looks_into_table(child)? || found))
+    }
+
+    /// Whether the expression is the same for every row, so that work on it is best done once.
+    pub fn is_invariant(&self, expression: &Expression) -> bool {
+        self.is_in_verb() && self.looks_into_table(expression).is_some() && self.stays(expression)
+    }
+
+    fn is_formula_variable(&self, name: &Name) -> bool {
+        let formulas = &self.builder.frames[self.verbs.last().map_or(0, |scope| scope.frame) + 1..];
+        formulas.iter().flat_map(|frame| &frame.scopes).any(|scope| scope.contains_key(&name.text))
+    }
+
+    /// Evaluates an expression once, before the verb, and passes its value to the formula. It may fail,
+    /// as the first row of an empty table does; that counts only if some row gets as far as using it.
+    pub fn hoist(&mut self, lower: impl FnOnce(&mut Self) -> Typed) -> Typed {
+        let frame = self.scope().frame;
+        let (result, ty) = self.outside_verb(|this| {
+            this.builder.begin_formula(Span::default());
+            let value = lower(this);
+            this.builder.attempt(value)
+        });
+        let result = self.builder.capture(result, frame);
+        self.builder.attempted(&result, ty)
+    }
+}

@@ -1,0 +1,90 @@
+//! The four joins: their keys, and what can be known of the result's columns.
+
+use tgn_runtime::base::fault::{Fault, Outcome, Span};
+use tgn_runtime::base::names::Name;
+use tgn_runtime::plan::program::{JoinKind, Step};
+
+use super::reshaping::add_apart;
+use crate::front::lowering::tables::columns_of;
+use crate::front::tablegen::Lowerer;
+use crate::front::tablegen::syntax::ast::{Argument, Expression, Kind, Operator};
+use crate::ir::{Columns, Comparison, Others, Type};
+
+impl Lowerer<'_> {
+    pub fn join(&mut self, kind: JoinKind, arguments: &[Argument], span: Span) {
+        let example = "as in `join(accounts, id)`, or `join(accounts, account == id)` if the names differ";
+        let Some((other, keys @ [_, ..])) =
+            arguments.split_first().filter(|_| arguments.iter().all(|argument| argument.label.is_none()))
+        else {
+            return self.fail_verb(
+                Fault::error("a join takes a table and then its keys, without labels").at(span).hint(example),
+            );
+        };
+        let mut pairs = Vec::new();
+        if let Err(fault) = keys.iter().try_for_each(|key| add_pairs(&key.value, &mut pairs)) {
+            return self.fail_verb(fault);
+        }
+        let left_keys: Vec<Name> = pairs.iter().map(|[left, _]| self.whole_column(left)).collect();
+        let mut right_keys = Vec::new();
+        let right = self.outside_verb(|this| {
+            let right = this.table_argument(other);
+            this.within_verb(right, |this| {
+                right_keys = pairs.iter().map(|[_, right]| this.whole_column(right)).collect()
+            })
+        });
+        let keys: Vec<(Name, Name)> = left_keys.into_iter().zip(right_keys).collect();
+        let columns = if kind == JoinKind::Anti {
+            self.columns()
+        } else {
+            joined(self.columns(), &columns_of(&right), &keys, kind)
+        };
+        self.change_table(|this, table| {
+            this.builder.step(table, Step::Join { kind, keys }, &[right], columns)
+        });
+    }
+}
+
+/// Adds the left and the right side of each key that an argument holds. One without `==` is both.
+fn add_pairs<'e>(key: &'e Expression, pairs: &mut Vec<[&'e Expression; 2]>) -> Outcome {
+    match &key.kind {
+        Kind::Binary(Operator::And, both) => return both.iter().try_for_each(|key| add_pairs(key, pairs)),
+        Kind::Binary(Operator::Compare(Comparison::Equal), pair) => pairs.push(pair.each_ref()),
+        Kind::Binary(Operator::Compare(_) | Operator::Or | Operator::In, _) | Kind::Not(_) => {
+            return Err(Fault::error("a join matches only keys that are equal")
+                .at(key.span)
+                .hint("test anything else after it: `join(t, id).where(start < end)`"));
+        }
+        _ if key.is_constant() => return Err(super::verbs::constant_key(key)),
+        _ => pairs.push([key, key]),
+    }
+    Ok(())
+}
+
+fn joined(mut columns: Columns, right: &Columns, keys: &[(Name, Name)], kind: JoinKind) -> Columns {
+    for (left_key, right_key) in keys.iter().filter(|_| kind == JoinKind::Full) {
+        let ty = [columns.type_of(&left_key.text), right.type_of(&right_key.text)]
+            .into_iter()
+            .flatten()
+            .fold(Type::Never, |ty, more| ty.join(more));
+        columns.set(&left_key.text, ty);
+    }
+    for column in right
+        .known
+        .iter()
+        .filter(|column| keys.iter().all(|(left, key)| key.text != column.name || kind.keeps_right_key(left)))
+    {
+        add_apart(&mut columns, &column.name, &column.ty);
+    }
+    if let Some(others) = &right.others {
+        columns
+            .known
+            .iter_mut()
+            .filter(|column| !column.is_certain)
+            .for_each(|column| column.ty = column.ty.join(&others.ty));
+        columns.others = Some(Others {
+            ty: columns.others.map_or(Type::Never, |own| own.ty).join(&others.ty),
+            source: None,
+        });
+    }
+    columns
+}

@@ -1,0 +1,10 @@
+//! TableGen's tables: the verbs, and the formulas that are their arguments.
+
+pub mod aggregates;
+pub mod changes;
+pub mod formulas;
+pub mod grouping;
+pub mod joins;
+pub mod reshaping;
+pub mod values;
+pub mod verbs;

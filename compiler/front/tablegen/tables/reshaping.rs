@@ -1,0 +1,179 @@
+//! The verbs that change which columns a table has, and what can be known of the result's.
+
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::{self, Name};
+use tgn_runtime::column::Schema;
+use tgn_runtime::plan::program::{Action, Constant, Step};
+use tgn_runtime::value::number;
+
+use crate::front::lowering::builder::Typed;
+use crate::front::lowering::tables::columns_of;
+use crate::front::tablegen::Lowerer;
+use crate::front::tablegen::syntax::ast::{Argument, Expression, Kind};
+use crate::ir::{Column, Columns, Others, Type};
+
+impl Lowerer<'_> {
+    pub fn drop_columns(&mut self, arguments: &[Argument], span: Span) {
+        self.require_some(arguments, "drop(note)", span);
+        let (dropped, mut columns) = (self.plain_columns(arguments), self.columns());
+        columns.known.retain(|column| dropped.iter().all(|name| name.text != column.name));
+        self.change_table(|this, table| this.builder.act(table, Action::Drop(dropped), columns));
+    }
+
+    pub fn rename(&mut self, arguments: &[Argument], span: Span) {
+        self.require_some(arguments, "rename(new: old)", span);
+        let Some(new_names) = self.labels(arguments, "rename(new: old)") else { return };
+        let old_names: Vec<Name> =
+            arguments.iter().filter_map(|argument| self.plain_column(&argument.value)).collect();
+        let (before, mut columns) = (self.columns(), self.columns());
+        let is_renamed = |name: &str| old_names.iter().any(|old| old.text == name);
+        for (index, (new, old)) in new_names.iter().zip(&old_names).enumerate() {
+            let is_taken =
+                before.find(&new.text).is_some_and(|taken| taken.is_certain && !is_renamed(&taken.name));
+            if is_taken || new_names[..index].iter().any(|earlier| earlier.text == new.text) {
+                self.builder.report(Schema::repeated(&new.text).at(new.span));
+            } else if old_names[..index].iter().any(|earlier| earlier.text == old.text) {
+                self.builder.report(Fault::error(format!("`{}` is renamed twice", old.text)).at(old.span));
+            }
+            let column = Column {
+                name: new.text.clone(),
+                ty: before.type_of(&old.text).cloned().unwrap_or(Type::Never),
+                is_certain: true,
+            };
+            match before.names().position(|name| name == old.text) {
+                Some(place) => columns.known[place] = column,
+                None => columns.known.push(column),
+            }
+        }
+        columns
+            .known
+            .retain(|column| column.is_certain || new_names.iter().all(|new| new.text != column.name));
+        self.change_table(|this, table| {
+            this.builder.act(table, Action::Rename(new_names.into_iter().zip(old_names).collect()), columns)
+        });
+    }
+
+    pub fn append(&mut self, arguments: &[Argument], span: Span) {
+        if self.bind("append", ["table"], arguments, span).is_none() {
+            return;
+        }
+        let more = self.outside_verb(|this| this.table_argument(&arguments[0]));
+        let (first, second) = (self.columns(), columns_of(&more));
+        let mut columns = first.join(&second);
+        columns
+            .known
+            .iter_mut()
+            .for_each(|column| column.is_certain |= first.others.is_none() && second.others.is_none());
+        // A file's column may take in one that the program spells a little differently.
+        let of_any_name = columns
+            .known
+            .iter()
+            .filter(|column| !column.is_certain)
+            .fold(Type::Never, |ty, column| ty.join(&column.ty));
+        columns.others =
+            columns.others.map(|others| Others { ty: others.ty.join(&of_any_name), source: None });
+        self.change_table(|this, table| this.builder.step(table, Step::Append, &[more], columns));
+    }
+
+    pub fn unpivot(&mut self, arguments: &[Argument], span: Span) {
+        self.require_some(arguments, "unpivot(q1, q2)", span);
+        let (melted, mut columns) = (self.plain_columns(arguments), self.columns());
+        let value = melted
+            .iter()
+            .filter_map(|name| columns.type_of(&name.text))
+            .fold(Type::Never, |ty, more| ty.join(more));
+        columns.known.retain(|column| melted.iter().all(|name| name.text != column.name));
+        add_apart(&mut columns, "name", &Type::Text);
+        add_apart(&mut columns, "value", &value);
+        self.change_table(|this, table| {
+            this.builder.step(table, Step::Unpivot { columns: melted }, &[], columns)
+        });
+    }
+
+    pub fn describe(&mut self, arguments: &[Argument], span: Span) {
+        self.bind("describe", [], arguments, span);
+        let mut columns = Columns::default();
+        ["column", "kind"].into_iter().for_each(|name| columns.set(name, Type::Text));
+        ["count", "empty", "distinct"].into_iter().for_each(|name| columns.set(name, Type::Number));
+        ["min", "max"].into_iter().for_each(|name| columns.set(name, Type::Any));
+        columns.set("mean", Type::Number);
+        self.change_table(|this, table| this.builder.step(table, Step::Describe, &[], columns));
+    }
+
+    pub fn format(&mut self, arguments: &[Argument], span: Span) {
+        let example = "format(total: \"#,##0.00\")";
+        self.require_some(arguments, example, span);
+        let Some(columns) = self.labels(arguments, example) else { return };
+        let known = self.columns();
+        columns.iter().for_each(|name| _ = self.builder.column_type(&known, name));
+        let patterns: Vec<Typed> = self
+            .outside_verb(|this| arguments.iter().map(|argument| this.pattern(&argument.value)).collect());
+        self.same_columns(Step::Format { columns }, &patterns);
+    }
+
+    fn pattern(&mut self, pattern: &Expression) -> Typed {
+        let pattern = self.expression(pattern);
+        match self.builder.constant(&pattern) {
+            Some(Constant::Text(text)) if let Err(fault) = number::check_pattern(&text) => {
+                self.builder.fail(fault.at(pattern.span))
+            }
+            _ => self.builder.characters(pattern),
+        }
+    }
+
+    pub fn columns(&mut self) -> Columns {
+        (*columns_of(&self.scope().table)).clone()
+    }
+
+    pub fn table_argument(&mut self, argument: &Argument) -> Typed {
+        match self.expression(&argument.value) {
+            path @ Typed { ty: Type::Text, .. } => self.builder.fail(
+                Fault::error("a table is needed here, but this is text")
+                    .at(path.span)
+                    .hint("a file is read with `_read(\"name.csv\")`"),
+            ),
+            other => self.builder.table(other),
+        }
+    }
+
+    fn labels(&mut self, arguments: &[Argument], example: &str) -> Option<Vec<Name>> {
+        if let Some(bare) = arguments.iter().find(|argument| argument.label.is_none()) {
+            self.fail_verb(
+                Fault::error("this needs a column's name in front")
+                    .at(bare.value.span)
+                    .hint(format!("as in `{example}`")),
+            );
+        }
+        arguments.iter().map(|argument| argument.label.clone()).collect()
+    }
+
+    /// Arguments that must each be just a column's name.
+    fn plain_columns(&mut self, arguments: &[Argument]) -> Vec<Name> {
+        for label in arguments.iter().filter_map(|argument| argument.label.as_ref()) {
+            self.builder.report(Fault::error("this verb takes only the names of columns").at(label.span));
+        }
+        arguments.iter().filter_map(|argument| self.plain_column(&argument.value)).collect()
+    }
+
+    fn plain_column(&mut self, value: &Expression) -> Option<Name> {
+        if !matches!(value.kind, Kind::Name(_) | Kind::Column(_) | Kind::Text(_)) {
+            let fault = Fault::error("a column's name is needed here").at(value.span);
+            self.builder.report(
+                fault.hint("a name with spaces or signs, or one that is a number, goes in backticks"),
+            );
+            return None;
+        }
+        Some(self.whole_column(value))
+    }
+}
+
+/// Adds a column whose name gets `_2` if it is taken. In a table from a file, that is not yet known.
+pub fn add_apart(columns: &mut Columns, name: &str, ty: &Type) {
+    let free = names::unused(name, |name| columns.find(name).is_some_and(|column| column.is_certain));
+    let Some(taken) = columns.type_of(&free).cloned() else { return columns.set(&free, ty.clone()) };
+    columns.set(&free, taken.join(ty));
+    let next = names::unused(name, |name| columns.find(name).is_some_and(|column| column.is_certain));
+    let ty = columns.type_of(&next).unwrap_or(&Type::Never).join(ty);
+    columns.known.retain(|column| column.name != next);
+    columns.known.push(Column { name: next, ty, is_certain: false });
+}

@@ -1,0 +1,297 @@
+//! The list of table verbs, those that work on rows, and how arguments become columns.
+
+use std::collections::HashSet;
+
+use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::names::{self, Name};
+use tgn_runtime::plan::program::{Action, JoinKind, SortKey, Step};
+
+use super::changes::Changes;
+use crate::front::lowering::builder::Typed;
+use crate::front::lowering::tables::{columns_of, hidden, with_column};
+use crate::front::tablegen::Lowerer;
+use crate::front::tablegen::syntax::ast::{Argument, Expression, Kind};
+use crate::ir::Type;
+
+type Lower<'a> = fn(&mut Lowerer<'a>, &[Argument], Span);
+
+impl<'a> Lowerer<'a> {
+    const VERBS: &'a [(&'static str, Lower<'a>)] = &[
+        ("where", Self::filter),
+        ("derive", Self::derive),
+        ("select", Self::select),
+        ("group", Self::group),
+        ("sort", Self::sort),
+        ("head", |this, arguments, span| this.take(arguments, false, span)),
+        ("tail", |this, arguments, span| this.take(arguments, true, span)),
+        ("distinct", Self::distinct),
+        ("drop", Self::drop_columns),
+        ("rename", Self::rename),
+        ("join", |this, arguments, span| this.join(JoinKind::Inner, arguments, span)),
+        ("left_join", |this, arguments, span| this.join(JoinKind::Left, arguments, span)),
+        ("full_join", |this, arguments, span| this.join(JoinKind::Full, arguments, span)),
+        ("anti_join", |this, arguments, span| this.join(JoinKind::Anti, arguments, span)),
+        ("append", Self::append),
+        ("pivot", Self::pivot),
+        ("unpivot", Self::unpivot),
+        ("by", Self::misplaced_by),
+        ("describe", Self::describe),
+        ("format", Self::format),
+    ];
+
+    pub fn verb(&mut self, table: &Expression, name: &Name, arguments: &[Argument]) -> Typed {
+        let (table, by) = match &table.kind {
+            Kind::Verb(table, by, keys) if by.text == "by" => (&**table, Some((by, keys))),
+            _ => (table, None),
+        };
+        let table = self.expression(table);
+        let Some((_, lower)) = Self::VERBS.iter().find(|(known, _)| *known == name.text) else {
+            return self.builder.fail(self.unknown_verb(name));
+        };
+        if matches!(table.ty, Type::List(_)) && name.text == "append" {
+            return self.builder.fail(
+                Fault::error("`append` is for tables, and this is a list")
+                    .at(name.span)
+                    .hint("a comma appends to a list: `xs = xs, 3`"),
+            );
+        }
+        let table = self.builder.table(table).at(name.span);
+        self.within_verb(table, |this| {
+            this.scope().changes = Changes::of_arguments(arguments, this.outline);
+            if let Some((by, keys)) = by {
+                this.require_some(keys, "by(region)", by.span);
+                this.scope().by =
+                    this.key_columns(keys).into_iter().map(|key| this.set_aside(key, arguments)).collect();
+                if !matches!(name.text.as_str(), "derive" | "select" | "where" | "head" | "tail") {
+                    this.misplaced_by(&[], by.span);
+                }
+            }
+            lower(this, arguments, name.span);
+            this.change_table(|this, table| this.builder.drop_hidden(table));
+        })
+    }
+
+    fn misplaced_by(&mut self, _: &[Argument], span: Span) {
+        let fault =
+            Fault::error("`by` must come just before `derive`, `select`, `where`, `head` or `tail`").at(span);
+        self.builder.report(fault.hint(
+            "sort before it, as in `sort(-x).by(g).head(3)`; for one row per group, use `group(g, …)`",
+        ));
+    }
+
+    fn unknown_verb(&self, name: &Name) -> Fault {
+        let meant = match names::loosely(&name.text).as_str() {
+            "filter" | "query" => "where",
+            "mutate" | "assign" | "withcolumns" => "derive",
+            "groupby" | "summarise" | "summarize" | "agg" => "group",
+            "orderby" | "arrange" | "sortvalues" | "sortby" => "sort",
+            "merge" | "innerjoin" => "join",
+            "unique" | "dropduplicates" => "distinct",
+            "melt" => "unpivot",
+            "union" | "concat" => "append",
+            "limit" | "take" | "top" => "head",
+            other => other,
+        }
+        .to_owned();
+        let function = format!("_{}", name.text);
+        let hint = match self.is_builtin_function(&function) {
+            true => format!("this is a function, so the value goes inside: `{function}(x)`"),
+            false => names::suggestion(&meant, Self::VERBS.iter().map(|(known, _)| *known), "verbs"),
+        };
+        Fault::error(format!("there is no verb `{}`", name.text)).at(name.span).hint(hint)
+    }
+
+    fn filter(&mut self, arguments: &[Argument], span: Span) {
+        let Some([test]) = self.bind("where", ["test"], arguments, span) else { return };
+        let test = self.formula(test, Self::condition);
+        self.change_table(|this, table| this.builder.filter(table, test));
+    }
+
+    fn derive(&mut self, arguments: &[Argument], span: Span) {
+        self.require_some(arguments, "derive(total: price * quantity)", span);
+        for Argument { label, value } in arguments {
+            match label {
+                Some(label) => self.define(&label.text, value, Self::cell),
+                None => self.builder.report(
+                    Fault::error("a derived column needs a name")
+                        .at(value.span)
+                        .hint("write it in front: `total: price * quantity`"),
+                ),
+            }
+        }
+    }
+
+    /// Every argument sees the input's columns, so `select(a: b, b: a)` swaps two.
+    fn select(&mut self, arguments: &[Argument], span: Span) {
+        self.require_some(arguments, "select(name, total: price * quantity)", span);
+        let mut kept = Vec::new();
+        for (argument, name) in arguments.iter().zip(self.result_names(arguments)) {
+            let column = self.argument_column(argument);
+            self.scope()
+                .aliases
+                .extend(argument.label.as_ref().map(|label| (label.text.clone(), column.clone())));
+            kept.push((name, column));
+        }
+        self.change_table(|this, table| this.builder.keep(table, kept));
+    }
+
+    fn sort(&mut self, arguments: &[Argument], span: Span) {
+        self.require_some(arguments, "sort(name, -total)", span);
+        let key = |Argument { label, value }: &Argument| {
+            if let Some(label) = label {
+                self.builder.report(
+                    Fault::error("a sort key has no name")
+                        .at(label.span)
+                        .hint("a minus sorts downwards: `sort(-total)`"),
+                );
+            }
+            let (key, descending) =
+                if let Kind::Negate(inner) = &value.kind { (&**inner, true) } else { (value, false) };
+            self.refuse_constant(key);
+            SortKey { column: self.whole_column(key), descending }
+        };
+        let keys = arguments.iter().map(key).collect();
+        self.same_columns(Step::Sort { keys }, &[]);
+    }
+
+    fn take(&mut self, arguments: &[Argument], from_end: bool, span: Span) {
+        let Some([count]) = self.bind(if from_end { "tail" } else { "head" }, ["n"], arguments, span) else {
+            return;
+        };
+        let (count, keys) = (self.outside_verb(|this| this.number(count)), self.scope().by.clone());
+        self.same_columns(Step::Take { keys, from_end }, &[count]);
+    }
+
+    fn distinct(&mut self, arguments: &[Argument], _: Span) {
+        let keys = self.key_columns(arguments);
+        self.same_columns(Step::Distinct { keys }, &[]);
+    }
+
+    pub fn key_columns(&mut self, arguments: &[Argument]) -> Vec<Name> {
+        arguments.iter().map(|argument| self.key_column(argument)).collect()
+    }
+
+    /// A label shows that a constant is meant.
+    pub fn key_column(&mut self, argument: &Argument) -> Name {
+        if argument.label.is_none() {
+            self.refuse_constant(&argument.value);
+        }
+        self.argument_column(argument)
+    }
+
+    /// A string gets its own error, from `whole_column`.
+    fn refuse_constant(&mut self, key: &Expression) {
+        if key.is_constant() && !matches!(key.kind, Kind::Text(_)) {
+            self.builder.report(constant_key(key));
+        }
+    }
+
+    /// The groups of a `by` stay as they are, even if the verb goes on to replace one of their keys.
+    fn set_aside(&mut self, key: Name, arguments: &[Argument]) -> Name {
+        let mut labels = arguments.iter().filter_map(|argument| argument.label.as_ref());
+        if !labels.any(|label| names::loosely(&label.text) == names::loosely(&key.text)) {
+            return key;
+        }
+        let copy = hidden("key", key.span);
+        self.change_table(|this, table| {
+            let ty = this.builder.column_type(&columns_of(&table), &key);
+            let columns = with_column(&table, &copy.text, ty);
+            this.builder.act(table, Action::Copy { name: copy.text.clone(), from: key }, columns)
+        });
+        copy
+    }
+
+    /// Applies a step that leaves the columns as they are.
+    pub fn same_columns(&mut self, step: Step, arguments: &[Typed]) {
+        self.change_table(|this, table| {
+            let columns = (*columns_of(&table)).clone();
+            this.builder.step(table, step, arguments, columns)
+        });
+    }
+
+    /// Reports an error after which the table's columns are not known.
+    pub fn fail_verb(&mut self, fault: Fault) {
+        self.scope().table = self.builder.fail(fault);
+    }
+
+    pub fn require_some(&mut self, arguments: &[Argument], example: &str, span: Span) {
+        if arguments.is_empty() {
+            self.builder.report(
+                Fault::error("this verb needs at least one argument")
+                    .at(span)
+                    .hint(format!("as in `{example}`")),
+            );
+        }
+    }
+
+    /// The names of the columns that the arguments make. One with no label is named by its own text.
+    pub fn result_names(&mut self, arguments: &[Argument]) -> Vec<String> {
+        let mut seen = HashSet::new();
+        let name_of = |Argument { label, value }: &Argument| {
+            let name = match (label, &value.kind) {
+                (Some(name), _) | (None, Kind::Name(name) | Kind::Column(name)) => name.clone(),
+                _ => Name { text: self.source[value.span.range()].to_owned(), span: value.span },
+            };
+            if !seen.insert(name.text.clone()) {
+                let fault = Fault::error(format!("the result would have two columns named `{}`", name.text))
+                    .at(name.span);
+                self.builder.report(fault.hint("give one another name, as in `other: …`"));
+            }
+            name.text
+        };
+        arguments.iter().map(name_of).collect()
+    }
+
+    /// The column that holds an argument's value.
+    pub fn argument_column(&mut self, argument: &Argument) -> Name {
+        if argument.label.is_some() {
+            self.computed_column(&argument.value, Self::cell)
+        } else {
+            self.whole_column(&argument.value)
+        }
+    }
+
+    /// A name that is a whole argument is always a column. Anything else is computed into one.
+    pub fn whole_column(&mut self, value: &Expression) -> Name {
+        match &value.kind {
+            Kind::Name(name) | Kind::Column(name)
+                if !name.text.starts_with('$') || matches!(value.kind, Kind::Column(_)) =>
+            {
+                let columns = columns_of(&self.scope().table);
+                self.builder.column_type(&columns, name);
+                name.clone()
+            }
+            Kind::Text(text) => {
+                let fault = Fault::error("this is a string, where a column is needed").at(value.span);
+                self.builder.report(
+                    fault.hint(format!("write the name without quotes, in backticks if need be: `{text}`")),
+                );
+                self.computed_column(value, Self::cell)
+            }
+            _ => self.computed_column(value, Self::cell),
+        }
+    }
+
+    pub fn computed_column(
+        &mut self,
+        value: &Expression,
+        lower: fn(&mut Self, &Expression) -> Typed,
+    ) -> Name {
+        let name = hidden("value", value.span);
+        self.define(&name.text, value, lower);
+        name
+    }
+
+    fn define(&mut self, name: &str, value: &Expression, lower: fn(&mut Self, &Expression) -> Typed) {
+        let formula = self.formula(value, lower);
+        self.change_table(|this, table| this.builder.define(table, name, formula));
+    }
+}
+
+pub fn constant_key(key: &Expression) -> Fault {
+    let hint = match &key.kind {
+        Kind::Text(text) => format!("write the name without quotes, in backticks if need be: `{text}`"),
+        _ => "a column is given by its name, which cannot be a number or come from a parameter".to_owned(),
+    };
+    Fault::error("this is the same for every row, where a column is needed").at(key.span).hint(hint)
+}

@@ -1,0 +1,7 @@
+//! The passes that run on every program, optimised or not.
+
+pub mod dead_functions;
+pub mod globals;
+pub mod overflow;
+pub mod reference_counts;
+pub mod simplify;

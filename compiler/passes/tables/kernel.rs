@@ -1,0 +1,195 @@
+//! Gathers one run of row verbs into a step, and works out where each formula's columns come from.
+
+use std::collections::HashMap;
+
+use tgn_runtime::base::names::{self, Name};
+use tgn_runtime::column::HIDDEN;
+use tgn_runtime::plan::program::{Action, Formula, Rows, View};
+
+use super::{row_loop, vectorise};
+use crate::ir::analysis::call_graph::Effects;
+use crate::ir::{self, FunctionId, Instruction, Module, Operand, Operation, RowVerb, Type};
+
+#[derive(Default)]
+pub struct Kernel {
+    pub rows: Rows,
+    /// The values that the formulas take from the function around the verbs.
+    pub captured: Vec<(Operand, Type)>,
+    pub parts: Vec<Part>,
+    /// The columns that formulas have defined so far. Any other name is looked up when the step runs.
+    defined: HashMap<String, usize>,
+    /// Reads that are still good, because no verb has moved a column since.
+    inputs: Vec<(String, View, usize)>,
+    is_closed: bool,
+}
+
+/// A formula, with its arguments and its columns found.
+pub struct Part {
+    pub function: FunctionId,
+    pub captured: Vec<usize>,
+    sources: Vec<(String, View, Source)>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Source {
+    Input(usize),
+    Formula(usize),
+}
+
+impl Part {
+    pub fn source(&self, column: &str, view: View) -> Source {
+        self.sources
+            .iter()
+            .find(|known| known.0 == column && known.1 == view)
+            .expect("every read was resolved")
+            .2
+    }
+}
+
+impl Kernel {
+    /// Takes the next verb into this loop, or says that it must start another.
+    pub fn add(
+        &mut self,
+        module: &Module,
+        effects: &HashMap<usize, Effects>,
+        instruction: &Instruction,
+    ) -> bool {
+        let Operation::RowVerb(verb) = &instruction.operation else { unreachable!("a run holds only verbs") };
+        let (id, name) = match &**verb {
+            RowVerb::Plain(action) => {
+                self.follow(action);
+                return true;
+            }
+            RowVerb::Filter(id) => (*id, None),
+            RowVerb::Define(name, id) => (*id, Some(name)),
+        };
+        if self.is_closed {
+            return false;
+        }
+        let (function, index) = (&module.functions[id], self.parts.len());
+        let mut part = Part { function: id, captured: Vec::new(), sources: Vec::new() };
+        for (&operand, &parameter) in instruction.operands[1..].iter().zip(&function.parameters) {
+            let capture = (operand, function.locals[parameter].clone());
+            part.captured.push(
+                self.captured.iter().position(|known| *known == capture).unwrap_or(self.captured.len()),
+            );
+            self.captured
+                .extend(part.captured.last().filter(|&&place| place == self.captured.len()).map(|_| capture));
+        }
+        let (is_filter, is_number) = (name.is_none(), function.result.is_number());
+        let (inputs, uses) = Default::default();
+        let mut formula =
+            Formula { is_filter, is_early: false, is_number, inputs, uses, span: function.span };
+        for instruction in function.instructions() {
+            let Operation::Column(column, view) = &instruction.operation else { continue };
+            let source = self.source(Name { text: column.clone(), span: instruction.span }, *view);
+            match source {
+                Source::Input(input) => formula.inputs.push(input),
+                Source::Formula(used) => formula.uses.push(used),
+            }
+            part.sources.push((column.clone(), *view, source));
+        }
+        if let Some(name) = name {
+            self.rows.actions.push(Action::Define { name: name.clone(), formula: index });
+            self.inputs.retain(|(read, ..)| names::loosely(read) != names::loosely(name));
+            self.defined.insert(name.clone(), index);
+        }
+        self.rows.is_ordered |= effects[&id].is_ordered;
+        self.rows.globals.extend(&effects[&id].reads_globals);
+        self.rows.formulas.push(formula);
+        self.parts.push(part);
+        true
+    }
+
+    fn source(&mut self, column: Name, view: View) -> Source {
+        if let Some(&formula) = self.defined.get(&column.text) {
+            return Source::Formula(formula);
+        }
+        if let Some((.., input)) =
+            self.inputs.iter().find(|(name, known, _)| *name == column.text && *known == view)
+        {
+            return Source::Input(*input);
+        }
+        let input = self.rows.inputs.len();
+        self.rows.inputs.push(view);
+        self.inputs.push((column.text.clone(), view, input));
+        self.rows.actions.push(Action::Read { column, input });
+        Source::Input(input)
+    }
+
+    /// Keeps track of which names stand for formulas, as the runtime will when it replays the action.
+    fn follow(&mut self, action: &Action) {
+        match action {
+            Action::Variable(_) | Action::Read { .. } | Action::Define { .. } => {}
+            Action::Copy { name, from } | Action::CopyAsText { name, from } => {
+                match self.defined.get(&from.text) {
+                    Some(&formula) => drop(self.defined.insert(name.clone(), formula)),
+                    None => drop(self.defined.remove(name)),
+                }
+            }
+            // Only the real columns tell what the name will stand for.
+            Action::Fallback { .. } => self.is_closed = true,
+            Action::Keep(kept) => {
+                let still_defined =
+                    |(name, from): &(String, Name)| Some((name.clone(), *self.defined.get(&from.text)?));
+                self.defined = kept.iter().filter_map(still_defined).collect();
+            }
+            Action::Drop(dropped) => dropped.iter().for_each(|name| _ = self.defined.remove(&name.text)),
+            Action::Rename(pairs) => {
+                let moved: Vec<_> = pairs
+                    .iter()
+                    .filter_map(|(new, old)| Some((new.text.clone(), self.defined.remove(&old.text)?)))
+                    .collect();
+                self.defined.extend(moved);
+            }
+            Action::DropHidden => self.defined.retain(|name, _| !name.starts_with(HIDDEN)),
+        }
+        if !matches!(action, Action::Variable(_)) {
+            self.inputs.clear();
+        }
+        self.rows.actions.push(action.clone());
+    }
+
+    /// Adds the loop to the module, and gives the step that runs it.
+    pub fn finish(mut self, module: &mut Module, vectorise: bool) -> Rows {
+        self.rows.globals.sort_unstable();
+        self.rows.globals.dedup();
+        if self.rows.is_ordered {
+            // It runs on the program's own frame, and sees the globals there.
+            self.rows.globals.clear();
+        }
+        if !self.parts.is_empty() {
+            let order = self.schedule();
+            let function = row_loop::build(&self, module, &order);
+            self.rows.kernel = Some(module.kernels.len());
+            module.kernels.push(ir::Kernel::Scalar(module.functions.len()));
+            module.functions.push(function);
+            if let Some(lanes) = vectorise::of(&self, module).filter(|_| vectorise) {
+                self.rows.vector_kernel = Some(module.kernels.len());
+                module.kernels.push(ir::Kernel::Vector(lanes));
+            }
+        }
+        self.rows
+    }
+
+    /// Filters go first, each after what it uses, so that a dropped row costs as little as it can.
+    fn schedule(&mut self) -> Vec<usize> {
+        let formulas = &mut self.rows.formulas;
+        // For each formula, the first filter that needs it.
+        let mut deadlines: Vec<usize> = (0..formulas.len())
+            .map(|index| if formulas[index].is_filter { index } else { usize::MAX })
+            .collect();
+        for index in (0..formulas.len()).rev() {
+            formulas[index]
+                .uses
+                .iter()
+                .for_each(|&used| deadlines[used] = deadlines[used].min(deadlines[index]));
+            formulas[index].is_early = deadlines[index] != usize::MAX;
+        }
+        let mut order: Vec<usize> = (0..formulas.len()).collect();
+        if !self.rows.is_ordered {
+            order.sort_by_key(|&index| deadlines[index]);
+        }
+        order
+    }
+}

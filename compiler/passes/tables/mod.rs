@@ -1,0 +1,6 @@
+//! The passes that turn row verbs into the steps of a plan, and their formulas into loops.
+
+pub mod fuse;
+pub mod kernel;
+pub mod row_loop;
+pub mod vectorise;
