@@ -259,8 +259,8 @@ mod tests {
         let is_near = |found: Result<f64, Failure>, wanted: f64| (found.unwrap() / wanted - 1.0).abs() < 1e-9;
         assert_eq!(solve(|x| 40.0 * x - 320.0, 250.0, 10.0, None).unwrap(), 14.25);
         assert!(is_near(solve(|x| x * x - 2.0, 0.0, 0.0, None), 2f64.sqrt()));
-        assert!(is_near(solve(f64::exp, 1e200, 1.0, None), 1e200f64.ln()));
-        assert!(is_near(solve(f64::ln, -30.0, 5.0, None), (-30f64).exp()));
+        assert!(is_near(solve(libm::exp, 1e200, 1.0, None), libm::log(1e200)));
+        assert!(is_near(solve(libm::log, -30.0, 5.0, None), libm::exp(-30.0)));
         assert!(is_near(solve(|x| 1.0 / x, -4.0, 3.0, None), -0.25));
         assert!(is_near(solve(|x| 100.0 / x, 8.0, 0.0, None), 12.5));
         assert!(is_near(solve(|x| x * x * x, -1e15, 0.5, None), -1e5));
@@ -283,6 +283,6 @@ mod tests {
             Err(Failure::NoSolution(Point { y: 1.0, .. }))
         ));
         assert!(solve(|x| 1.0 / x, 0.0, 1.0, None).is_err());
-        assert!(matches!(solve(f64::ln, 0.0, 1.0, Some((-1.0, 2.0))), Err(Failure::Failed(_))));
+        assert!(matches!(solve(libm::log, 0.0, 1.0, Some((-1.0, 2.0))), Err(Failure::Failed(_))));
     }
 }

@@ -18,7 +18,7 @@ functions! {
             Err(Fault::error("a loan cannot be paid off in 0 periods"))?;
         }
         // Going through logarithms keeps the digits of a small rate, which 1 + rate would lose.
-        finite(if rate == 0.0 { -present / periods } else { present * rate / (-periods * rate.ln_1p()).exp_m1() })?
+        finite(if rate == 0.0 { -present / periods } else { present * rate / libm::expm1(-periods * libm::log1p(rate)) })?
     }
 
     /// The net present value of flows a period apart, the first of them one period from now.
@@ -62,7 +62,7 @@ fn internal_rate(flows: &[f64]) -> Outcome<f64> {
     let (mut near, mut far) = (0.0f64, 0.001f64);
     while far < 50.0 {
         for direction in [1.0, -1.0] {
-            let [inner, outer] = [near, far].map(|distance| START * (direction * distance).exp());
+            let [inner, outer] = [near, far].map(|distance| START * libm::exp(direction * distance));
             if has_crossed(outer) {
                 // Later decimals are only the noise of subtracting one.
                 return Ok(number::round(bisect(inner, outer, has_crossed) - 1.0, 14));

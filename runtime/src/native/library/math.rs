@@ -1,4 +1,7 @@
 //! Mathematical functions. Each gives empty for empty.
+//!
+//! They come from the `libm` crate, which gives the same digits everywhere. The methods of `f64` call the C
+//! library, which picks its code by the processor. `clippy.toml` forbids those.
 
 use crate::base::fault::{Fault, Outcome};
 use crate::native::abi::functions;
@@ -37,33 +40,33 @@ functions! {
         } else if x < 0.0 && power.fract() != 0.0 {
             Err(outside("a negative number has only whole powers", power))?
         } else {
-            finite(x.powf(power))?
+            finite(libm::pow(x, power))?
         }
     }
 
     /// e to the power `x`.
-    Pure fn exp(x: f64) -> f64 { unless_empty(x, f64::exp)? }
+    Pure fn exp(x: f64) -> f64 { unless_empty(x, libm::exp)? }
 
     /// The natural logarithm.
-    Pure fn log(x: f64) -> f64 { logarithm(x, f64::ln)? }
+    Pure fn log(x: f64) -> f64 { logarithm(x, libm::log)? }
 
     /// The logarithm to base 10.
-    Pure fn log10(x: f64) -> f64 { logarithm(x, f64::log10)? }
+    Pure fn log10(x: f64) -> f64 { logarithm(x, libm::log10)? }
 
     /// The sine of an angle in radians.
-    Pure fn sin(x: f64) -> f64 { unless_empty(x, f64::sin)? }
+    Pure fn sin(x: f64) -> f64 { unless_empty(x, libm::sin)? }
 
     /// The cosine of an angle in radians.
-    Pure fn cos(x: f64) -> f64 { unless_empty(x, f64::cos)? }
+    Pure fn cos(x: f64) -> f64 { unless_empty(x, libm::cos)? }
 
     /// The tangent of an angle in radians.
-    Pure fn tan(x: f64) -> f64 { unless_empty(x, f64::tan)? }
+    Pure fn tan(x: f64) -> f64 { unless_empty(x, libm::tan)? }
 
     /// The number π. It needs no parentheses.
     Pure fn pi() -> f64 { std::f64::consts::PI }
 }
 
-/// A C library need not keep the payload that marks a NaN as empty.
+/// A math function need not keep the payload that marks a NaN as empty.
 #[inline]
 fn unless_empty(x: f64, function: fn(f64) -> f64) -> Outcome<f64> {
     if number::is_empty(x) { Ok(x) } else { finite(function(x)) }

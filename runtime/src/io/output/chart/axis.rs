@@ -22,7 +22,7 @@ impl Axis {
         }
         let is_whole = numbers.iter().all(|number| number.fract() == 0.0);
         let rough = (high / 7.0 - low / 7.0).max(if is_whole { 1.0 } else { 1e-300 });
-        let power = rough.log10().floor() as i32;
+        let power = libm::log10(rough).floor() as i32;
         let (digit, power) = [1, 2, 5]
             .into_iter()
             .find(|&digit| scaled(digit, power) >= rough)

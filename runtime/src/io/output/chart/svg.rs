@@ -162,7 +162,7 @@ fn bars(plot: &Plot, up: &Axis, to: Sink) -> Outcome {
     let width = (group * 0.8 / plot.series.len() as f64).min(80.0);
     let margin = (group - width * plot.series.len() as f64) / 2.0;
     // Thin bars need more decimals, or they would round away.
-    let decimals = (1.0 - width.log10().floor()).max(1.0) as usize;
+    let decimals = (1.0 - libm::log10(width).floor()).max(1.0) as usize;
     for (index, series) in plot.series.iter().enumerate() {
         to(&format!("<g fill=\"{}\">\n", colour(index)))?;
         for (row, value) in series.values.iter().enumerate() {
