@@ -1,18 +1,20 @@
 //! What surrounds a program's functions: the guard that errors jump to, the table of contents that the
 //! runtime starts from, and an executable's `main`.
 
+use std::mem::offset_of;
+
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Function, InstBuilder, Value};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module};
-use tgn_runtime::host::START_SYMBOL;
+use tgn_runtime::host::{Image, START_SYMBOL};
 use tgn_runtime::native::frame;
 
 use super::signature::{POINTER, signature};
 use super::{Generation, Unit, vector};
 use crate::ir;
 
-/// Lays out a `tgn_runtime::host::Image`. Addresses are left as relocations, for the JIT or the linker.
+/// Lays out an [`Image`]. Addresses are left as relocations, for the JIT or the linker.
 pub fn define_image(unit: &mut Unit, program: &ir::Module) -> Generation<DataId> {
     let guard = define_guard(unit)?;
     let define_kernel = |(number, kernel): (usize, &ir::Kernel)| match kernel {
@@ -22,8 +24,12 @@ pub fn define_image(unit: &mut Unit, program: &ir::Module) -> Generation<DataId>
     let kernels = program.kernels.iter().enumerate().map(define_kernel).collect::<Generation<Vec<_>>>()?;
     let (module, functions) = (&mut *unit.symbols.module, &unit.symbols.functions);
     let encoded = postcard::to_stdvec(&program.program).expect("a program is plain data");
-    let mut words = vec![0; 5 + program.kernels.len()];
-    (words[1], words[4]) = (encoded.len() as u64, program.kernels.len() as u64);
+    let mut bytes = vec![0; Image::kernel_offset(kernels.len())];
+    for (offset, count) in
+        [(offset_of!(Image, program_length), encoded.len()), (offset_of!(Image, kernel_count), kernels.len())]
+    {
+        bytes[offset..][..size_of::<usize>()].copy_from_slice(&count.to_le_bytes());
+    }
 
     let mut description = DataDescription::new();
     description.define(encoded.into());
@@ -31,14 +37,15 @@ pub fn define_image(unit: &mut Unit, program: &ir::Module) -> Generation<DataId>
     module.define_data(encoded, &description)?;
 
     description.clear();
-    description.define(words.iter().flat_map(|word| word.to_le_bytes()).collect());
+    description.define(bytes.into());
     // Data is aligned to one byte unless told otherwise.
-    description.set_align(8);
+    description.set_align(align_of::<Image>() as u64);
     let encoded = module.declare_data_in_data(encoded, &mut description);
-    description.write_data_addr(0, encoded, 0);
-    for (word, function) in [(2, guard), (3, functions[ir::MAIN])].into_iter().chain((5..).zip(kernels)) {
+    description.write_data_addr(offset_of!(Image, program) as u32, encoded, 0);
+    let entries = [(offset_of!(Image, guard), guard), (offset_of!(Image, main), functions[ir::MAIN])];
+    for (offset, function) in entries.into_iter().chain((0..).map(Image::kernel_offset).zip(kernels)) {
         let function = module.declare_func_in_data(function, &mut description);
-        description.write_function_addr(8 * word, function);
+        description.write_function_addr(offset as u32, function);
     }
     let image = module.declare_data("image", Linkage::Local, false, false)?;
     module.define_data(image, &description)?;

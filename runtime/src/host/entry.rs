@@ -10,16 +10,25 @@ use crate::native::Frame;
 use crate::native::frame::{Entry, Guard};
 use crate::plan::program::Program;
 
-/// The table of contents that the compiler puts in a program's data. Every field is one word.
+/// The table of contents that the compiler puts in a program's data. The compiler takes the layout from this
+/// type, with `offset_of!`.
 #[repr(C)]
 pub struct Image {
-    program: *const u8,
-    program_length: usize,
-    guard: Guard,
-    main: Entry,
-    kernel_count: usize,
+    /// The [`Program`], encoded.
+    pub program: *const u8,
+    pub program_length: usize,
+    pub guard: Guard,
+    pub main: Entry,
+    pub kernel_count: usize,
     /// The kernels follow.
-    kernels: [Entry; 0],
+    pub kernels: [Entry; 0],
+}
+
+impl Image {
+    /// Where the kernel with this number lies. An image with that many kernels ends there.
+    pub const fn kernel_offset(number: usize) -> usize {
+        std::mem::offset_of!(Image, kernels) + number * size_of::<Entry>()
+    }
 }
 
 /// The symbol that an executable's generated `main` calls.
