@@ -91,6 +91,11 @@ impl ColumnBuilder {
 
     /// Replaces a cell with a computed value.
     pub fn set(&mut self, row: usize, datum: Datum) {
+        if let Datum::Text(text) | Datum::Cell(text, _) = datum
+            && text.len() > Slot::INLINE.max(self.bytes.capacity() - self.bytes.len())
+        {
+            self.compact(text.len());
+        }
         match self.as_plain_number(datum) {
             Some(number) => self.numbers[row] = number,
             None => self.slots[row] = self.encode(datum),
@@ -126,6 +131,16 @@ impl ColumnBuilder {
             false => Data::Numbers(self.numbers),
         };
         Column::new(data, Origins::Runs(self.runs))
+    }
+
+    /// Moves the long text to a new buffer, without that of the cells that were replaced. It leaves room for
+    /// `more` bytes and for as many again as it has looked at, so that it is seldom needed.
+    fn compact(&mut self, more: usize) {
+        let old = take(&mut self.bytes);
+        for slot in self.slots.iter_mut().filter(|slot| slot.inline_length().is_none()) {
+            *slot = Slot::encode(slot.decode(&old), &mut self.bytes);
+        }
+        self.bytes.reserve(more + self.bytes.len() + self.slots.len());
     }
 
     fn extend_origins(&mut self, first: usize, column: &Column) {

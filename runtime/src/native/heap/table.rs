@@ -14,6 +14,7 @@ pub struct Table {
     form: RefCell<Form>,
     /// Columns as held by the plan, remembered here to spare a lock on each access.
     held: RefCell<Option<Batch>>,
+    /// The columns that the program has taken as lists, by their indexes.
     lists: RefCell<Vec<(usize, Value)>>,
     tried_likely_columns: OnceCell<()>,
 }
@@ -61,6 +62,26 @@ impl Table {
         };
         *form = Form::Plan(node.clone());
         node
+    }
+
+    /// Adds a row, which has a single value for each column.
+    ///
+    /// The columns that were taken as lists grow too, so that a loop which appends a row and then looks into
+    /// a column does not make the list anew on each turn. A list that the program still holds must not change.
+    pub fn append_row(table: &mut Value, context: Context, cells: &[Value]) -> Outcome {
+        let mut lists = table.get_unique::<Table>().map(|table| table.lists.take()).unwrap_or_default();
+        let columns = Table::edit(table, context)?;
+        for (column, cell) in columns.iter_mut().zip(cells) {
+            column.extend_with_values(std::slice::from_ref(cell));
+        }
+        lists.retain(|(_, list)| list.is_unique());
+        for (index, list) in &mut lists {
+            let (column, row) = (&columns[*index], list.items().len());
+            list.make_unique::<List>()
+                .push(Value::from_cell(column.cells().get(row), || column.origin(row))?)?;
+        }
+        table.expect::<Table>().lists.replace(lists);
+        Ok(())
     }
 
     /// The table's columns, to change in place. They are copied first if the table is shared.

@@ -102,9 +102,7 @@ fn append_row(frame: &Frame, mut table: Value, row: &Value) -> Outcome<Value> {
         return Err(wrong_width(cells.len(), schema.names()));
     }
     check_cells(cells)?;
-    for (column, cell) in Table::edit(&mut table, frame.context())?.iter_mut().zip(cells) {
-        column.extend_with_values(std::slice::from_ref(cell));
-    }
+    Table::append_row(&mut table, frame.context(), cells)?;
     Ok(table)
 }
 
