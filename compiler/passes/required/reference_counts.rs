@@ -95,9 +95,12 @@ impl Counter {
             .iter()
             .enumerate()
             .filter_map(|(index, operand)| Some((index, operand.local()?)));
+        // A copy to a local that holds no reference, as from `Any` to `Number`, has none to take over.
+        let only_looks = matches!(instruction.operation, Operation::Copy)
+            && instruction.target.is_some_and(|target| !self.is_counted[target]);
         let (consumed, lent): (Vec<_>, Vec<_>) = locals
             .filter(|&(_, local)| self.is_counted[local])
-            .partition(|&(index, _)| instruction.operation.consumes(index));
+            .partition(|&(index, _)| instruction.operation.consumes(index) && !only_looks);
         for (_, local) in lent {
             if self.owns(local) && live.insert(local) {
                 after.push(count(Operation::Release, local));
