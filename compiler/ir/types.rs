@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use tgn_runtime::base::names::Name;
+use tgn_runtime::base::names::{self, Name};
 use tgn_runtime::native::sheet::Axis;
 
 /// `Bool` and `Int` are bare machine values. Every other type is one of the runtime's words, so making
@@ -155,7 +155,49 @@ impl Columns {
         self.known.iter().find(|column| column.name == name)
     }
 
-    /// The type of the column, unless it is certain that there is none.
+    /// The type of the column that a program means by this name, unless it is certain that there is none.
+    /// Where no column is spelt exactly so, the name finds one that is spelt nearly so.
+    pub fn type_meant_by(&self, name: &str) -> Option<Type> {
+        match self.find(name) {
+            Some(column) if column.is_certain => Some(column.ty.clone()),
+            _ => {
+                let types = self.alike(name).map(|column| &column.ty).chain(self.type_of(name));
+                types.cloned().reduce(|ty, more| ty.join(&more))
+            }
+        }
+    }
+
+    /// The known columns that are spelt exactly or nearly so.
+    pub fn alike(&self, name: &str) -> impl Iterator<Item = &Column> {
+        self.known.iter().filter(move |column| names::are_alike(&column.name, name))
+    }
+
+    /// The place among the known columns of the one that a program means by this name, if that can be told.
+    pub fn place_meant_by(&self, name: &str) -> Option<usize> {
+        let spelling = match self.alike(name).collect::<Vec<_>>()[..] {
+            [only] if self.others.is_none() => &only.name,
+            _ => name,
+        };
+        self.names().position(|known| known == spelling)
+    }
+
+    /// Notes that the columns which this name may mean, but need not, may be gone.
+    pub fn doubt(&mut self, name: &str) {
+        if !self.find(name).is_some_and(|column| column.is_certain) {
+            let alike = self.known.iter_mut().filter(|column| names::are_alike(&column.name, name));
+            alike.for_each(|column| column.is_certain = false);
+        }
+    }
+
+    /// Takes out the columns that a program means by these names.
+    pub fn remove<'n>(&mut self, names: impl Iterator<Item = &'n Name> + Clone) {
+        let places: Vec<usize> = names.clone().filter_map(|name| self.place_meant_by(&name.text)).collect();
+        names.for_each(|name| self.doubt(&name.text));
+        let known = std::mem::take(&mut self.known).into_iter().enumerate();
+        self.known = known.filter(|(place, _)| !places.contains(place)).map(|(_, column)| column).collect();
+    }
+
+    /// The type of the column with exactly this name, unless it is certain that there is none.
     pub fn type_of(&self, name: &str) -> Option<&Type> {
         self.find(name).map(|column| &column.ty).or(self.others.as_ref().map(|others| &others.ty))
     }

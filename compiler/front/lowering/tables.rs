@@ -65,13 +65,13 @@ impl Builder {
 
     /// A column's type. If the column must come from a file, that is noted, to find and check its header.
     pub fn column_type(&mut self, columns: &Columns, name: &Name) -> Type {
-        if let Some(wanted) = self.wanted_of(columns).filter(|_| columns.find(&name.text).is_none())
+        if let Some(wanted) = self.wanted_of(columns).filter(|_| columns.alike(&name.text).next().is_none())
             && wanted.columns.iter().all(|known| known.text != name.text)
         {
             wanted.columns.push(name.clone());
         }
         let unknown = || Schema::unknown(&name.text, columns.names()).at(name.span);
-        columns.type_of(&name.text).cloned().unwrap_or_else(|| self.fail(unknown()).ty)
+        columns.type_meant_by(&name.text).unwrap_or_else(|| self.fail(unknown()).ty)
     }
 
     /// Makes sure, now or when the columns are known, that a name taken as a variable is no column too.
@@ -183,6 +183,16 @@ impl Builder {
         }
         let columns = with_column(&table, name, formula.ty);
         self.row_verb(table, RowVerb::Define(name.to_owned(), formula.id), formula.captured, columns)
+    }
+
+    /// The columns that a formula computes with, as it spells them. One that only gives a column has none.
+    pub fn columns_read(&self, formula: &Formula) -> Vec<Name> {
+        let instructions = self.module.functions[formula.id].instructions();
+        let read = instructions.filter_map(|instruction| match &instruction.operation {
+            Operation::Column(text, _) => Some(Name { text: text.clone(), span: instruction.span }),
+            _ => None,
+        });
+        if self.only_column(formula.id).is_some() { Vec::new() } else { read.collect() }
     }
 
     /// The column that a formula gives, if it does nothing else. Such a formula needs no code.

@@ -20,6 +20,7 @@ pub struct Kernel {
     defined: HashMap<String, usize>,
     /// Reads that are still good, because no verb has moved a column since.
     inputs: Vec<(String, View, usize)>,
+    /// Whether only the real columns can tell what some name stands for, so that no formula may follow.
     is_closed: bool,
 }
 
@@ -63,10 +64,11 @@ impl Kernel {
             RowVerb::Filter(id) => (*id, None),
             RowVerb::Define(name, id) => (*id, Some(name)),
         };
-        if self.is_closed {
+        let (function, index) = (&module.functions[id], self.parts.len());
+        let is_doubtful = |found: &Instruction| matches!(&found.operation, Operation::Column(name, _) if self.may_mean_formula(name));
+        if self.is_closed || function.instructions().any(is_doubtful) {
             return false;
         }
-        let (function, index) = (&module.functions[id], self.parts.len());
         let mut part = Part { function: id, captured: Vec::new(), sources: Vec::new() };
         for (&operand, &parameter) in instruction.operands[1..].iter().zip(&function.parameters) {
             let capture = (operand, function.locals[parameter].clone());
@@ -91,7 +93,7 @@ impl Kernel {
         }
         if let Some(name) = name {
             self.rows.actions.push(Action::Define { name: name.clone(), formula: index });
-            self.inputs.retain(|(read, ..)| names::loosely(read) != names::loosely(name));
+            self.inputs.retain(|(read, ..)| !names::are_alike(read, name));
             self.defined.insert(name.clone(), index);
         }
         self.rows.is_ordered |= effects[&id].is_ordered;
@@ -99,6 +101,12 @@ impl Kernel {
         self.rows.formulas.push(formula);
         self.parts.push(part);
         true
+    }
+
+    /// Whether a name is spelt nearly as a formula's column is. It means that column unless the table has one
+    /// that fits better, which is not known until the program runs.
+    fn may_mean_formula(&self, name: &str) -> bool {
+        !self.defined.contains_key(name) && self.defined.keys().any(|known| names::are_alike(known, name))
     }
 
     fn source(&mut self, column: Name, view: View) -> Source {
@@ -119,6 +127,7 @@ impl Kernel {
 
     /// Keeps track of which names stand for formulas, as the runtime will when it replays the action.
     fn follow(&mut self, action: &Action) {
+        self.is_closed |= columns_used(action).iter().any(|name| self.may_mean_formula(&name.text));
         match action {
             Action::Variable(_) | Action::Read { .. } | Action::Define { .. } => {}
             Action::Copy { name, from } | Action::CopyAsText { name, from } => {
@@ -191,5 +200,19 @@ impl Kernel {
             order.sort_by_key(|&index| deadlines[index]);
         }
         order
+    }
+}
+
+/// The names that an action looks up in the table.
+fn columns_used(action: &Action) -> Vec<&Name> {
+    match action {
+        Action::Variable(_) | Action::Define { .. } | Action::DropHidden => Vec::new(),
+        Action::Read { column: from, .. }
+        | Action::Copy { from, .. }
+        | Action::CopyAsText { from, .. }
+        | Action::Fallback { from, .. } => vec![from],
+        Action::Keep(kept) => kept.iter().map(|(_, from)| from).collect(),
+        Action::Drop(dropped) => dropped.iter().collect(),
+        Action::Rename(pairs) => pairs.iter().map(|(_, old)| old).collect(),
     }
 }

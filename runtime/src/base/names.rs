@@ -15,8 +15,16 @@ pub struct Name {
 
 /// A name without the case, spaces, `_` and `-` that files and programs tend to disagree on.
 pub fn loosely(name: &str) -> String {
-    let kept = name.chars().filter(|&c| !(c.is_whitespace() || c == '_' || c == '-'));
-    kept.flat_map(char::to_lowercase).collect()
+    loose_characters(name).collect()
+}
+
+/// Whether two names are the same when each is taken [`loosely`].
+pub fn are_alike(left: &str, right: &str) -> bool {
+    loose_characters(left).eq(loose_characters(right))
+}
+
+fn loose_characters(name: &str) -> impl Iterator<Item = char> {
+    name.chars().filter(|&c| !(c.is_whitespace() || c == '_' || c == '-')).flat_map(char::to_lowercase)
 }
 
 /// `name`, or else the first of `name_2`, `name_3` and so on that is not taken.

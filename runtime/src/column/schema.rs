@@ -17,7 +17,7 @@ pub struct Schema {
 #[derive(Clone, Debug)]
 pub struct Field {
     pub name: String,
-    /// Whether the name is a file's, which the program may spell with other case, spaces, `_` and `-`.
+    /// Whether the name is a file's, which others match though they differ in case, spaces, `_` and `-`.
     pub is_loose: bool,
     /// How the column is shown to people.
     pub pattern: Option<String>,
@@ -70,14 +70,22 @@ impl Schema {
         names.iter().map(|name| self.find(name)).collect()
     }
 
+    /// The column that a program means by a name: the one spelt exactly so, or else a file's that is spelt
+    /// nearly so, or else such a one that the program made.
     pub fn find_text(&self, name: &str) -> Outcome<usize> {
-        self.position(name).ok_or_else(|| match &self.loose_matches(name)[..] {
-            [] => Self::unknown(name, self.names()),
-            several => Fault::error(format!("`{name}` could be more than one column")).hint(format!(
+        if let Some(index) = self.position(name) {
+            return Ok(index);
+        }
+        let near: Vec<usize> =
+            (0..self.len()).filter(|&index| names::are_alike(&self.fields[index].name, name)).collect();
+        match near[..] {
+            [] => Err(Self::unknown(name, self.names())),
+            [only] => Ok(only),
+            _ => Err(Fault::error(format!("`{name}` could be more than one column")).hint(format!(
                 "spell it exactly, in backticks: {}",
-                names::listed(several.iter().map(|&index| self.fields[index].name.as_str()))
-            )),
-        })
+                names::listed(near.iter().map(|&index| self.fields[index].name.as_str()))
+            ))),
+        }
     }
 
     /// Checks that a name which a verb takes as a variable is not a column as well.

@@ -29,6 +29,8 @@ pub struct VerbScope {
     frame: usize,
     /// The variables that the current formula has used.
     variables: Vec<Name>,
+    /// The columns that the verb's formulas have read so far, as they spell them.
+    pub columns_read: Vec<Name>,
     /// In `select`, the earlier results, for a name that turns out to be no column.
     pub aliases: Vec<(String, Name)>,
 }
@@ -45,6 +47,7 @@ impl Lowerer<'_> {
             changes,
             frame,
             variables,
+            columns_read: Vec::new(),
             aliases,
         });
         work(self);
@@ -109,7 +112,7 @@ impl Lowerer<'_> {
             let ty = self
                 .builder
                 .column_type(&columns, &from)
-                .join(columns.type_of(&name.text).unwrap_or(&Type::Never));
+                .join(&columns.type_meant_by(&name.text).unwrap_or(Type::Never));
             with_alias.set(&name.text, ty);
             let action = Action::Fallback { name: name.text.clone(), from };
             self.beside_formula(|this| {

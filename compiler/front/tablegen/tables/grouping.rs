@@ -80,7 +80,7 @@ impl Lowerer<'_> {
         let (mut groups, mut kept) = (Groups::default(), vec![None; arguments.len()]);
         for index in (0..arguments.len()).filter(|&index| is_key[index]) {
             let (column, before) = (self.key_column(arguments[index]), columns_of(&self.scope().table));
-            groups.columns.set(&column.text, before.type_of(&column.text).cloned().unwrap_or(Type::Never));
+            groups.columns.set(&column.text, before.type_meant_by(&column.text).unwrap_or(Type::Never));
             groups.keys.push((names[index].clone(), column.clone()));
             kept[index] = Some(column);
         }

@@ -1,14 +1,14 @@
 //! The four joins: their keys, and what can be known of the result's columns.
 
 use tgn_runtime::base::fault::{Fault, Outcome, Span};
-use tgn_runtime::base::names::Name;
+use tgn_runtime::base::names::{self, Name};
 use tgn_runtime::plan::program::{JoinKind, Step};
 
 use super::reshaping::add_apart;
 use crate::front::lowering::tables::columns_of;
 use crate::front::tablegen::Lowerer;
 use crate::front::tablegen::syntax::ast::{Argument, Expression, Kind, Operator};
-use crate::ir::{Columns, Comparison, Others, Type};
+use crate::ir::{Column, Columns, Comparison, Others, Type};
 
 impl Lowerer<'_> {
     pub fn join(&mut self, kind: JoinKind, arguments: &[Argument], span: Span) {
@@ -61,19 +61,26 @@ fn add_pairs<'e>(key: &'e Expression, pairs: &mut Vec<[&'e Expression; 2]>) -> O
 }
 
 fn joined(mut columns: Columns, right: &Columns, keys: &[(Name, Name)], kind: JoinKind) -> Columns {
+    // In a full join, the left key's column also holds the keys of the right rows that match nothing.
     for (left_key, right_key) in keys.iter().filter(|_| kind == JoinKind::Full) {
-        let ty = [columns.type_of(&left_key.text), right.type_of(&right_key.text)]
+        let ty = [columns.type_meant_by(&left_key.text), right.type_meant_by(&right_key.text)]
             .into_iter()
             .flatten()
-            .fold(Type::Never, |ty, more| ty.join(more));
-        columns.set(&left_key.text, ty);
+            .fold(Type::Never, |ty, more| ty.join(&more));
+        if let Some(place) = columns.place_meant_by(&left_key.text) {
+            columns.known[place].ty = ty;
+            continue;
+        }
+        let alike = columns.known.iter_mut().filter(|column| names::are_alike(&column.name, &left_key.text));
+        alike.for_each(|column| column.ty = ty.clone());
+        columns.known.push(Column { name: left_key.text.clone(), ty, is_certain: false });
     }
-    for column in right
-        .known
-        .iter()
-        .filter(|column| keys.iter().all(|(left, key)| key.text != column.name || kind.keeps_right_key(left)))
-    {
-        add_apart(&mut columns, &column.name, &column.ty);
+    let mut added = right.clone();
+    added.remove(keys.iter().filter(|(left, _)| !kind.keeps_right_key(left)).map(|(_, key)| key));
+    for column in &added.known {
+        // If the right column turns out to be missing, its name may find one on the left.
+        let instead = columns.type_meant_by(&column.name).filter(|_| !column.is_certain);
+        add_apart(&mut columns, &column.name, &column.ty.join(&instead.unwrap_or(Type::Never)));
     }
     if let Some(others) = &right.others {
         columns

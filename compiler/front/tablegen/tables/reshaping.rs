@@ -16,7 +16,7 @@ impl Lowerer<'_> {
     pub fn drop_columns(&mut self, arguments: &[Argument], span: Span) {
         self.require_some(arguments, "drop(note)", span);
         let (dropped, mut columns) = (self.plain_columns(arguments), self.columns());
-        columns.known.retain(|column| dropped.iter().all(|name| name.text != column.name));
+        columns.remove(dropped.iter());
         self.change_table(|this, table| this.builder.act(table, Action::Drop(dropped), columns));
     }
 
@@ -25,11 +25,15 @@ impl Lowerer<'_> {
         let Some(new_names) = self.labels(arguments, "rename(new: old)") else { return };
         let old_names: Vec<Name> =
             arguments.iter().filter_map(|argument| self.plain_column(&argument.value)).collect();
-        let (before, mut columns) = (self.columns(), self.columns());
-        let is_renamed = |name: &str| old_names.iter().any(|old| old.text == name);
+        self.rename_columns(new_names, old_names);
+    }
+
+    pub fn rename_columns(&mut self, new_names: Vec<Name>, old_names: Vec<Name>) {
+        let (before, mut columns, mut staying) = (self.columns(), self.columns(), self.columns());
+        old_names.iter().for_each(|old| columns.doubt(&old.text));
+        staying.remove(old_names.iter());
         for (index, (new, old)) in new_names.iter().zip(&old_names).enumerate() {
-            let is_taken =
-                before.find(&new.text).is_some_and(|taken| taken.is_certain && !is_renamed(&taken.name));
+            let is_taken = staying.find(&new.text).is_some_and(|taken| taken.is_certain);
             if is_taken || new_names[..index].iter().any(|earlier| earlier.text == new.text) {
                 self.builder.report(Schema::repeated(&new.text).at(new.span));
             } else if old_names[..index].iter().any(|earlier| earlier.text == old.text) {
@@ -37,10 +41,10 @@ impl Lowerer<'_> {
             }
             let column = Column {
                 name: new.text.clone(),
-                ty: before.type_of(&old.text).cloned().unwrap_or(Type::Never),
+                ty: before.type_meant_by(&old.text).unwrap_or(Type::Never),
                 is_certain: true,
             };
-            match before.names().position(|name| name == old.text) {
+            match before.place_meant_by(&old.text) {
                 Some(place) => columns.known[place] = column,
                 None => columns.known.push(column),
             }
@@ -80,9 +84,9 @@ impl Lowerer<'_> {
         let (melted, mut columns) = (self.plain_columns(arguments), self.columns());
         let value = melted
             .iter()
-            .filter_map(|name| columns.type_of(&name.text))
-            .fold(Type::Never, |ty, more| ty.join(more));
-        columns.known.retain(|column| melted.iter().all(|name| name.text != column.name));
+            .filter_map(|name| columns.type_meant_by(&name.text))
+            .fold(Type::Never, |ty, more| ty.join(&more));
+        columns.remove(melted.iter());
         add_apart(&mut columns, "name", &Type::Text);
         add_apart(&mut columns, "value", &value);
         self.change_table(|this, table| {

@@ -189,7 +189,7 @@ impl<'a> Lowerer<'a> {
     /// The groups of a `by` stay as they are, even if the verb goes on to replace one of their keys.
     fn set_aside(&mut self, key: Name, arguments: &[Argument]) -> Name {
         let mut labels = arguments.iter().filter_map(|argument| argument.label.as_ref());
-        if !labels.any(|label| names::loosely(&label.text) == names::loosely(&key.text)) {
+        if !labels.any(|label| names::are_alike(&label.text, &key.text)) {
             return key;
         }
         let copy = hidden("key", key.span);
@@ -284,7 +284,20 @@ impl<'a> Lowerer<'a> {
 
     fn define(&mut self, name: &str, value: &Expression, lower: fn(&mut Self, &Expression) -> Typed) {
         let formula = self.formula(value, lower);
+        let read = self.builder.columns_read(&formula);
+        self.scope().columns_read.extend(read);
+        self.respell(name);
         self.change_table(|this, table| this.builder.define(table, name, formula));
+    }
+
+    /// Gives this spelling to the column that the verb has read by it, so that `derive(rate: rate + 1)` replaces
+    /// a file's `Rate`. A later verb knows nothing of how this one spelt a name.
+    fn respell(&mut self, name: &str) {
+        let is_spelt_so = columns_of(&self.scope().table).find(name).is_some_and(|column| column.is_certain);
+        let read = self.scope().columns_read.iter().find(|read| read.text == name).cloned();
+        if let Some(read) = read.filter(|_| !is_spelt_so) {
+            self.rename_columns(vec![read.clone()], vec![read]);
+        }
     }
 }
 

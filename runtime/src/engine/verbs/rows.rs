@@ -38,10 +38,13 @@ struct Fused {
 pub fn apply(frame: &Frame, input: Arc<Node>, step: usize, captured: &[Value]) -> Outcome<Arc<Node>> {
     let rows = plan(frame.session, step);
     let mut binder = Binder::new(&input.schema, rows);
-    rows.actions.iter().try_for_each(|action| binder.act(action))?;
-    let Binder { mut schema, outputs, reads, .. } = binder;
-    // Filtering a sheet that has no headings gives it none.
-    schema.has_header = input.schema.has_header || !schema.names().eq(input.schema.names());
+    for action in &rows.actions {
+        binder.act(action)?;
+        // A sheet that has no headings gets them with the first change to its columns' names.
+        let schema = &mut binder.schema;
+        schema.has_header = schema.has_header || !visible_names(schema).eq(visible_names(&input.schema));
+    }
+    let Binder { schema, outputs, reads } = binder;
 
     let globals = rows.globals.iter().map(|&global| frame.global(global).snapshot());
     let keep = |value: &Value| if rows.is_ordered { value.clone() } else { value.snapshot() };
@@ -51,6 +54,10 @@ pub fn apply(frame: &Frame, input: Arc<Node>, step: usize, captured: &[Value]) -
         true => Ok(Node::held(schema, fused.run_now(frame)?)),
         false => Ok(Node::new(schema, &[&input], fused)),
     }
+}
+
+fn visible_names(schema: &Schema) -> impl Iterator<Item = &str> {
+    schema.names().filter(|name| !name.starts_with(HIDDEN))
 }
 
 fn plan(session: &Session, step: usize) -> &Rows {
@@ -140,26 +147,19 @@ impl Fused {
 }
 
 /// Replays a step's actions on the input's columns.
-struct Binder<'a> {
+struct Binder {
     schema: Schema,
     outputs: Vec<Binding>,
     reads: Vec<usize>,
-    /// The spellings under which columns were read, so that `derive(x: x + 1)` replaces a file's `X`.
-    spellings: Vec<&'a str>,
 }
 
-impl<'a> Binder<'a> {
+impl Binder {
     fn new(input: &Schema, rows: &Rows) -> Self {
         let outputs = (0..input.len()).map(Binding::Input).collect();
-        Self {
-            schema: Schema::new(input.fields.clone()),
-            outputs,
-            reads: vec![0; rows.inputs.len()],
-            spellings: Vec::new(),
-        }
+        Self { schema: input.clone(), outputs, reads: vec![0; rows.inputs.len()] }
     }
 
-    fn act(&mut self, action: &'a Action) -> Outcome {
+    fn act(&mut self, action: &Action) -> Outcome {
         match action {
             Action::Read { column, input } => self.read(column, *input)?,
             Action::Variable(name) => self.schema.refuse_column(name)?,
@@ -189,22 +189,16 @@ impl<'a> Binder<'a> {
         Ok(())
     }
 
-    fn read(&mut self, column: &'a Name, input: usize) -> Outcome {
+    fn read(&mut self, column: &Name, input: usize) -> Outcome {
         match self.outputs[self.schema.find(column)?] {
             Binding::Input(index) | Binding::InputAsText(index) => self.reads[input] = index,
             Binding::Formula(_) => unreachable!("the compiler resolves the names that its formulas define"),
         }
-        self.spellings.push(&column.text);
         Ok(())
     }
 
     fn define(&mut self, name: &str, binding: Binding) {
-        let replaced = if self.spellings.contains(&name) {
-            self.schema.position(name)
-        } else {
-            self.schema.exactly(name)
-        };
-        match replaced {
+        match self.schema.exactly(name) {
             Some(index) => {
                 (self.schema.fields[index], self.outputs[index]) =
                     (self.schema.fields[index].renamed(name), binding)
