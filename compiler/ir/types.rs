@@ -14,13 +14,15 @@ pub enum Type {
     Never,
     /// The type of a call that returns nothing.
     Unit,
-    /// Only the empty value. `Number`, `Date`, `Text` and `Cell` include it.
+    /// Only the empty value. `Number`, `Date`, `Quantity`, `Text` and `Cell` include it.
     Empty,
     Bool,
     Int,
     Number,
     /// Not on the heap, but no float either: its word is a tagged NaN.
     Date,
+    /// A number or a date, as the sum of a value of unknown type and a number is. It is not on the heap.
+    Quantity,
     Text,
     /// Text from a file, which means whatever its use calls for.
     Cell,
@@ -57,12 +59,12 @@ impl Type {
     /// Whether a value may refer to the heap.
     pub fn is_counted(&self) -> bool {
         use Type::*;
-        !matches!(self, Never | Unit | Empty | Bool | Int | Number | Date | Lines(_) | Line(_))
+        !matches!(self, Never | Unit | Empty | Bool | Int | Number | Date | Quantity | Lines(_) | Line(_))
     }
 
     /// Whether every value is a number or empty, so that a column of floats can hold it.
     pub fn is_number(&self) -> bool {
-        !self.is_counted() && *self != Type::Date
+        !self.is_counted() && !matches!(self, Type::Date | Type::Quantity)
     }
 
     /// The type of the items, where a single value counts as a list of one.
@@ -85,6 +87,7 @@ impl Type {
             (Empty, only @ (Number | Date | Text | Cell)) | (only @ (Number | Date | Text | Cell), Empty) => {
                 only.clone()
             }
+            (Quantity, Empty | Number | Date) | (Empty | Number | Date, Quantity) => Quantity,
             (Table(a), Table(b)) => Table(Rc::new(a.join(b))),
             (Row(a), Row(b)) => Row(Rc::new(a.join(b))),
             (Any | Table(_) | Row(_), _) | (_, Any | Table(_) | Row(_)) => Any,

@@ -66,7 +66,7 @@ pub struct Dialect {
 pub struct Builder {
     pub module: Module,
     pub dialect: &'static Dialect,
-    /// Whether a value of unknown type could be a date.
+    /// Whether a value of unknown type could be a date. See `note_dates`.
     pub may_have_dates: bool,
     /// The functions being written, outermost first. The first is the main program.
     pub frames: Vec<Frame>,
@@ -172,6 +172,9 @@ impl Builder {
     pub fn emit(&mut self, operation: Operation, operands: &[&Typed], ty: Type, span: Span) -> Typed {
         if operands.iter().any(|operand| operand.ty == Type::Never) {
             return self.diverge(span);
+        }
+        if ty == Type::Date {
+            self.note_dates();
         }
         let has_result = match &operation {
             Operation::Runtime(callee) => !matches!(callee.result, abi::Kind::Unit | abi::Kind::Never),

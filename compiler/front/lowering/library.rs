@@ -34,7 +34,7 @@ impl Builder {
 
     pub fn call_library(&mut self, function: &'static Function, arguments: Vec<Given>, span: Span) -> Typed {
         let may_be_number = |(label, value): &Given| {
-            label.is_none() && matches!(value.ty, Type::Number | Type::Int | Type::Any)
+            label.is_none() && matches!(value.ty, Type::Number | Type::Int | Type::Quantity | Type::Any)
         };
         let comparison = match function {
             _ if arguments.len() < 2 || !arguments.iter().all(may_be_number) => None,
@@ -177,7 +177,9 @@ pub fn takes_one_for_many<'a>(
     arguments: impl ExactSizeIterator<Item = &'a Type>,
 ) -> bool {
     let is_list = |kind| matches!(kind, Kind::List | Kind::Numbers);
-    let is_single = |ty: &Type| matches!(ty, Type::Int | Type::Number | Type::Text | Type::Date | Type::Cell);
+    let is_single = |ty: &Type| {
+        matches!(ty, Type::Int | Type::Number | Type::Text | Type::Date | Type::Quantity | Type::Cell)
+    };
     arguments.len() == function.parameters.len()
         && function
             .parameters

@@ -41,6 +41,10 @@ impl Builder {
     fn add(&mut self, left: Typed, right: Typed, span: Span) -> Typed {
         use Type::*;
         let (left, right) = (self.scalar(left), self.scalar(right));
+        let split = self.split_quantities([&left, &right], span, |this, a, b| this.add(a, b, span));
+        if let Some(sum) = split {
+            return sum;
+        }
         let add = Operation::Float(Arithmetic::Add);
         match (&left.ty, &right.ty) {
             (Never, _) | (_, Never) => self.diverge(span),
@@ -95,6 +99,10 @@ impl Builder {
     fn equal(&mut self, left: Typed, right: Typed, span: Span) -> Typed {
         use Type::*;
         let (left, right) = (self.flat(left), self.flat(right));
+        let split = self.split_quantities([&left, &right], span, |this, a, b| this.equal(a, b, span));
+        if let Some(are_equal) = split {
+            return are_equal;
+        }
         let equal = Operation::Compare(Comparison::Equal);
         match (&left.ty, &right.ty) {
             (Empty, _) => self.is_blank(&right, span),
@@ -116,6 +124,11 @@ impl Builder {
     fn order(&mut self, comparison: Comparison, left: Typed, right: Typed, span: Span) -> Typed {
         use Type::*;
         let (left, right, compare) = (self.scalar(left), self.scalar(right), Operation::Compare(comparison));
+        let split =
+            self.split_quantities([&left, &right], span, |this, a, b| this.order(comparison, a, b, span));
+        if let Some(holds) = split {
+            return holds;
+        }
         match (&left.ty, &right.ty) {
             (Text, Number) | (Number, Text) => self.incomparable(&left, &right, span),
             (Date, _) | (_, Date) => self.compare_dates(comparison, left, right, span),

@@ -104,7 +104,7 @@ impl Lowerer<'_> {
 
     pub fn check_length_is_meant(&mut self, argument: &Expression, value: &Typed, span: Span) {
         if self.is_in_verb()
-            && matches!(value.ty, Type::Cell | Type::Text | Type::Number | Type::Date)
+            && matches!(value.ty, Type::Cell | Type::Text | Type::Number | Type::Date | Type::Quantity)
             && !self.is_invariant(argument)
         {
             self.slip(

@@ -29,7 +29,7 @@ pub fn lower(source: &str) -> (Module, Vec<Fault>) {
     let (outline, mut facts) = (names::Outline::of(&program), Facts::default());
     loop {
         let mut builder = Builder::new(&wording::DIALECT);
-        builder.look_for_dates(source);
+        builder.may_have_dates = facts.has_dates;
         let input = builder.declare_input();
         let (instances, probed, verbs, keys) = Default::default();
         let hosts = vec![functions::Host::default()];
@@ -49,7 +49,9 @@ pub fn lower(source: &str) -> (Module, Vec<Fault>) {
         program.iter().for_each(|statement| lowerer.statement(statement));
         lowerer.check_uncalled_functions();
         facts = lowerer.facts;
-        if !std::mem::take(&mut facts.have_grown) {
+        if lowerer.builder.may_have_dates && !facts.has_dates {
+            facts = Facts { has_dates: true, ..Facts::default() };
+        } else if !std::mem::take(&mut facts.have_grown) {
             return lowerer.builder.finish(Typed::int(0, Span::default()));
         }
     }
@@ -65,6 +67,8 @@ struct Facts {
     variables: HashMap<(Instance, Span), Type>,
     results: HashMap<Instance, Type>,
     heading_keys: HashSet<(Axis, String)>,
+    /// Whether anything in the program makes a date.
+    has_dates: bool,
     /// Whether this pass has used a fact that it then found too narrow.
     have_grown: bool,
 }

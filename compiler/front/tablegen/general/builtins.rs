@@ -100,7 +100,7 @@ impl Lowerer<'_> {
         match &value.kind {
             Kind::Call(name, _) if name.text == "_format" => true,
             Kind::Call(name, parts) if name.text == "_str" => {
-                matches!(&parts[..], [part] if self.type_of(&part.value) == Type::Number)
+                matches!(&parts[..], [part] if matches!(self.type_of(&part.value), Type::Number | Type::Quantity))
             }
             _ => value.is_constant(),
         }
@@ -260,10 +260,14 @@ impl Lowerer<'_> {
                 let ty = if cell.ty == Type::Cell { Type::Date } else { Type::Any };
                 self.builder.runtime(&dates::cell_as_date, &[&cell], ty, cell.span)
             }
+            (cell @ Typed { ty: Type::Cell | Type::Any, .. }, Type::Quantity) => {
+                let ty = if cell.ty == Type::Cell { Type::Quantity } else { Type::Any };
+                self.builder.runtime(&dates::cell_as_quantity, &[&cell], ty, cell.span)
+            }
             (other, _) => other,
         };
         let is_empty = match x.ty {
-            Type::Number | Type::Date | Type::Text => self.builder.is_blank(&x, span),
+            Type::Number | Type::Date | Type::Quantity | Type::Text => self.builder.is_blank(&x, span),
             _ => self.builder.runtime(&choice::empty, &[&x], Type::Bool, span),
         };
         let otherwise = self.builder.branch(&is_empty);

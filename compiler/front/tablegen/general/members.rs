@@ -40,7 +40,10 @@ impl Lowerer<'_> {
             Member::Name(key) | Member::Key(key) => self.builder.text(&key.text, key.span),
             Member::Computed(place) => self.expression(place),
         };
-        self.builder.scalar(place)
+        match self.builder.scalar(place) {
+            index @ Typed { ty: Type::Quantity, .. } => self.builder.number(index),
+            other => other,
+        }
     }
 
     pub fn item_of(&mut self, list: Typed, place: &Typed, span: Span) -> Typed {

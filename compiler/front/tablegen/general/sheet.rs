@@ -134,7 +134,9 @@ impl Lowerer<'_> {
             self.note_heading_keys(axis, key.map(|key| key.text));
             if let Kind::Binary(Operator::Compare(Comparison::Greater), pair) = &item.kind
                 && let (Some(name), Kind::Text(_)) = (pair[0].name(), &pair[1].kind)
-                && self.find_variable(&name.text).is_some_and(|variable| variable.ty == Type::Number)
+                && self
+                    .find_variable(&name.text)
+                    .is_some_and(|variable| matches!(variable.ty, Type::Number | Type::Quantity))
             {
                 let fault =
                     Fault::error(format!("`{}` is a variable, so this compares", name.text)).at(item.span);

@@ -32,6 +32,7 @@ fn describe(ty: &Type) -> String {
         Type::Int | Type::Number => "a number",
         Type::Text => "text",
         Type::Date => "a date",
+        Type::Quantity => "a number or a date",
         Type::Cell => "a cell",
         Type::Empty => "empty",
         Type::Unit => "a call that gives no value",
@@ -50,7 +51,7 @@ fn describe(ty: &Type) -> String {
 fn conversion_hint(found: &Type, wanted: &Type) -> Option<String> {
     let hint = match (found, wanted) {
         (Type::Text, Type::Number) => "`_num(x)` reads text as a number",
-        (Type::Number | Type::Bool, Type::Text) => "`_str(x)` makes text of a number",
+        (Type::Number | Type::Quantity | Type::Bool, Type::Text) => "`_str(x)` makes text of a number",
         (Type::Text, Type::Date) => "`_date(x)` reads text as a date",
         (Type::Number, Type::Date) => "`_date(2024, 3, 4)` makes a date of numbers",
         (Type::Date, Type::Text) => "`_str(d)` or `_format(d, \"%d/%m/%Y\")` makes text of a date",

@@ -100,6 +100,7 @@ impl Lowerer<'_> {
         ["column", "kind"].into_iter().for_each(|name| columns.set(name, Type::Text));
         ["count", "empty", "distinct"].into_iter().for_each(|name| columns.set(name, Type::Number));
         ["min", "max"].into_iter().for_each(|name| columns.set(name, Type::Any));
+        self.builder.note_dates();
         columns.set("mean", Type::Number);
         self.change_table(|this, table| this.builder.step(table, Step::Describe, &[], columns));
     }

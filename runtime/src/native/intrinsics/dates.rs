@@ -28,6 +28,14 @@ functions! {
 
     /// A cell as a date, and any other value as it is.
     Pure fn cell_as_date(value: Ref) -> Value { with_cell_as_date(&value)? }
+
+    /// A cell as a number, or else as a date, and any other value as it is.
+    Pure fn cell_as_quantity(value: Ref) -> Value {
+        match value.datum() {
+            Some(Datum::Cell(..)) => number_of(&value).map(Value::number).or_else(|fault| with_cell_as_date(&value).or(Err(fault)))?,
+            _ => value.clone(),
+        }
+    }
 }
 
 #[inline]
