@@ -7,6 +7,7 @@ use super::ast::{Kind, Loop, Node, Operator};
 use super::{Functions, Rules};
 use crate::front::lowering::builder::Typed;
 use crate::front::lowering::flow::Merge;
+use crate::front::lowering::variables::Storage;
 use crate::front::syntax::lexer::too_deep;
 use crate::ir::{Arithmetic, Type};
 
@@ -184,10 +185,49 @@ pub trait Statements<'a>: Rules<'a> {
             Ok(variable) => variable,
             Err(fault) => return self.builder().fail(fault),
         };
-        let new =
-            self.new_value(operator, value, &variable.ty, |this| this.builder().load(&variable, name.span));
+        let new = match (operator, variable.storage) {
+            // A local lets go of its value at its last use.
+            (None, Storage::Global(_)) => {
+                self.value_to_store(value, &variable.ty, |this, empty| this.builder().store(&variable, empty))
+            }
+            _ => self
+                .new_value(operator, value, &variable.ty, |this| this.builder().load(&variable, name.span)),
+        };
         self.builder().store(&variable, new.clone());
         new
+    }
+
+    /// As `value_as`, for a value that is about to replace the one in some place.
+    ///
+    /// A string grows in place only if nothing else refers to it. So that `b.s := b.s + "x"` need not copy it,
+    /// `store` empties the place once all the terms of such a sum are known, just before they are joined.
+    fn value_to_store(
+        &mut self,
+        value: &'a Node<Self::Own>,
+        ty: &Type,
+        store: impl FnOnce(&mut Self, Typed),
+    ) -> Typed {
+        const PLUS: Operator = Operator::Arithmetic(Arithmetic::Add);
+        let (mut first, mut additions) = (value, Vec::new());
+        while let Kind::Binary(PLUS, pair) = &first.kind {
+            additions.push((&pair[1], first.span));
+            first = &pair[0];
+        }
+        if *ty != Type::Text || additions.is_empty() {
+            return self.value_as(value, ty);
+        }
+        let mut sum = self.value(first);
+        let terms: Vec<_> =
+            additions.into_iter().rev().map(|(term, span)| (self.value(term), span)).collect();
+        let empty = self.builder().string("", value.span);
+        store(self, empty);
+        for (term, span) in terms {
+            sum = match sum.ty == Type::Never || term.ty == Type::Never {
+                true => self.builder().diverge(span),
+                false => self.operate(PLUS, sum, term, span).at(span),
+            };
+        }
+        if sum.ty == Type::Never { sum } else { self.coerce(sum, ty) }
     }
 
     /// What an assignment stores in a place of type `ty`. `old` reads the place, for `+=` and its kin.

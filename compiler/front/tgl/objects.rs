@@ -282,14 +282,17 @@ impl<'a> Tgl<'a> {
         {
             self.changed_in_functions.insert(record.id);
         }
-        let value = self.value_as(value, &ty);
-        let word = self.builder().word(value.clone());
-        self.builder().emit(
-            Operation::SetItem { first: 0 },
-            &[&holder, &index, &word],
-            Type::Unit,
-            target.span,
-        );
+        let store = |this: &mut Self, value: Typed| {
+            let word = this.builder().word(value);
+            this.builder().emit(
+                Operation::SetItem { first: 0 },
+                &[&holder, &index, &word],
+                Type::Unit,
+                target.span,
+            );
+        };
+        let value = self.value_to_store(value, &ty, store);
+        store(self, value.clone());
         value
     }
 }

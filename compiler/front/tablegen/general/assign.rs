@@ -5,12 +5,13 @@ use tgn_runtime::base::names::Name;
 use tgn_runtime::native::intrinsics::lists;
 use tgn_runtime::native::sheet::Axis;
 
+use super::appending::Sum;
 use super::{parameters, sheet};
 use crate::front::lowering::builder::Typed;
 use crate::front::lowering::variables::Variable;
 use crate::front::tablegen::Lowerer;
 use crate::front::tablegen::syntax::ast::{Assignment, Expression, Kind, Prefix};
-use crate::ir::{Operation, Type};
+use crate::ir::{Arithmetic, Operation, Type};
 
 /// Something that can be stored to, with its indexes already evaluated.
 pub enum Place {
@@ -41,19 +42,36 @@ impl Lowerer<'_> {
             (Assignment::Plain(prefix), Some(name)) if !name.text.starts_with('_') || prefix.is_some() => {
                 let declared =
                     prefix.filter(|&prefix| prefix != Prefix::Global).or_else(|| self.prefix_of(name));
-                let value = self.assigned_value(value, declared);
+                let value = match self.sum_onto(target, value) {
+                    Some(sum) => {
+                        let total = self.add_into(&Place::Variable(name.clone()), sum);
+                        self.restrict(total, declared)
+                    }
+                    None => self.assigned_value(value, declared),
+                };
                 self.assign_variable(name, prefix, value.clone(), is_statement);
                 value
             }
             (Assignment::Plain(_), _) => {
-                let (value, place) = (self.assigned_value(value, None), self.place(target));
+                let (value, place) = match self.sum_onto(target, value) {
+                    Some(sum) => {
+                        let place = self.place(target);
+                        (self.add_into(&place, sum), place)
+                    }
+                    None => (self.assigned_value(value, None), self.place(target)),
+                };
                 self.write(&place, value.clone());
                 value
             }
             (Assignment::Update(operator) | Assignment::After(operator), _) => {
                 let place = self.place(target);
                 let (old, change) = (self.read(&place, target.span), self.expression(value));
-                let new = self.builder.arithmetic(operator, old.clone(), change, span);
+                let new = match operator {
+                    Arithmetic::Add => {
+                        self.add_into(&place, Sum { first: old.clone(), terms: vec![(change, span)] })
+                    }
+                    _ => self.builder.arithmetic(operator, old.clone(), change, span),
+                };
                 self.write(&place, new.clone());
                 if matches!(how, Assignment::After(_)) { old } else { new }
             }
@@ -138,7 +156,7 @@ impl Lowerer<'_> {
         }
     }
 
-    fn write(&mut self, place: &Place, value: Typed) {
+    pub fn write(&mut self, place: &Place, value: Typed) {
         match place {
             Place::Variable(name) => {
                 let prefix = self.prefix_of(name);

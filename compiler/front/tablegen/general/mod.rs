@@ -1,5 +1,6 @@
 //! TableGen as a general language: expressions, statements, variables, functions and the sheet.
 
+mod appending;
 pub mod assign;
 pub mod builtins;
 pub mod expression;
