@@ -29,21 +29,34 @@ pub fn hoist(function: &mut Function) {
     order_blocks(function);
 }
 
-/// Rewrites `t = unshare list; set_item t …; list = t` without `t`.
+/// Rewrites `t = unshare list; …; set_item t …; list = t` without `t`. Other passes may have put a check of the
+/// value, or its retain, between the first two.
 fn unshare_in_place(function: &mut Function) {
     let uses = function.uses();
     for instructions in function.blocks.iter_mut().map(|block| &mut block.instructions) {
-        for index in (0..instructions.len().saturating_sub(2)).rev() {
-            if let [unshare, set, copy, ..] = &mut instructions[index..]
-                && let (Operation::Unshare, Operation::SetItem { .. }, Operation::Copy) =
-                    (&unshare.operation, &set.operation, &copy.operation)
-                && let (Some(own), Some(list)) = (unshare.target, copy.target)
-                && unshare.operands[0] == Operand::Local(list)
+        for index in (0..instructions.len()).rev() {
+            let Instruction { target: Some(own), operation: Operation::Unshare, ref operands, .. } =
+                instructions[index]
+            else {
+                continue;
+            };
+            let Some(list) = operands[0].local().filter(|_| uses[own] == 2) else { continue };
+            let touches = |found: &Instruction| {
+                let locals = found.operands.iter().filter_map(|operand| operand.local());
+                locals.chain(found.target).any(|local| local == own || local == list)
+            };
+            let Some(store) = (index + 1..instructions.len()).find(|&later| touches(&instructions[later]))
+            else {
+                continue;
+            };
+            if let [set, copy, ..] = &mut instructions[store..]
+                && let (Operation::SetItem { .. }, Operation::Copy) = (&set.operation, &copy.operation)
+                && copy.target == Some(list)
                 && [set.operands[0], copy.operands[0]] == [Operand::Local(own); 2]
-                && uses[own] == 2
             {
-                (unshare.target, set.operands[0]) = (Some(list), Operand::Local(list));
-                instructions.remove(index + 2);
+                set.operands[0] = Operand::Local(list);
+                instructions[index].target = Some(list);
+                instructions.remove(store + 1);
             }
         }
     }
@@ -121,7 +134,8 @@ fn unshared_in_place(instruction: &Instruction) -> Option<Local> {
 /// Splits each access into its parts. With `may_hoist`, only those whose list stays where it is, with the
 /// list's own parts ahead of the loop.
 fn split_accesses(function: &mut Function, each: &mut Loop, may_hoist: bool, may_have_fraction: &[bool]) {
-    let assigned: HashSet<Local> = each.instructions(function).filter_map(|found| found.target).collect();
+    let replaces = |found: &Instruction| found.target.filter(|_| unshared_in_place(found).is_none());
+    let assigned: HashSet<Local> = each.instructions(function).filter_map(replaces).collect();
     let arrays_may_move = each.instructions(function).any(|found| match found.operation {
         Operation::Runtime(callee) => callee.effect == Effect::Ordered,
         ref other => matches!(other, Operation::Call(_)),
@@ -167,6 +181,21 @@ fn split_accesses(function: &mut Function, each: &mut Loop, may_hoist: bool, may
             done.push(Instruction { operation, operands, ..access });
         }
         function.blocks[block].instructions = done;
+    }
+    reload_after_unsharing(function, each, &hoisted);
+}
+
+/// Unsharing that had to stay in the loop may move a list's items, though it keeps their number.
+fn reload_after_unsharing(function: &mut Function, each: &Loop, hoisted: &HashMap<Local, [Operand; 2]>) {
+    let with_reload = |instruction: Instruction| {
+        let reload = unshared_in_place(&instruction).and_then(|list| hoisted.get(&list)).map(|[items, _]| {
+            Instruction { target: items.local(), operation: Operation::Items, ..instruction.clone() }
+        });
+        std::iter::once(instruction).chain(reload)
+    };
+    for &block in &each.blocks {
+        let instructions = &mut function.blocks[block].instructions;
+        *instructions = std::mem::take(instructions).into_iter().flat_map(with_reload).collect();
     }
 }
 
