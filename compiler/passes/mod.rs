@@ -27,7 +27,7 @@ pub fn run(module: &mut Module, optimise: bool) {
             integers::use_integers(function);
         }
         overflow::insert_checks(function);
-        reference_counts::insert_counts(function);
+        reference_counts::insert_counts(function, &module.globals);
         if optimise {
             branches::straighten(function);
             indexing::hoist(function);

@@ -11,8 +11,8 @@ use tgn_runtime::native::intrinsics::{attempts, tables};
 use crate::ir::analysis::liveness::Liveness;
 use crate::ir::{Block, Exit, Function, Instruction, Local, Operand, Operation, Type, order_blocks};
 
-pub fn insert_counts(function: &mut Function) {
-    release_globals_early(function);
+pub fn insert_counts(function: &mut Function, globals: &[Type]) {
+    release_globals_early(function, globals);
     let is_counted: Vec<bool> = function.locals.iter().map(Type::is_counted).collect();
     let is_borrowed = borrowed_locals(function);
     let counter = Counter { is_counted, is_borrowed };
@@ -121,12 +121,12 @@ fn count(operation: Operation, local: Local) -> Instruction {
 
 /// Takes a global's old value out as long before the store as nothing can tell. The new value is often
 /// made from the old, and if the global has let go by then, that happens in place.
-fn release_globals_early(function: &mut Function) {
+fn release_globals_early(function: &mut Function, globals: &[Type]) {
     for id in 0..function.blocks.len() {
         let mut done: Vec<Instruction> = Vec::new();
         for instruction in std::mem::take(&mut function.blocks[id].instructions) {
             if let Operation::StoreGlobal(global) = instruction.operation
-                && function.type_of(instruction.operands[0]).is_counted()
+                && globals[global].is_counted()
             {
                 let observer = done.iter().rposition(|earlier| may_touch_global(earlier, global));
                 match observer.map(|index| &mut done[index].operation) {
