@@ -1,80 +1,30 @@
-//! Runs random programs with and without optimisation, and compares both with a plain model.
-//!
-//! Each function in `expressions` and `statements` gives a piece of source text, and a closure that does
-//! the same to the model. A program depends on nothing but its seed.
+//! Random programs, each run with and without optimisation, and with the verifiers and the leak check on.
+//! A program depends on nothing but its seed.
 
-mod expressions;
-mod model;
-mod statements;
+mod fusion;
+mod portable;
+mod tablegen;
 
 use std::process::{Command, Output};
 
-use fastrand::Rng;
-use model::{Machine, Stop};
-
-#[test]
-fn sound_programs_agree_with_the_model() {
-    let lines: usize = (0..28).map(|seed| check(seed, false).0).sum();
-    assert!(lines > 28 * 12, "the programs printed only {lines} lines");
+/// Runs a program, and gives its output as well as that of the same run with `TGN_UNOPTIMISED`.
+fn run_both_ways(program: &str, arguments: &[&str]) -> [Output; 2] {
+    [true, false].map(|is_optimised| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_tgn"));
+        command.args(["jit", "-e", program]).args(arguments);
+        command.env("TGN_VERIFY", "1").env_remove("TGN_UNOPTIMISED");
+        if !is_optimised {
+            command.env("TGN_UNOPTIMISED", "1");
+        }
+        command.output().unwrap()
+    })
 }
 
-#[test]
-fn failing_programs_stop_where_the_model_does() {
-    let failures = (100..112).filter(|&seed| check(seed, true).1).count();
-    assert!(failures >= 4, "only {failures} programs failed");
+/// The seeds to try. `TGN_SEEDS=2000` asks for a longer search than the usual one.
+fn seeds(usual: u64) -> std::ops::Range<u64> {
+    0..std::env::var("TGN_SEEDS").map_or(usual, |count| count.parse().expect("TGN_SEEDS is a number"))
 }
 
-/// What is in scope at the place being written.
-struct Writer {
-    random: Rng,
-    /// Whether a divisor or an index may go unguarded.
-    is_risky: bool,
-    /// How many functions can be called.
-    functions: usize,
-    is_in_function: bool,
-    /// How many loops are open. Each has a counter.
-    loops: usize,
-}
-
-/// Gives the number of lines printed, and whether the program ended in an error.
-fn check(seed: u64, is_risky: bool) -> (usize, bool) {
-    let random = Rng::with_seed(seed);
-    let mut writer = Writer { random, is_risky, functions: 0, is_in_function: false, loops: 0 };
-    let (program, functions, main) = writer.program();
-    let mut machine = Machine { functions: functions.into(), ..Machine::default() };
-    let (status, cause) = match main(&mut machine) {
-        Err(Stop::Error(cause)) => (1, cause),
-        _ => (0, ""),
-    };
-
-    let expected = machine.printed.join("\n");
-    let outputs = [true, false].map(|is_optimised| (is_optimised, run(&program, is_optimised)));
-    for (is_optimised, output) in &outputs {
-        let actual =
-            String::from_utf8_lossy(&output.stdout).lines().map(respell).collect::<Vec<_>>().join("\n");
-        let errors = String::from_utf8_lossy(&output.stderr);
-        assert!(
-            output.status.code() == Some(status) && errors.contains(cause) && actual == expected,
-            "seed {seed}, optimised: {is_optimised}, {}, expected {status} {cause}\n{program}\n{errors}\n\
-             --- expected\n{expected}\n--- actual\n{actual}",
-            output.status
-        );
-    }
-    assert_eq!(outputs[0].1, outputs[1].1, "seed {seed}: optimising changed the output\n{program}");
-    (machine.printed.len(), status != 0)
-}
-
-fn run(program: &str, is_optimised: bool) -> Output {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_tgn"));
-    command.args(["jit", "-e", program, "--exact"]).env("TGN_VERIFY", "1").env_remove("TGN_UNOPTIMISED");
-    if !is_optimised {
-        command.env("TGN_UNOPTIMISED", "1");
-    }
-    command.output().unwrap()
-}
-
-/// Spells a line's numbers as the model does, which never uses an exponent.
-fn respell(line: &str) -> String {
-    let words = line.split(' ').map(|word| word.parse().map_or_else(|_| word.to_owned(), model::spell));
-    words.collect::<Vec<_>>().join(" ")
+fn pick<T: Copy>(random: &mut fastrand::Rng, choices: &[T]) -> T {
+    choices[random.usize(..choices.len())]
 }

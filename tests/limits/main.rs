@@ -1,6 +1,8 @@
 //! Every limit gets a clear refusal, under a cap on memory and processor time; and a file is written
 //! whole or not at all.
 
+mod growth;
+
 use std::fs;
 use std::io::Write;
 use std::path::Path;

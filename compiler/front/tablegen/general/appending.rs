@@ -4,13 +4,13 @@
 //! emptied once all the terms are known, just before they are joined. Otherwise each turn of a loop would
 //! copy the whole string.
 
-use tgn_runtime::fault::Span;
+use tgn_runtime::base::fault::Span;
 
-use crate::front::tablegen::Lowerer;
 use super::assign::Place;
-use crate::front::tablegen::syntax::ast::{Expression, Kind, Operator};
 use crate::front::lowering::builder::Typed;
 use crate::front::lowering::variables::Storage;
+use crate::front::tablegen::Lowerer;
+use crate::front::tablegen::syntax::ast::{Expression, Kind, Operator};
 use crate::ir::{Arithmetic, Type};
 
 const PLUS: Operator = Operator::Arithmetic(Arithmetic::Add);

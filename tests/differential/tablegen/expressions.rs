@@ -1,7 +1,7 @@
 //! Random expressions. None has an effect, though some can fail.
 
-use crate::Writer;
-use crate::model::{self, LISTS, NUMBERS, Piece, STRINGS, Stop};
+use super::Writer;
+use super::model::{self, LISTS, NUMBERS, Piece, STRINGS, Stop};
 
 type Operator<T> = (&'static str, fn(f64, f64) -> T);
 
@@ -157,6 +157,6 @@ impl Writer {
     }
 
     pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
-        choices[self.random.usize(..choices.len())]
+        crate::pick(&mut self.random, choices)
     }
 }

@@ -1,7 +1,7 @@
 //! Random statements, functions and programs. Every loop is counted and every call spends fuel, so all end.
 
-use crate::Writer;
-use crate::model::{Action, LISTS, Locals, NUMBERS, Piece, STRINGS, Stop};
+use super::Writer;
+use super::model::{Action, LISTS, Locals, NUMBERS, Piece, STRINGS, Stop};
 
 const FUNCTIONS: usize = 3;
 const START: &str =
