@@ -6,9 +6,8 @@ use clap::builder::PossibleValuesParser;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Arg, ArgMatches, Command, value_parser};
 use clap_complete::Shell;
+use tgn::LANGUAGES;
 use tgn_runtime::host::Options;
-
-use crate::front::LANGUAGES;
 
 /// A wrong command line, or `--help`, ends the process.
 pub fn parse() -> ArgMatches {

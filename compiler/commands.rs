@@ -6,28 +6,37 @@ use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
 use clap_complete::Shell;
-use tgn_runtime::base::fault::{Fault, Outcome};
-use tgn_runtime::base::os::stack;
-use tgn_runtime::host::{Options, check_columns};
-
-use crate::codegen::Listing;
-use crate::driver::{jit, link, object};
-use crate::front::LANGUAGES;
-use crate::pipeline::{self, Unit};
+use tgn::driver::{jit, link, object};
+use tgn::{Failure, LANGUAGES, Language, Listing, Settings, SourceFile, ir};
+use tgn_runtime::base::fault::{Fault, Outcome, Severity};
+use tgn_runtime::base::os::{process, stack};
+use tgn_runtime::base::report::Reporter;
+use tgn_runtime::host::{INTERNAL_ERROR, Options, check_columns};
 
 const HAS_ERRORS: u8 = 1;
+/// More diagnostics than this are mostly one mistake repeated.
+const MOST_DIAGNOSTICS: usize = 50;
 
+/// The runtime as a static library, which build.rs makes and `tgn` carries inside itself.
+static ARCHIVE: &[u8] = include_bytes!(env!("TGN_ARCHIVE"));
+
+/// `tgn jit`: compiles a program in memory, and runs it.
 pub fn jit(arguments: &ArgMatches) -> Outcome<u8> {
-    let (unit, options) = unit_and_options(arguments)?;
-    let load = || unit.compile().map(|module| jit::load(&module, pipeline::optimises())).transpose();
-    Ok(stack::deeply(load)?.map_or(HAS_ERRORS, |loaded| loaded.run(options)))
+    let (source, options) = source_and_options(arguments)?;
+    with_program(&source, |module| {
+        let loaded = jit::load(&module, settings())?;
+        drop(module);
+        Ok(loaded.run(options))
+    })
 }
 
+/// `tgn check`: reports what can be found without running a program.
 pub fn check(arguments: &ArgMatches) -> Outcome<u8> {
-    let (unit, options) = unit_and_options(arguments)?;
-    stack::deeply(|| Ok(unit.compile().map_or(HAS_ERRORS, |module| check_columns(&module.program, &options))))
+    let (source, options) = source_and_options(arguments)?;
+    with_program(&source, |module| stack::deeply(|| Ok(check_columns(&module.program, &options))))
 }
 
+/// `tgn build`: writes an executable, or one of the stages on the way to it.
 pub fn build(arguments: &ArgMatches) -> Outcome<u8> {
     let (output, stage) =
         (arguments.get_one::<PathBuf>("output"), arguments.get_one::<String>("emit").map(String::as_str));
@@ -35,7 +44,7 @@ pub fn build(arguments: &ArgMatches) -> Outcome<u8> {
         (None, Some(output)) if !arguments.contains_id("code") => Some(program_named_like(output)?),
         (program, _) => program.cloned(),
     };
-    let unit = unit(arguments, program.as_deref())?;
+    let source = source(arguments, program.as_deref())?;
     let listing = match stage {
         Some("clif") => Listing::Clif,
         Some("asm") => Listing::Assembly,
@@ -48,12 +57,11 @@ pub fn build(arguments: &ArgMatches) -> Outcome<u8> {
     };
     output.iter().try_for_each(|output| refuse_source(output, program.as_deref()))?;
 
-    stack::deeply(|| {
-        let Some(module) = unit.compile() else { return Ok(HAS_ERRORS) };
+    with_program(&source, |module| {
         let target = arguments.get_one::<String>("target").map(String::as_str);
-        let object = object::compile(&module, target, listing, pipeline::optimises())?;
+        let object = object::compile(&module, target, listing, settings())?;
         match (stage, &output) {
-            (None, Some(executable)) => link::link(&object.bytes, executable),
+            (None, Some(executable)) => link::link(&object.bytes, ARCHIVE, executable),
             (Some("obj"), _) => write(output.as_deref(), &object.bytes),
             (Some("ir"), _) => write(output.as_deref(), module.to_string().as_bytes()),
             _ => write(output.as_deref(), object.listing.as_bytes()),
@@ -62,26 +70,51 @@ pub fn build(arguments: &ArgMatches) -> Outcome<u8> {
     })
 }
 
+/// `tgn completions`: prints a script for a shell.
 pub fn completions(arguments: &ArgMatches) -> Outcome<u8> {
     let (shell, mut script) = (*arguments.get_one::<Shell>("shell").expect("it is required"), Vec::new());
     clap_complete::generate(shell, &mut crate::cli::command(), "tgn", &mut script);
     write(None, &script).map(|()| 0)
 }
 
-/// Unless `-e` gives the program, it is the first of the files.
-fn unit_and_options(arguments: &ArgMatches) -> Outcome<(Unit, Options)> {
+/// The developers' switches, from the environment.
+fn settings() -> Settings {
+    Settings { optimise: std::env::var_os("TGN_UNOPTIMISED").is_none(), verify: process::is_verifying() }
+}
+
+/// Compiles a program and shows its diagnostics. If none is an error, `then` gets the result.
+fn with_program(source: &SourceFile, then: impl FnOnce(ir::Module) -> Outcome<u8>) -> Outcome<u8> {
+    let tgn::Compilation { diagnostics, program, .. } = tgn::compile(source, settings());
+    let reporter = Reporter::new(source.source().clone());
+    diagnostics.iter().take(MOST_DIAGNOSTICS).for_each(|fault| reporter.show(fault));
+    if diagnostics.len() > MOST_DIAGNOSTICS {
+        let rest = diagnostics.len() - MOST_DIAGNOSTICS;
+        reporter.show(&Fault::new(Severity::Note, format!("{rest} more are not shown")));
+    }
+    match program {
+        Ok(module) => then(module),
+        Err(Failure::HasErrors) => Ok(HAS_ERRORS),
+        Err(Failure::InvalidIr { stage, problem }) => {
+            eprintln!("internal error after the stage `{stage}`: {problem}");
+            Ok(INTERNAL_ERROR)
+        }
+    }
+}
+
+/// The program and the options of its run. Unless `-e` gives the program, it is the first of the files.
+fn source_and_options(arguments: &ArgMatches) -> Outcome<(SourceFile, Options)> {
     let mut options = Options::from_matches(arguments);
     let program =
         (!arguments.contains_id("code") && arguments.contains_id("files")).then(|| options.files.remove(0));
     options.write.path.iter().try_for_each(|output| refuse_same_file(output, program.as_deref()))?;
-    Ok((unit(arguments, program.as_deref())?, options))
+    Ok((source(arguments, program.as_deref())?, options))
 }
 
-fn unit(arguments: &ArgMatches, program: Option<&Path>) -> Outcome<Unit> {
-    let language = arguments.get_one::<String>("lang").map(String::as_str);
+fn source(arguments: &ArgMatches, program: Option<&Path>) -> Outcome<SourceFile> {
+    let language = arguments.get_one::<String>("lang").and_then(|name| Language::named(name));
     match (arguments.get_one::<String>("code"), program) {
-        (Some(code), _) => Ok(Unit::from_code(code, language)),
-        (None, Some(path)) => Unit::from_file(path, language),
+        (Some(code), _) => SourceFile::new("-e", code, language.unwrap_or(Language::tablegen())),
+        (None, Some(path)) => SourceFile::read(path, language),
         (None, None) => Err(Fault::usage("no program was given")
             .hint("name a file such as `prog.tg`, or give code with `-e`")),
     }

@@ -1,13 +1,7 @@
 //! The `tgn` command: compiles table programs, to run at once or to hand on as executables.
 
 mod cli;
-mod codegen;
 mod commands;
-mod driver;
-mod front;
-mod ir;
-mod passes;
-mod pipeline;
 
 use std::process::ExitCode;
 

@@ -18,14 +18,15 @@ mod whole;
 use std::collections::{BTreeMap, HashMap};
 
 use cranelift_codegen::Context;
+use cranelift_codegen::ir::ExternalName;
 use cranelift_codegen::settings::{self, Configurable, Flags};
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::{DataId, FuncId, Linkage, Module, ModuleError};
 pub use image::define_c_main;
-use tgn_runtime::base::os::process::is_verifying;
 use tgn_runtime::native::abi;
 
 use crate::ir;
+use crate::settings::Settings;
 
 /// Cranelift's errors are large, and here they are always tgn's own fault.
 pub type Generation<T = ()> = Result<T, Box<ModuleError>>;
@@ -46,11 +47,11 @@ pub struct Generated {
 }
 
 /// Cranelift's defaults are no optimisation with the verifier on, so both are set here.
-pub fn flags(is_position_independent: bool, optimise: bool) -> Flags {
+pub fn flags(is_position_independent: bool, Settings { optimise, verify }: Settings) -> Flags {
     let mut flags = settings::builder();
     let mut set = |name, value: &str| flags.set(name, value).expect("Cranelift has this setting");
     set("opt_level", if optimise { "speed" } else { "none" });
-    set("enable_verifier", &is_verifying().to_string());
+    set("enable_verifier", &verify.to_string());
     set("is_pic", &is_position_independent.to_string());
     // Nothing unwinds through generated code.
     set("unwind_info", "false");
@@ -105,15 +106,28 @@ impl Unit<'_> {
     /// Compiles the function that has just been built in the context.
     fn define(&mut self, id: FuncId, name: &str) -> Generation {
         if self.listing == Listing::Clif {
-            self.text += &format!("; {name}\n{}\n", self.context.func.display());
+            self.text += &format!("; {name}\n{}{}\n", self.legend(), self.context.func.display());
         }
         self.context.set_disasm(self.listing == Listing::Assembly);
         self.symbols.module.define_function(id, &mut self.context)?;
         if let Some(assembly) = self.context.compiled_code().and_then(|code| code.vcode.as_ref()) {
-            self.text += &format!("{name}:\n{assembly}\n");
+            self.text += &format!("{name}:\n{}{assembly}\n", self.legend());
         }
         self.symbols.module.clear_context(&mut self.context);
         Ok(())
+    }
+
+    /// Comments that name the functions which the current one refers to. Cranelift knows only their numbers.
+    fn legend(&self) -> String {
+        let (function, declarations) = (&self.context.func, self.symbols.module.declarations());
+        let mut legend = String::new();
+        for (reference, callee) in &function.dfg.ext_funcs {
+            let ExternalName::User(name) = callee.name else { continue };
+            let id = FuncId::from_u32(function.params.user_named_funcs()[name].index);
+            let label = if self.listing == Listing::Clif { reference.to_string() } else { name.to_string() };
+            legend += &format!("; {label} is {}\n", declarations.get_function_decl(id).linkage_name(id));
+        }
+        legend
     }
 }
 

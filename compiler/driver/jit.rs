@@ -1,7 +1,7 @@
 //! Compiles into this process's memory, and runs the result.
 #![allow(unsafe_code)]
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::default_libcall_names;
@@ -12,16 +12,20 @@ use tgn_runtime::native::{abi, frame};
 use super::internal;
 use crate::codegen::{self, Listing};
 use crate::ir;
+use crate::settings::Settings;
 
-/// A program in executable memory, which stays mapped until the process ends.
+/// A program in executable memory, which is freed when this is dropped.
 pub struct Loaded {
+    /// The owner of that memory. Only `drop` uses it; the mutex lets threads share a `Loaded`.
+    module: Mutex<Option<JITModule>>,
+    /// The address of the table of contents that the runtime starts from.
     image: usize,
 }
 
-pub fn load(program: &ir::Module, optimise: bool) -> Outcome<Loaded> {
+pub fn load(program: &ir::Module, settings: Settings) -> Outcome<Loaded> {
     let isa = cranelift_native::builder()
         .map_err(internal)?
-        .finish(codegen::flags(false, optimise))
+        .finish(codegen::flags(false, settings))
         .map_err(internal)?;
     let mut builder = JITBuilder::with_isa(isa, default_libcall_names());
     // In one arena, code and data are always within the reach of a 32-bit offset.
@@ -43,14 +47,23 @@ pub fn load(program: &ir::Module, optimise: bool) -> Outcome<Loaded> {
     imports.get_or_init(|| generated.imports);
     module.finalize_definitions().map_err(internal)?;
     let image = module.get_finalized_data(generated.image).0.expose_provenance();
-    std::mem::forget(module);
-    Ok(Loaded { image })
+    Ok(Loaded { module: Mutex::new(Some(module)), image })
 }
 
 impl Loaded {
     /// Runs the program, and gives its exit status.
     pub fn run(&self, options: Options) -> u8 {
-        // SAFETY: `load` generated this image and never frees it.
+        // SAFETY: `load` generated this image, and it stays mapped while `self` is borrowed.
         unsafe { run_image(std::ptr::with_exposed_provenance(self.image), |_| options) }
+    }
+}
+
+impl Drop for Loaded {
+    fn drop(&mut self) {
+        // Left to itself a `JITModule` leaks its code, since it cannot know that nothing points there.
+        if let Some(module) = self.module.get_mut().unwrap_or_else(PoisonError::into_inner).take() {
+            // SAFETY: whatever runs the code borrows `self`, and joins its threads before it returns.
+            unsafe { module.free_memory() }
+        }
     }
 }

@@ -1,13 +1,10 @@
-//! Links an object file with the runtime archive that `tgn` carries inside itself.
+//! Links an object file with the runtime, to make an executable.
 
 use std::io::ErrorKind;
 use std::path::Path;
 use std::process::Command;
 
 use tgn_runtime::base::fault::{Fault, Outcome};
-
-/// build.rs makes this.
-static ARCHIVE: &[u8] = include_bytes!(env!("TGN_ARCHIVE"));
 
 /// A static executable starts sooner and needs nothing from the colleague's machine, but not every
 /// system has a static C library.
@@ -17,7 +14,8 @@ const WAYS: &[&[&str]] = if cfg!(target_os = "macos") {
     &[&["-static", "-s", "-Wl,--gc-sections"], &["-s", "-Wl,--gc-sections"]]
 };
 
-pub fn link(object: &[u8], executable: &Path) -> Outcome {
+/// Has the C compiler link `object` with `archive`, which is the runtime as a static library.
+pub fn link(object: &[u8], archive: &[u8], executable: &Path) -> Outcome {
     let cannot_write = |error| Fault::io(format!("write {}", executable.display()), &error);
     // Linking beside the target and renaming leaves an old executable whole if anything fails.
     let beside =
@@ -29,7 +27,7 @@ pub fn link(object: &[u8], executable: &Path) -> Outcome {
         kind => cannot_write(kind.into()),
     })?;
     std::fs::write(folder.path().join("program.o"), object).map_err(cannot_write)?;
-    std::fs::write(folder.path().join("runtime.a"), ARCHIVE).map_err(cannot_write)?;
+    std::fs::write(folder.path().join("runtime.a"), archive).map_err(cannot_write)?;
 
     let mut complaint = Vec::new();
     for flags in WAYS {

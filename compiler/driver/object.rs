@@ -9,6 +9,7 @@ use tgn_runtime::base::fault::{Fault, Outcome};
 use super::internal;
 use crate::codegen::{self, Listing};
 use crate::ir;
+use crate::settings::Settings;
 
 pub struct Object {
     pub bytes: Vec<u8>,
@@ -21,11 +22,11 @@ pub fn compile(
     program: &ir::Module,
     target: Option<&str>,
     listing: Listing,
-    optimise: bool,
+    settings: Settings,
 ) -> Outcome<Object> {
     let triple = target.map_or(Ok(Triple::host()), parse_target)?;
     let isa =
-        isa::lookup(triple).map_err(internal)?.finish(codegen::flags(true, optimise)).map_err(internal)?;
+        isa::lookup(triple).map_err(internal)?.finish(codegen::flags(true, settings)).map_err(internal)?;
     let mut module =
         ObjectModule::new(ObjectBuilder::new(isa, "program", default_libcall_names()).map_err(internal)?);
     let generated = codegen::generate(&mut module, program, listing).map_err(internal)?;

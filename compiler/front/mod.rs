@@ -3,26 +3,39 @@
 
 mod braced;
 mod lowering;
+pub mod symbols;
 mod syntax;
 mod tablegen;
 mod tabpro;
 mod tgl;
 mod tpl;
 
+use std::path::Path;
+
 use tgn_runtime::base::fault::Fault;
 
+use self::symbols::SymbolTable;
 use crate::ir;
 
+/// One of the source languages, and its front end.
 pub struct Language {
-    /// For `--lang`.
+    /// What `--lang` calls it.
     pub name: &'static str,
     pub extension: &'static str,
-    pub dialect: &'static lowering::builder::Dialect,
-    /// The module is meaningful only if none of the faults is an error.
-    pub lower: fn(&str) -> (ir::Module, Vec<Fault>),
+    pub(crate) dialect: &'static lowering::builder::Dialect,
+    pub(crate) lower: fn(&str) -> Lowered,
 }
 
-/// The first is the default.
+/// What a front end makes of a program's text.
+#[derive(Default)]
+pub struct Lowered {
+    /// The IR, which is meaningful only if none of the diagnostics is an error.
+    pub module: ir::Module,
+    pub diagnostics: Vec<Fault>,
+    pub symbols: SymbolTable,
+}
+
+/// Every language. The first is the main one.
 pub static LANGUAGES: &[Language] = &[
     Language {
         name: "tablegen",
@@ -39,3 +52,27 @@ pub static LANGUAGES: &[Language] = &[
         lower: tabpro::lower,
     },
 ];
+
+impl Language {
+    /// The main language, which a program is in unless something says otherwise.
+    pub fn tablegen() -> &'static Language {
+        &LANGUAGES[0]
+    }
+
+    pub fn named(name: &str) -> Option<&'static Language> {
+        LANGUAGES.iter().find(|language| language.name == name)
+    }
+
+    /// The language that a file's extension stands for, in either case.
+    pub fn of_path(path: &Path) -> Option<&'static Language> {
+        let extension = path.extension()?;
+        LANGUAGES.iter().find(|language| extension.eq_ignore_ascii_case(language.extension))
+    }
+}
+
+impl Lowered {
+    /// The result for a program that could not be lowered at all, as after a syntax error.
+    pub fn failed(fault: Fault) -> Self {
+        Self { diagnostics: vec![fault], ..Self::default() }
+    }
+}

@@ -29,7 +29,8 @@ impl Display for Function {
     fn fmt(&self, out: &mut Formatter) -> Result {
         let parameters: Vec<_> =
             self.parameters.iter().map(|&local| format!("%{local}: {}", self.locals[local])).collect();
-        writeln!(out, "{}({}) -> {}", self.name, parameters.join(", "), self.result)?;
+        let mark = if self.recurses { " recursive" } else { "" };
+        writeln!(out, "{}({}) -> {}{mark}", self.name, parameters.join(", "), self.result)?;
         for (index, block) in self.blocks.iter().enumerate() {
             writeln!(out, "b{index}:")?;
             for instruction in &block.instructions {

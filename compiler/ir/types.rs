@@ -1,6 +1,6 @@
 //! The types of the IR, which are also the types that the front ends check.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use tgn_runtime::base::names::{self, Name};
 use tgn_runtime::native::sheet::Axis;
@@ -28,15 +28,15 @@ pub enum Type {
     Cell,
     Any,
     /// A list that variables hold: changing one copy leaves the others alone.
-    List(Rc<Type>),
+    List(Arc<Type>),
     /// A list that variables refer to: a change shows through all of them.
-    Array(Rc<Type>),
+    Array(Arc<Type>),
     /// A reference too, with one word for each member.
-    Record(Rc<Record>),
+    Record(Arc<Record>),
     /// A table whose rows are such records.
-    Records(Rc<Record>),
-    Table(Rc<Columns>),
-    Row(Rc<Columns>),
+    Records(Arc<Record>),
+    Table(Arc<Columns>),
+    Row(Arc<Columns>),
     /// All the rows, or all the columns, of the sheet.
     Lines(Axis),
     /// One row or column of the sheet, by its number.
@@ -45,11 +45,11 @@ pub enum Type {
 
 impl Type {
     pub fn list(item: Type) -> Type {
-        Type::List(Rc::new(item))
+        Type::List(Arc::new(item))
     }
 
     pub fn table(columns: Columns) -> Type {
-        Type::Table(Rc::new(columns))
+        Type::Table(Arc::new(columns))
     }
 
     pub fn is_word(&self) -> bool {
@@ -88,8 +88,8 @@ impl Type {
                 only.clone()
             }
             (Quantity, Empty | Number | Date) | (Empty | Number | Date, Quantity) => Quantity,
-            (Table(a), Table(b)) => Table(Rc::new(a.join(b))),
-            (Row(a), Row(b)) => Row(Rc::new(a.join(b))),
+            (Table(a), Table(b)) => Table(Arc::new(a.join(b))),
+            (Row(a), Row(b)) => Row(Arc::new(a.join(b))),
             (Any | Table(_) | Row(_), _) | (_, Any | Table(_) | Row(_)) => Any,
             (List(_) | Line(_) | Lines(_), _) | (_, List(_) | Line(_) | Lines(_)) => {
                 Type::list(self.item().join(&other.item()))

@@ -1,4 +1,6 @@
-//! Passes over the IR, in the order that they run.
+//! The passes, which rewrite the IR that a front end wrote until the code generator can take it.
+//!
+//! Each pass's file opens with a small example, and `tests/snapshots/` shows each on a real program.
 
 mod optimising;
 mod required;
@@ -7,30 +9,68 @@ mod tables;
 use self::optimising::{branches, conversions, indexing, inline, integers};
 use self::required::{dead_functions, globals, overflow, reference_counts, simplify};
 use self::tables::fuse;
-use crate::ir::Module;
 use crate::ir::analysis::call_graph;
+use crate::ir::{Function, Module};
+use crate::settings::Settings;
 
-/// Makes the IR ready for the code generator. Without `optimise`, it does only what that needs.
-pub fn run(module: &mut Module, optimise: bool) {
-    globals::localise(module);
-    module.functions.iter_mut().for_each(simplify::simplify);
-    call_graph::mark_recursion(module);
-    fuse::fuse(module, optimise);
-    if optimise {
-        inline::inline_small_functions(module);
+/// Every pass, in the order that they run.
+pub static PASSES: &[Pass] = &[
+    // The later passes can reason about locals, but know little of globals.
+    Pass::required("globals", Work::Module(|module, _| globals::localise(module))),
+    // Fusion wants each verb to use the one before it directly, with no copy between them.
+    Pass::required("simplify", Work::EachFunction(simplify::simplify)),
+    // Inlining must know which functions call themselves. So must the code generator, to guard the stack.
+    Pass::required("recursion", Work::Module(|module, _| call_graph::mark_recursion(module))),
+    // From here on a kernel is a function like any other, and gets all the passes that follow.
+    Pass::required("fuse", Work::Module(|module, settings| fuse::fuse(module, settings.optimise))),
+    // The rest see one function at a time, so this lets them see through calls.
+    Pass::optimising("inline", Work::Module(|module, _| inline::inline_small_functions(module))),
+    // Fusion and inlining have left functions that nothing calls, and copies of arguments and results.
+    Pass::required("dead_functions", Work::Module(|module, _| dead_functions::remove_unused(module))),
+    Pass::required("simplify", Work::EachFunction(simplify::simplify)),
+    Pass::optimising("conversions", Work::EachFunction(conversions::cache_conversions)),
+    // A number that becomes an integer is known to be bounded, so the next pass need not check it.
+    Pass::optimising("integers", Work::EachFunction(integers::use_integers)),
+    Pass::required("overflow", Work::EachFunction(overflow::insert_checks)),
+    // Counts depend on each value's last use, so whatever adds or removes a use comes before this.
+    Pass::required("reference_counts", Work::Module(|module, _| reference_counts::insert_all(module))),
+    // This copies instructions, and their counts with them. It hides a loop's test from `integers`, too.
+    Pass::optimising("branches", Work::EachFunction(branches::straighten)),
+    // The counts tell it which lists may be shared, and rotation gives it a place to hoist to that is
+    // reached only if the loop runs.
+    Pass::optimising("indexing", Work::EachFunction(indexing::hoist)),
+];
+
+/// One rewrite of the IR.
+pub struct Pass {
+    pub name: &'static str,
+    is_required: bool,
+    work: Work,
+}
+
+enum Work {
+    Module(fn(&mut Module, Settings)),
+    EachFunction(fn(&mut Function)),
+}
+
+/// The passes that run under these settings, in order.
+pub fn selected(settings: Settings) -> impl Iterator<Item = &'static Pass> {
+    PASSES.iter().filter(move |pass| pass.is_required || settings.optimise)
+}
+
+impl Pass {
+    const fn required(name: &'static str, work: Work) -> Self {
+        Self { name, is_required: true, work }
     }
-    dead_functions::remove_unused(module);
-    for function in &mut module.functions {
-        simplify::simplify(function);
-        if optimise {
-            conversions::remember_numbers(function);
-            integers::use_integers(function);
-        }
-        overflow::insert_checks(function);
-        reference_counts::insert_counts(function, &module.globals);
-        if optimise {
-            branches::straighten(function);
-            indexing::hoist(function);
+
+    const fn optimising(name: &'static str, work: Work) -> Self {
+        Self { name, is_required: false, work }
+    }
+
+    pub(crate) fn run(&self, module: &mut Module, settings: Settings) {
+        match self.work {
+            Work::Module(rewrite) => rewrite(module, settings),
+            Work::EachFunction(rewrite) => module.functions.iter_mut().for_each(rewrite),
         }
     }
 }

@@ -56,6 +56,7 @@ pub trait Functions<'a>: Rules<'a> {
     /// A call of the program's own function, or else of the library's.
     fn call(&mut self, name: &Name, arguments: &'a [Node<Self::Own>], span: Span) -> Typed {
         if let Some(&function) = self.state().functions.get(&name.text) {
+            self.builder().record_use(function.name.span, name.span);
             return self.call_function(function, None, arguments, span);
         }
         let values = self.values(arguments);
@@ -120,6 +121,7 @@ pub trait Functions<'a>: Rules<'a> {
             result.clone(),
         );
         let state = self.state();
+        state.builder.record_function(name, function.parameters.iter().map(|(_, name)| name));
         state.instances.insert(key.clone(), (id, result.clone()));
         let host = state.hosts.last_mut().expect("it was just begun");
         (host.key, host.result_name) = (Some(key), function.result_name.clone());
@@ -132,7 +134,9 @@ pub trait Functions<'a>: Rules<'a> {
             self.state().declare(name, result, zero);
         }
         self.body(function);
-        (id, self.end_host())
+        let result = self.end_host();
+        self.builder().record_type(name.span, &result);
+        (id, result)
     }
 
     /// Starts a function that sees the top-level variables above `span`.

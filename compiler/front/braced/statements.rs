@@ -185,6 +185,7 @@ pub trait Statements<'a>: Rules<'a> {
             Ok(variable) => variable,
             Err(fault) => return self.builder().fail(fault),
         };
+        self.builder().record_use(variable.span, name.span);
         let new = match (operator, variable.storage) {
             // A local lets go of its value at its last use.
             (None, Storage::Global(_)) => {

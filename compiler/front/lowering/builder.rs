@@ -12,6 +12,8 @@ use tgn_runtime::plan::program::{Constant, Wanted};
 
 use super::flow::{Loop, Merge};
 use super::variables::Scope;
+use crate::front::Lowered;
+use crate::front::symbols::SymbolTable;
 use crate::ir::{
     BlockId, Exit, Function, FunctionId, Instruction, Local, Module, Operand, Operation, Type, Width,
 };
@@ -72,6 +74,7 @@ pub struct Builder {
     pub frames: Vec<Frame>,
     /// While code from outside the program is lowered, the call that its errors should point at.
     pub stand_in: Option<Span>,
+    pub symbols: SymbolTable,
     faults: Vec<Fault>,
     reported: HashSet<(Option<Span>, String)>,
     texts: HashMap<String, usize>,
@@ -94,19 +97,28 @@ pub struct Frame {
 impl Builder {
     /// Starts the main program.
     pub fn new(dialect: &'static Dialect) -> Self {
-        let (module, frames, faults, reported, texts) = Default::default();
-        let mut builder =
-            Self { module, dialect, may_have_dates: false, frames, stand_in: None, faults, reported, texts };
+        let (module, frames, symbols, faults, reported, texts) = Default::default();
+        let mut builder = Self {
+            module,
+            dialect,
+            may_have_dates: false,
+            frames,
+            stand_in: None,
+            symbols,
+            faults,
+            reported,
+            texts,
+        };
         builder.module.program.wanted.push(Wanted::default());
         builder.begin_function("main", Span::default());
         builder
     }
 
     /// Ends the main program, with `status` as the exit status.
-    pub fn finish(mut self, status: Typed) -> (Module, Vec<Fault>) {
+    pub fn finish(mut self, status: Typed) -> Lowered {
         self.return_value(status);
         self.end_function(Type::Int);
-        (self.module, self.faults)
+        Lowered { module: self.module, diagnostics: self.faults, symbols: self.symbols }
     }
 
     pub fn frame(&mut self) -> &mut Frame {

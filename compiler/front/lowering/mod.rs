@@ -9,5 +9,6 @@ pub mod library;
 pub mod operators;
 pub mod parameters;
 pub mod ranges;
+mod symbols;
 pub mod tables;
 pub mod variables;

@@ -1,6 +1,6 @@
 //! Building a table's plan: formulas, row verbs and steps, with the columns followed through each.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use tgn_runtime::base::fault::Span;
 use tgn_runtime::base::names::Name;
@@ -21,10 +21,10 @@ pub struct Formula {
 }
 
 /// The columns of a table or a row. After an error, anything goes.
-pub fn columns_of(table: &Typed) -> Rc<Columns> {
+pub fn columns_of(table: &Typed) -> Arc<Columns> {
     match &table.ty {
         Type::Table(columns) | Type::Row(columns) => columns.clone(),
-        _ => Rc::new(Columns::unknown()),
+        _ => Arc::new(Columns::unknown()),
     }
 }
 

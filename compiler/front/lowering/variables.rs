@@ -36,6 +36,7 @@ impl Builder {
 
     /// Adds a variable to the innermost scope. It must be stored to before it is loaded.
     pub fn declare(&mut self, name: &Name, ty: Type) -> Variable {
+        self.record_variable(name, &ty);
         let storage = match self.frames.len() - 1 {
             0 => {
                 self.module.globals.push(ty.clone());
@@ -80,6 +81,7 @@ impl Builder {
 
     /// The variable's value as it is now; a later store does not change it.
     pub fn load(&mut self, variable: &Variable, span: Span) -> Typed {
+        self.record_use(variable.span, span);
         match variable.storage {
             Storage::Global(global) => {
                 self.emit(Operation::LoadGlobal(global), &[], variable.ty.clone(), span)

@@ -11,20 +11,21 @@ mod tables;
 
 use std::collections::{HashMap, HashSet};
 
-use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::fault::Span;
 use tgn_runtime::native::sheet::Axis;
 
 use self::general::{functions, names};
 use self::syntax::{parse, wording};
 use self::tables::formulas;
+use super::Lowered;
 use super::lowering::builder::{Builder, Typed};
 use super::lowering::variables::Variable;
-use crate::ir::{FunctionId, Module, Type};
+use crate::ir::{FunctionId, Type};
 
-pub fn lower(source: &str) -> (Module, Vec<Fault>) {
+pub fn lower(source: &str) -> Lowered {
     let (program, comments) = match parse(source) {
         Ok(parsed) => parsed,
-        Err(fault) => return (Module::default(), vec![fault]),
+        Err(fault) => return Lowered::failed(fault),
     };
     let (outline, mut facts) = (names::Outline::of(&program), Facts::default());
     loop {
@@ -82,7 +83,7 @@ struct Lowerer<'a> {
     input: Variable,
     /// The main program, and the functions that are being lowered for calls inside it.
     hosts: Vec<functions::Host>,
-    instances: HashMap<Span, Vec<functions::Lowered>>,
+    instances: HashMap<Span, Vec<functions::Specialised>>,
     probed: HashMap<(FunctionId, Span), Type>,
     /// The verbs whose arguments are being lowered, outermost first.
     verbs: Vec<formulas::VerbScope>,

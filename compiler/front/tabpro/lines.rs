@@ -208,6 +208,7 @@ impl<'a> TabPro<'a> {
             return;
         };
         let builder = self.builder();
+        builder.record_use(variable.span, name.span);
         let line = builder.load(&variable, span);
         let line = builder.emit(Operation::Unshare, &[&line], line_type(), span);
         builder.emit(Operation::SetItem { first: 1 }, &[&line, index, element], Type::Unit, span);

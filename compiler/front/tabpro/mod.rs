@@ -20,13 +20,14 @@ use tgn_runtime::base::fault::{Fault, Outcome, Span};
 use tgn_runtime::base::names::{self, Name};
 use tgn_runtime::native::intrinsics::values;
 
+use super::Lowered;
 use super::braced::ast::{Declaration, Function, Kind, Operator, TypeName};
 use super::braced::{Functions, Rules, State, Statements};
 use super::lowering::builder::Typed;
 use super::lowering::calls::{Signature, unknown_function};
 use super::lowering::parameters::description;
 use super::syntax::{self, Comments};
-use crate::ir::{Arithmetic, Comparison, Module, Operation, Type};
+use crate::ir::{Arithmetic, Comparison, Operation, Type};
 use ast::Own;
 
 type Node = super::braced::ast::Node<Own>;
@@ -45,10 +46,10 @@ fn line_type() -> Type {
     Type::list(Type::Any)
 }
 
-pub fn lower(source: &str) -> (Module, Vec<Fault>) {
+pub fn lower(source: &str) -> Lowered {
     let (program, comments) = match parse(source) {
         Ok(parsed) => parsed,
-        Err(fault) => return (Module::default(), vec![fault]),
+        Err(fault) => return Lowered::failed(fault),
     };
     let (mut state, library) = (State::new(&wording::DIALECT, &program), OnceCell::new());
     state.builder.module.program.description = description(source, &comments);

@@ -1,7 +1,7 @@
 //! Data Tables. Each definition becomes two functions: a plain loop over an array of objects, and a plan
 //! of row verbs over `Input` or another Data Table, which streams.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use tgn_runtime::base::fault::{Fault, Span};
 use tgn_runtime::base::names::Name;
@@ -29,7 +29,7 @@ pub struct Derivation {
 }
 
 pub struct Streaming {
-    item: Rc<Record>,
+    item: Arc<Record>,
     /// The members computed so far, each with its hidden column.
     earlier: Vec<(String, Name, Type)>,
     /// Whether `item` has been used other than to read one of its members.
@@ -51,7 +51,7 @@ fn names_of(record: &Record) -> impl Iterator<Item = &str> {
 }
 
 impl<'a> Tgl<'a> {
-    pub fn derivation(&mut self, table: &'a Table, record: &Rc<Record>, source: &Name) -> Derivation {
+    pub fn derivation(&mut self, table: &'a Table, record: &Arc<Record>, source: &Name) -> Derivation {
         for (name, _) in record.members.iter().filter(|(_, ty)| !is_simple(ty)) {
             self.builder().report(
                 Fault::error("a Data Table's member must be an Int, a Float, a String or a Boolean")
@@ -72,7 +72,7 @@ impl<'a> Tgl<'a> {
         }
     }
 
-    fn loop_over_array(&mut self, table: &'a Table, record: &Rc<Record>, item: &Type) -> FunctionId {
+    fn loop_over_array(&mut self, table: &'a Table, record: &Arc<Record>, item: &Type) -> FunctionId {
         let span = table.name.span;
         let id = self.begin_host(&record.name, span, Type::Records(record.clone()));
         let array = self.builder().parameter(Type::Array(item.clone().into()), span);
@@ -95,7 +95,7 @@ impl<'a> Tgl<'a> {
     /// A table with a row for each element of `array`, whose members `members` gives.
     pub fn collect_rows(
         &mut self,
-        record: &Rc<Record>,
+        record: &Arc<Record>,
         array: &Typed,
         members: impl FnOnce(&mut Self, Typed) -> Vec<Typed>,
     ) -> Typed {
@@ -117,8 +117,8 @@ impl<'a> Tgl<'a> {
     fn plan_over_table(
         &mut self,
         table: &'a Table,
-        record: &Rc<Record>,
-        item: Rc<Record>,
+        record: &Arc<Record>,
+        item: Arc<Record>,
     ) -> (FunctionId, bool) {
         let span = table.name.span;
         let id = self.begin_host(&record.name, span, Type::Records(record.clone()));
@@ -170,7 +170,7 @@ impl<'a> Tgl<'a> {
     }
 
     /// An array with an object for each row of the input.
-    fn input_as_array(&mut self, item: &Rc<Record>, span: Span) -> Typed {
+    fn input_as_array(&mut self, item: &Arc<Record>, span: Span) -> Typed {
         let mut rows = self.input_as(item, span);
         for member in &item.members {
             self.builder().begin_formula(span);
@@ -203,7 +203,7 @@ impl<'a> Tgl<'a> {
 
     pub fn derive(
         &mut self,
-        record: &Rc<Record>,
+        record: &Arc<Record>,
         derivation: &Derivation,
         source: &'a Node,
         span: Span,
@@ -244,7 +244,7 @@ impl<'a> Tgl<'a> {
         builder.step(input, Step::Match { members }, &[], Columns::unknown())
     }
 
-    pub fn no_rows(&mut self, record: &Rc<Record>, span: Span) -> Typed {
+    pub fn no_rows(&mut self, record: &Arc<Record>, span: Span) -> Typed {
         self.builder().empty_table(names_of(record), Type::Records(record.clone()), span)
     }
 
@@ -258,7 +258,7 @@ impl<'a> Tgl<'a> {
     }
 
     /// A copy of a Data Table's row, as an object.
-    pub fn row(&mut self, table: &Typed, record: &Rc<Record>, index: &Typed, span: Span) -> Typed {
+    pub fn row(&mut self, table: &Typed, record: &Arc<Record>, index: &Typed, span: Span) -> Typed {
         let builder = self.builder();
         let mut cell = |(name, ty): &(Name, Type)| {
             if !builder.module.program.members.contains(&name.text) {
@@ -282,7 +282,7 @@ impl<'a> Tgl<'a> {
     }
 
     /// A Data Table made from one object has members as an object does.
-    pub fn only_row(&mut self, table: &Typed, record: &Rc<Record>) -> Typed {
+    pub fn only_row(&mut self, table: &Typed, record: &Arc<Record>) -> Typed {
         let (builder, span) = (self.builder(), table.span);
         let rows = builder.runtime(&tables::rows_to_walk, &[table], Type::Int, span);
         let is_one = builder.compare(Comparison::Equal, rows, Typed::int(1, span), span);

@@ -1,6 +1,6 @@
 //! Method calls: the program's own, the conversions, and printing.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use tgn_runtime::base::fault::{Fault, Span};
 use tgn_runtime::base::names::{self, Name};
@@ -32,6 +32,7 @@ impl<'a> Tgl<'a> {
         };
         let owner = self.owner_name(&value.ty);
         if let Some(&method) = self.state.functions.get(&format!("{owner}::{}", name.text)) {
+            self.builder().record_use(method.name.span, name.span);
             let receiver = self.resolve(&method.parameters[0].0);
             let receiver = self.coerce(value, &receiver);
             return self.call_function(method, Some(receiver), arguments, span);
@@ -126,7 +127,7 @@ impl<'a> Tgl<'a> {
     /// An array of objects as a table. An object inside another gives columns such as `owner.name`.
     pub fn table_of(&mut self, array: &Typed) -> Typed {
         let Type::Record(record) = array.ty.item() else { return Typed::never(array.span) };
-        let flat = Rc::new(Record { id: record.id, name: record.name.clone(), members: flattened(&record) });
+        let flat = Arc::new(Record { id: record.id, name: record.name.clone(), members: flattened(&record) });
         self.collect_rows(&flat, array, |this, object| this.simple_members(&object))
     }
 

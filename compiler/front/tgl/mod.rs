@@ -20,6 +20,7 @@ use tgn_runtime::base::fault::{Fault, Outcome, Span};
 use tgn_runtime::base::names::Name;
 use tgn_runtime::native::intrinsics::{lists, values};
 
+use super::Lowered;
 use super::braced::ast::{Declaration, Function, Kind, Operator, TypeName};
 use super::braced::{Functions, Rules, State, Statements};
 use super::lowering::builder::Typed;
@@ -28,7 +29,7 @@ use super::lowering::parameters::description;
 use super::lowering::variables::Variable;
 use super::syntax::token::{Lexeme, Token};
 use super::syntax::{self, Comments};
-use crate::ir::{Arithmetic, Comparison, Module, Type};
+use crate::ir::{Arithmetic, Comparison, Type};
 use ast::Own;
 
 type Node = super::braced::ast::Node<Own>;
@@ -43,10 +44,10 @@ struct Tgl<'a> {
     changed_in_functions: HashSet<usize>,
 }
 
-pub fn lower(source: &str) -> (Module, Vec<Fault>) {
+pub fn lower(source: &str) -> Lowered {
     let (program, comments) = match parse(source) {
         Ok(parsed) => parsed,
-        Err(fault) => return (Module::default(), vec![fault]),
+        Err(fault) => return Lowered::failed(fault),
     };
     let mut state = State::new(&wording::DIALECT, &program);
     state.builder.module.program.description = description(source, &comments);

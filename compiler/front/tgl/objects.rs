@@ -1,7 +1,7 @@
 //! Object Tables: defining them, making objects, and getting and setting their parts.
 
 use std::collections::HashSet;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use tgn_runtime::base::fault::{Fault, Span};
 use tgn_runtime::base::names::{self, Name};
@@ -19,7 +19,7 @@ use crate::ir::{FunctionId, Operation, Record, Type};
 
 #[derive(Clone)]
 pub struct Defined {
-    pub record: Rc<Record>,
+    pub record: Arc<Record>,
     pub form: Form,
 }
 
@@ -77,7 +77,7 @@ impl<'a> Tgl<'a> {
         };
         let members =
             table.members.iter().map(|found| (found.name.clone(), member(self, &found.ty))).collect();
-        let record = Rc::new(Record { id: name.span.start as usize, name: name.text.clone(), members });
+        let record = Arc::new(Record { id: name.span.start as usize, name: name.text.clone(), members });
         let form = match &table.source {
             Some(source) => Form::Data(self.derivation(table, &record, source)),
             None => {
@@ -132,7 +132,7 @@ impl<'a> Tgl<'a> {
         }
     }
 
-    pub fn new_object(&mut self, record: &Rc<Record>, members: Vec<Typed>, span: Span) -> Typed {
+    pub fn new_object(&mut self, record: &Arc<Record>, members: Vec<Typed>, span: Span) -> Typed {
         self.reference_to(members, Type::Record(record.clone()), span)
     }
 

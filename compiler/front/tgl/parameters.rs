@@ -72,6 +72,7 @@ impl<'a> Tgl<'a> {
             return Some(self.builder().fail(fault.hint("copy it to a variable, and change that")));
         }
         let parameter = self.as_parameter(name)?;
+        self.builder().record_use(parameter.span, name.span);
         let value = self.value_as(value, &parameter.ty);
         self.builder().store(&parameter, value.clone());
         Some(value)

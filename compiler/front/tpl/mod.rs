@@ -16,6 +16,7 @@ use tgn_runtime::base::fault::{Fault, Outcome, Span};
 use tgn_runtime::base::names::Name;
 use tgn_runtime::native::intrinsics::arrays;
 
+use super::Lowered;
 use super::braced::ast::{Function, Kind, Operator, TypeName};
 use super::braced::{Functions, Rules, State, Statements};
 use super::lowering::builder::Typed;
@@ -23,7 +24,7 @@ use super::lowering::calls::Signature;
 use super::lowering::parameters::description;
 use super::lowering::variables::Variable;
 use super::syntax::{self, Comments};
-use crate::ir::{Arithmetic, Module, Operand, Operation, Type, Width};
+use crate::ir::{Arithmetic, Operand, Operation, Type, Width};
 use ast::Own;
 use shapes::{ANY_SHAPE, Shapes, table_type};
 
@@ -37,10 +38,10 @@ struct Tpl<'a> {
     formula: Option<(usize, Type)>,
 }
 
-pub fn lower(source: &str) -> (Module, Vec<Fault>) {
+pub fn lower(source: &str) -> Lowered {
     let (program, comments) = match parse(source) {
         Ok(parsed) => parsed,
-        Err(fault) => return (Module::default(), vec![fault]),
+        Err(fault) => return Lowered::failed(fault),
     };
     let mut results = shapes::Results::new();
     loop {

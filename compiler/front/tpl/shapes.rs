@@ -5,7 +5,7 @@
 //! so a shape that is too hopeful, as after a `newcolumn` in an `if`, leads to an error and nothing worse.
 
 use std::collections::HashMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use tgn_runtime::base::fault::Span;
 use tgn_runtime::base::names::Name;
@@ -40,7 +40,7 @@ pub struct Shapes {
 }
 
 pub fn table_type(shape: usize) -> Type {
-    Type::Record(Rc::new(Record { id: shape, name: "table".to_owned(), members: Vec::new() }))
+    Type::Record(Arc::new(Record { id: shape, name: "table".to_owned(), members: Vec::new() }))
 }
 
 impl Shapes {

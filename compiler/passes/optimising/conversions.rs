@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use crate::ir::{Block, BlockId, Exit, Function, Instruction, Local, Operand, Operation, Type, order_blocks};
 
-pub fn remember_numbers(function: &mut Function) {
+pub fn cache_conversions(function: &mut Function) {
     let (assignments, tops) = (function.assignments(), function.loop_tops());
     let mut assigned_in = vec![0; function.locals.len()];
     for (id, block) in function.blocks.iter().enumerate() {

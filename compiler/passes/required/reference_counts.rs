@@ -9,9 +9,14 @@ use std::collections::BTreeSet;
 use tgn_runtime::native::intrinsics::{attempts, tables};
 
 use crate::ir::analysis::liveness::Liveness;
-use crate::ir::{Block, Exit, Function, Instruction, Local, Operand, Operation, Type, order_blocks};
+use crate::ir::{Block, Exit, Function, Instruction, Local, Module, Operand, Operation, Type, order_blocks};
 
-pub fn insert_counts(function: &mut Function, globals: &[Type]) {
+/// Adds the retains and releases to every function.
+pub fn insert_all(module: &mut Module) {
+    module.functions.iter_mut().for_each(|function| insert_counts(function, &module.globals));
+}
+
+fn insert_counts(function: &mut Function, globals: &[Type]) {
     release_globals_early(function, globals);
     let is_counted: Vec<bool> = function.locals.iter().map(Type::is_counted).collect();
     let is_borrowed = borrowed_locals(function);

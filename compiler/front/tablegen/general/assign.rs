@@ -249,6 +249,7 @@ impl Lowerer<'_> {
     }
 
     fn store(&mut self, name: &Name, variable: Variable, value: Typed) {
+        self.builder.record_use(variable.span, name.span);
         let value = if value.ty == Type::Unit { self.builder.word(value) } else { value };
         let ty = variable.ty.join(&value.ty);
         if ty == variable.ty {

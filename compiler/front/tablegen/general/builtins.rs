@@ -71,6 +71,7 @@ impl Lowerer<'_> {
 
     pub fn call(&mut self, name: &Name, arguments: &[Argument], span: Span) -> Typed {
         if let Some(function) = self.outline.functions.get(name.text.as_str()) {
+            self.builder.record_use(function.name.span, name.span);
             return self.call_function(function, arguments, span);
         }
         if let Some(result) =

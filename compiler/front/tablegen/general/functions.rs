@@ -26,7 +26,7 @@ pub struct Host {
     pub outer_verbs: usize,
 }
 
-pub struct Lowered {
+pub struct Specialised {
     arguments: Vec<Type>,
     id: FunctionId,
     /// Whether a call has taken its result type for granted.
@@ -77,8 +77,9 @@ impl Lowerer<'_> {
             return (lowered.id, assumed);
         }
         let (index, id) = (known.len(), self.builder.begin_function(&function.name.text, function.name.span));
-        known.push(Lowered { arguments: arguments.clone(), id, is_relied_on: false });
+        known.push(Specialised { arguments: arguments.clone(), id, is_relied_on: false });
 
+        self.builder.record_function(&function.name, function.parameters.iter().map(|(_, name)| name));
         self.hosts.push(Host {
             instance: instance.clone(),
             outer_verbs: self.verbs.len(),
@@ -107,6 +108,7 @@ impl Lowerer<'_> {
                 warning.at(function.name.span).hint("end it with a `return`, of `\"\"` if empty is meant"),
             );
         }
+        self.builder.record_type(function.name.span, &result);
         self.builder.end_function(result.clone());
         self.hosts.pop();
 
