@@ -1,11 +1,11 @@
-//! Finds the tests: programs with their transcripts, transcripts that stand alone, and programs in the docs.
+//! Finds the tests: programs with their transcripts, transcripts that stand alone, snapshots and the docs.
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use libtest_mimic::Trial;
 
-use crate::{Settings, docs, run};
+use crate::{Settings, docs, run, snapshots};
 
 pub const PROGRAM_EXTENSIONS: [&str; 4] = ["tg", "tgl", "tpl", "tabpro"];
 
@@ -32,13 +32,8 @@ pub fn trials(root: &Path, settings: Settings) -> io::Result<Vec<Trial>> {
         }
     }
 
-    for page in files_under(&root.join("docs"))?.into_iter().filter(|path| has_extension(path, &["md"])) {
-        for sample in docs::samples(&fs::read_to_string(&page)?) {
-            let examples = examples.clone();
-            let name = format!("{}:{}", name(&page), sample.line);
-            trials.push(Trial::test(name, move || sample.check(&examples)));
-        }
-    }
+    trials.extend(snapshots::trials(root, settings)?);
+    trials.extend(docs::trials(root, settings)?);
     Ok(trials)
 }
 

@@ -6,6 +6,8 @@ mod discover;
 mod docs;
 mod process;
 mod run;
+mod shell;
+mod snapshots;
 mod transcript;
 
 use std::path::Path;

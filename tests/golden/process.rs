@@ -62,16 +62,9 @@ pub fn observe(
         Some(name) => before.get(name).ok_or_else(|| format!("there is no {name} to pipe in"))?.as_slice(),
         None => &[],
     };
-    let child = Command::new(executable)
-        .args(&invocation.arguments)
-        .current_dir(folder.path())
-        .env("TGN_VERIFY", "1")
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()?;
-    let output = communicate(child, input, invocation.head)?;
-    let status = orderly_status(&output)?;
+    let mut command = Command::new(executable);
+    command.args(&invocation.arguments).current_dir(folder.path());
+    let (status, output) = run(&mut command, input, invocation.head)?;
 
     let mut written = contents(folder.path())?;
     if let Some(lost) = before.keys().find(|name| !written.contains_key(*name)) {
@@ -79,6 +72,13 @@ pub fn observe(
     }
     written.retain(|name, content| before.get(name) != Some(content));
     Ok(Observed { stdout: output.stdout, stderr: output.stderr, status, written })
+}
+
+/// Runs a command with the verifiers on, and gives its exit status and output.
+pub fn run(command: &mut Command, input: &[u8], head: Option<usize>) -> Result<(i32, Output), Failed> {
+    command.env("TGN_VERIFY", "1").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let output = communicate(command.spawn()?, input, head)?;
+    Ok((orderly_status(&output)?, output))
 }
 
 /// Serves each pipe from its own thread, since a child may block on any of the three.

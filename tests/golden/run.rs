@@ -66,7 +66,8 @@ fn replay_built(expected: &str, source: &Path, name: &str, data: &[PathBuf]) -> 
     })
 }
 
-fn settle(transcript: &Path, expected: &str, actual: &str, settings: Settings) -> Result<(), Failed> {
+/// Compares a result with its file, or under `--update` rewrites the file.
+pub fn settle(transcript: &Path, expected: &str, actual: &str, settings: Settings) -> Result<(), Failed> {
     if !settings.update {
         return compare(("expected", expected), ("actual", actual));
     }
