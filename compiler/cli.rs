@@ -9,7 +9,7 @@ use clap_complete::Shell;
 use tgn::LANGUAGES;
 use tgn_runtime::host::Options;
 
-/// A wrong command line, or `--help`, ends the process.
+/// Reads the process's arguments. A wrong command line, or `--help`, ends the process.
 pub fn parse() -> ArgMatches {
     command().try_get_matches_from(Options::respell(std::env::args_os())).unwrap_or_else(|mut error| {
         if error.kind() == ErrorKind::InvalidSubcommand
@@ -24,6 +24,7 @@ pub fn parse() -> ArgMatches {
     })
 }
 
+/// Every command and option.
 pub fn command() -> Command {
     let running = |name, about, usage| {
         let files = "The program, then its input files; standard input if there are none";

@@ -11,6 +11,7 @@ use super::function::Translator;
 use crate::ir::{Arithmetic, Comparison, Operand, Type, Width};
 
 impl Translator<'_, '_> {
+    /// Arithmetic on two floats.
     pub fn float(&mut self, operator: Arithmetic, operands: &[Operand]) -> Value {
         let (left, right) = (self.operand(operands[0]), self.operand(operands[1]));
         match operator {
@@ -35,7 +36,7 @@ impl Translator<'_, '_> {
         self.builder.ins().fdiv(left, right)
     }
 
-    /// Empty divided by zero is still empty.
+    /// Fails on a division by zero. Empty divided by zero is still empty.
     pub fn check_divisor(&mut self, dividend: Value, divisor: Value, written: Operand) {
         if matches!(written, Operand::Number(literal) if literal != 0.0) {
             return;
@@ -48,6 +49,7 @@ impl Translator<'_, '_> {
         });
     }
 
+    /// Arithmetic on two integers, which fails if the result does not fit `width`.
     pub fn integer(&mut self, operator: Arithmetic, width: Width, operands: &[Operand]) -> Value {
         if width == Width::Bits32 {
             // Operands of 32 bits cannot overflow 64, so it is enough to look at the result.
@@ -127,8 +129,8 @@ impl Translator<'_, '_> {
         }
     }
 
-    /// Cranelift builds a float constant anew at each use, by way of an integer register. A vector constant
-    /// it loads once, ahead of any loop.
+    /// An operand of a comparison. Cranelift builds a float constant anew at each use, by way of an integer
+    /// register. A vector constant it loads once, ahead of any loop.
     fn compared(&mut self, operand: Operand) -> Value {
         let Operand::Number(literal) = operand else { return self.operand(operand) };
         let constant = self.builder.func.dfg.constants.insert(literal.to_le_bytes().repeat(2).into());
@@ -189,7 +191,7 @@ impl Translator<'_, '_> {
         self.builder.ins().fabs(value)
     }
 
-    /// For a negative number the library's function is called, only to word the error.
+    /// The square root. For a negative number the library's function is called, only to word the error.
     pub fn square_root(&mut self, operand: Operand) -> Value {
         let (value, zero) = (self.operand(operand), self.builder.ins().f64const(0.0));
         let is_negative = self.builder.ins().fcmp(FloatCC::LessThan, value, zero);
@@ -197,6 +199,8 @@ impl Translator<'_, '_> {
         self.builder.ins().sqrt(value)
     }
 
+    /// The number, or an error if it is what an overflow leaves.
+    ///
     /// An infinity, and a NaN that arithmetic makes, have a full exponent and no payload. Rotating the sign,
     /// the exponent and the quiet bit to the low end lets small constants test for that.
     pub fn finite(&mut self, operand: Operand) -> Value {
@@ -209,7 +213,7 @@ impl Translator<'_, '_> {
         self.operand(operand)
     }
 
-    /// Every word that is not a plain number is a NaN.
+    /// Whether a word is a plain number. Every other word is a NaN.
     pub fn is_number(&mut self, operand: Operand) -> Value {
         let value = self.operand_as(operand, F64);
         self.builder.ins().fcmp(FloatCC::Ordered, value, value)

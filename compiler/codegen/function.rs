@@ -17,16 +17,18 @@ use tgn_runtime::native::{abi, frame};
 
 use super::memory::APPENDS;
 use super::signature::{POINTER, of_kind, representation};
-use super::{Generation, Symbols, Unit, exits};
-use crate::ir::{Block, Exit, Function, Instruction, Local, Operand, Operation};
+use super::{Generation, Generator, Symbols, exits};
+use crate::ir::{Block, Function, Instruction, Local, Operand, Operation, Terminator};
 
-/// Building SSA takes memory for variables times blocks. Past this, variables go on the stack instead.
+/// The most variables times instructions that a function may have. Building SSA form takes memory in
+/// proportion, so past this, variables go on the stack instead.
 const SSA_BUDGET: usize = 2_000_000;
+/// The trap that ends a block after a call that never returns.
 pub const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
 
 /// Where a local lives.
 #[derive(Clone, Copy)]
-enum Home {
+enum Location {
     /// It is assigned once, so it is simply a Cranelift value.
     Value(Option<Value>),
     /// The builder works out the block parameters that its assignments need.
@@ -34,31 +36,36 @@ enum Home {
     Stack(StackSlot),
 }
 
+/// The state while one IR function is translated into Cranelift's IR. The files beside this one add the
+/// methods for each kind of instruction.
 pub struct Translator<'a, 'm> {
     pub builder: FunctionBuilder<'a>,
     pub function: &'a Function,
+    /// The address of the frame, through which the code reaches its globals and constants.
     pub frame: Value,
-    /// Whether this is a rare path, whose runtime calls go through shims.
+    /// Whether this is a cold path, whose runtime calls go through shims.
     pub spares_registers: bool,
-    /// Only there is a shim worth its code.
+    /// Whether the current block is in a loop. Only there is a shim worth its code.
     pub is_in_loop: bool,
     /// A word that is only ever stored and loaded straight back, as a shim's result is.
     scratch: Option<StackSlot>,
-    /// Of the instruction being translated.
+    /// The source of the instruction being translated, which a runtime call takes for its errors.
     span: Span,
     symbols: &'a mut Symbols<'m>,
-    homes: Vec<Home>,
+    locations: Vec<Location>,
+    /// This function's own handle for each function of the module that it calls.
     references: HashMap<FuncId, FuncRef>,
 }
 
-pub fn translate(unit: &mut Unit, function: &Function) -> Generation {
-    let mut builder = FunctionBuilder::new(&mut unit.context.func, &mut unit.scratch);
+/// Builds the Cranelift form of `function` in the generator's context, whose signature must be set already.
+pub fn translate(generator: &mut Generator, function: &Function) -> Generation {
+    let mut builder = FunctionBuilder::new(&mut generator.context.func, &mut generator.scratch);
     let blocks: Vec<clif::Block> = function.blocks.iter().map(|_| builder.create_block()).collect();
     builder.append_block_params_for_function_params(blocks[0]);
     builder.switch_to_block(blocks[0]);
     let arguments = builder.block_params(blocks[0]).to_vec();
-    let homes = homes(&mut builder, function);
-    let (symbols, references) = (&mut unit.symbols, HashMap::new());
+    let locations = locations(&mut builder, function);
+    let (symbols, references) = (&mut generator.symbols, HashMap::new());
     let mut translator = Translator {
         builder,
         function,
@@ -68,7 +75,7 @@ pub fn translate(unit: &mut Unit, function: &Function) -> Generation {
         scratch: None,
         span: function.span,
         symbols,
-        homes,
+        locations,
         references,
     };
 
@@ -80,43 +87,46 @@ pub fn translate(unit: &mut Unit, function: &Function) -> Generation {
     if function.recurses {
         translator.check_stack();
     }
-    let (loop_tops, leaving) = (function.loop_tops(), exits::floats_leaving_loops(function));
+    let (loop_headers, leaving) = (function.loop_headers(), exits::floats_leaving_loops(function));
     // Blocks are in reverse postorder, so a value is always made before its uses are translated.
     for (index, block) in function.blocks.iter().enumerate() {
         if index > 0 {
             translator.builder.switch_to_block(blocks[index]);
         }
-        translator.is_in_loop = loop_tops[index].is_some();
-        translator.spares_registers = block.is_rare;
-        if (block.is_rare || matches!(block.exit, Exit::Unreachable)) && index > 0 {
+        translator.is_in_loop = loop_headers[index].is_some();
+        translator.spares_registers = block.is_cold;
+        if (block.is_cold || matches!(block.terminator, Terminator::Unreachable)) && index > 0 {
             translator.builder.set_cold_block(blocks[index]);
         }
         leaving[index].iter().for_each(|&local| translator.detach(local));
         block.instructions.iter().for_each(|instruction| translator.instruction(instruction));
-        translator.exit(block, &blocks);
+        translator.terminator(block, &blocks);
     }
+    // Sealing says that a block will get no more predecessors. For a loop that is known only now.
     translator.builder.seal_all_blocks();
     translator.builder.finalize(translator.symbols.module.target_config());
     Ok(())
 }
 
-fn homes(builder: &mut FunctionBuilder, function: &Function) -> Vec<Home> {
+/// Decides where each local lives.
+fn locations(builder: &mut FunctionBuilder, function: &Function) -> Vec<Location> {
     let assignments = function.assignments();
     let variables = assignments.iter().filter(|&&count| count > 1).count();
     let is_huge = variables * function.instructions().count() > SSA_BUDGET;
-    let home = |(ty, &count)| match count {
-        0 | 1 => Home::Value(None),
-        _ if is_huge => Home::Stack(builder.create_sized_stack_slot(StackSlotData::new(
+    let location = |(ty, &count)| match count {
+        0 | 1 => Location::Value(None),
+        _ if is_huge => Location::Stack(builder.create_sized_stack_slot(StackSlotData::new(
             StackSlotKind::ExplicitSlot,
             8,
             3,
         ))),
-        _ => Home::Variable(builder.declare_var(representation(ty))),
+        _ => Location::Variable(builder.declare_var(representation(ty))),
     };
-    function.locals.iter().zip(&assignments).map(home).collect()
+    function.locals.iter().zip(&assignments).map(location).collect()
 }
 
 impl Translator<'_, '_> {
+    /// Translates one instruction, and assigns its result.
     fn instruction(&mut self, instruction: &Instruction) {
         self.span = instruction.span;
         let operands = &instruction.operands[..];
@@ -140,9 +150,9 @@ impl Translator<'_, '_> {
             Operation::GetItem { first } => Some(self.get_item(operands, first, ty)),
             Operation::SetItem { first } => self.set_item(operands, first),
             Operation::Items => Some(self.items(operands[0])),
-            Operation::Place { first, is_whole } => {
+            Operation::CheckIndex { first, is_whole } => {
                 let length = self.operand(operands[1]);
-                Some(self.place(operands[0], length, first, is_whole))
+                Some(self.check_index(operands[0], length, first, is_whole))
             }
             Operation::Unshare => Some(self.unshare(operands[0])),
             Operation::LoadGlobal(global) => Some(self.load_global(global, ty)),
@@ -159,8 +169,8 @@ impl Translator<'_, '_> {
             }
             Operation::Address(function) => Some(self.address_of_function(function)),
             Operation::Runtime(callee) => self.call_runtime_with_operands(callee, operands),
-            Operation::Peek(bytes) => Some(self.peek(bytes, operands, ty)),
-            Operation::Poke(bytes) => self.poke(bytes, operands),
+            Operation::LoadElement(bytes) => Some(self.load_element(bytes, operands, ty)),
+            Operation::StoreElement(bytes) => self.store_element(bytes, operands),
             Operation::CheckReadable(source) => self.check_readable(source, operands[0]),
             Operation::Retain => self.retain(operands[0]),
             Operation::Release => self.release(operands[0]),
@@ -171,18 +181,18 @@ impl Translator<'_, '_> {
         }
     }
 
-    fn exit(&mut self, block: &Block, blocks: &[clif::Block]) {
-        match block.exit {
-            Exit::Jump(to) => self.builder.ins().jump(blocks[to], &[]),
-            Exit::Branch(test, yes, no) => {
+    fn terminator(&mut self, block: &Block, blocks: &[clif::Block]) {
+        match block.terminator {
+            Terminator::Jump(to) => self.builder.ins().jump(blocks[to], &[]),
+            Terminator::Branch(test, yes, no) => {
                 let test = self.operand(test);
                 self.builder.ins().brif(test, blocks[yes], &[], blocks[no], &[])
             }
-            Exit::Return(value) => {
+            Terminator::Return(value) => {
                 let value = self.operand_as(value, representation(&self.function.result));
                 self.builder.ins().return_(&[value])
             }
-            Exit::Unreachable => {
+            Terminator::Unreachable => {
                 // If the compiler is wrong about this, a message serves better than a signal.
                 let fails = |found: &Instruction| matches!(found.operation, Operation::Runtime(callee) if callee.result == abi::Kind::Never);
                 if !block.instructions.iter().any(fails) {
@@ -193,16 +203,17 @@ impl Translator<'_, '_> {
         };
     }
 
+    /// An operand's value at this point.
     pub fn operand(&mut self, operand: Operand) -> Value {
         match operand {
             Operand::Bool(value) => self.builder.ins().iconst(I8, i64::from(value)),
             Operand::Int(value) => self.builder.ins().iconst(I64, value),
             Operand::Number(value) => self.builder.ins().f64const(value),
             Operand::Constant(index) => self.load_constant(index),
-            Operand::Local(local) => match self.homes[local] {
-                Home::Value(value) => value.expect("a local is assigned before it is used"),
-                Home::Variable(variable) => self.builder.use_var(variable),
-                Home::Stack(slot) => self.builder.ins().stack_load(
+            Operand::Local(local) => match self.locations[local] {
+                Location::Value(value) => value.expect("a local is assigned before it is used"),
+                Location::Variable(variable) => self.builder.use_var(variable),
+                Location::Stack(slot) => self.builder.ins().stack_load(
                     POINTER,
                     representation(&self.function.locals[local]),
                     slot,
@@ -212,6 +223,7 @@ impl Translator<'_, '_> {
         }
     }
 
+    /// An operand's bits, in the kind of register that `ty` needs.
     pub fn operand_as(&mut self, operand: Operand, ty: clif::Type) -> Value {
         let value = self.operand(operand);
         self.reinterpret(value, ty)
@@ -230,12 +242,13 @@ impl Translator<'_, '_> {
         self.builder.func.dfg.value_type(value)
     }
 
+    /// Gives a local a new value.
     pub fn assign(&mut self, local: Local, value: Value) {
         let value = self.reinterpret(value, representation(&self.function.locals[local]));
-        match self.homes[local] {
-            Home::Value(_) => self.homes[local] = Home::Value(Some(value)),
-            Home::Variable(variable) => self.builder.def_var(variable, value),
-            Home::Stack(slot) => drop(self.builder.ins().stack_store(POINTER, value, slot, 0)),
+        match self.locations[local] {
+            Location::Value(_) => self.locations[local] = Location::Value(Some(value)),
+            Location::Variable(variable) => self.builder.def_var(variable, value),
+            Location::Stack(slot) => drop(self.builder.ins().stack_store(POINTER, value, slot, 0)),
         }
     }
 
@@ -259,6 +272,8 @@ impl Translator<'_, '_> {
         self.call_runtime(callee, &arguments)
     }
 
+    /// Calls a runtime function, with the frame and the span before `arguments`. On a cold path in a loop the
+    /// call goes through a shim.
     pub fn call_runtime(&mut self, callee: &'static abi::Function, arguments: &[Value]) -> Option<Value> {
         let span = self.builder.ins().iconst(I64, self.span.to_bits() as i64);
         let mut arguments = [&[self.frame, span], arguments].concat();
@@ -273,11 +288,13 @@ impl Translator<'_, '_> {
         of_kind(callee.result).map(|ty| self.builder.ins().stack_load(POINTER, ty, slot, 0))
     }
 
+    /// The function's one scratch word, which is made at its first use.
     pub fn scratch(&mut self) -> StackSlot {
         let word = StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3);
         *self.scratch.get_or_insert_with(|| self.builder.create_sized_stack_slot(word))
     }
 
+    /// Calls a function of the module, moving each argument to the kind of register that it expects.
     fn call(&mut self, callee: FuncId, mut arguments: Vec<Value>) -> Option<Value> {
         let (module, function) = (&mut *self.symbols.module, &mut *self.builder.func);
         let reference =
@@ -291,6 +308,7 @@ impl Translator<'_, '_> {
         self.builder.inst_results(call).first().copied()
     }
 
+    /// Makes runaway recursion an error, by comparing the stack pointer with the limit in the frame.
     fn check_stack(&mut self) {
         let limit = self.builder.ins().load(
             POINTER,

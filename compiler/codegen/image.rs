@@ -11,18 +11,18 @@ use tgn_runtime::host::{Image, START_SYMBOL};
 use tgn_runtime::native::frame;
 
 use super::signature::{POINTER, signature};
-use super::{Generation, Unit, vector};
+use super::{Generation, Generator, vector};
 use crate::ir;
 
 /// Lays out an [`Image`]. Addresses are left as relocations, for the JIT or the linker.
-pub fn define_image(unit: &mut Unit, program: &ir::Module) -> Generation<DataId> {
-    let guard = define_guard(unit)?;
+pub fn define_image(generator: &mut Generator, program: &ir::Module) -> Generation<DataId> {
+    let guard = define_guard(generator)?;
     let define_kernel = |(number, kernel): (usize, &ir::Kernel)| match kernel {
-        ir::Kernel::Scalar(function) => Ok(unit.symbols.functions[*function]),
-        ir::Kernel::Vector(lanes) => vector::define(unit, lanes, number),
+        ir::Kernel::Scalar(function) => Ok(generator.symbols.functions[*function]),
+        ir::Kernel::Vector(vector) => vector::define(generator, vector, number),
     };
     let kernels = program.kernels.iter().enumerate().map(define_kernel).collect::<Generation<Vec<_>>>()?;
-    let (module, functions) = (&mut *unit.symbols.module, &unit.symbols.functions);
+    let (module, functions) = (&mut *generator.symbols.module, &generator.symbols.functions);
     let encoded = postcard::to_stdvec(&program.program).expect("a program is plain data");
     let mut bytes = vec![0; Image::kernel_offset(kernels.len())];
     for (offset, count) in
@@ -54,17 +54,17 @@ pub fn define_image(unit: &mut Unit, program: &ir::Module) -> Generation<DataId>
 
 /// `guard(buffer, entry, frame, argument)` is `if _setjmp(buffer) { 0 } else { entry(frame, argument) }`.
 /// Cranelift knows nothing of calls that return twice, but the second return uses no value at all.
-fn define_guard(unit: &mut Unit) -> Generation<FuncId> {
-    let module = &mut *unit.symbols.module;
+fn define_guard(generator: &mut Generator) -> Generation<FuncId> {
+    let module = &mut *generator.symbols.module;
     let setjmp = module.declare_function(
         frame::SETJMP_SYMBOL,
         Linkage::Import,
         &signature(module, [POINTER], Some(I32)),
     )?;
-    unit.context.func.signature = signature(module, [POINTER; 4], Some(I64));
-    let guard = module.declare_function("guard", Linkage::Local, &unit.context.func.signature)?;
+    generator.context.func.signature = signature(module, [POINTER; 4], Some(I64));
+    let guard = module.declare_function("guard", Linkage::Local, &generator.context.func.signature)?;
 
-    let (mut builder, arguments) = start(&mut unit.context.func, &mut unit.scratch);
+    let (mut builder, arguments) = start(&mut generator.context.func, &mut generator.scratch);
     let (landed, first_time) = (builder.create_block(), builder.create_block());
     let setjmp = module.declare_func_in_func(setjmp, builder.func);
     let call = builder.ins().call(setjmp, &arguments[..1]);
@@ -82,7 +82,7 @@ fn define_guard(unit: &mut Unit) -> Generation<FuncId> {
     builder.ins().return_(&[result]);
     builder.seal_all_blocks();
     builder.finalize(module.target_config());
-    unit.define(guard, "guard")?;
+    generator.define(guard, "guard")?;
     Ok(guard)
 }
 
@@ -111,6 +111,7 @@ pub fn define_c_main(module: &mut dyn Module, image: DataId) -> Generation {
     Ok(module.define_function(main, &mut context)?)
 }
 
+/// Starts a function in its entry block, and gives the builder and the arguments.
 pub fn start<'a>(
     function: &'a mut Function,
     scratch: &'a mut FunctionBuilderContext,

@@ -17,9 +17,11 @@ const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 /// What is loaded never changes either, so the load may be shared, or lifted out of a loop.
 const FIXED: MemFlagsData = TRUSTED.with_readonly().with_can_move();
 
+/// The runtime functions that append an item, whose usual case is inline in a loop.
 pub static APPENDS: [&abi::Function; 3] = [&lists::list_push, &arrays::array_push, &arrays::integers_push];
 
 impl Translator<'_, '_> {
+    /// Adds one to a value's reference count, if it has one.
     pub fn retain(&mut self, operand: Operand) -> Option<Value> {
         let word = self.operand_as(operand, I64);
         let is_object = self.is_object(word);
@@ -37,6 +39,7 @@ impl Translator<'_, '_> {
         None
     }
 
+    /// Gives up a reference, which frees the value if it was the last.
     pub fn release(&mut self, operand: Operand) -> Option<Value> {
         let value = self.operand(operand);
         match self.function.type_of(operand) {
@@ -50,7 +53,7 @@ impl Translator<'_, '_> {
         None
     }
 
-    /// For what is seldom the last reference. Only that one needs the runtime.
+    /// Lowers a count inline, for what is seldom the last reference. Only that one needs the runtime.
     fn release_shared(&mut self, word: Value) {
         let is_object = self.is_object(word);
         let after = self.detour(is_object, false);
@@ -105,12 +108,13 @@ impl Translator<'_, '_> {
 
     fn item_address(&mut self, operands: &[Operand], first: i64) -> Value {
         let length = self.length(operands[0]);
-        let (place, items) = (self.place(operands[1], length, first, false), self.items(operands[0]));
+        let (place, items) = (self.check_index(operands[1], length, first, false), self.items(operands[0]));
         self.element(items, place, 8)
     }
 
-    /// One unsigned comparison checks both ends, since a negative index wraps to a huge one.
-    pub fn place(&mut self, index: Operand, length: Value, first: i64, is_whole: bool) -> Value {
+    /// Checks an index, and gives it counted from 0. One unsigned comparison checks both ends, since a
+    /// negative index wraps to a huge one.
+    pub fn check_index(&mut self, index: Operand, length: Value, first: i64, is_whole: bool) -> Value {
         let index = self.operand(index);
         let is_float = self.type_of(index) == F64;
         let arguments = move |this: &mut Self| {
@@ -132,7 +136,8 @@ impl Translator<'_, '_> {
         place
     }
 
-    /// One of `APPENDS`, which is only called when the list has no room or must be copied.
+    /// Appends inline. `callee` is one of `APPENDS`, and is called only when the list has no room or must be
+    /// copied.
     pub fn append(&mut self, callee: &'static abi::Function, operands: &[Operand]) -> Value {
         let (word, item) = (self.operand_as(operands[0], I64), self.stored_form(operands[1]));
         let is_value = *callee == lists::list_push;
@@ -155,6 +160,7 @@ impl Translator<'_, '_> {
         self.attempt(usual, |this| this.call_runtime(callee, &[word, item]).expect("it has a result"))
     }
 
+    /// The list itself if this is its only reference, and otherwise a copy.
     pub fn unshare(&mut self, list: Operand) -> Value {
         let (word, address) = (self.operand_as(list, I64), self.address_of(list));
         let count = self.builder.ins().load(I64, TRUSTED, address, 0);
@@ -188,13 +194,13 @@ impl Translator<'_, '_> {
         self.builder.ins().load(POINTER, FIXED, self.frame, frame::GLOBALS_OFFSET as i32)
     }
 
-    pub fn peek(&mut self, bytes: u8, operands: &[Operand], ty: clif::Type) -> Value {
+    pub fn load_element(&mut self, bytes: u8, operands: &[Operand], ty: clif::Type) -> Value {
         let (array, index) = (self.operand(operands[0]), self.operand(operands[1]));
         let element = self.element(array, index, bytes);
         self.builder.ins().load(ty, TRUSTED, element, 0)
     }
 
-    pub fn poke(&mut self, bytes: u8, operands: &[Operand]) -> Option<Value> {
+    pub fn store_element(&mut self, bytes: u8, operands: &[Operand]) -> Option<Value> {
         let (array, index, value) =
             (self.operand(operands[0]), self.operand(operands[1]), self.stored_form(operands[2]));
         let element = self.element(array, index, bytes);

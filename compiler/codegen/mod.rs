@@ -3,6 +3,8 @@
 //! This is the only code generator. It works against `dyn Module`, so it cannot tell the JIT from an
 //! object file, and it puts no address of this process into code: runtime functions are imported by
 //! name, and everything else is reached through the frame, each function's first argument.
+//!
+//! `docs/cranelift.md` follows a small program through all of it.
 
 mod arithmetic;
 mod exits;
@@ -28,7 +30,7 @@ use tgn_runtime::native::abi;
 use crate::ir;
 use crate::settings::Settings;
 
-/// Cranelift's errors are large, and here they are always tgn's own fault.
+/// The result of generating code. Cranelift's errors are large, and here they are always tgn's own fault.
 pub type Generation<T = ()> = Result<T, Box<ModuleError>>;
 
 /// Which text to keep of each function, for `--emit`.
@@ -39,14 +41,17 @@ pub enum Listing {
     Assembly,
 }
 
+/// What a driver needs once the code has been generated.
 pub struct Generated {
     /// The table of contents that the runtime starts from.
     pub image: DataId,
+    /// The runtime functions that the code calls, whose addresses the JIT must supply.
     pub imports: Vec<&'static abi::Function>,
+    /// The text that the [`Listing`] asked for.
     pub listing: String,
 }
 
-/// Cranelift's defaults are no optimisation with the verifier on, so both are set here.
+/// Cranelift's settings. Its defaults are no optimisation with the verifier on, so both are set here.
 pub fn flags(is_position_independent: bool, Settings { optimise, verify }: Settings) -> Flags {
     let mut flags = settings::builder();
     let mut set = |name, value: &str| flags.set(name, value).expect("Cranelift has this setting");
@@ -58,8 +63,11 @@ pub fn flags(is_position_independent: bool, Settings { optimise, verify }: Setti
     Flags::new(flags)
 }
 
+/// Defines a whole program in `module`: its functions, the shims that they call, and the image.
+///
+/// Nothing has an address yet. The driver has the module finalised in memory, or written as an object file.
 pub fn generate(module: &mut dyn Module, program: &ir::Module, listing: Listing) -> Generation<Generated> {
-    let mut unit = Unit {
+    let mut generator = Generator {
         context: module.make_context(),
         scratch: FunctionBuilderContext::new(),
         symbols: Symbols { module, functions: Vec::new(), imports: HashMap::new(), shims: BTreeMap::new() },
@@ -68,31 +76,34 @@ pub fn generate(module: &mut dyn Module, program: &ir::Module, listing: Listing)
     };
     // Functions call each other in any order, so all are declared before any is defined.
     for (index, function) in program.functions.iter().enumerate() {
-        let module = &mut *unit.symbols.module;
+        let module = &mut *generator.symbols.module;
         let (name, signature) =
             (format!("f{index}.{}", function.name), signature::of_function(module, function));
-        unit.symbols.functions.push(module.declare_function(&name, Linkage::Local, &signature)?);
+        generator.symbols.functions.push(module.declare_function(&name, Linkage::Local, &signature)?);
     }
     for (index, function) in program.functions.iter().enumerate() {
-        unit.context.func.signature = signature::of_function(unit.symbols.module, function);
-        function::translate(&mut unit, function)?;
-        unit.define(unit.symbols.functions[index], &function.name)?;
+        generator.context.func.signature = signature::of_function(generator.symbols.module, function);
+        function::translate(&mut generator, function)?;
+        generator.define(generator.symbols.functions[index], &function.name)?;
     }
-    shims::define_shims(&mut unit)?;
-    let image = image::define_image(&mut unit, program)?;
-    let imports = unit.symbols.imports.into_values().map(|(function, _)| function).collect();
-    Ok(Generated { image, imports, listing: unit.text })
+    shims::define_shims(&mut generator)?;
+    let image = image::define_image(&mut generator, program)?;
+    let imports = generator.symbols.imports.into_values().map(|(function, _)| function).collect();
+    Ok(Generated { image, imports, listing: generator.text })
 }
 
 /// What lasts while a whole program is generated. The contexts are reused to keep their allocations.
-struct Unit<'m> {
+struct Generator<'m> {
     symbols: Symbols<'m>,
+    /// Holds the one function that is being built and compiled.
     context: Context,
+    /// The working memory of Cranelift's SSA builder.
     scratch: FunctionBuilderContext,
     listing: Listing,
     text: String,
 }
 
+/// The Cranelift module, and the ids of the functions that have been declared in it.
 struct Symbols<'m> {
     module: &'m mut dyn Module,
     /// By the IR's function number.
@@ -102,7 +113,7 @@ struct Symbols<'m> {
     shims: BTreeMap<&'static str, (&'static abi::Function, FuncId)>,
 }
 
-impl Unit<'_> {
+impl Generator<'_> {
     /// Compiles the function that has just been built in the context.
     fn define(&mut self, id: FuncId, name: &str) -> Generation {
         if self.listing == Listing::Clif {
@@ -132,6 +143,7 @@ impl Unit<'_> {
 }
 
 impl Symbols<'_> {
+    /// The id of a runtime function, which is declared as an import at its first use.
     fn import(&mut self, function: &'static abi::Function) -> FuncId {
         let declare = || {
             let signature = signature::of_runtime(self.module, function);

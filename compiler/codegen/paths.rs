@@ -24,6 +24,7 @@ impl Translator<'_, '_> {
         result
     }
 
+    /// Goes to `to` if `condition` holds, and otherwise goes on.
     pub fn leave_if(&mut self, condition: Value, to: clif::Block) {
         let next = self.builder.create_block();
         self.builder.ins().brif(condition, to, &[], next, &[]);
@@ -58,7 +59,7 @@ impl Translator<'_, '_> {
         self.builder.ins().brif(condition, cold, &[], after, &[usual.into()]);
         self.builder.set_cold_block(cold);
         self.resume(cold);
-        let computed = self.sparing_registers(true, rare).expect("the rare path has a result");
+        let computed = self.sparing_registers(true, rare).expect("the cold path has a result");
         let computed = self.reinterpret(computed, self.type_of(usual));
         self.builder.ins().jump(after, &[computed.into()]);
         self.resume(after);

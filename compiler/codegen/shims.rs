@@ -1,4 +1,4 @@
-//! Calls from rare paths, which cost the usual path nothing.
+//! Calls from cold paths, which cost the usual path nothing.
 //!
 //! A plain call clobbers every float register, so one that a loop never makes still pushes its variables
 //! onto the stack. A shim saves all registers itself and then calls the runtime. Its calling convention
@@ -11,9 +11,10 @@ use cranelift_module::{FuncId, Linkage, Module};
 use tgn_runtime::native::abi;
 
 use super::signature::{self, POINTER};
-use super::{Generation, Symbols, Unit};
+use super::{Generation, Generator, Symbols};
 
 impl Symbols<'_> {
+    /// The id of the shim for a runtime function, which is declared at its first use.
     pub fn shim(&mut self, function: &'static abi::Function) -> FuncId {
         let declare = || {
             let (name, signature) = (format!("shim.{}", function.symbol), of_shim(self.module, function));
@@ -24,12 +25,13 @@ impl Symbols<'_> {
     }
 }
 
-pub fn define_shims(unit: &mut Unit) -> Generation {
-    for (function, id) in std::mem::take(&mut unit.symbols.shims).into_values() {
-        unit.context.func.signature = of_shim(unit.symbols.module, function);
-        let callee = unit.symbols.import(function);
-        let callee = unit.symbols.module.declare_func_in_func(callee, &mut unit.context.func);
-        let mut builder = FunctionBuilder::new(&mut unit.context.func, &mut unit.scratch);
+/// Defines each shim that has been declared.
+pub fn define_shims(generator: &mut Generator) -> Generation {
+    for (function, id) in std::mem::take(&mut generator.symbols.shims).into_values() {
+        generator.context.func.signature = of_shim(generator.symbols.module, function);
+        let callee = generator.symbols.import(function);
+        let callee = generator.symbols.module.declare_func_in_func(callee, &mut generator.context.func);
+        let mut builder = FunctionBuilder::new(&mut generator.context.func, &mut generator.scratch);
         let entry = builder.create_block();
         builder.append_block_params_for_function_params(entry);
         builder.switch_to_block(entry);
@@ -41,8 +43,8 @@ pub fn define_shims(unit: &mut Unit) -> Generation {
         }
         builder.ins().return_(&[]);
         builder.seal_all_blocks();
-        builder.finalize(unit.symbols.module.target_config());
-        unit.define(id, &format!("shim.{}", function.name))?;
+        builder.finalize(generator.symbols.module.target_config());
+        generator.define(id, &format!("shim.{}", function.name))?;
     }
     Ok(())
 }

@@ -16,24 +16,24 @@ use tgn_runtime::native::frame;
 use tgn_runtime::plan::program::Job;
 
 use super::signature::{POINTER, signature};
-use super::{Generation, Unit, image};
-use crate::ir::{Arithmetic, Lane, Lanes};
+use super::{Generation, Generator, image};
+use crate::ir::{Arithmetic, VectorKernel, VectorNode};
 
 const WORD: MemFlagsData = MemFlagsData::trusted();
 /// Columns are aligned only to their numbers, not to a vector.
 const VECTOR: MemFlagsData = MemFlagsData::new().with_notrap();
 
-/// The kernel needs at least two rows.
-pub fn define(unit: &mut Unit, lanes: &Lanes, number: usize) -> Generation<FuncId> {
-    let (module, name) = (&mut *unit.symbols.module, format!("vector{number}"));
-    unit.context.func.signature = signature(module, [POINTER; 2], Some(I64));
-    let id = module.declare_function(&name, Linkage::Local, &unit.context.func.signature)?;
-    let (mut builder, arguments) = image::start(&mut unit.context.func, &mut unit.scratch);
+/// Defines a vector kernel. It needs at least two rows, and returns whether its results can be trusted.
+pub fn define(generator: &mut Generator, kernel: &VectorKernel, number: usize) -> Generation<FuncId> {
+    let (module, name) = (&mut *generator.symbols.module, format!("vector{number}"));
+    generator.context.func.signature = signature(module, [POINTER; 2], Some(I64));
+    let id = module.declare_function(&name, Linkage::Local, &generator.context.func.signature)?;
+    let (mut builder, arguments) = image::start(&mut generator.context.func, &mut generator.scratch);
     let (frame, job) = (arguments[0], arguments[1]);
 
     let fixed: Vec<Option<Value>> =
-        lanes.nodes.iter().map(|&lane| before_loop(&mut builder, lane, frame, job)).collect();
-    let outputs: Vec<Value> = (0..lanes.results.len())
+        kernel.nodes.iter().map(|&node| before_loop(&mut builder, node, frame, job)).collect();
+    let outputs: Vec<Value> = (0..kernel.results.len())
         .map(|index| element(&mut builder, job, offset_of!(Job, outputs), index))
         .collect();
     let rows = builder.ins().load(I64, WORD, job, offset_of!(Job, end) as i32);
@@ -41,13 +41,13 @@ pub fn define(unit: &mut Unit, lanes: &Lanes, number: usize) -> Generation<FuncI
     let last = builder.ins().iadd_imm_s(bytes, -16);
     let start = builder.ins().iconst(I64, 0);
     // The last pair comes first. With an odd number of rows, it overlaps the one before it.
-    let total = compute(&mut builder, lanes, &fixed, &outputs, last);
+    let total = compute(&mut builder, kernel, &fixed, &outputs, last);
 
     let (body, done) = (builder.create_block(), builder.create_block());
     let (offset, so_far) = (builder.append_block_param(body, I64), builder.append_block_param(body, F64X2));
     builder.ins().jump(body, &[start.into(), total.into()]);
     builder.switch_to_block(body);
-    let pair = compute(&mut builder, lanes, &fixed, &outputs, offset);
+    let pair = compute(&mut builder, kernel, &fixed, &outputs, offset);
     let total = builder.ins().fadd(so_far, pair);
     let next = builder.ins().iadd_imm_s(offset, 16);
     let more = builder.ins().icmp(IntCC::UnsignedLessThan, next, last);
@@ -63,17 +63,17 @@ pub fn define(unit: &mut Unit, lanes: &Lanes, number: usize) -> Generation<FuncI
     builder.ins().return_(&[result]);
     builder.seal_all_blocks();
     builder.finalize(module.target_config());
-    unit.define(id, &name)?;
+    generator.define(id, &name)?;
     Ok(id)
 }
 
 /// An input's address, or the vector of a number that is the same for every row.
-fn before_loop(builder: &mut FunctionBuilder, lane: Lane, frame: Value, job: Value) -> Option<Value> {
-    let word = match lane {
-        Lane::Input(input) => return Some(element(builder, job, offset_of!(Job, inputs), input)),
-        Lane::Constant(number) => builder.ins().iconst(I64, number.to_bits() as i64),
-        Lane::Captured(place) => element(builder, job, offset_of!(Job, captured), place),
-        Lane::Global(global) => element(builder, frame, frame::GLOBALS_OFFSET, global),
+fn before_loop(builder: &mut FunctionBuilder, node: VectorNode, frame: Value, job: Value) -> Option<Value> {
+    let word = match node {
+        VectorNode::Input(input) => return Some(element(builder, job, offset_of!(Job, inputs), input)),
+        VectorNode::Constant(number) => builder.ins().iconst(I64, number.to_bits() as i64),
+        VectorNode::Captured(place) => element(builder, job, offset_of!(Job, captured), place),
+        VectorNode::Global(global) => element(builder, frame, frame::GLOBALS_OFFSET, global),
         _ => return None,
     };
     let number = builder.ins().bitcast(F64, MemFlagsData::new(), word);
@@ -83,40 +83,40 @@ fn before_loop(builder: &mut FunctionBuilder, lane: Lane, frame: Value, job: Val
 /// Stores the results of the two rows at `offset`, and gives the sum of their results and divisors.
 fn compute(
     builder: &mut FunctionBuilder,
-    lanes: &Lanes,
+    kernel: &VectorKernel,
     fixed: &[Option<Value>],
     outputs: &[Value],
     offset: Value,
 ) -> Value {
     let (mut values, mut watched): (Vec<Value>, Vec<Value>) = Default::default();
-    for (&lane, &fixed) in lanes.nodes.iter().zip(fixed) {
-        let value = match (lane, fixed) {
-            (Lane::Input(_), Some(column)) => {
+    for (&node, &fixed) in kernel.nodes.iter().zip(fixed) {
+        let value = match (node, fixed) {
+            (VectorNode::Input(_), Some(column)) => {
                 let place = builder.ins().iadd(column, offset);
                 builder.ins().load(F64X2, VECTOR, place, 0)
             }
             (_, Some(same)) => same,
-            (Lane::Negate(node), _) => builder.ins().fneg(values[node]),
-            (Lane::Absolute(node), _) => builder.ins().fabs(values[node]),
-            (Lane::SquareRoot(node), _) => builder.ins().sqrt(values[node]),
-            (Lane::Arithmetic(Arithmetic::Add, left, right), _) => {
+            (VectorNode::Negate(operand), _) => builder.ins().fneg(values[operand]),
+            (VectorNode::Absolute(operand), _) => builder.ins().fabs(values[operand]),
+            (VectorNode::SquareRoot(operand), _) => builder.ins().sqrt(values[operand]),
+            (VectorNode::Arithmetic(Arithmetic::Add, left, right), _) => {
                 builder.ins().fadd(values[left], values[right])
             }
-            (Lane::Arithmetic(Arithmetic::Subtract, left, right), _) => {
+            (VectorNode::Arithmetic(Arithmetic::Subtract, left, right), _) => {
                 builder.ins().fsub(values[left], values[right])
             }
-            (Lane::Arithmetic(Arithmetic::Multiply, left, right), _) => {
+            (VectorNode::Arithmetic(Arithmetic::Multiply, left, right), _) => {
                 builder.ins().fmul(values[left], values[right])
             }
-            (Lane::Arithmetic(Arithmetic::Divide, left, right), _) => {
+            (VectorNode::Arithmetic(Arithmetic::Divide, left, right), _) => {
                 watched.push(values[right]);
                 builder.ins().fdiv(values[left], values[right])
             }
-            _ => unreachable!("no other lane is made"),
+            _ => unreachable!("no other node is made"),
         };
         values.push(value);
     }
-    for (&result, &output) in lanes.results.iter().zip(outputs) {
+    for (&result, &output) in kernel.results.iter().zip(outputs) {
         let place = builder.ins().iadd(output, offset);
         builder.ins().store(VECTOR, values[result], place, 0);
         watched.push(values[result]);

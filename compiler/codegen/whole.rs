@@ -35,7 +35,7 @@ impl Translator<'_, '_> {
         (shifted, self.builder.ins().fsub(shifted, shift))
     }
 
-    /// Whole operands are divided as integers, and the runtime takes the rest.
+    /// `left % right`. Whole operands are divided as integers, and the runtime takes the rest.
     pub fn remainder(&mut self, left: Value, right: Value, divisor: Operand) -> Value {
         let in_general = |this: &mut Self| {
             this.check_divisor(left, right, divisor);

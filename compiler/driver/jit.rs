@@ -22,6 +22,7 @@ pub struct Loaded {
     image: usize,
 }
 
+/// Compiles a program for this CPU, with all its features, and links it with this process's runtime.
 pub fn load(program: &ir::Module, settings: Settings) -> Outcome<Loaded> {
     let isa = cranelift_native::builder()
         .map_err(internal)?

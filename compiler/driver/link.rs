@@ -6,8 +6,8 @@ use std::process::Command;
 
 use tgn_runtime::base::fault::{Fault, Outcome};
 
-/// A static executable starts sooner and needs nothing from the colleague's machine, but not every
-/// system has a static C library.
+/// The linker's flags, in the order that they are tried. A static executable starts sooner and needs nothing
+/// from the colleague's machine, but not every system has a static C library.
 const WAYS: &[&[&str]] = if cfg!(target_os = "macos") {
     &[&["-Wl,-dead_strip"]]
 } else {

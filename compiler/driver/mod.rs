@@ -6,6 +6,7 @@ pub mod object;
 
 use tgn_runtime::base::fault::Fault;
 
+/// Words an error of Cranelift's, which is never the user's fault.
 fn internal(error: impl std::fmt::Debug) -> Fault {
     Fault::error(format!("the code generator failed: {error:?}"))
         .hint("this is a fault in tgn, not in the program")

@@ -11,13 +11,16 @@ use crate::codegen::{self, Listing};
 use crate::ir;
 use crate::settings::Settings;
 
+/// An object file, and the text that the [`Listing`] asked for.
 pub struct Object {
     pub bytes: Vec<u8>,
     pub listing: String,
 }
 
-/// The code uses only the architecture's baseline, not this machine's features, so that an executable
-/// runs on any CPU.
+/// Compiles a program, and a `main` that starts it, for `target` or else for this machine.
+///
+/// The code uses only the architecture's baseline, not this machine's features, so that an executable runs on
+/// any CPU.
 pub fn compile(
     program: &ir::Module,
     target: Option<&str>,

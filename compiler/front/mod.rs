@@ -1,5 +1,6 @@
 //! The front ends, and what they share. A language's folder holds its grammar and the rules that are
-//! its own; lexing, scopes, operator typing, call checking and IR building are here.
+//! its own; `syntax/` has the lexer, and `lowering/` has scopes, operator typing, call checking and IR
+//! building. `braced/` is what the three languages with braces have in common.
 
 mod braced;
 mod lowering;

@@ -1,16 +1,16 @@
 //! Changes to a function's blocks that several passes make.
 
-use super::{BlockId, Exit, Function, Instruction, Local, Operand, Operation};
+use super::{BlockId, Function, Instruction, Local, Operand, Operation, Terminator};
 
 /// Drops the blocks that cannot be reached, and puts the rest in reverse postorder, where a block
 /// comes after all that must run before it.
 pub fn order_blocks(function: &mut Function) {
     let mut postorder = Vec::new();
     let mut seen = vec![false; function.blocks.len()];
-    let mut path = vec![(0, function.blocks[0].exit.successors().rev())];
+    let mut path = vec![(0, function.blocks[0].terminator.successors().rev())];
     while let Some((block, successors)) = path.last_mut() {
         match successors.find(|&next| !std::mem::replace(&mut seen[next], true)) {
-            Some(next) => path.push((next, function.blocks[next].exit.successors().rev())),
+            Some(next) => path.push((next, function.blocks[next].terminator.successors().rev())),
             None => {
                 postorder.push(*block);
                 path.pop();
@@ -20,7 +20,7 @@ pub fn order_blocks(function: &mut Function) {
     let mut renumbered = vec![0; function.blocks.len()];
     postorder.iter().rev().enumerate().for_each(|(new, &old)| renumbered[old] = new);
     function.blocks = postorder.iter().rev().map(|&old| std::mem::take(&mut function.blocks[old])).collect();
-    for to in function.blocks.iter_mut().flat_map(|block| block.exit.successors_mut()) {
+    for to in function.blocks.iter_mut().flat_map(|block| block.terminator.successors_mut()) {
         *to = renumbered[*to];
     }
 }
@@ -52,17 +52,17 @@ pub fn splice(
     caller.blocks[block]
         .instructions
         .extend(passed.map(|(parameter, &argument)| copy(parameter + first_local, argument)));
-    caller.blocks[block].exit = Exit::Jump(first_block);
+    caller.blocks[block].terminator = Terminator::Jump(first_block);
     for mut block in callee.blocks.iter().cloned() {
         for instruction in &mut block.instructions {
             instruction.target = instruction.target.map(|local| local + first_local);
             instruction.operands.iter_mut().for_each(shift);
         }
-        block.exit.operand_mut().into_iter().for_each(shift);
-        block.exit.successors_mut().into_iter().for_each(|to| *to += first_block);
-        if let Exit::Return(value) = block.exit {
+        block.terminator.operand_mut().into_iter().for_each(shift);
+        block.terminator.successors_mut().into_iter().for_each(|to| *to += first_block);
+        if let Terminator::Return(value) = block.terminator {
             block.instructions.push(copy(result, value));
-            block.exit = Exit::Jump(after);
+            block.terminator = Terminator::Jump(after);
         }
         caller.blocks.push(block);
     }

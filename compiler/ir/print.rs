@@ -2,7 +2,7 @@
 
 use std::fmt::{Display, Formatter, Result};
 
-use super::{Exit, Function, Instruction, Kernel, Module, Operand, Operation, RowVerb, Type};
+use super::{Function, Instruction, Kernel, Module, Operand, Operation, RowVerb, Terminator, Type};
 
 impl Display for Module {
     fn fmt(&self, out: &mut Formatter) -> Result {
@@ -15,7 +15,7 @@ impl Display for Module {
         for (index, kernel) in self.kernels.iter().enumerate() {
             match kernel {
                 Kernel::Scalar(function) => writeln!(out, "kernel {index} = f{function}")?,
-                Kernel::Vector(lanes) => writeln!(out, "kernel {index} = {lanes:?}")?,
+                Kernel::Vector(vector) => writeln!(out, "kernel {index} = {vector:?}")?,
             }
         }
         self.functions
@@ -37,11 +37,11 @@ impl Display for Function {
                 let target = instruction.target.map(|local| format!("%{local}: {} = ", self.locals[local]));
                 writeln!(out, "    {}{instruction}", target.unwrap_or_default())?;
             }
-            match block.exit {
-                Exit::Jump(to) => writeln!(out, "    jump b{to}"),
-                Exit::Branch(test, yes, no) => writeln!(out, "    branch {test} b{yes} b{no}"),
-                Exit::Return(value) => writeln!(out, "    return {value}"),
-                Exit::Unreachable => writeln!(out, "    unreachable"),
+            match block.terminator {
+                Terminator::Jump(to) => writeln!(out, "    jump b{to}"),
+                Terminator::Branch(test, yes, no) => writeln!(out, "    branch {test} b{yes} b{no}"),
+                Terminator::Return(value) => writeln!(out, "    return {value}"),
+                Terminator::Unreachable => writeln!(out, "    unreachable"),
             }?;
         }
         Ok(())
@@ -77,8 +77,8 @@ impl Display for Operation {
             GetItem { first } => format!("get_item.from{first}"),
             SetItem { first } => format!("set_item.from{first}"),
             Items => "items".into(),
-            Place { first, is_whole } => {
-                format!("place.from{first}{}", if *is_whole { ".whole" } else { "" })
+            CheckIndex { first, is_whole } => {
+                format!("check_index.from{first}{}", if *is_whole { ".whole" } else { "" })
             }
             Unshare => "unshare".into(),
             LoadGlobal(global) => format!("load g{global}"),
@@ -89,8 +89,8 @@ impl Display for Operation {
             Runtime(function) => format!("runtime {}", function.name),
             Column(name, view) => return write!(out, "column {name:?} as {view:?}"),
             RowVerb(verb) => return verb.fmt(out),
-            Peek(bytes) => format!("peek{bytes}"),
-            Poke(bytes) => format!("poke{bytes}"),
+            LoadElement(bytes) => format!("load_element{bytes}"),
+            StoreElement(bytes) => format!("store_element{bytes}"),
             CheckReadable(source) => format!("check_readable.{source}"),
             Retain => "retain".into(),
             Release => "release".into(),

@@ -5,8 +5,10 @@ use std::sync::Arc;
 use tgn_runtime::base::names::{self, Name};
 use tgn_runtime::native::sheet::Axis;
 
-/// `Bool` and `Int` are bare machine values. Every other type is one of the runtime's words, so making
-/// it `Any`, or putting it in a list, costs nothing.
+/// The type of a value.
+///
+/// `Bool` and `Int` are bare machine values. Every other type is one of the runtime's words, so making it
+/// `Any`, or putting it in a list, costs nothing.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
     /// The type of what never has a value: a call that does not return, or an expression with an error.
@@ -99,7 +101,7 @@ impl Type {
     }
 }
 
-/// Records are the same type only if they are one declaration.
+/// A declared type with named members. Records are the same type only if they are one declaration.
 #[derive(Debug)]
 pub struct Record {
     /// Which declaration it is, in the front end's own numbering.
@@ -130,6 +132,7 @@ pub struct Columns {
     pub others: Option<Others>,
 }
 
+/// A column that a table is known to have.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Column {
     pub name: String,
@@ -138,6 +141,7 @@ pub struct Column {
     pub is_certain: bool,
 }
 
+/// What is known of the columns that the compiler cannot name.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Others {
     pub ty: Type,

@@ -1,8 +1,8 @@
-//! Checks that IR is well formed. Tests run it after lowering and after the passes.
+//! Checks that IR is well formed. Tests run it after lowering and after each pass.
 
 use tgn_runtime::native::abi::Kind;
 
-use super::{Exit, Function, Instruction, Module, Operand, Operation, Type};
+use super::{Function, Instruction, Module, Operand, Operation, Terminator, Type};
 use crate::ir::analysis::liveness::Liveness;
 
 /// What the code generator needs to know of a type.
@@ -14,6 +14,7 @@ enum Class {
     Word,
 }
 
+/// Checks the types of all operands, the targets of jumps, and that no local is read before it is assigned.
 pub fn verify(module: &Module) -> Result<(), String> {
     let verify_one =
         |function| verify_function(module, function).map_err(|problem| format!("{problem}, in {function}"));
@@ -27,13 +28,13 @@ fn verify_function(module: &Module, function: &Function) -> Result<(), String> {
         {
             return Err(format!("wrong operands or target in `{instruction}`"));
         }
-        if block.exit.successors().any(|to| to == 0 || to >= function.blocks.len()) {
+        if block.terminator.successors().any(|to| to == 0 || to >= function.blocks.len()) {
             return Err("a jump to the entry or to no block".into());
         }
-        let (operand, wanted) = match block.exit {
-            Exit::Branch(test, ..) => (test, Class::Bool),
-            Exit::Return(value) => (value, class(&function.result)),
-            Exit::Jump(_) | Exit::Unreachable => continue,
+        let (operand, wanted) = match block.terminator {
+            Terminator::Branch(test, ..) => (test, Class::Bool),
+            Terminator::Return(value) => (value, class(&function.result)),
+            Terminator::Jump(_) | Terminator::Unreachable => continue,
         };
         if !fits(class(function.type_of(operand)), wanted) {
             return Err(format!("a block ends with {operand}, which has the wrong type"));
@@ -71,7 +72,7 @@ fn is_well_typed(module: &Module, function: &Function, instruction: &Instruction
         Operation::Integer(..) => (vec![Int; 2], Some(Int)),
         Operation::Compare(_) => (vec![if first == Word { Number } else { first }; 2], Some(Bool)),
         Operation::Length | Operation::Items => (vec![Word], Some(Int)),
-        Operation::Place { .. } => (vec![if first == Int { Int } else { Number }, Int], Some(Int)),
+        Operation::CheckIndex { .. } => (vec![if first == Int { Int } else { Number }, Int], Some(Int)),
         Operation::GetItem { .. } => (vec![Word, index], target),
         Operation::SetItem { .. } => (vec![Word, index, found.get(2).copied().unwrap_or(Word)], None),
         Operation::Unshare => (vec![Word], Some(Word)),
@@ -101,8 +102,8 @@ fn is_well_typed(module: &Module, function: &Function, instruction: &Instruction
                 .flat_map(|formula| formula.parameters.iter().map(|&local| class(&formula.locals[local])));
             (std::iter::once(Word).chain(parameters).collect(), Some(Word))
         }
-        Operation::Peek(_) => (vec![Int; 2], target),
-        Operation::Poke(_) => (vec![Int, Int, found.get(2).copied().unwrap_or(Word)], None),
+        Operation::LoadElement(_) => (vec![Int; 2], target),
+        Operation::StoreElement(_) => (vec![Int, Int, found.get(2).copied().unwrap_or(Word)], None),
         Operation::CheckReadable(_) | Operation::Retain | Operation::Release => (vec![Word], None),
     };
     let has_constant = |operand: &Operand| !matches!(operand, Operand::Constant(index) if *index >= module.program.constants.len());

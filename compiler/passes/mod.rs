@@ -35,7 +35,7 @@ pub static PASSES: &[Pass] = &[
     // Counts depend on each value's last use, so whatever adds or removes a use comes before this.
     Pass::required("reference_counts", Work::Module(|module, _| reference_counts::insert_all(module))),
     // This copies instructions, and their counts with them. It hides a loop's test from `integers`, too.
-    Pass::optimising("branches", Work::EachFunction(branches::straighten)),
+    Pass::optimising("branches", Work::EachFunction(branches::thread_and_rotate)),
     // The counts tell it which lists may be shared, and rotation gives it a place to hoist to that is
     // reached only if the loop runs.
     Pass::optimising("indexing", Work::EachFunction(indexing::hoist)),
@@ -48,6 +48,7 @@ pub struct Pass {
     work: Work,
 }
 
+/// A pass's code, and what it takes at a time.
 enum Work {
     Module(fn(&mut Module, Settings)),
     EachFunction(fn(&mut Function)),

@@ -12,6 +12,7 @@ pub struct Node<X> {
     pub span: Span,
 }
 
+/// What a node is, with its children.
 pub enum Kind<X> {
     /// The digits as written, since their type depends on the language.
     Number(String),
@@ -41,6 +42,7 @@ pub enum Kind<X> {
     Own(Box<X>),
 }
 
+/// A `while` or `for` loop, each part of whose heading may be absent.
 pub struct Loop<X> {
     pub start: Option<Node<X>>,
     pub test: Option<Node<X>>,
@@ -55,6 +57,7 @@ pub struct TypeName {
     pub is_list: bool,
 }
 
+/// A variable's declaration.
 pub struct Declaration<X> {
     pub ty: TypeName,
     pub name: Name,
@@ -62,6 +65,7 @@ pub struct Declaration<X> {
     pub value: Option<Node<X>>,
 }
 
+/// A function's definition.
 pub struct Function<X> {
     pub name: Name,
     pub parameters: Vec<(TypeName, Name)>,

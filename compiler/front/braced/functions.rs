@@ -12,9 +12,11 @@ use crate::front::lowering::builder::Typed;
 use crate::front::lowering::calls::{Signature, unknown_function};
 use crate::ir::{FunctionId, Operation, Type};
 
-/// By the function's name, its argument types, and the call that stands in for it in errors, if any.
+/// The functions that have been lowered, and their result types. By the function's name, its argument types,
+/// and the call that stands in for it in errors, if any.
 pub type Instances = HashMap<(String, Vec<Type>, Option<Span>), (FunctionId, Type)>;
 
+/// A function while it is being lowered.
 pub struct Host {
     /// Where the function stands in the source. It sees the top-level variables before that.
     pub position: u32,
@@ -25,6 +27,7 @@ pub struct Host {
 
 impl<'a, L: Rules<'a>> Functions<'a> for L {}
 
+/// Defining and calling functions, which every language with [`Rules`] gets.
 pub trait Functions<'a>: Rules<'a> {
     /// Makes all of a program's functions callable from anywhere in it.
     fn add_functions(&mut self, program: &'a [Node<Self::Own>]) {
@@ -108,16 +111,17 @@ pub trait Functions<'a>: Rules<'a> {
         self.builder().emit(Operation::Call(id), &arguments.iter().collect::<Vec<_>>(), result, span)
     }
 
+    /// The function as lowered for these argument types, and its result type. The first call lowers it.
     fn instance(&mut self, function: &'a Function<Self::Own>, arguments: Vec<Type>) -> (FunctionId, Type) {
-        let (name, stand_in) = (&function.name, self.builder().stand_in);
-        let key = (name.text.clone(), arguments.clone(), stand_in);
+        let (name, call_site) = (&function.name, self.builder().call_site);
+        let key = (name.text.clone(), arguments.clone(), call_site);
         if let Some(known) = self.state().instances.get(&key) {
             return known.clone();
         }
         let result = function.result.as_ref().map_or(Type::Unit, |ty| self.resolve(ty));
         let id = self.begin_host(
             &name.text,
-            if stand_in.is_some() { Span::default() } else { name.span },
+            if call_site.is_some() { Span::default() } else { name.span },
             result.clone(),
         );
         let state = self.state();

@@ -19,6 +19,7 @@ use super::lowering::variables::Variable;
 use crate::ir::{Arithmetic, Type};
 use ast::{Declaration, Function, Node, TypeName};
 
+/// The part of a front end's state that the three languages share.
 pub struct State<'a, X> {
     pub builder: Builder,
     pub functions: HashMap<String, &'a Function<X>>,
@@ -54,6 +55,7 @@ impl<'a, X> State<'a, X> {
         self.hosts.last().is_none_or(|host| span.start < host.position)
     }
 
+    /// As `find_variable`, with an error that says why there is none.
     pub fn variable(&self, name: &Name) -> Outcome<Variable> {
         self.find_variable(&name.text).ok_or_else(|| match self.top_level.get(name.text.as_str()) {
             Some(&declared) if !self.hosts.is_empty() && self.is_above(declared) => {
@@ -85,6 +87,7 @@ impl<'a, X> State<'a, X> {
         }
     }
 
+    /// Declares a variable in the innermost scope, and stores its first value.
     pub fn declare(&mut self, name: &Name, ty: Type, value: Typed) {
         if self.builder.innermost_scope().contains_key(&name.text) {
             let fault = Fault::error(format!("`{}` is already declared", name.text)).at(name.span);
@@ -108,6 +111,7 @@ pub trait Rules<'a>: Sized {
         &mut self.state().builder
     }
 
+    /// The type that a written one stands for.
     fn resolve(&mut self, ty: &TypeName) -> Type;
 
     /// The value of a variable that is declared without one.
@@ -116,8 +120,10 @@ pub trait Rules<'a>: Sized {
     /// The value as one of type `to`, for an assignment, an argument or a result.
     fn coerce(&mut self, value: Typed, to: &Type) -> Typed;
 
+    /// A value as the test of an `if` or a loop.
     fn condition(&mut self, value: Typed) -> Typed;
 
+    /// Lowers a binary operator.
     fn operate(&mut self, operator: Operator, left: Typed, right: Typed, span: Span) -> Typed;
 
     /// Lowers the nodes that the language treats in its own way, and leaves the rest to `Statements`.

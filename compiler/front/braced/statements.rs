@@ -13,6 +13,7 @@ use crate::ir::{Arithmetic, Type};
 
 impl<'a, L: Rules<'a>> Statements<'a> for L {}
 
+/// Lowering of the shared statements and expressions, which every language with [`Rules`] gets.
 pub trait Statements<'a>: Rules<'a> {
     /// Lowers a node whose value is not used.
     fn statement(&mut self, node: &'a Node<Self::Own>) {

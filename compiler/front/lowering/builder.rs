@@ -15,7 +15,7 @@ use super::variables::Scope;
 use crate::front::Lowered;
 use crate::front::symbols::SymbolTable;
 use crate::ir::{
-    BlockId, Exit, Function, FunctionId, Instruction, Local, Module, Operand, Operation, Type, Width,
+    BlockId, Function, FunctionId, Instruction, Local, Module, Operand, Operation, Terminator, Type, Width,
 };
 
 /// A value, its type, and the source that it came from.
@@ -44,6 +44,7 @@ impl Typed {
         Self { operand: Operand::EMPTY, ty, span }
     }
 
+    /// The placeholder for an expression that has an error, or that never gives a value.
     pub fn never(span: Span) -> Self {
         Self::nothing(Type::Never, span)
     }
@@ -65,6 +66,7 @@ pub struct Dialect {
     pub width: Width,
 }
 
+/// The module that a front end is writing, its place there, and its diagnostics and symbols so far.
 pub struct Builder {
     pub module: Module,
     pub dialect: &'static Dialect,
@@ -73,7 +75,7 @@ pub struct Builder {
     /// The functions being written, outermost first. The first is the main program.
     pub frames: Vec<Frame>,
     /// While code from outside the program is lowered, the call that its errors should point at.
-    pub stand_in: Option<Span>,
+    pub call_site: Option<Span>,
     pub symbols: SymbolTable,
     faults: Vec<Fault>,
     reported: HashSet<(Option<Span>, String)>,
@@ -103,7 +105,7 @@ impl Builder {
             dialect,
             may_have_dates: false,
             frames,
-            stand_in: None,
+            call_site: None,
             symbols,
             faults,
             reported,
@@ -121,10 +123,12 @@ impl Builder {
         Lowered { module: self.module, diagnostics: self.faults, symbols: self.symbols }
     }
 
+    /// The function that is being written now.
     pub fn frame(&mut self) -> &mut Frame {
         self.frames.last_mut().expect("the main program is always open")
     }
 
+    /// Starts a function. The current one is set aside until `end_function`.
     pub fn begin_function(&mut self, name: &str, span: Span) -> FunctionId {
         let id = self.reserve_function(name, span);
         self.begin_reserved(id);
@@ -133,10 +137,11 @@ impl Builder {
 
     /// Numbers a function, so that it can be called before it is written.
     pub fn reserve_function(&mut self, name: &str, span: Span) -> FunctionId {
-        self.module.functions.push(Function::new(name, self.stand_in.unwrap_or(span)));
+        self.module.functions.push(Function::new(name, self.call_site.unwrap_or(span)));
         self.module.functions.len() - 1
     }
 
+    /// Starts a function that `reserve_function` numbered.
     pub fn begin_reserved(&mut self, id: FunctionId) {
         let function = self.module.functions[id].clone();
         let (loops, returns, captured) = Default::default();
@@ -159,7 +164,7 @@ impl Builder {
         for (block, value) in std::mem::take(&mut self.frame().returns).arrivals {
             self.frame().block = block;
             let value = self.widen(value, &result);
-            self.leave(Exit::Return(value.operand));
+            self.leave(Terminator::Return(value.operand));
         }
         let Frame { id, function, captured, .. } = self.frames.pop().expect("a function was begun");
         self.module.functions[id] = Function { result, ..function };
@@ -170,8 +175,9 @@ impl Builder {
         self.frame().function.new_local(ty)
     }
 
+    /// Adds an instruction to the current block, just as it is given.
     pub fn push(&mut self, target: Option<Local>, operation: Operation, operands: Vec<Operand>, span: Span) {
-        let (span, frame) = (self.stand_in.unwrap_or(span), self.frame());
+        let (span, frame) = (self.call_site.unwrap_or(span), self.frame());
         frame.function.blocks[frame.block].instructions.push(Instruction {
             target,
             operation,
@@ -201,6 +207,7 @@ impl Builder {
         }
     }
 
+    /// Calls a runtime function, and gives its result the type `ty`.
     pub fn runtime(
         &mut self,
         callee: &'static abi::Function,
@@ -211,6 +218,7 @@ impl Builder {
         self.emit(Operation::Runtime(callee), arguments, ty, span)
     }
 
+    /// A string literal. Equal ones share a constant.
     pub fn text(&mut self, text: &str, span: Span) -> Typed {
         if text.is_empty() {
             return Typed::nothing(Type::Empty, span);
@@ -258,6 +266,7 @@ impl Builder {
         self.runtime(&errors::fail_with, &[&message], Type::Never, span)
     }
 
+    /// A type in the language's own words.
     pub fn describe(&self, ty: &Type) -> String {
         (self.dialect.describe)(ty)
     }

@@ -3,6 +3,7 @@
 use tgn_runtime::base::fault::{Fault, Outcome, Span, counted};
 use tgn_runtime::base::names::{self, Name};
 
+/// A function's name and parameters, which a call's arguments are matched with.
 pub struct Signature<'a> {
     pub name: &'a str,
     pub parameters: Vec<&'a str>,

@@ -8,6 +8,7 @@ use tgn_runtime::plan::program::Constant;
 use super::builder::{Builder, Typed};
 use crate::ir::{Columns, Operand, Operation, Type, Width};
 
+/// An axis of the sheet, as the runtime takes it.
 pub fn axis_code(axis: Axis, span: Span) -> Typed {
     Typed::int(axis as i64, span)
 }
@@ -88,6 +89,7 @@ impl Builder {
         }
     }
 
+    /// A value as a list, where a single value is a list of one.
     pub fn list(&mut self, value: Typed) -> Typed {
         match self.flat(value) {
             list @ Typed { ty: Type::List(_), .. } => list,
@@ -118,6 +120,7 @@ impl Builder {
         }
     }
 
+    /// A value as a number: a cell is read, and a value of unknown type is checked when the program runs.
     pub fn number(&mut self, value: Typed) -> Typed {
         if matches!(value.ty.item(), Type::Text | Type::Date | Type::Table(_)) {
             return self.mismatch(&value, &Type::Number);
@@ -157,6 +160,7 @@ impl Builder {
         }
     }
 
+    /// A value as a table, or an error.
     pub fn table(&mut self, value: Typed) -> Typed {
         let any_table = Type::table(Columns::unknown());
         match value.ty {

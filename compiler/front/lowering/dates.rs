@@ -45,7 +45,7 @@ impl Builder {
             return Some(lower_as(self, Type::Any));
         }
         let (dated, mut merge) = (self.new_block(), Merge::default());
-        self.mark_rare(dated);
+        self.mark_cold(dated);
         for quantity in quantities {
             let (fits, other) = (self.new_block(), self.new_block());
             let is_number = self.emit(Operation::IsNumber, &[quantity], Type::Bool, span);

@@ -3,7 +3,7 @@
 use tgn_runtime::base::fault::{Fault, Span};
 
 use super::builder::{Builder, Typed};
-use crate::ir::{Arithmetic, BlockId, Comparison, Exit, Local, Operand, Operation, Type, Width};
+use crate::ir::{Arithmetic, BlockId, Comparison, Local, Operand, Operation, Terminator, Type, Width};
 
 /// Paths that will meet, each with its value. They stay open until all are known, since only then is
 /// the type that the values must be widened to.
@@ -18,9 +18,10 @@ impl Merge {
     }
 }
 
+/// The blocks of a loop that is being written.
 #[derive(Clone, Copy)]
 pub struct Loop {
-    top: BlockId,
+    header: BlockId,
     /// Where `continue` goes.
     next: BlockId,
     end: BlockId,
@@ -38,25 +39,28 @@ impl Builder {
         self.frame().function.new_block()
     }
 
+    /// Goes on writing at the end of `block`.
     pub fn resume(&mut self, block: BlockId) {
         self.frame().block = block;
     }
 
+    /// Whether any path leads to the current block.
     pub fn is_reachable(&mut self) -> bool {
         let frame = self.frame();
         frame.is_reachable[frame.block]
     }
 
     /// Ends the current block. Whatever is written before the next `resume` is checked, but never runs.
-    pub fn leave(&mut self, exit: Exit) {
+    pub fn leave(&mut self, terminator: Terminator) {
         let is_reachable = self.is_reachable();
         let (dead, frame) = (self.new_block(), self.frame());
-        exit.successors().for_each(|to| frame.is_reachable[to] |= is_reachable);
-        frame.function.blocks[std::mem::replace(&mut frame.block, dead)].exit = exit;
+        terminator.successors().for_each(|to| frame.is_reachable[to] |= is_reachable);
+        frame.function.blocks[std::mem::replace(&mut frame.block, dead)].terminator = terminator;
     }
 
+    /// Ends the current path, after an error or a call that never returns.
     pub fn diverge(&mut self, span: Span) -> Typed {
-        self.leave(Exit::Unreachable);
+        self.leave(Terminator::Unreachable);
         Typed::never(span)
     }
 
@@ -67,16 +71,16 @@ impl Builder {
         no
     }
 
-    pub fn mark_rare(&mut self, block: BlockId) {
-        self.frame().function.blocks[block].is_rare = true;
+    pub fn mark_cold(&mut self, block: BlockId) {
+        self.frame().function.blocks[block].is_cold = true;
     }
 
     /// Goes on in `yes`, which is where a true `test` leads.
     pub fn fork(&mut self, test: &Typed, yes: BlockId, no: BlockId) {
         self.leave(match test.operand {
-            _ if test.ty == Type::Never => Exit::Unreachable,
-            Operand::Bool(known) => Exit::Jump(if known { yes } else { no }),
-            test => Exit::Branch(test, yes, no),
+            _ if test.ty == Type::Never => Terminator::Unreachable,
+            Operand::Bool(known) => Terminator::Jump(if known { yes } else { no }),
+            test => Terminator::Branch(test, yes, no),
         });
         self.resume(yes);
     }
@@ -101,7 +105,7 @@ impl Builder {
                 let value = self.widen(value, &ty);
                 self.push(result, Operation::Copy, vec![value.operand], span);
             }
-            self.leave(Exit::Jump(after));
+            self.leave(Terminator::Jump(after));
         }
         self.resume(after);
         Typed { operand: result.map_or(Operand::EMPTY, Operand::Local), ty, span }
@@ -123,26 +127,29 @@ impl Builder {
 
     /// Starts a loop. Its test comes next, then `loop_while`, the body, `loop_step`, any step, `end_loop`.
     pub fn begin_loop(&mut self) {
-        let [top, next, end] = [(); 3].map(|()| self.new_block());
-        self.leave(Exit::Jump(top));
-        self.resume(top);
-        self.frame().loops.push(Loop { top, next, end });
+        let [header, next, end] = [(); 3].map(|()| self.new_block());
+        self.leave(Terminator::Jump(header));
+        self.resume(header);
+        self.frame().loops.push(Loop { header, next, end });
     }
 
+    /// Leaves the loop unless `test` holds.
     pub fn loop_while(&mut self, test: &Typed) {
         let (body, end) = (self.new_block(), self.innermost_loop().end);
         self.fork(test, body, end);
     }
 
+    /// Ends the loop's body. `continue` comes here too.
     pub fn loop_step(&mut self) {
         let next = self.innermost_loop().next;
-        self.leave(Exit::Jump(next));
+        self.leave(Terminator::Jump(next));
         self.resume(next);
     }
 
+    /// Jumps back to the test, and goes on after the loop.
     pub fn end_loop(&mut self) {
-        let Loop { top, end, .. } = self.frame().loops.pop().expect("a loop was begun");
-        self.leave(Exit::Jump(top));
+        let Loop { header, end, .. } = self.frame().loops.pop().expect("a loop was begun");
+        self.leave(Terminator::Jump(header));
         self.resume(end);
     }
 
@@ -171,11 +178,14 @@ impl Builder {
     /// `break`, or `continue` if `goes_on`.
     pub fn leave_loop(&mut self, goes_on: bool, span: Span) {
         match self.frame().loops.last().copied() {
-            Some(innermost) => self.leave(Exit::Jump(if goes_on { innermost.next } else { innermost.end })),
+            Some(innermost) => {
+                self.leave(Terminator::Jump(if goes_on { innermost.next } else { innermost.end }))
+            }
             None => self.report(Fault::error("there is no loop here to leave or go on with").at(span)),
         }
     }
 
+    /// Returns from the function. The value is converted later, when the result's type is known.
     pub fn return_value(&mut self, value: Typed) {
         let (mut returns, dead) = (std::mem::take(&mut self.frame().returns), self.new_block());
         self.arrive(&mut returns, value, dead);

@@ -26,12 +26,14 @@ impl Builder {
             .map(move |&function| (format!("{prefix}{}", function.name), function))
     }
 
+    /// The library function that has this name in the current language.
     pub fn find_library(&self, name: &str) -> Option<&'static Function> {
         let (prefix, bare) = (self.dialect.library_prefix, name.strip_prefix(self.dialect.library_prefix)?);
         let areas = AREAS.iter().filter(|area| area.is_common || !prefix.is_empty());
         areas.flat_map(|area| area.functions).copied().find(|function| public_name(function) == bare)
     }
 
+    /// Checks the arguments against the declaration, converts them, and makes the call.
     pub fn call_library(&mut self, function: &'static Function, arguments: Vec<Given>, span: Span) -> Typed {
         let may_be_number = |(label, value): &Given| {
             label.is_none() && matches!(value.ty, Type::Number | Type::Int | Type::Quantity | Type::Any)
@@ -59,7 +61,7 @@ impl Builder {
         let (slow, mut merge) = (self.branch(&are_numbers), Merge::default());
         let extreme = fold(self, Operation::Pick(comparison));
         self.arrive(&mut merge, extreme, slow);
-        self.mark_rare(slow);
+        self.mark_cold(slow);
         let extreme = self.call_declared(function, arguments, span);
         self.merge(merge, extreme, span)
     }

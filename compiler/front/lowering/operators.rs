@@ -10,6 +10,7 @@ use super::builder::{Builder, Typed};
 use super::flow::Merge;
 use crate::ir::{Arithmetic, Comparison, Operand, Operation, Type};
 
+/// A binary operator, in any of the languages.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Operator {
     Arithmetic(Arithmetic),
@@ -20,6 +21,7 @@ pub enum Operator {
 }
 
 impl Builder {
+    /// Lowers `+`, `-`, `*`, `/` or `%`, as the types of its two sides require.
     pub fn arithmetic(&mut self, operator: Arithmetic, left: Typed, right: Typed, span: Span) -> Typed {
         if (&left.ty, &right.ty) == (&Type::Int, &Type::Int) {
             return self.emit(
@@ -81,6 +83,7 @@ impl Builder {
         self.emit(Operation::Not, &[truth], Type::Bool, span)
     }
 
+    /// Lowers a comparison, as the types of its two sides require.
     pub fn compare(&mut self, comparison: Comparison, left: Typed, right: Typed, span: Span) -> Typed {
         use Type::*;
         if left.ty == right.ty && !left.ty.is_word() {
@@ -171,12 +174,13 @@ impl Builder {
             let slow = self.branch(&are_numbers);
             let result = self.on_numbers(operation, x, y, span);
             self.arrive(&mut merge, result, slow);
-            self.mark_rare(slow);
+            self.mark_cold(slow);
         }
         let result = otherwise(self, &[&left, &right]);
         if merge.arrivals.is_empty() { result } else { self.merge(merge, result, span) }
     }
 
+    /// Reports that values of these two types cannot be compared.
     pub fn incomparable(&mut self, left: &Typed, right: &Typed, span: Span) -> Typed {
         let message = format!("cannot compare {} with {}", self.describe(&left.ty), self.describe(&right.ty));
         let mut fault = Fault::error(message).at(span);

@@ -4,7 +4,7 @@ use tgn_runtime::native::library::{lists, math};
 
 use super::builder::{Builder, Typed};
 use super::flow::{Counting, Merge};
-use crate::ir::{Arithmetic, BlockId, Comparison, Exit, Operand, Operation, Type, Width};
+use crate::ir::{Arithmetic, BlockId, Comparison, Operand, Operation, Terminator, Type, Width};
 
 /// The library counts in whole numbers below this size.
 const EXACT: f64 = 9e15;
@@ -33,7 +33,7 @@ impl Builder {
             for ((local, _), value) in locals.iter().zip(values) {
                 this.push(Some(*local), Operation::Copy, vec![value], span);
             }
-            this.leave(Exit::Jump(start));
+            this.leave(Terminator::Jump(start));
         };
 
         self.require_countable([first, last, step], listing);
@@ -42,7 +42,7 @@ impl Builder {
 
         // The library deals with fractions, and words the errors.
         self.resume(listing);
-        self.mark_rare(listing);
+        self.mark_cold(listing);
         let list = self.runtime(&lists::range, &[first, last, step], numbers, span);
         let count = self.emit(Operation::Length, &[&list], Type::Int, span);
         start_with(self, [Operand::Bool(false), count.operand, list.operand]);
@@ -61,7 +61,7 @@ impl Builder {
         let number = self.float(Arithmetic::Add, first, &distance);
         let Some(listed) = listed else { return (counting, number) };
         self.arrive(&mut merge, number, listed);
-        self.mark_rare(listed);
+        self.mark_cold(listed);
         let item = self.emit(Operation::GetItem { first: 0 }, &[&list, &counting.index], Type::Number, span);
         (counting, self.merge(merge, item, span))
     }

@@ -12,7 +12,7 @@ use crate::ir::Type;
 impl Builder {
     /// Records a function and its parameters. This comes before the parameters are declared as variables.
     pub fn record_function<'a>(&mut self, name: &Name, parameters: impl Iterator<Item = &'a Name>) {
-        if self.stand_in.is_none() {
+        if self.call_site.is_none() {
             self.symbols.declare(name, SymbolKind::Function, None);
             for parameter in parameters {
                 self.symbols.declare(parameter, SymbolKind::FunctionParameter, Some(name.span));
@@ -22,7 +22,7 @@ impl Builder {
 
     /// Records a variable that is about to be added to the innermost scope.
     pub fn record_variable(&mut self, name: &Name, ty: &Type) {
-        if self.stand_in.is_some() {
+        if self.call_site.is_some() {
             return;
         }
         if let Some(first) = self.innermost_scope().get(&name.text).map(|variable| variable.span) {
@@ -37,14 +37,14 @@ impl Builder {
 
     /// Records a type of the variable, or of the function's result, that is declared at this place.
     pub fn record_type(&mut self, declaration: Span, ty: &Type) {
-        if self.stand_in.is_none() && !matches!(ty, Type::Never | Type::Unit) {
+        if self.call_site.is_none() && !matches!(ty, Type::Never | Type::Unit) {
             self.symbols.add_type(declaration, self.describe(ty));
         }
     }
 
     /// Records that `name` stands for what is declared at `declaration`.
     pub fn record_use(&mut self, declaration: Span, name: Span) {
-        if self.stand_in.is_none() {
+        if self.call_site.is_none() {
             self.symbols.refer(declaration, name);
         }
     }

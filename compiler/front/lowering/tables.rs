@@ -11,7 +11,7 @@ use tgn_runtime::plan::program::{Action, Step, View, Wanted};
 use super::builder::{Builder, Typed};
 use super::convert::stored;
 use super::variables::Variable;
-use crate::ir::{Columns, Comparison, Exit, FunctionId, Operand, Operation, RowVerb, Type};
+use crate::ir::{Columns, Comparison, FunctionId, Operand, Operation, RowVerb, Terminator, Type};
 
 /// A function of one row, with the values that it takes from around it.
 pub struct Formula {
@@ -28,6 +28,7 @@ pub fn columns_of(table: &Typed) -> Arc<Columns> {
     }
 }
 
+/// A table's columns, with one added or replaced.
 pub fn with_column(table: &Typed, name: &str, ty: Type) -> Columns {
     let mut columns = (*columns_of(table)).clone();
     columns.set(name, ty);
@@ -47,6 +48,7 @@ impl Builder {
         variable
     }
 
+    /// The program's input table, which is opened at its first use.
     pub fn input(&mut self, variable: &Variable, span: Span) -> Typed {
         self.module.program.reads_input = true;
         let opened = self.load(variable, span);
@@ -95,6 +97,7 @@ impl Builder {
         self.runtime(&edits::table_new, &[&names], ty, span)
     }
 
+    /// Starts a function of one row, which can capture the variables around it.
     pub fn begin_formula(&mut self, span: Span) {
         self.begin_function("formula", span);
         self.frame().is_formula = true;
@@ -198,8 +201,8 @@ impl Builder {
     /// The column that a formula gives, if it does nothing else. Such a formula needs no code.
     fn only_column(&self, formula: FunctionId) -> Option<Name> {
         let entry = &self.module.functions[formula].blocks[0];
-        let ([read, checks @ ..], Exit::Return(Operand::Local(result))) =
-            (&entry.instructions[..], &entry.exit)
+        let ([read, checks @ ..], Terminator::Return(Operand::Local(result))) =
+            (&entry.instructions[..], &entry.terminator)
         else {
             return None;
         };
@@ -223,6 +226,7 @@ impl Builder {
         self.act(table, Action::Keep(kept), columns)
     }
 
+    /// The table without the intermediate columns that lowering added.
     pub fn drop_hidden(&mut self, table: Typed) -> Typed {
         let mut columns = (*columns_of(&table)).clone();
         let before = columns.known.len();

@@ -8,8 +8,10 @@ use tgn_runtime::base::names::{self, Name};
 use super::builder::{Builder, Typed};
 use crate::ir::{Local, Operand, Operation, Type};
 
+/// The variables of one block, by name.
 pub type Scope = HashMap<String, Variable>;
 
+/// A declared variable.
 #[derive(Clone)]
 pub struct Variable {
     pub ty: Type,
@@ -18,6 +20,7 @@ pub struct Variable {
     pub storage: Storage,
 }
 
+/// Where a variable's value is kept.
 #[derive(Clone, Copy)]
 pub enum Storage {
     /// In the frame with this index.
@@ -70,6 +73,7 @@ impl Builder {
         self.frames[self.host_frame()..].iter().flat_map(|frame| &frame.scopes).rev()
     }
 
+    /// A variable of the current function, from the innermost scope that has one of this name.
     pub fn find_own(&self, name: &str) -> Option<Variable> {
         self.own_scopes().find_map(|scope| scope.get(name)).cloned()
     }
@@ -132,7 +136,7 @@ impl Builder {
         value
     }
 
-    /// The error for a name that is no variable. `others` are more names that it may be a slip for.
+    /// The error for a name that is no variable. `others` are more names that it may be a misspelling of.
     pub fn unknown_name<'a>(&'a self, name: &Name, others: impl IntoIterator<Item = &'a str>) -> Fault {
         let known = self.own_scopes().chain([self.top_scope()]).flat_map(Scope::keys).map(String::as_str);
         let fault = Fault::error(format!("nothing named `{}` is known here", name.text)).at(name.span);

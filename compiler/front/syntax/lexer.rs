@@ -9,6 +9,7 @@ use super::with_hint;
 /// Checking recurses over expressions, and a chain of operators makes one as deep as it is long.
 const LONGEST_CHAIN: usize = 10_000;
 
+/// A program's tokens, and apart from them its comments.
 #[derive(Default)]
 pub struct Lexed<'s> {
     pub lexemes: Vec<Lexeme<'s>>,
@@ -16,6 +17,7 @@ pub struct Lexed<'s> {
     pub comments: Vec<(Span, &'s str)>,
 }
 
+/// Splits a whole program into tokens, or gives its first lexical error.
 pub fn lex<'s>(source: &'s str, lexicon: &Lexicon) -> Outcome<Lexed<'s>> {
     let at = if source.starts_with("#!") { line_length(source) } else { 0 };
     let mut lexer = Lexer { source, lexicon, at, lexed: Lexed::default() };
@@ -26,6 +28,7 @@ pub fn lex<'s>(source: &'s str, lexicon: &Lexicon) -> Outcome<Lexed<'s>> {
     Ok(lexer.lexed)
 }
 
+/// A place in the source, and what has been read up to it.
 struct Lexer<'s, 'l> {
     source: &'s str,
     lexicon: &'l Lexicon,
@@ -178,6 +181,7 @@ fn line_length(text: &str) -> usize {
     length_while(text, |character| character != '\n' && character != '\r')
 }
 
+/// The error for code that is nested past the limit.
 pub fn too_deep(span: Span) -> Fault {
     Fault::error(format!("the program nests more than {} levels deep", limits::NESTING))
         .at(span)

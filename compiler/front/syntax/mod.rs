@@ -1,4 +1,6 @@
-//! Words a parser's errors for people: no token names, and a hint where the mistake is a known one.
+//! What every language uses to parse: one lexer, and the wording of a parser's errors.
+//!
+//! An error has no token names in it, and has a hint where the mistake is a known one.
 
 pub mod lexer;
 pub mod token;
@@ -8,6 +10,7 @@ use tgn_runtime::base::fault::{Fault, Outcome, Span};
 
 use self::token::{Lexeme, Lexicon, Mistake, Token};
 
+/// What a generated parser fails with.
 pub type Error<'s> = ParseError<usize, Token<'s>, Fault>;
 
 /// Each comment's place and text.
@@ -73,6 +76,7 @@ fn missing_semicolon(source: &str, places: &[Span], found: Span) -> Option<Fault
     })
 }
 
+/// Adds the language's hint to a syntax error, if it knows the mistake.
 pub fn with_hint(fault: Fault, source: &str, span: Span, lexicon: &Lexicon) -> Fault {
     let (before, rest) = source.split_at(span.start as usize);
     let (before, rest) =

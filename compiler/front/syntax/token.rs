@@ -2,6 +2,7 @@
 
 use tgn_runtime::base::fault::Span;
 
+/// A word, number, string or symbol of the source, or a mark of its layout.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Token<'s> {
     Name(&'s str),
@@ -17,12 +18,14 @@ pub enum Token<'s> {
     Dedent,
 }
 
+/// A token and its place.
 #[derive(Clone, Debug)]
 pub struct Lexeme<'s> {
     pub token: Token<'s>,
     pub span: Span,
 }
 
+/// How one language is spelled: all that the shared lexer needs to know of it.
 pub struct Lexicon {
     pub keywords: &'static [&'static str],
     /// Where one starts another, the longer comes first.

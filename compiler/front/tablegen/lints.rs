@@ -1,6 +1,6 @@
-//! Code that is well typed, but almost surely not what was meant.
+//! Lints: checks for code that is well typed, but almost surely not what was meant.
 //!
-//! Where the original language allows it, a slip gets a warning. In a verb it is an error.
+//! Where the original language allows it, such code gets a warning. In a verb it is an error.
 
 use tgn_runtime::base::fault::{Fault, Severity, Span};
 use tgn_runtime::base::names::Name;
@@ -13,11 +13,13 @@ use crate::front::lowering::library::takes_one_for_many;
 use crate::ir::{Comparison, Type};
 
 impl Lowerer<'_> {
-    fn slip(&mut self, message: impl Into<String>, span: Span, hint: impl Into<String>) {
+    /// Reports a lint, as an error in a verb and as a warning elsewhere.
+    fn lint(&mut self, message: impl Into<String>, span: Span, hint: impl Into<String>) {
         let severity = if self.is_in_verb() { Severity::Error } else { Severity::Warning };
         self.builder.report(Fault::new(severity, message).at(span).hint(hint));
     }
 
+    /// Catches operators that read like English but mean something else, such as `a < b < c`.
     pub fn check_operands(&mut self, operator: Operator, [left, right]: &[Expression; 2], span: Span) {
         let is_bare_test = matches!(&left.kind, Kind::Binary(Operator::Compare(_), pair) if pair[0].span.start == left.span.start);
         let is_order = |operator| matches!(operator, Operator::Compare(test) if !matches!(test, Comparison::Equal | Comparison::NotEqual));
@@ -27,12 +29,12 @@ impl Lowerer<'_> {
             ref other => matches!(other, Kind::Text(_)),
         };
         match (operator, &right.kind) {
-            (Operator::Or | Operator::And, _) if is_value && ends_in_comparison(left) => self.slip(
+            (Operator::Or | Operator::And, _) if is_value && ends_in_comparison(left) => self.lint(
                 "this is a value, where a test is needed",
                 right.span,
                 "compare again, or write `x in (a, b)`",
             ),
-            (Operator::In, Kind::Coordinate(_)) => self.slip(
+            (Operator::In, Kind::Coordinate(_)) => self.lint(
                 "this is one cell of the sheet, not a list",
                 right.span,
                 "a list goes in parentheses: `x in (1, 2)`",
@@ -40,7 +42,7 @@ impl Lowerer<'_> {
             (Operator::Compare(Comparison::Equal | Comparison::NotEqual), Kind::List(items))
                 if items.len() > 1 && self.is_in_verb() && left.items().len() == 1 =>
             {
-                self.slip(
+                self.lint(
                     "this compares one value with a list",
                     span,
                     "to look for it there, write `x in (a, b)`",
@@ -50,12 +52,13 @@ impl Lowerer<'_> {
                 && is_bare_test
                 && matches!(left.kind, Kind::Binary(inner, _) if is_order(inner)) =>
             {
-                self.slip("this compares the 1 or 0 of the first comparison", span, "write `a < b && b < c`")
+                self.lint("this compares the 1 or 0 of the first comparison", span, "write `a < b && b < c`")
             }
             _ => {}
         }
     }
 
+    /// Catches `[1, 2]` written for a list.
     pub fn check_cell_is_meant(&mut self, span: Span) {
         if !self.outline.may_write_sheet {
             let warning = Fault::warning("this reads a cell of the sheet, which the program never writes on");
@@ -63,7 +66,8 @@ impl Lowerer<'_> {
         }
     }
 
-    /// A verb, and any function that it calls, sees one row at a time.
+    /// Catches a function of a list that is given one cell. A verb, and any function that it calls, sees one
+    /// row at a time.
     pub fn check_list_is_given(
         &mut self,
         function: &Function,
@@ -91,23 +95,24 @@ impl Lowerer<'_> {
                 "`{}` gets a single value here, since a function that a verb calls sees one row at a time",
                 name.text
             );
-            self.slip(
+            self.lint(
                 message,
                 span,
                 "write an aggregate in the verb itself, and pass its result: `f(_sum(x))`",
             );
         } else if !arguments.iter().all(|argument| self.is_invariant(&argument.value)) {
             let message = format!("`{}` takes a list, and here gets only this row's value", name.text);
-            self.slip(message, span, "it is no aggregate; give it a table's column, as in `t.price`");
+            self.lint(message, span, "it is no aggregate; give it a table's column, as in `t.price`");
         }
     }
 
+    /// Catches `_length` of one row's cell.
     pub fn check_length_is_meant(&mut self, argument: &Expression, value: &Typed, span: Span) {
         if self.is_in_verb()
             && matches!(value.ty, Type::Cell | Type::Text | Type::Number | Type::Date | Type::Quantity)
             && !self.is_invariant(argument)
         {
-            self.slip(
+            self.lint(
                 "the length of one value is always 1",
                 span,
                 "`_chars(x)` counts characters, and `_count(x)` counts values",
@@ -130,7 +135,7 @@ impl Lowerer<'_> {
             } else if let Some((label, name)) = label.zip(names.iter().find(is_result)) {
                 let message =
                     format!("`{}` is a result of this `group`, and cannot be used until after it", name.text);
-                self.slip(message, name.span, format!("write `.derive({label}: …)` next"));
+                self.lint(message, name.span, format!("write `.derive({label}: …)` next"));
                 return false;
             } else if let Kind::Call(name, parts) = &value.kind
                 && parts.len() > 1

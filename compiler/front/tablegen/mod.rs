@@ -2,7 +2,7 @@
 //!
 //! Types are inferred by lowering the whole program again until nothing more is learnt. A variable's
 //! type is the join of all that it is assigned, and a function is lowered once for each set of argument
-//! types. Types only widen, so this ends; most programs take one pass or two.
+//! types. Types only widen, so this ends; most programs take one round or two.
 
 mod general;
 mod lints;
@@ -22,6 +22,7 @@ use super::lowering::builder::{Builder, Typed};
 use super::lowering::variables::Variable;
 use crate::ir::{FunctionId, Type};
 
+/// Parses and checks a TableGen program, and writes its IR.
 pub fn lower(source: &str) -> Lowered {
     let (program, comments) = match parse(source) {
         Ok(parsed) => parsed,
@@ -61,7 +62,7 @@ pub fn lower(source: &str) -> Lowered {
 /// A function, by the place of its name, and the types of its arguments. The default is the main program.
 type Instance = (Span, Vec<Type>);
 
-/// What lasts from one pass to the next.
+/// What lasts from one round of lowering to the next.
 #[derive(Default)]
 struct Facts {
     /// By the place where the variable is declared.
@@ -70,11 +71,11 @@ struct Facts {
     heading_keys: HashSet<(Axis, String)>,
     /// Whether anything in the program makes a date.
     has_dates: bool,
-    /// Whether this pass has used a fact that it then found too narrow.
+    /// Whether this round has used a fact that it then found too narrow.
     have_grown: bool,
 }
 
-/// The state of one pass.
+/// The state of one round of lowering. Every file of this front end adds methods to it.
 struct Lowerer<'a> {
     builder: Builder,
     source: &'a str,

@@ -4,6 +4,7 @@ use tgn_runtime::base::names::Name;
 
 use crate::front::braced::ast::Node;
 
+/// The nodes that only TabPro has.
 pub enum Own {
     /// `line of first, last`
     Range([Node<Own>; 3]),

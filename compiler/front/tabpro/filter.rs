@@ -12,6 +12,7 @@ use crate::front::lowering::tables::hidden;
 use crate::front::lowering::variables::{Scope, Storage, Variable};
 use crate::ir::{Arithmetic, Comparison, FunctionId, Operation, Type};
 
+/// Every `row_filter_condition` of the program, and the function that tests a row.
 pub struct Filters<'a> {
     /// Every one in the program. Assigning one puts its number in force.
     all: Vec<Filter<'a>>,
@@ -19,6 +20,7 @@ pub struct Filters<'a> {
     passes: FunctionId,
 }
 
+/// A condition, with the variables that it could see where it was written.
 struct Filter<'a> {
     condition: &'a Node,
     /// What it sees besides the top level. A function's variables end with its call, so these are copies.

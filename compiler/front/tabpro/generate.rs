@@ -19,6 +19,7 @@ use crate::ir::{Arithmetic, Columns, Comparison, Operand, Type};
 const LINES: [&str; 3] = ["col_heading", "column types", "row_heading"];
 const NUMBERS: [&str; 4] = ["col_sort_index", "row_limit", "col_limit", "filter in force"];
 
+/// What `generate_table` works from: the settings, and the rows and columns declared so far.
 pub struct Settings {
     variables: HashMap<&'static str, Variable>,
     /// Each top-level row and column so far, and whether it is a column.

@@ -34,6 +34,7 @@ type Node = super::braced::ast::Node<Own>;
 
 const STATISTICS: [&str; 4] = ["mean", "median", "mode", "variance"];
 
+/// The state while a TabPro program is lowered.
 struct TabPro<'a> {
     state: State<'a, Own>,
     settings: generate::Settings,
@@ -46,6 +47,7 @@ fn line_type() -> Type {
     Type::list(Type::Any)
 }
 
+/// Parses and checks a TabPro program, and writes its IR.
 pub fn lower(source: &str) -> Lowered {
     let (program, comments) = match parse(source) {
         Ok(parsed) => parsed,
@@ -247,9 +249,9 @@ impl<'a> TabPro<'a> {
             .get_or_init(|| parse(include_str!("statistics.tabpro")).expect("the library is well formed").0);
         let own_functions = std::mem::take(&mut self.state.functions);
         self.add_functions(library);
-        self.builder().stand_in = Some(span);
+        self.builder().call_site = Some(span);
         let result = self.call_with(self.state.functions[&name.text], &[values], span);
-        (self.state.functions, self.state.builder.stand_in) = (own_functions, None);
+        (self.state.functions, self.state.builder.call_site) = (own_functions, None);
         Some(result)
     }
 }

@@ -4,11 +4,13 @@ use tgn_runtime::base::names::Name;
 
 use crate::front::braced::ast::{Function, Node, TypeName};
 
+/// The nodes that only TGL has.
 pub enum Own {
     Foreach(Node<Own>, Node<Own>),
     Table(Table),
 }
 
+/// The definition of an Object Table or, if it has a source, of a Data Table.
 pub struct Table {
     pub name: Name,
     /// What a Data Table is made from.
@@ -16,6 +18,7 @@ pub struct Table {
     pub members: Vec<Member>,
 }
 
+/// A member in a table's definition.
 pub struct Member {
     pub name: Name,
     pub ty: Name,

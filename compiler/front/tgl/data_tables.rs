@@ -17,6 +17,7 @@ use crate::front::lowering::convert::stored;
 use crate::front::lowering::tables::hidden;
 use crate::ir::{Columns, Comparison, FunctionId, Operation, Record, Type};
 
+/// The functions that make a Data Table from its source.
 #[derive(Clone)]
 pub struct Derivation {
     /// The type of `item`.
@@ -28,6 +29,7 @@ pub struct Derivation {
     may_change_item: bool,
 }
 
+/// A Data Table while its members are being lowered as the formulas of a plan.
 pub struct Streaming {
     item: Arc<Record>,
     /// The members computed so far, each with its hidden column.

@@ -34,6 +34,7 @@ use ast::Own;
 
 type Node = super::braced::ast::Node<Own>;
 
+/// The state while a TGL program is lowered.
 struct Tgl<'a> {
     state: State<'a, Own>,
     tables: HashMap<String, objects::Defined>,
@@ -44,6 +45,7 @@ struct Tgl<'a> {
     changed_in_functions: HashSet<usize>,
 }
 
+/// Parses and checks a TGL program, and writes its IR.
 pub fn lower(source: &str) -> Lowered {
     let (program, comments) = match parse(source) {
         Ok(parsed) => parsed,

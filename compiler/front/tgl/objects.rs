@@ -17,12 +17,14 @@ use crate::front::lowering::calls::Signature;
 use crate::front::lowering::convert::stored;
 use crate::ir::{FunctionId, Operation, Record, Type};
 
+/// A table type that the program has defined.
 #[derive(Clone)]
 pub struct Defined {
     pub record: Arc<Record>,
     pub form: Form,
 }
 
+/// Which kind of table type it is, with the code that makes one.
 #[derive(Clone)]
 pub enum Form {
     /// With the function that makes a zeroed one.

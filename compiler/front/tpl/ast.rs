@@ -5,6 +5,7 @@ use tgn_runtime::base::names::Name;
 use crate::front::braced::ast::{Declaration, Kind, Node, TypeName};
 use crate::ir::Arithmetic;
 
+/// The nodes that only TPL has.
 pub enum Own {
     /// `{names} {types}`
     Table(Vec<Node<Own>>, Vec<Name>),
@@ -12,6 +13,7 @@ pub enum Own {
     After(Arithmetic, Node<Own>),
 }
 
+/// The node for one of the names in a declaration.
 pub fn declare(ty: &TypeName, (name, value): (Name, Option<Node<Own>>)) -> Node<Own> {
     Node {
         span: name.span,

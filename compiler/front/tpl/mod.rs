@@ -30,6 +30,7 @@ use shapes::{ANY_SHAPE, Shapes, table_type};
 
 type Node = super::braced::ast::Node<Own>;
 
+/// The state while a TPL program is lowered.
 struct Tpl<'a> {
     state: State<'a, Own>,
     shapes: Shapes,
@@ -38,6 +39,7 @@ struct Tpl<'a> {
     formula: Option<(usize, Type)>,
 }
 
+/// Parses and checks a TPL program, and writes its IR.
 pub fn lower(source: &str) -> Lowered {
     let (program, comments) = match parse(source) {
         Ok(parsed) => parsed,

@@ -16,6 +16,7 @@ use crate::ir::{Record, Type};
 /// The shape of a `table` in a declaration, before its value is known.
 pub const ANY_SHAPE: usize = usize::MAX;
 
+/// The names and types of one table's columns.
 #[derive(Clone)]
 pub struct Shape {
     pub columns: Vec<(Name, Type)>,
@@ -29,6 +30,7 @@ pub struct Shape {
 /// need that before any `return` has told it, so the program is lowered again until no more is learnt.
 pub type Results = HashMap<(Span, Vec<Span>), Shape>;
 
+/// The shapes of all the tables, and which of them have turned out to be the same.
 #[derive(Default)]
 pub struct Shapes {
     shapes: Vec<Shape>,
@@ -39,6 +41,7 @@ pub struct Shapes {
     pub unknown_results: Vec<Span>,
 }
 
+/// The type of a table that has the shape with this number.
 pub fn table_type(shape: usize) -> Type {
     Type::Record(Arc::new(Record { id: shape, name: "table".to_owned(), members: Vec::new() }))
 }

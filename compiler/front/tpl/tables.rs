@@ -257,7 +257,7 @@ impl<'a> Tpl<'a> {
             .map(|(_, ty)| ty)
     }
 
-    /// Arithmetic on a string literal in `newcolumn` can only be a slip for a column's name.
+    /// Arithmetic on a string literal in `newcolumn` can only be a mistake for a column's name.
     pub fn misspelt_column(&self, operand: &Typed) -> Option<Fault> {
         let shape = self.shapes.of(self.table_of_formula()?)?;
         let Constant::Text(text) = self.state.builder.constant(operand)? else { return None };

@@ -1,4 +1,4 @@
-//! What follows from the call graph: recursion, side effects, and functions that nothing calls.
+//! What follows from the call graph: recursion, side effects, and which functions can be reached.
 
 use std::collections::BTreeSet;
 
@@ -34,6 +34,7 @@ pub struct Effects {
     pub reads_globals: BTreeSet<usize>,
 }
 
+/// The effects of calling `root`.
 pub fn effects(module: &Module, root: FunctionId) -> Effects {
     let (mut effects, mut seen, mut pending) = (Effects::default(), BTreeSet::from([root]), vec![root]);
     while let Some(id) = pending.pop() {

@@ -1,7 +1,8 @@
-//! Which locals may still be read at the start of each block.
+//! Liveness analysis: which locals may still be read at the start of each block.
 
 use crate::ir::{BlockId, Function, Local, Operand};
 
+/// The locals that are live, meaning that their present values may yet be read.
 pub struct Liveness {
     /// By block, in increasing order.
     pub on_entry: Vec<Vec<Local>>,
@@ -16,7 +17,7 @@ impl Liveness {
         for (id, block) in function.blocks.iter().enumerate() {
             let steps =
                 block.instructions.iter().map(|instruction| (&instruction.operands[..], instruction.target));
-            let last = block.exit.operand();
+            let last = block.terminator.operand();
             for (operands, target) in steps.chain([(last.as_slice(), None)]) {
                 for local in
                     operands.iter().copied().filter_map(Operand::local).filter(|&local| is_of_interest(local))

@@ -2,32 +2,34 @@
 
 use std::collections::BTreeSet;
 
-use crate::ir::{BlockId, Exit, Function, Instruction};
+use crate::ir::{BlockId, Function, Instruction, Terminator};
 
+/// A natural loop: a header, and the blocks that can reach a jump back to it.
 pub struct Loop {
     /// The only block that can be reached from outside.
-    pub top: BlockId,
+    pub header: BlockId,
     pub blocks: BTreeSet<BlockId>,
-    /// The blocks outside that go to the top.
+    /// The blocks outside that go to the header.
     entries: Vec<BlockId>,
+    /// A block that runs just before the loop, once something has been hoisted.
     preheader: Option<BlockId>,
 }
 
-/// A loop comes before those inside it. The blocks must be in reverse postorder.
+/// Finds a function's loops. A loop comes before those inside it. The blocks must be in reverse postorder.
 pub fn find(function: &Function) -> Vec<Loop> {
     let predecessors = function.predecessors();
-    let loop_at = |top: BlockId| {
+    let loop_at = |header: BlockId| {
         let (entries, mut pending): (Vec<_>, Vec<_>) =
-            predecessors[top].iter().partition(|&&from| from < top);
-        let mut blocks = BTreeSet::from_iter(pending.first().map(|_| top));
+            predecessors[header].iter().partition(|&&from| from < header);
+        let mut blocks = BTreeSet::from_iter(pending.first().map(|_| header));
         while let Some(block) = pending.pop() {
-            // Walking back has missed the top, so there is another way in.
-            (block >= top).then_some(())?;
+            // Walking back has missed the header, so there is another way in.
+            (block >= header).then_some(())?;
             if blocks.insert(block) {
                 pending.extend(&predecessors[block]);
             }
         }
-        (!blocks.is_empty()).then_some(Loop { top, blocks, entries, preheader: None })
+        (!blocks.is_empty()).then_some(Loop { header, blocks, entries, preheader: None })
     };
     (0..function.blocks.len()).filter_map(loop_at).collect()
 }
@@ -41,10 +43,10 @@ impl Loop {
     pub fn hoist(&mut self, function: &mut Function, instruction: Instruction) {
         let preheader = *self.preheader.get_or_insert_with(|| {
             let preheader = function.new_block();
-            function.blocks[preheader].exit = Exit::Jump(self.top);
+            function.blocks[preheader].terminator = Terminator::Jump(self.header);
             for &entry in &self.entries {
-                let targets = function.blocks[entry].exit.successors_mut().into_iter();
-                targets.filter(|to| **to == self.top).for_each(|to| *to = preheader);
+                let targets = function.blocks[entry].terminator.successors_mut().into_iter();
+                targets.filter(|to| **to == self.header).for_each(|to| *to = preheader);
             }
             preheader
         });

@@ -1,13 +1,13 @@
-//! Finds the numbers that are always whole, and the bounds that they keep within.
+//! Range analysis: finds the numbers that are always whole, and the bounds that they keep within.
 //!
 //! A local that is assigned once has one range. One that is assigned again, a *variable*, has a range at the
 //! start of each block, which tests and indexing narrow along the way. A bound that a loop moves is taken to
-//! be infinite at the loop's top, so a few rounds over the blocks settle everything.
+//! be infinite at the loop's header, so a few rounds over the blocks settle everything.
 
 use tgn_runtime::base::limits;
 
 use crate::ir::{
-    Arithmetic, Block, Comparison, Exit, Function, Instruction, Local, Operand, Operation, Type,
+    Arithmetic, Block, Comparison, Function, Instruction, Local, Operand, Operation, Terminator, Type,
 };
 
 /// The most variables times blocks to look at, and the most rounds.
@@ -25,7 +25,8 @@ pub struct Range {
 const NOTHING: Range = Range { low: f64::INFINITY, high: f64::NEG_INFINITY };
 const LENGTH: Range = Range { low: 0.0, high: limits::CELLS as f64 };
 
-/// For each local, a range that holds all that is ever assigned to it. The blocks must be in reverse postorder.
+/// For each local, a range that holds all that is ever assigned to it. The blocks must be in reverse
+/// postorder.
 pub fn of_locals(function: &Function) -> Option<Vec<Option<Range>>> {
     let (assignments, mut variables) = (function.assignments(), 0);
     let mut slot = |local: Local| {
@@ -47,7 +48,7 @@ pub fn of_locals(function: &Function) -> Option<Vec<Option<Range>>> {
         for (id, block) in function.blocks.iter().enumerate() {
             walk.now.clone_from(&on_entry[id]);
             block.instructions.iter().for_each(|instruction| walk.step(instruction));
-            for (next, holds) in block.exit.successors().zip([true, false]) {
+            for (next, holds) in block.terminator.successors().zip([true, false]) {
                 for (known, arriving) in on_entry[next].iter_mut().zip(walk.leaving(block, holds)) {
                     *known = if next <= id { widen(*known, arriving) } else { join(*known, arriving) };
                 }
@@ -60,11 +61,13 @@ pub fn of_locals(function: &Function) -> Option<Vec<Option<Range>>> {
     None
 }
 
+/// The range of just this number, if it is whole.
 pub fn of_literal(number: f64) -> Option<Range> {
     let is_whole = number.fract() == 0.0 && number.to_bits() != (-0.0f64).to_bits();
     is_whole.then_some(Range { low: number, high: number })
 }
 
+/// The ranges during one walk over a function's instructions.
 struct Walk<'a> {
     function: &'a Function,
     assigned: Vec<Option<Range>>,
@@ -114,7 +117,7 @@ impl Walk<'_> {
     /// The variables' ranges on the way out of a block, where its test holds or does not.
     fn leaving(&self, block: &Block, holds: bool) -> Vec<Option<Range>> {
         let mut ranges = self.now.clone();
-        if let (Exit::Branch(test, ..), Some(last)) = (&block.exit, block.instructions.last())
+        if let (Terminator::Branch(test, ..), Some(last)) = (&block.terminator, block.instructions.last())
             && let Operation::Compare(comparison) = last.operation
             && last.target == test.local()
             && let Some((less, greater, gap)) = ordering(comparison, &last.operands, holds)
@@ -142,8 +145,9 @@ fn ordering(comparison: Comparison, operands: &[Operand], holds: bool) -> Option
     Some(if holds { (less, greater, gap) } else { (greater, less, 1.0 - gap) })
 }
 
-/// Rounding keeps order, so the bounds can be computed in floats as the values are. A product or a remainder
-/// with a negative operand could be a negative zero.
+/// The range of a result, from the ranges of its operands. Rounding keeps order, so the bounds can be
+/// computed in floats as the values are. A product or a remainder with a negative operand could be a negative
+/// zero.
 fn compute(operator: Arithmetic, a: Range, b: Range) -> Option<Range> {
     if a.low > a.high || b.low > b.high {
         return Some(NOTHING);
@@ -158,15 +162,18 @@ fn compute(operator: Arithmetic, a: Range, b: Range) -> Option<Range> {
     (low <= high).then_some(Range { low, high })
 }
 
+/// The least range that holds both.
 fn join(a: Option<Range>, b: Option<Range>) -> Option<Range> {
     Some(Range { low: a?.low.min(b?.low), high: a?.high.max(b?.high) })
 }
 
+/// The part of a range that lies between two bounds.
 fn meet(range: Option<Range>, low: f64, high: f64) -> Option<Range> {
     let both = Range { low: range?.low.max(low), high: range?.high.min(high) };
     Some(if both.low <= both.high { both } else { NOTHING })
 }
 
+/// As `join`, but a bound that moves goes to infinity, so that a loop is settled in few rounds.
 fn widen(known: Option<Range>, arriving: Option<Range>) -> Option<Range> {
     let (known, arriving) = (known?, arriving?);
     if known == NOTHING {

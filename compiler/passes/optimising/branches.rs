@@ -1,25 +1,40 @@
-//! Takes jumps out of loops. It runs after the counts are in place, since it copies instructions and their counts alike.
+//! Jump threading and loop rotation, which take jumps out of loops.
+//!
+//! It runs after the reference counts are in place, since it copies instructions and their counts alike.
+//!
+//! ```text
+//! before                      after
+//!   b1: %1 = less %0 9.0        b1: %1 = less %0 9.0
+//!       branch %1 b2 b3             branch %1 b2 b3
+//!   b2: %0 = add %0 1.0         b2: %0 = add %0 1.0
+//!       jump b1                     %2 = less %0 9.0
+//!                                   branch %2 b2 b3
+//! ```
 
 use std::collections::HashMap;
 
-use crate::ir::{Block, Exit, Function, Operand, Operation, order_blocks};
+use crate::ir::{Block, Function, Operand, Operation, Terminator, order_blocks};
 
 /// The most instructions that a loop's test may have and still be copied.
 const SHORT_TEST: usize = 16;
 
-pub fn straighten(function: &mut Function) {
-    thread_tests(function);
+/// Threads the jumps of `&&` and `||`, and then rotates each loop whose test is short.
+pub fn thread_and_rotate(function: &mut Function) {
+    thread_jumps(function);
     order_blocks(function);
     rotate_loops(function);
     order_blocks(function);
 }
 
-/// `a && b` stores a truth value and jumps to a branch on it. Each side can branch for itself.
-fn thread_tests(function: &mut Function) {
+/// Jump threading. `a && b` stores a truth value and jumps to a branch on it. Each side can branch for
+/// itself.
+fn thread_jumps(function: &mut Function) {
     // Going backwards, the outer test of a nested condition is ready before the inner one needs it.
     for id in (0..function.blocks.len()).rev() {
-        let Exit::Jump(next) = function.blocks[id].exit else { continue };
-        let Block { instructions, exit: Exit::Branch(test, yes, no), .. } = &function.blocks[next] else {
+        let Terminator::Jump(next) = function.blocks[id].terminator else { continue };
+        let Block { instructions, terminator: Terminator::Branch(test, yes, no), .. } =
+            &function.blocks[next]
+        else {
             continue;
         };
         let Some(store) = function.blocks[id].instructions.last() else { continue };
@@ -28,9 +43,9 @@ fn thread_tests(function: &mut Function) {
             && store.target.map(Operand::Local) == Some(*test)
             && matches!(store.operation, Operation::Copy)
         {
-            function.blocks[id].exit = match store.operands[0] {
-                Operand::Bool(known) => Exit::Jump(if known { *yes } else { *no }),
-                value => Exit::Branch(value, *yes, *no),
+            function.blocks[id].terminator = match store.operands[0] {
+                Operand::Bool(known) => Terminator::Jump(if known { *yes } else { *no }),
+                value => Terminator::Branch(value, *yes, *no),
             };
         }
     }
@@ -40,15 +55,18 @@ fn thread_tests(function: &mut Function) {
 fn rotate_loops(function: &mut Function) {
     let uses = function.uses();
     for id in 0..function.blocks.len() {
-        let Exit::Jump(top) = function.blocks[id].exit else { continue };
-        let test = &function.blocks[top];
-        if top >= id || test.instructions.len() > SHORT_TEST || !matches!(test.exit, Exit::Branch(..)) {
+        let Terminator::Jump(header) = function.blocks[id].terminator else { continue };
+        let test = &function.blocks[header];
+        if header >= id
+            || test.instructions.len() > SHORT_TEST
+            || !matches!(test.terminator, Terminator::Branch(..))
+        {
             continue;
         }
         let mut test = test.clone();
         rename_temporaries(&mut test, function, &uses);
         function.blocks[id].instructions.extend(test.instructions);
-        function.blocks[id].exit = test.exit;
+        function.blocks[id].terminator = test.terminator;
     }
 }
 
@@ -62,7 +80,8 @@ fn rename_temporaries(block: &mut Block, function: &mut Function, uses: &[u32]) 
         block.instructions[index].operands.iter_mut().for_each(|operand| rename(operand, &renamed));
         let Some(target) = block.instructions[index].target else { continue };
         let later = block.instructions[index + 1..].iter().flat_map(|later| later.operands.iter().copied());
-        let reads = later.chain(block.exit.operand()).filter(|&read| read == Operand::Local(target)).count();
+        let reads =
+            later.chain(block.terminator.operand()).filter(|&read| read == Operand::Local(target)).count();
         renamed.remove(&target);
         if uses.get(target) == Some(&(reads as u32)) {
             let fresh = function.new_local(function.locals[target].clone());
@@ -70,5 +89,5 @@ fn rename_temporaries(block: &mut Block, function: &mut Function, uses: &[u32]) 
             renamed.insert(target, Operand::Local(fresh));
         }
     }
-    block.exit.operand_mut().into_iter().for_each(|operand| rename(operand, &renamed));
+    block.terminator.operand_mut().into_iter().for_each(|operand| rename(operand, &renamed));
 }

@@ -3,6 +3,17 @@
 //! To Cranelift any store may change any list, so it would load a list's address and length, and ask
 //! whether it is shared, on every turn. Here more is known: a list that is a value cannot change unless its
 //! own local is assigned. This runs after the counts are in place, and leaves them as they are.
+//!
+//! ```text
+//! before                               after
+//!   b0: jump b1                          b0: %3 = items %0
+//!   b1: %2 = get_item.from0 %0 %1            %4 = length %0
+//!       …                                    jump b1
+//!       jump b1                          b1: %5 = check_index.from0 %1 %4
+//!                                            %2 = load_element8 %3 %5
+//!                                            …
+//!                                            jump b1
+//! ```
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
@@ -11,9 +22,10 @@ use tgn_runtime::native::intrinsics::lists;
 use tgn_runtime::native::library::{self, math};
 
 use crate::ir::analysis::loops::{self, Loop};
-use crate::ir::analysis::taint::spread;
+use crate::ir::analysis::taint::propagate;
 use crate::ir::{Arithmetic, Function, Instruction, Local, Operand, Operation, Type, order_blocks};
 
+/// Moves the loop-invariant parts of each list access ahead of its loop.
 pub fn hoist(function: &mut Function) {
     unshare_in_place(function);
     let (is_own, may_have_fraction) = (own_lists(function), fractions(function));
@@ -29,8 +41,8 @@ pub fn hoist(function: &mut Function) {
     order_blocks(function);
 }
 
-/// Rewrites `t = unshare list; …; set_item t …; list = t` without `t`. Other passes may have put a check of the
-/// value, or its retain, between the first two.
+/// Rewrites `t = unshare list; …; set_item t …; list = t` without `t`. Other passes may have put a check of
+/// the value, or its retain, between the first two.
 fn unshare_in_place(function: &mut Function) {
     let uses = function.uses();
     for instructions in function.blocks.iter_mut().map(|block| &mut block.instructions) {
@@ -72,7 +84,7 @@ fn own_lists(function: &Function) -> Vec<bool> {
         _ => instruction.target,
     };
     let sources = function.instructions().filter_map(foreign).chain(function.parameters.iter().copied());
-    let is_foreign = spread(function, sources, |found, _| matches!(found.operation, Operation::Copy));
+    let is_foreign = propagate(function, sources, |found, _| matches!(found.operation, Operation::Copy));
     is_foreign.into_iter().map(|is_foreign| !is_foreign).collect()
 }
 
@@ -97,7 +109,7 @@ fn fractions(function: &Function) -> Vec<bool> {
         _ => !keeps_whole(instruction) || instruction.operands.iter().any(has_fraction),
     };
     let sources = function.instructions().filter(makes_fraction).filter_map(|found| found.target);
-    spread(function, sources.chain(function.parameters.iter().copied()), |found, _| keeps_whole(found))
+    propagate(function, sources.chain(function.parameters.iter().copied()), |found, _| keeps_whole(found))
 }
 
 /// A list that the loop only indexes cannot become shared there, so once is enough.
@@ -116,7 +128,7 @@ fn hoist_unsharing(function: &mut Function, each: &mut Loop, is_own: &[bool]) {
         }
     }
     let is_certain: HashSet<Local> =
-        function.blocks[each.top].instructions.iter().filter_map(unshared_in_place).collect();
+        function.blocks[each.header].instructions.iter().filter_map(unshared_in_place).collect();
     unshared.retain(|list, _| !used_otherwise.contains(list) && (is_own[*list] || is_certain.contains(list)));
     for &block in &each.blocks {
         let stays =
@@ -141,8 +153,8 @@ fn split_accesses(function: &mut Function, each: &mut Loop, may_hoist: bool, may
         ref other => matches!(other, Operation::Call(_)),
     });
     let mut hoisted: HashMap<Local, [Operand; 2]> = HashMap::new();
-    // In a rare block a list's local may hold a placeholder until that block is reached.
-    for block in Vec::from_iter(each.blocks.iter().copied().filter(|&block| !function.blocks[block].is_rare))
+    // In a cold block a list's local may hold a placeholder until that block is reached.
+    for block in Vec::from_iter(each.blocks.iter().copied().filter(|&block| !function.blocks[block].is_cold))
     {
         let mut done = Vec::new();
         for access in std::mem::take(&mut function.blocks[block].instructions) {
@@ -175,8 +187,9 @@ fn split_accesses(function: &mut Function, each: &mut Loop, may_hoist: bool, may
                 if may_hoist { *hoisted.entry(list).or_insert_with(parts) } else { parts() };
             let index = access.operands[1];
             let is_whole = index.local().is_some_and(|index| !may_have_fraction[index]);
-            let place = emit(false, Operation::Place { first, is_whole }, vec![index, length]);
-            let operation = if access.target.is_some() { Operation::Peek(8) } else { Operation::Poke(8) };
+            let place = emit(false, Operation::CheckIndex { first, is_whole }, vec![index, length]);
+            let operation =
+                if access.target.is_some() { Operation::LoadElement(8) } else { Operation::StoreElement(8) };
             let operands = [&[items, place], &access.operands[2..]].concat();
             done.push(Instruction { operation, operands, ..access });
         }

@@ -1,9 +1,17 @@
 //! Puts the bodies of small functions in place of their calls. A call clobbers every float register,
 //! so in a numeric loop it costs far more than its own instructions.
+//!
+//! ```text
+//! before                         after
+//!   f0: %1 = call f1 %0            f0: %3 = multiply %0 %0
+//!       return %1                      return %3
+//!   f1: %1 = multiply %0 %0
+//!       return %1
+//! ```
 
 use crate::ir::analysis::call_graph;
 use crate::ir::{
-    BlockId, Exit, Function, FunctionId, Instruction, Module, Operand, Operation, order_blocks, splice,
+    BlockId, Function, FunctionId, Instruction, Module, Operand, Operation, Terminator, order_blocks, splice,
 };
 use crate::passes::required::simplify;
 
@@ -15,6 +23,7 @@ const LARGE: usize = 2000;
 const LEVELS: usize = 3;
 const UNROLLED: usize = 120;
 
+/// Inlines throughout the module. Callees go first, so that each is measured with its own calls inlined.
 pub fn inline_small_functions(module: &mut Module) {
     for id in call_graph::callees_first(module) {
         let mut caller = module.functions[id].clone();
@@ -69,15 +78,16 @@ fn unroll_recursion(function: &mut Function, id: FunctionId) {
 /// If a function starts with a test that may return at once: a function that makes the test, and calls
 /// it only otherwise. About half of the calls in a tree of them are leaves, which this spares.
 fn base_case(function: &Function, id: FunctionId) -> Option<Function> {
-    let Exit::Branch(_, yes, no) = function.blocks[0].exit else { return None };
+    let Terminator::Branch(_, yes, no) = function.blocks[0].terminator else { return None };
     let is_harmless = |block: BlockId| {
         function.blocks[block].instructions.iter().all(|found| {
             found.operation.is_harmless()
                 && found.target.is_none_or(|local| !function.parameters.contains(&local))
         })
     };
-    let returns =
-        |block: BlockId| is_harmless(block) && matches!(function.blocks[block].exit, Exit::Return(_));
+    let returns = |block: BlockId| {
+        is_harmless(block) && matches!(function.blocks[block].terminator, Terminator::Return(_))
+    };
     let deeper = if returns(yes) { no } else { returns(no).then_some(yes)? };
     let mut shortcut = is_harmless(0).then(|| function.clone())?;
     let result = shortcut.new_local(function.result.clone());
@@ -85,15 +95,16 @@ fn base_case(function: &Function, id: FunctionId) -> Option<Function> {
     let call =
         Instruction { target: Some(result), operation: Operation::Call(id), operands, span: function.span };
     shortcut.blocks[deeper].instructions = vec![call];
-    shortcut.blocks[deeper].exit = Exit::Return(Operand::Local(result));
+    shortcut.blocks[deeper].terminator = Terminator::Return(Operand::Local(result));
     order_blocks(&mut shortcut);
     Some(shortcut)
 }
 
+/// Splits `block` at the call at `index`, and puts a copy of `callee` between the halves.
 fn inline_call(caller: &mut Function, block: BlockId, index: usize, callee: &Function) {
     let rest = caller.blocks[block].instructions.split_off(index + 1);
     let call = caller.blocks[block].instructions.pop().expect("the call is at `index`");
-    let exit = std::mem::take(&mut caller.blocks[block].exit);
+    let terminator = std::mem::take(&mut caller.blocks[block].terminator);
     let after = splice(caller, block, callee, &call.operands, call.target.expect("a call has a result"));
-    (caller.blocks[after].instructions, caller.blocks[after].exit) = (rest, exit);
+    (caller.blocks[after].instructions, caller.blocks[after].terminator) = (rest, terminator);
 }

@@ -2,6 +2,14 @@
 //!
 //! TableGen has only floats. A float counter takes three cycles a step where an integer takes one, and must be
 //! converted before it can index a list.
+//!
+//! ```text
+//! before                              after
+//!   b0: %0: number = copy 0.0           b0: %0: int = copy 0
+//!   b1: %1: bool = less %0 100.0        b1: %1: bool = less %0 100
+//!       …                                   …
+//!       %0: number = add %0 1.0             %0: int = add.unchecked %0 1
+//! ```
 
 use crate::ir::analysis::ranges::{self, Range};
 use crate::ir::{Function, Instruction, Local, Operand, Operation, Type, Width};
@@ -11,8 +19,9 @@ const EXACT: f64 = (1u64 << 53) as f64;
 /// Below this, an integer can at least hold what the floats gave.
 const HELD: f64 = (1u64 << 62) as f64;
 
+/// Changes the type of each number that is whole and bounded, in a function that has a loop.
 pub fn use_integers(function: &mut Function) {
-    if function.loop_tops().iter().all(Option::is_none) {
+    if function.loop_headers().iter().all(Option::is_none) {
         return;
     }
     let Some(ranges) = ranges::of_locals(function) else { return };
@@ -27,7 +36,7 @@ pub fn use_integers(function: &mut Function) {
     for id in 0..rewriter.function.blocks.len() {
         let mut block = std::mem::take(&mut rewriter.function.blocks[id]);
         block.instructions.into_iter().for_each(|instruction| rewriter.rewrite(instruction));
-        block.exit.operand_mut().into_iter().for_each(|result| rewriter.float(result));
+        block.terminator.operand_mut().into_iter().for_each(|result| rewriter.float(result));
         block.instructions = std::mem::take(&mut rewriter.done);
         rewriter.function.blocks[id] = block;
     }
@@ -37,6 +46,7 @@ fn is_within(range: Option<Range>, bound: f64) -> bool {
     range.is_some_and(|range| -bound < range.low && range.high < bound)
 }
 
+/// Rewrites a function's instructions for its locals' new types, converting wherever a float is still needed.
 struct Rewriter<'a> {
     function: &'a mut Function,
     ranges: Vec<Option<Range>>,
@@ -73,6 +83,7 @@ impl Rewriter<'_> {
         self.convert(Operand::Local(number), target);
     }
 
+    /// The operand as an `Int`, if it is one or is a whole literal.
     fn integer(&self, operand: Operand) -> Option<Operand> {
         match operand {
             Operand::Number(literal) => {

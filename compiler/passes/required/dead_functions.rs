@@ -1,4 +1,11 @@
 //! Removes the functions that nothing calls.
+//!
+//! ```text
+//! before                  after
+//!   f0 main: call f2        f0 main: call f1
+//!   f1 unused               f1 used
+//!   f2 used
+//! ```
 
 use tgn_runtime::native::intrinsics::tables;
 

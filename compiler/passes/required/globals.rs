@@ -1,9 +1,18 @@
-//! Front ends make every variable of the main program a global, since a function further down may
-//! use it. This pass turns those that none does into locals, which can live in registers.
+//! Turns globals into locals, which can live in registers.
+//!
+//! Front ends make every variable of the main program a global, since a function further down may use it.
+//! Only those that a function does use need stay so.
+//!
+//! ```text
+//! before              after
+//!   store g0 1.0        %2 = copy 1.0
+//!   %1 = load g0        %1 = copy %2
+//! ```
 
 use crate::ir::analysis::call_graph;
 use crate::ir::{MAIN, Module, Operand, Operation};
 
+/// Makes a local of each global that only the main program uses, and renumbers the rest.
 pub fn localise(module: &mut Module) {
     let mut is_shared = vec![false; module.globals.len()];
     let is_reached = call_graph::reached(module);

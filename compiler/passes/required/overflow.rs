@@ -1,20 +1,30 @@
-//! Stops an overflow before anything can hide it.
+//! Inserts the checks that stop a float overflow before anything can hide it.
 //!
 //! Arithmetic passes an infinity or a NaN on, so a chain of it needs one check, at its end. That is wherever
 //! the result is compared, divided by, stored or passed on. Every number outside such a chain is therefore
 //! finite or empty.
+//!
+//! ```text
+//! before                     after
+//!   %1 = multiply %0 %0        %1 = multiply %0 %0
+//!   %2 = add %1 %0             %2 = add %1 %0
+//!   %3 = less %2 9.0           %4 = finite %2
+//!                              %3 = less %4 9.0
+//! ```
 
-use crate::ir::analysis::taint::spread;
-use crate::ir::{Arithmetic, Exit, Function, Instruction, Operand, Operation, Type};
+use crate::ir::analysis::taint::propagate;
+use crate::ir::{Arithmetic, Function, Instruction, Operand, Operation, Terminator, Type};
 
-/// Adding numbers up to this size, again and again, has no effect past 2^54 times as much.
+/// The largest literal that a counter may start at or step by. Adding numbers up to this size, again and
+/// again, has no effect past 2^54 times as much.
 const MODEST: f64 = 1e50;
 
+/// Puts a `finite` at the end of each chain that may overflow, and drops each one that cannot fail.
 pub fn insert_checks(function: &mut Function) {
     let may_be_large = large_locals(function);
     let overflows = function.instructions().filter(|found| may_overflow(found, &may_be_large));
     let sources = overflows.filter_map(|found| found.target);
-    let is_suspect = spread(function, sources, |found, index| passes_on(function, found, index));
+    let is_suspect = propagate(function, sources, |found, index| passes_on(function, found, index));
     let is_suspect = |operand: Operand| operand.local().is_some_and(|local| is_suspect[local]);
     let mut places = vec![None; function.locals.len()];
     let assignments = function.assignments();
@@ -45,11 +55,12 @@ pub fn insert_checks(function: &mut Function) {
             }
             done.push(instruction);
         }
-        if let Exit::Return(result) = function.blocks[block].exit
+        if let Terminator::Return(result) = function.blocks[block].terminator
             && is_suspect(result)
         {
             let span = result.local().and_then(|local| places[local]).unwrap_or(function.span);
-            function.blocks[block].exit = Exit::Return(checked(function, result, span, &mut done));
+            function.blocks[block].terminator =
+                Terminator::Return(checked(function, result, span, &mut done));
         }
         function.blocks[block].instructions = done;
     }
@@ -59,7 +70,7 @@ pub fn insert_checks(function: &mut Function) {
 fn large_locals(function: &Function) -> Vec<bool> {
     let is_modest =
         |operand: &Operand| matches!(operand, Operand::Number(literal) if literal.abs() <= MODEST);
-    let counts = |instruction: &Instruction| match instruction.operation {
+    let is_counting = |instruction: &Instruction| match instruction.operation {
         Operation::Copy => instruction.operands[0].local().is_some() || is_modest(&instruction.operands[0]),
         Operation::Float(Arithmetic::Add | Arithmetic::Subtract) => {
             instruction.operands.iter().any(is_modest)
@@ -69,11 +80,12 @@ fn large_locals(function: &Function) -> Vec<bool> {
     };
     let others = function
         .instructions()
-        .filter(|found| !counts(found) && !matches!(found.operation, Operation::Convert(_)));
+        .filter(|found| !is_counting(found) && !matches!(found.operation, Operation::Convert(_)));
     let sources = others.filter_map(|found| found.target).chain(function.parameters.iter().copied());
-    spread(function, sources, |found, _| counts(found))
+    propagate(function, sources, |found, _| is_counting(found))
 }
 
+/// Whether finite operands can give a result that is not finite.
 fn may_overflow(instruction: &Instruction, may_be_large: &[bool]) -> bool {
     let Operation::Float(operator) = instruction.operation else { return false };
     let size = |index: usize| match instruction.operands[index] {
@@ -101,6 +113,7 @@ fn passes_on(function: &Function, instruction: &Instruction, index: usize) -> bo
     }
 }
 
+/// Whether an overflow in this operand would be lost, so that it must be checked first.
 fn hides(function: &Function, instruction: &Instruction, index: usize) -> bool {
     match instruction.operation {
         // It is asked of sums of words that may be no numbers at all.

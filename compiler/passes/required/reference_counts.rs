@@ -3,54 +3,71 @@
 //! A local owns one reference from its assignment to its last use. If that use consumes the value, the
 //! reference moves with it, which is why `xs = xs, x` finds its list unique and appends in place.
 //! A few loads are known to be outlived by what they load from, and those only borrow.
+//!
+//! ```text
+//! before                 after
+//!   %1 = call f1 %0        retain %0
+//!   %2 = length %0         %1 = call f1 %0
+//!   return %1              %2 = length %0
+//!                          release %0
+//!                          return %1
+//! ```
 
 use std::collections::BTreeSet;
 
 use tgn_runtime::native::intrinsics::{attempts, tables};
 
 use crate::ir::analysis::liveness::Liveness;
-use crate::ir::{Block, Exit, Function, Instruction, Local, Module, Operand, Operation, Type, order_blocks};
+use crate::ir::{
+    Block, Function, Instruction, Local, Module, Operand, Operation, Terminator, Type, order_blocks,
+};
 
 /// Adds the retains and releases to every function.
 pub fn insert_all(module: &mut Module) {
     module.functions.iter_mut().for_each(|function| insert_counts(function, &module.globals));
 }
 
+/// Adds the retains and releases that a function needs, block by block and then on the edges between.
 fn insert_counts(function: &mut Function, globals: &[Type]) {
     release_globals_early(function, globals);
     let is_counted: Vec<bool> = function.locals.iter().map(Type::is_counted).collect();
     let is_borrowed = borrowed_locals(function);
-    let counter = Counter { is_counted, is_borrowed };
-    let Liveness { on_entry } = Liveness::of(function, |local| counter.owns(local));
+    let ownership = Ownership { is_counted, is_borrowed };
+    let Liveness { on_entry } = Liveness::of(function, |local| ownership.owns(local));
 
     for id in 0..function.blocks.len() {
-        let successors = function.blocks[id].exit.successors();
+        let successors = function.blocks[id].terminator.successors();
         let on_exit: BTreeSet<Local> = successors.flat_map(|next| &on_entry[next]).copied().collect();
-        counter.count_block(&mut function.blocks[id], on_exit.clone());
+        ownership.count_block(&mut function.blocks[id], on_exit.clone());
         // What one side of a branch needs and the other does not is released on the way to the other.
-        for (edge, next) in function.blocks[id].exit.successors().enumerate() {
+        for (edge, next) in function.blocks[id].terminator.successors().enumerate() {
             let dying = on_exit.iter().filter(|local| on_entry[next].binary_search(local).is_err());
             let instructions: Vec<Instruction> =
                 dying.map(|&local| count(Operation::Release, local)).collect();
             if !instructions.is_empty() {
-                function.blocks.push(Block { instructions, exit: Exit::Jump(next), is_rare: false });
+                function.blocks.push(Block {
+                    instructions,
+                    terminator: Terminator::Jump(next),
+                    is_cold: false,
+                });
                 let detour = function.blocks.len() - 1;
-                *function.blocks[id].exit.successors_mut()[edge] = detour;
+                *function.blocks[id].terminator.successors_mut()[edge] = detour;
             }
         }
     }
     let unused =
-        function.parameters.iter().filter(|&&local| counter.owns(local) && !on_entry[0].contains(&local));
+        function.parameters.iter().filter(|&&local| ownership.owns(local) && !on_entry[0].contains(&local));
     function.blocks[0].instructions.splice(0..0, unused.map(|&local| count(Operation::Release, local)));
     order_blocks(function);
 }
 
-struct Counter {
+/// For each local, whether it may refer to the heap, and whether it only borrows what it refers to.
+struct Ownership {
     is_counted: Vec<bool>,
     is_borrowed: Vec<bool>,
 }
 
-impl Counter {
+impl Ownership {
     fn owns(&self, local: Local) -> bool {
         self.is_counted[local] && !self.is_borrowed[local]
     }
@@ -58,7 +75,7 @@ impl Counter {
     /// Goes through the block backwards, with `live` holding the owners that are still to be used.
     fn count_block(&self, block: &mut Block, mut live: BTreeSet<Local>) {
         let mut reversed = Vec::new();
-        if let Exit::Return(Operand::Local(local)) = block.exit {
+        if let Terminator::Return(Operand::Local(local)) = block.terminator {
             if self.owns(local) {
                 live.insert(local);
             } else if self.is_counted[local] {
@@ -69,7 +86,7 @@ impl Counter {
             if let Some(target) = instruction.target.filter(|&target| self.owns(target)) {
                 let lends = matches!(
                     instruction.operation,
-                    Operation::LoadGlobal(_) | Operation::GetItem { .. } | Operation::Peek(_)
+                    Operation::LoadGlobal(_) | Operation::GetItem { .. } | Operation::LoadElement(_)
                 );
                 let is_used = live.remove(&target);
                 let (before, after) = self.count_operands(&instruction, &mut live);
@@ -162,8 +179,8 @@ fn may_touch_global(instruction: &Instruction, global: usize) -> bool {
     }
 }
 
-/// A kernel's inputs outlive it, and a global outlives a load that is used up before anything can
-/// change the global.
+/// Which locals need no reference of their own. A kernel's inputs outlive it, and a global outlives a load
+/// that is used up before anything can change the global.
 fn borrowed_locals(function: &Function) -> Vec<bool> {
     let (assignments, uses) = (function.assignments(), function.uses());
     let mut is_borrowed = vec![false; function.locals.len()];
@@ -173,7 +190,7 @@ fn borrowed_locals(function: &Function) -> Vec<bool> {
                 continue;
             };
             is_borrowed[target] = match instruction.operation {
-                Operation::Peek(_) => true,
+                Operation::LoadElement(_) => true,
                 Operation::LoadGlobal(global) if function.locals[target].is_counted() => {
                     let is_safe = |later: &&Instruction| {
                         matches!(later.operation, Operation::LoadGlobal(_))

@@ -1,13 +1,23 @@
-//! Clears away what front ends leave for the sake of being simple: dead blocks, copies and unused reads.
+//! Merges blocks, propagates copies and removes dead code, so that front ends can be simple.
 //!
-//! Cranelift would remove most of it too, but not before each copy of a list had cost a reference count.
+//! Cranelift would do most of it too, but not before each copy of a list had cost a reference count.
+//!
+//! ```text
+//! before                          after
+//!   b0: %1 = copy %0                b0: %3 = add %0 %0
+//!       %2 = multiply %0 3.0            return %3
+//!       jump b1
+//!   b1: %3 = add %1 %1
+//!       return %3
+//! ```
 
 use std::collections::HashMap;
 
 use tgn_runtime::plan::program::View;
 
-use crate::ir::{Exit, Function, Local, Operand, Operation, order_blocks};
+use crate::ir::{Function, Local, Operand, Operation, Terminator, order_blocks};
 
+/// Tidies a function, and leaves its blocks in reverse postorder.
 pub fn simplify(function: &mut Function) {
     order_blocks(function);
     merge_blocks(function);
@@ -21,13 +31,13 @@ pub fn simplify(function: &mut Function) {
 fn merge_blocks(function: &mut Function) {
     let predecessors = function.predecessors();
     for id in 0..function.blocks.len() {
-        while let Exit::Jump(next) = function.blocks[id].exit
+        while let Terminator::Jump(next) = function.blocks[id].terminator
             && predecessors[next].len() == 1
             && next != id
         {
             let absorbed = std::mem::take(&mut function.blocks[next]);
             function.blocks[id].instructions.extend(absorbed.instructions);
-            function.blocks[id].exit = absorbed.exit;
+            function.blocks[id].terminator = absorbed.terminator;
         }
     }
 }
@@ -70,7 +80,7 @@ fn forward_copies(function: &mut Function) {
             }
         }
         block
-            .exit
+            .terminator
             .operand_mut()
             .into_iter()
             .for_each(|operand| forward(operand, &lasting, &passing, &versions));
@@ -97,6 +107,7 @@ fn read_columns_as_numbers(function: &mut Function) {
     }
 }
 
+/// Removes each harmless instruction whose result nothing reads. Going backwards takes a whole chain at once.
 fn remove_unused(function: &mut Function) {
     let mut uses = function.uses();
     for block in function.blocks.iter_mut().rev() {

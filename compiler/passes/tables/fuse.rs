@@ -1,4 +1,13 @@
 //! Turns each run of row verbs into one step of a plan, with one compiled loop.
+//!
+//! ```text
+//! before                           after
+//!   %1 = define "total" f1 %0        %3 = runtime list_new 0
+//!   %2 = filter f2 %1                %2 = runtime apply_step %0 0 %3
+//! ```
+//!
+//! The operands of `apply_step` are the table, the step's number, and the values that its formulas capture.
+//! The step's kernel is a new function, with `f1` and `f2` inlined in one loop.
 
 use std::collections::HashMap;
 use std::mem::take;
@@ -7,14 +16,15 @@ use tgn_runtime::base::fault::Span;
 use tgn_runtime::native::intrinsics::{arrays, lists, tables};
 use tgn_runtime::plan::program::Step;
 
-use super::kernel::Kernel;
+use super::kernel::KernelBuilder;
 use crate::ir::analysis::call_graph::{self, Effects};
 use crate::ir::{Function, FunctionId, Instruction, Local, Module, Operand, Operation, Type, Width};
 
 /// Loops with more formulas than this gain nothing, and strain the register allocator.
 const LONGEST_RUN: usize = 64;
 
-/// Without `optimise`, every verb gets a step of its own, and no loop is vectorised.
+/// Replaces every row verb in the module. Without `optimise`, every verb gets a step of its own, and no loop
+/// is vectorised.
 pub fn fuse(module: &mut Module, optimise: bool) {
     // Verbs inside a formula must be done before that formula is copied into its kernel.
     let mut effects = HashMap::new();
@@ -117,7 +127,7 @@ impl Fusion<'_> {
         let run = take(&mut self.run);
         let mut remaining = &run[..];
         while let Some(first) = remaining.first() {
-            let mut kernel = Kernel::default();
+            let mut kernel = KernelBuilder::default();
             let count =
                 remaining.iter().take_while(|verb| kernel.add(self.module, self.effects, verb)).count();
             let Instruction { target, span, .. } = remaining[count - 1];

@@ -10,8 +10,9 @@ use super::{row_loop, vectorise};
 use crate::ir::analysis::call_graph::Effects;
 use crate::ir::{self, FunctionId, Instruction, Module, Operand, Operation, RowVerb, Type};
 
+/// One run of row verbs, while it is being gathered into a step and its loop.
 #[derive(Default)]
-pub struct Kernel {
+pub struct KernelBuilder {
     pub rows: Rows,
     /// The values that the formulas take from the function around the verbs.
     pub captured: Vec<(Operand, Type)>,
@@ -28,17 +29,18 @@ pub struct Kernel {
 pub struct Part {
     pub function: FunctionId,
     pub captured: Vec<usize>,
-    sources: Vec<(String, View, Source)>,
+    sources: Vec<(String, View, ColumnSource)>,
 }
 
+/// Where a formula gets a column: from one of the step's inputs, or from an earlier formula's result.
 #[derive(Clone, Copy)]
-pub enum Source {
+pub enum ColumnSource {
     Input(usize),
     Formula(usize),
 }
 
 impl Part {
-    pub fn source(&self, column: &str, view: View) -> Source {
+    pub fn source(&self, column: &str, view: View) -> ColumnSource {
         self.sources
             .iter()
             .find(|known| known.0 == column && known.1 == view)
@@ -47,7 +49,7 @@ impl Part {
     }
 }
 
-impl Kernel {
+impl KernelBuilder {
     /// Takes the next verb into this loop, or says that it must start another.
     pub fn add(
         &mut self,
@@ -86,8 +88,8 @@ impl Kernel {
             let Operation::Column(column, view) = &instruction.operation else { continue };
             let source = self.source(Name { text: column.clone(), span: instruction.span }, *view);
             match source {
-                Source::Input(input) => formula.inputs.push(input),
-                Source::Formula(used) => formula.uses.push(used),
+                ColumnSource::Input(input) => formula.inputs.push(input),
+                ColumnSource::Formula(used) => formula.uses.push(used),
             }
             part.sources.push((column.clone(), *view, source));
         }
@@ -109,20 +111,20 @@ impl Kernel {
         !self.defined.contains_key(name) && self.defined.keys().any(|known| names::are_alike(known, name))
     }
 
-    fn source(&mut self, column: Name, view: View) -> Source {
+    fn source(&mut self, column: Name, view: View) -> ColumnSource {
         if let Some(&formula) = self.defined.get(&column.text) {
-            return Source::Formula(formula);
+            return ColumnSource::Formula(formula);
         }
         if let Some((.., input)) =
             self.inputs.iter().find(|(name, known, _)| *name == column.text && *known == view)
         {
-            return Source::Input(*input);
+            return ColumnSource::Input(*input);
         }
         let input = self.rows.inputs.len();
         self.rows.inputs.push(view);
         self.inputs.push((column.text.clone(), view, input));
         self.rows.actions.push(Action::Read { column, input });
-        Source::Input(input)
+        ColumnSource::Input(input)
     }
 
     /// Keeps track of which names stand for formulas, as the runtime will when it replays the action.
@@ -173,9 +175,9 @@ impl Kernel {
             self.rows.kernel = Some(module.kernels.len());
             module.kernels.push(ir::Kernel::Scalar(module.functions.len()));
             module.functions.push(function);
-            if let Some(lanes) = vectorise::of(&self, module).filter(|_| vectorise) {
+            if let Some(vector) = vectorise::of(&self, module).filter(|_| vectorise) {
                 self.rows.vector_kernel = Some(module.kernels.len());
-                module.kernels.push(ir::Kernel::Vector(lanes));
+                module.kernels.push(ir::Kernel::Vector(vector));
             }
         }
         self.rows

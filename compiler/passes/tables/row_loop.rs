@@ -1,4 +1,15 @@
-//! Builds the loop for one run of row verbs. The runtime's `engine::verbs::kernel` calls it.
+//! Builds the scalar kernel: the loop over a batch of rows for one run of row verbs.
+//!
+//! The runtime calls it with a `Job`, which holds the addresses of the columns.
+//!
+//! ```text
+//! before                                  after
+//!   define "total": price * quantity        for each row:
+//!   filter: quantity > 0                        if not quantity[row] > 0: continue
+//!                                               total[kept] = price[row] * quantity[row]
+//!                                               selection[kept] = row
+//!                                               kept += 1
+//! ```
 
 use std::mem::offset_of;
 
@@ -7,20 +18,20 @@ use tgn_runtime::native::intrinsics::arrays;
 use tgn_runtime::plan::program::{Job, View};
 use tgn_runtime::value::number;
 
-use super::kernel::{Kernel, Part, Source};
+use super::kernel::{ColumnSource, KernelBuilder, Part};
 use crate::ir::{
-    Arithmetic, BlockId, Comparison, Exit, Function, Instruction, Local, Module, Operand, Operation, Type,
-    Width, splice,
+    Arithmetic, BlockId, Comparison, Function, Instruction, Local, Module, Operand, Operation, Terminator,
+    Type, Width, splice,
 };
 
-/// `order` is the order in which the formulas run.
-pub fn build(kernel: &Kernel, module: &Module, order: &[usize]) -> Function {
-    Loop::new(kernel, module).build(order)
+/// Writes the kernel's function. `order` is the order in which the formulas run.
+pub fn build(kernel: &KernelBuilder, module: &Module, order: &[usize]) -> Function {
+    RowLoop::new(kernel, module).build(order)
 }
 
 /// The kernel's function while it is being written.
-struct Loop<'a> {
-    kernel: &'a Kernel,
+struct RowLoop<'a> {
+    kernel: &'a KernelBuilder,
     module: &'a Module,
     function: Function,
     block: BlockId,
@@ -28,8 +39,8 @@ struct Loop<'a> {
     span: Span,
 }
 
-impl<'a> Loop<'a> {
-    fn new(kernel: &'a Kernel, module: &'a Module) -> Self {
+impl<'a> RowLoop<'a> {
+    fn new(kernel: &'a KernelBuilder, module: &'a Module) -> Self {
         let span = kernel.rows.formulas[0].span;
         let mut function = Function::new("kernel", span);
         let job = function.new_local(Type::Int);
@@ -51,18 +62,18 @@ impl<'a> Loop<'a> {
             self.kernel.parts.iter().map(|part| self.function.new_local(result_type(part))).collect();
 
         let [test, body, next, done] = [(); 4].map(|()| self.function.new_block());
-        self.leave(Exit::Jump(test), test);
+        self.leave(Terminator::Jump(test), test);
         self.set_field(offset_of!(Job, row), row);
         let more = self.emit(Operation::Compare(Comparison::Less), vec![row, end], Type::Bool);
-        self.leave(Exit::Branch(more, body, done), body);
+        self.leave(Terminator::Branch(more, body, done), body);
         for &index in order {
             let (part, value) = (&self.kernel.parts[index], values[index]);
             let after = self.function.new_block();
             if !rows.formulas[index].is_filter {
                 let [compute, skip] = [(); 2].map(|()| self.function.new_block());
-                self.leave(Exit::Branch(enabled[index], compute, skip), skip);
+                self.leave(Terminator::Branch(enabled[index], compute, skip), skip);
                 self.push(Some(value), Operation::Copy, vec![Operand::Number(number::UNREADABLE)]);
-                self.leave(Exit::Jump(after), compute);
+                self.leave(Terminator::Jump(after), compute);
             }
             self.set_field(offset_of!(Job, formula), Operand::Int(index as i64));
             let arguments: Vec<Operand> = part.captured.iter().map(|&place| captured[place]).collect();
@@ -75,25 +86,29 @@ impl<'a> Loop<'a> {
             self.span = formula.span;
             let take = if formula.result == Type::Number { Operation::Finite } else { Operation::Copy };
             self.push(Some(value), take, vec![Operand::Local(result)]);
-            let exit = if rows.formulas[index].is_filter {
-                Exit::Branch(Operand::Local(value), after, next)
+            let terminator = if rows.formulas[index].is_filter {
+                Terminator::Branch(Operand::Local(value), after, next)
             } else {
-                Exit::Jump(after)
+                Terminator::Jump(after)
             };
-            self.leave(exit, after);
+            self.leave(terminator, after);
         }
         for index in (0..order.len()).filter(|&index| !rows.formulas[index].is_filter) {
-            self.push(None, Operation::Poke(8), vec![outputs[index], kept, Operand::Local(values[index])]);
+            self.push(
+                None,
+                Operation::StoreElement(8),
+                vec![outputs[index], kept, Operand::Local(values[index])],
+            );
         }
         if rows.formulas.iter().any(|formula| formula.is_filter) {
-            self.push(None, Operation::Poke(4), vec![selection, kept, row]);
+            self.push(None, Operation::StoreElement(4), vec![selection, kept, row]);
         }
         self.increment(kept);
         self.set_field(offset_of!(Job, kept), kept);
-        self.leave(Exit::Jump(next), next);
+        self.leave(Terminator::Jump(next), next);
         self.increment(row);
-        self.leave(Exit::Jump(test), done);
-        self.leave(Exit::Return(Operand::Int(0)), done);
+        self.leave(Terminator::Jump(test), done);
+        self.leave(Terminator::Return(Operand::Int(0)), done);
         self.function
     }
 
@@ -129,15 +144,15 @@ impl<'a> Loop<'a> {
                 let target = instruction.target;
                 self.span = instruction.span;
                 match part.source(name, *view) {
-                    Source::Input(input) => {
-                        self.push(target, Operation::Peek(8), vec![inputs[input], row]);
+                    ColumnSource::Input(input) => {
+                        self.push(target, Operation::LoadElement(8), vec![inputs[input], row]);
                         self.push(
                             None,
                             Operation::CheckReadable(input),
                             target.map(Operand::Local).into_iter().collect(),
                         );
                     }
-                    Source::Formula(formula) => {
+                    ColumnSource::Formula(formula) => {
                         let converts =
                             *view == View::Number && !self.function.locals[values[formula]].is_number();
                         let value = vec![Operand::Local(values[formula])];
@@ -155,11 +170,11 @@ impl<'a> Loop<'a> {
     }
 
     fn field(&mut self, offset: usize) -> Operand {
-        self.emit(Operation::Peek(8), vec![self.job, Operand::Int(offset as i64 / 8)], Type::Int)
+        self.emit(Operation::LoadElement(8), vec![self.job, Operand::Int(offset as i64 / 8)], Type::Int)
     }
 
     fn set_field(&mut self, offset: usize, value: Operand) {
-        self.push(None, Operation::Poke(8), vec![self.job, Operand::Int(offset as i64 / 8), value]);
+        self.push(None, Operation::StoreElement(8), vec![self.job, Operand::Int(offset as i64 / 8), value]);
     }
 
     /// The elements of the array that a field of the job points to.
@@ -168,7 +183,7 @@ impl<'a> Loop<'a> {
         types
             .into_iter()
             .zip(0..)
-            .map(|(ty, index)| self.emit(Operation::Peek(bytes), vec![array, Operand::Int(index)], ty))
+            .map(|(ty, index)| self.emit(Operation::LoadElement(bytes), vec![array, Operand::Int(index)], ty))
             .collect()
     }
 
@@ -196,7 +211,7 @@ impl<'a> Loop<'a> {
     }
 
     /// Ends the current block, and goes on writing in `next`.
-    fn leave(&mut self, exit: Exit, next: BlockId) {
-        self.function.blocks[std::mem::replace(&mut self.block, next)].exit = exit;
+    fn leave(&mut self, terminator: Terminator, next: BlockId) {
+        self.function.blocks[std::mem::replace(&mut self.block, next)].terminator = terminator;
     }
 }

@@ -1,31 +1,43 @@
-//! Finds the runs of row verbs that are nothing but arithmetic, which can be done on several rows at once.
+//! Builds a vector kernel, which does several rows at once, for row verbs that are nothing but arithmetic.
+//!
+//! ```text
+//! before                               after
+//!   %0 = column "price" as Number        0: Input(0)
+//!   %1 = multiply %0 2.0                 1: Constant(2.0)
+//!   return %1                            2: Arithmetic(Multiply, 0, 1)
+//!                                        results: [2]
+//! ```
 
 use std::collections::HashMap;
 
 use tgn_runtime::plan::program::View;
 
-use super::kernel::{Kernel, Part, Source};
-use crate::ir::{Arithmetic, Exit, Function, Lane, Lanes, Local, Module, Operand, Operation, Type};
+use super::kernel::{ColumnSource, KernelBuilder, Part};
+use crate::ir::{
+    Arithmetic, Function, Local, Module, Operand, Operation, Terminator, Type, VectorKernel, VectorNode,
+};
 
-pub fn of(kernel: &Kernel, module: &Module) -> Option<Lanes> {
-    let mut lanes = Lanes::default();
+/// The vector form of a kernel, if each formula is one block of arithmetic on numbers.
+pub fn of(kernel: &KernelBuilder, module: &Module) -> Option<VectorKernel> {
+    let mut vector = VectorKernel::default();
     for part in &kernel.parts {
-        let result = add_formula(&mut lanes, part, &module.functions[part.function])?;
-        lanes.results.push(result);
+        let result = add_formula(&mut vector, part, &module.functions[part.function])?;
+        vector.results.push(result);
     }
-    (!lanes.results.is_empty()).then_some(lanes)
+    (!vector.results.is_empty()).then_some(vector)
 }
 
-fn add_formula(lanes: &mut Lanes, part: &Part, function: &Function) -> Option<usize> {
+/// Adds a formula's nodes, and gives the node of its result.
+fn add_formula(vector: &mut VectorKernel, part: &Part, function: &Function) -> Option<usize> {
     let [block] = &function.blocks[..] else { return None };
     let mut nodes: HashMap<Local, usize> = HashMap::new();
     for (&parameter, &place) in function.parameters.iter().zip(&part.captured) {
         (function.locals[parameter] == Type::Number).then_some(())?;
-        nodes.insert(parameter, add(lanes, Lane::Captured(place)));
+        nodes.insert(parameter, add(vector, VectorNode::Captured(place)));
     }
-    let node_of = |lanes: &mut Lanes, nodes: &HashMap<Local, usize>, operand| match operand {
+    let node_of = |vector: &mut VectorKernel, nodes: &HashMap<Local, usize>, operand| match operand {
         Operand::Local(local) => nodes.get(&local).copied(),
-        Operand::Number(number) => Some(add(lanes, Lane::Constant(number))),
+        Operand::Number(number) => Some(add(vector, VectorNode::Constant(number))),
         _ => None,
     };
     for instruction in &block.instructions {
@@ -33,29 +45,29 @@ fn add_formula(lanes: &mut Lanes, part: &Part, function: &Function) -> Option<us
         let operands = instruction
             .operands
             .iter()
-            .map(|&operand| node_of(lanes, &nodes, operand))
+            .map(|&operand| node_of(vector, &nodes, operand))
             .collect::<Option<Vec<_>>>()?;
         let node = match instruction.operation {
             Operation::Column(ref name, View::Number) => match part.source(name, View::Number) {
-                Source::Input(input) => add(lanes, Lane::Input(input)),
-                Source::Formula(earlier) => lanes.results[earlier],
+                ColumnSource::Input(input) => add(vector, VectorNode::Input(input)),
+                ColumnSource::Formula(earlier) => vector.results[earlier],
             },
-            Operation::LoadGlobal(global) => add(lanes, Lane::Global(global)),
-            Operation::Negate => add(lanes, Lane::Negate(operands[0])),
-            Operation::Absolute => add(lanes, Lane::Absolute(operands[0])),
-            Operation::SquareRoot => add(lanes, Lane::SquareRoot(operands[0])),
+            Operation::LoadGlobal(global) => add(vector, VectorNode::Global(global)),
+            Operation::Negate => add(vector, VectorNode::Negate(operands[0])),
+            Operation::Absolute => add(vector, VectorNode::Absolute(operands[0])),
+            Operation::SquareRoot => add(vector, VectorNode::SquareRoot(operands[0])),
             Operation::Float(operator) if operator != Arithmetic::Remainder => {
-                add(lanes, Lane::Arithmetic(operator, operands[0], operands[1]))
+                add(vector, VectorNode::Arithmetic(operator, operands[0], operands[1]))
             }
             _ => return None,
         };
         nodes.insert(target, node);
     }
-    let Exit::Return(result) = block.exit else { return None };
-    node_of(lanes, &nodes, result)
+    let Terminator::Return(result) = block.terminator else { return None };
+    node_of(vector, &nodes, result)
 }
 
-fn add(lanes: &mut Lanes, lane: Lane) -> usize {
-    lanes.nodes.push(lane);
-    lanes.nodes.len() - 1
+fn add(vector: &mut VectorKernel, node: VectorNode) -> usize {
+    vector.nodes.push(node);
+    vector.nodes.len() - 1
 }

@@ -28,6 +28,7 @@ pub enum Place {
 }
 
 impl Lowerer<'_> {
+    /// Lowers an assignment of any form, and gives its value.
     pub fn assignment(
         &mut self,
         how: Assignment,
@@ -78,6 +79,7 @@ impl Lowerer<'_> {
         }
     }
 
+    /// Lowers `value -> targets`.
     pub fn put(&mut self, value: &Expression, targets: &[Expression]) {
         let (span, items) = (value.span, self.put_items(value));
         let value = if let [only] = &items[..] {
@@ -141,6 +143,7 @@ impl Lowerer<'_> {
         Place::Nowhere
     }
 
+    /// The value in a place.
     pub fn read(&mut self, place: &Place, span: Span) -> Typed {
         match place {
             Place::Variable(name) if self.find_variable(&name.text).is_none() => {
@@ -156,6 +159,7 @@ impl Lowerer<'_> {
         }
     }
 
+    /// Stores a value in a place.
     pub fn write(&mut self, place: &Place, value: Typed) {
         match place {
             Place::Variable(name) => {
@@ -238,7 +242,7 @@ impl Lowerer<'_> {
             && self.builder.innermost_scope().contains_key(&name.text)
     }
 
-    /// Makes a variable in the innermost scope, wide enough for all that earlier passes saw it hold.
+    /// Makes a variable in the innermost scope, wide enough for all that earlier rounds saw it hold.
     pub fn declare(&mut self, name: &Name, value: Typed) {
         let value = if value.ty == Type::Unit { self.builder.word(value) } else { value };
         let known =
@@ -255,7 +259,7 @@ impl Lowerer<'_> {
         if ty == variable.ty {
             return self.builder.store(&variable, value);
         }
-        // This pass's code is wrong now, and will be thrown away; the rest of it only gathers facts.
+        // This round's code is wrong now, and will be thrown away; the rest of it only gathers facts.
         let is_own = self.builder.find_own(&name.text).is_some_and(|own| own.span == variable.span);
         let (host, frames) = if is_own { (self.hosts.len() - 1, self.builder.frames.len()) } else { (0, 1) };
         self.facts.variables.insert((self.hosts[host].instance.clone(), variable.span), ty.clone());

@@ -69,6 +69,7 @@ impl Lowerer<'_> {
         matches!(function, "_print" | "_write" | "exit") || self.outline.functions.contains_key(function)
     }
 
+    /// Lowers a call: of the program's own function if it has one of this name, or else of a built-in one.
     pub fn call(&mut self, name: &Name, arguments: &[Argument], span: Span) -> Typed {
         if let Some(function) = self.outline.functions.get(name.text.as_str()) {
             self.builder.record_use(function.name.span, name.span);

@@ -10,6 +10,7 @@ use crate::front::tablegen::syntax::ast::{Expression, Kind, Operator, Prefix};
 use crate::ir::{Arithmetic, Comparison, Type};
 
 impl Lowerer<'_> {
+    /// Checks an expression, writes its code, and gives its value.
     pub fn expression(&mut self, expression: &Expression) -> Typed {
         let span = expression.span;
         if self.is_same_for_every_row(expression) {
@@ -46,6 +47,7 @@ impl Lowerer<'_> {
         value.at(span)
     }
 
+    /// Lowers an expression as a test.
     pub fn condition(&mut self, expression: &Expression) -> Typed {
         let value = self.expression(expression);
         self.builder.truth(value)

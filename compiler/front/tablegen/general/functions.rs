@@ -26,6 +26,7 @@ pub struct Host {
     pub outer_verbs: usize,
 }
 
+/// A copy of a function that has been lowered for one set of argument types.
 pub struct Specialised {
     arguments: Vec<Type>,
     id: FunctionId,
@@ -34,6 +35,7 @@ pub struct Specialised {
 }
 
 impl Lowerer<'_> {
+    /// The function, or the main program, that is being lowered now.
     pub fn host(&self) -> &Host {
         self.hosts.last().expect("the main program is always there")
     }
@@ -42,6 +44,7 @@ impl Lowerer<'_> {
         self.hosts.last_mut().expect("the main program is always there")
     }
 
+    /// Calls the copy of a function that suits the arguments' types.
     pub fn call_function(&mut self, function: &Function, arguments: &[Argument], span: Span) -> Typed {
         let values: Vec<Typed> = arguments.iter().map(|argument| self.expression(&argument.value)).collect();
         let parameters: Vec<&str> = function.parameters.iter().map(|(_, name)| name.text.as_str()).collect();
@@ -68,6 +71,7 @@ impl Lowerer<'_> {
         self.builder.emit(Operation::Call(id), &passed.iter().collect::<Vec<_>>(), result, span)
     }
 
+    /// The function as lowered for these argument types, and its result type. The first call lowers it.
     fn instance(&mut self, function: &Function, arguments: Vec<Type>) -> (FunctionId, Type) {
         let instance: Instance = (function.name.span, arguments.clone());
         let assumed = self.facts.results.get(&instance).cloned().unwrap_or(Type::Never);
@@ -141,6 +145,7 @@ impl Lowerer<'_> {
         self.builder.return_value(value);
     }
 
+    /// Checks a function's place and names. Its body is lowered when it is called.
     pub fn check_definition(&mut self, function: &Function) {
         let name = &function.name;
         let problem = if !self.is_at_top_level() {

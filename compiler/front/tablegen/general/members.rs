@@ -13,6 +13,7 @@ use crate::front::tablegen::syntax::ast::Member;
 use crate::ir::{Operation, Type, Width};
 
 impl Lowerer<'_> {
+    /// Lowers `holder.member`.
     pub fn member(&mut self, holder: Typed, member: &Member, span: Span) -> Typed {
         let place = self.member_place(&holder, member);
         match holder.ty {

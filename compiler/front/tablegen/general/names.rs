@@ -66,6 +66,7 @@ impl<'a> Outline<'a> {
 }
 
 impl Lowerer<'_> {
+    /// Lowers a bare name.
     pub fn name(&mut self, name: &Name) -> Typed {
         if let Some(variable) = self.use_variable(&name.text) {
             self.note_variable_in_verb(name);
@@ -94,6 +95,7 @@ impl Lowerer<'_> {
         })
     }
 
+    /// A top-level variable that the current function can see.
     pub fn find_global(&self, name: &str) -> Option<Variable> {
         let function = self.host().instance.0;
         let is_above = |variable: &&Variable| name.starts_with('$') || variable.span.start < function.start;

@@ -41,6 +41,7 @@ impl Lowerer<'_> {
     }
 }
 
+/// The error for assigning to a parameter.
 pub fn read_only(name: &Name) -> Fault {
     Fault::error(format!("the parameter `{}` is set once, at top level, and cannot change", name.text))
         .at(name.span)

@@ -12,6 +12,7 @@ use crate::front::tablegen::syntax::ast::{Assignment, Block, Expression, Kind, S
 use crate::ir::{Operation, Type};
 
 impl Lowerer<'_> {
+    /// Checks a statement, and writes its code.
     pub fn statement(&mut self, statement: &Statement) {
         match statement {
             _ if self.is_at_top_level() && parameters::declaration(statement).is_some() => {}

@@ -6,8 +6,10 @@ use tgn_runtime::base::names::Name;
 pub use crate::front::lowering::operators::Operator;
 use crate::ir::Arithmetic;
 
+/// Statements that are indented alike.
 pub type Block = Vec<Statement>;
 
+/// One line, or a header and its blocks.
 pub enum Statement {
     Expression(Expression),
     /// `value -> target -> …`
@@ -22,12 +24,14 @@ pub enum Statement {
     Continue(Span),
 }
 
+/// A function's definition.
 pub struct Function {
     pub name: Name,
     pub parameters: Vec<(Option<Prefix>, Name)>,
     pub body: Block,
 }
 
+/// The word before a name that restricts its type, or says that it is global.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Prefix {
     Number,
@@ -36,11 +40,13 @@ pub enum Prefix {
     Global,
 }
 
+/// An expression and its place.
 pub struct Expression {
     pub kind: Kind,
     pub span: Span,
 }
 
+/// What an expression is, with its children.
 pub enum Kind {
     Number(f64),
     Text(String),
@@ -60,6 +66,7 @@ pub enum Kind {
     Verb(Box<Expression>, Name, Vec<Argument>),
 }
 
+/// The form of an assignment: `=`, `+=` and its kin, or `++` and `--`.
 #[derive(Clone, Copy)]
 pub enum Assignment {
     Plain(Option<Prefix>),
@@ -69,6 +76,7 @@ pub enum Assignment {
     After(Arithmetic),
 }
 
+/// What follows a dot.
 pub enum Member {
     /// A key, or a variable that holds an index or a key.
     Name(Name),
@@ -78,6 +86,7 @@ pub enum Member {
     Computed(Box<Expression>),
 }
 
+/// An argument of a call, with the `label:` that it may have.
 pub struct Argument {
     pub label: Option<Name>,
     pub value: Expression,

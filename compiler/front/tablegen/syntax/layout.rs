@@ -7,6 +7,7 @@ use tgn_runtime::base::limits;
 use crate::front::syntax::lexer::too_deep;
 use crate::front::syntax::token::{Lexeme, Token};
 
+/// Gives the tokens that the grammar sees, with `Newline`, `Indent` and `Dedent` where they count.
 pub fn lay_out<'s>(source: &'s str, lexemes: Vec<Lexeme<'s>>) -> Outcome<Vec<Lexeme<'s>>> {
     let mut layout = Layout { source, done: Vec::new(), indents: vec![""], depth: 0 };
     let mut lexemes = lexemes.into_iter().peekable();
@@ -22,6 +23,7 @@ pub fn lay_out<'s>(source: &'s str, lexemes: Vec<Lexeme<'s>>) -> Outcome<Vec<Lex
     Ok(layout.done)
 }
 
+/// The tokens so far, and the blocks and brackets that are open.
 struct Layout<'s> {
     source: &'s str,
     done: Vec<Lexeme<'s>>,

@@ -14,6 +14,7 @@ use tgn_runtime::base::fault::Outcome;
 
 use crate::front::syntax::{self, Comments};
 
+/// A program's syntax tree and comments, or its first syntax error.
 pub fn parse(source: &str) -> Outcome<(ast::Block, Comments<'_>)> {
     syntax::parse(source, &wording::LEXICON, |lexemes| {
         grammar::ProgramParser::new().parse(syntax::feed(layout::lay_out(source, lexemes)?))

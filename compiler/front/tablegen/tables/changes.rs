@@ -49,6 +49,7 @@ impl Changes {
         self.names.contains("_sheet")
     }
 
+    /// Whether an expression reads anything that is changed.
     pub fn reach(&self, expression: &Expression) -> bool {
         let mut is_reached = false;
         if !self.names.is_empty() {

@@ -59,6 +59,7 @@ impl Lowerer<'_> {
         self.builder.item(value)
     }
 
+    /// Makes an expression of a verb into a function of one row.
     pub fn formula(&mut self, value: &Expression, lower: fn(&mut Self, &Expression) -> Typed) -> Formula {
         self.builder.begin_formula(value.span);
         let result = lower(self, value);
@@ -73,6 +74,7 @@ impl Lowerer<'_> {
         self.verbs.last_mut().expect("this is inside a verb")
     }
 
+    /// Replaces the table that the innermost verb is working on.
     pub fn change_table(&mut self, change: impl FnOnce(&mut Self, Typed) -> Typed) {
         let table = self.scope().table.clone();
         self.scope().table = change(self, table);

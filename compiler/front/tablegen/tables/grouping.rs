@@ -24,6 +24,7 @@ pub struct Groups {
 }
 
 impl Lowerer<'_> {
+    /// Lowers `group`. An argument that holds an aggregate is a result, and any other is a key.
     pub fn group(&mut self, arguments: &[Argument], span: Span) {
         self.require_some(arguments, "group(region, total: _sum(sales))", span);
         let names = self.result_names(arguments);

@@ -11,6 +11,7 @@ use crate::front::tablegen::syntax::ast::{Argument, Expression, Kind, Operator};
 use crate::ir::{Column, Columns, Comparison, Others, Type};
 
 impl Lowerer<'_> {
+    /// Lowers any of the four joins.
     pub fn join(&mut self, kind: JoinKind, arguments: &[Argument], span: Span) {
         let example = "as in `join(accounts, id)`, or `join(accounts, account == id)` if the names differ";
         let Some((other, keys @ [_, ..])) =

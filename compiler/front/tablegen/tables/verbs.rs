@@ -13,6 +13,7 @@ use crate::front::tablegen::Lowerer;
 use crate::front::tablegen::syntax::ast::{Argument, Expression, Kind};
 use crate::ir::Type;
 
+/// The method that lowers one verb.
 type Lower<'a> = fn(&mut Lowerer<'a>, &[Argument], Span);
 
 impl<'a> Lowerer<'a> {
@@ -39,6 +40,7 @@ impl<'a> Lowerer<'a> {
         ("format", Self::format),
     ];
 
+    /// Lowers `table.name(arguments)`, and gives the new table.
     pub fn verb(&mut self, table: &Expression, name: &Name, arguments: &[Argument]) -> Typed {
         let (table, by) = match &table.kind {
             Kind::Verb(table, by, keys) if by.text == "by" => (&**table, Some((by, keys))),
@@ -301,6 +303,7 @@ impl<'a> Lowerer<'a> {
     }
 }
 
+/// The error for a key that is the same in every row.
 pub fn constant_key(key: &Expression) -> Fault {
     let hint = match &key.kind {
         Kind::Text(text) => format!("write the name without quotes, in backticks if need be: `{text}`"),

@@ -1,0 +1,178 @@
+//! An instruction: its operands, and every operation that it can do.
+
+use tgn_runtime::base::fault::Span;
+use tgn_runtime::native::abi;
+use tgn_runtime::plan::program::{Action, View};
+
+use super::{FunctionId, Local};
+
+/// `target = operation operands…`
+#[derive(Clone)]
+pub struct Instruction {
+    pub target: Option<Local>,
+    pub operation: Operation,
+    pub operands: Vec<Operand>,
+    /// What an error in this instruction points at.
+    pub span: Span,
+}
+
+/// What an instruction reads: a local or a literal.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Operand {
+    Local(Local),
+    Bool(bool),
+    Int(i64),
+    /// A number, or another word that refers to no object, such as the empty value.
+    Number(f64),
+    /// One of `Program::constants`.
+    Constant(usize),
+}
+
+/// What an instruction does. Where a comment starts with names, they are its operands.
+#[derive(Clone)]
+pub enum Operation {
+    /// The operand's value, under the target's type. Between two kinds of word it checks nothing.
+    Copy,
+    /// Between `Bool`, `Int` and `Number`. A number is truncated, and must fit.
+    Convert(Width),
+    /// Any word as a number, or an error.
+    ToNumber,
+    /// The same number, or an error if it is what an overflow leaves.
+    Finite,
+    /// Whether a word is a number, and not the empty one.
+    IsNumber,
+    IsEmpty,
+    Not,
+    Negate,
+    Absolute,
+    SquareRoot,
+    /// On two numbers. Division by zero is an error.
+    Float(Arithmetic),
+    /// On two `Int`s. Overflow is an error too.
+    Integer(Arithmetic, Width),
+    /// On two numbers, `Int`s or `Bool`s. With an empty number, only `!=` is true.
+    Compare(Comparison),
+    /// On two numbers, with `Less` or `Greater`: the second if it compares so with the first, or else the first.
+    Pick(Comparison),
+    Length,
+    /// `list, index`, where indexes start at `first`. The index is an `Int` or a number, and is checked.
+    GetItem {
+        first: i64,
+    },
+    /// `list, index, value`, in place.
+    SetItem {
+        first: i64,
+    },
+    /// The address of a list's items, as an `Int`. It is good until the list is appended to or unshared.
+    Items,
+    /// `index, length`: the index as an `Int` from 0, checked. It may be known to have no fraction.
+    CheckIndex {
+        first: i64,
+        is_whole: bool,
+    },
+    /// The list, copied if anything else refers to it.
+    Unshare,
+    LoadGlobal(usize),
+    /// Moves a global's value out, and leaves it holding nothing.
+    TakeGlobal(usize),
+    /// Into a global that holds nothing, or nothing counted.
+    StoreGlobal(usize),
+    Call(FunctionId),
+    /// A function's address, as an `Int`, for the runtime to call it by.
+    Address(FunctionId),
+    Runtime(&'static abi::Function),
+    /// In a formula, the current row's cell. Fusion replaces it.
+    Column(String, View),
+    /// `table`, then the formula's arguments. Fusion replaces it.
+    RowVerb(Box<RowVerb>),
+    /// `address, index`: an element of an array of this many bytes each, borrowed. Only passes write it.
+    LoadElement(u8),
+    /// `address, index, value`.
+    StoreElement(u8),
+    /// Stops a kernel if the word, from this input or formula, is marked unreadable.
+    CheckReadable(usize),
+    Retain,
+    Release,
+}
+
+/// One thing done to every row. A formula is a function whose body may read the row's columns.
+#[derive(Clone)]
+pub enum RowVerb {
+    Filter(FunctionId),
+    Define(String, FunctionId),
+    /// A change of columns that computes nothing.
+    Plain(Action),
+}
+
+/// An operator on two numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+}
+
+/// A test of two values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+/// The range that an `Int` result must stay in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Width {
+    /// For counters that the compiler makes, which cannot overflow.
+    Unchecked,
+    Bits32,
+    Bits64,
+}
+
+impl Operand {
+    pub const EMPTY: Operand = Operand::Number(tgn_runtime::value::number::EMPTY);
+
+    pub fn local(self) -> Option<Local> {
+        if let Operand::Local(local) = self { Some(local) } else { None }
+    }
+}
+
+impl Operation {
+    /// Whether the operation takes over the reference in operand `index`, rather than borrowing it.
+    pub fn consumes(&self, index: usize) -> bool {
+        match self {
+            Operation::Copy | Operation::Unshare | Operation::StoreGlobal(_) | Operation::Call(_) => true,
+            Operation::SetItem { .. } | Operation::StoreElement(_) => index == 2,
+            Operation::Runtime(function) => function.parameters[index].kind == abi::Kind::Owned,
+            _ => false,
+        }
+    }
+
+    /// Whether it can neither fail nor change anything, so that it may go if its result is unused.
+    pub fn is_harmless(&self) -> bool {
+        use Operation::*;
+        matches!(
+            self,
+            Copy | IsNumber | IsEmpty | Not | Negate | Absolute | Compare(_) | Length | LoadGlobal(_)
+        ) || matches!(
+            self,
+            Float(Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Multiply)
+                | Column(..)
+                | LoadElement(_)
+        )
+    }
+}
+
+impl RowVerb {
+    pub fn formula(&self) -> Option<FunctionId> {
+        match self {
+            RowVerb::Filter(formula) | RowVerb::Define(_, formula) => Some(*formula),
+            RowVerb::Plain(_) => None,
+        }
+    }
+}
