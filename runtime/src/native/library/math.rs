@@ -40,7 +40,7 @@ functions! {
         } else if x < 0.0 && power.fract() != 0.0 {
             Err(outside("a negative number has only whole powers", power))?
         } else {
-            finite(libm::pow(x, power))?
+            finite(number::power(x, power))?
         }
     }
 

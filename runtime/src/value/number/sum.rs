@@ -195,7 +195,7 @@ pub(super) fn two_sum(left: f64, right: f64) -> (f64, f64) {
 
 /// The rounded product, and exactly what the rounding lost.
 #[inline(always)]
-fn two_product(left: f64, right: f64) -> (f64, f64) {
+pub(super) fn two_product(left: f64, right: f64) -> (f64, f64) {
     let product = left * right;
     (product, left.mul_add(right, -product))
 }
