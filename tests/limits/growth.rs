@@ -46,6 +46,7 @@ fn text_in_a_list() {
 #[test]
 fn text_on_the_sheet() {
     tablegen_text_grows("\"x\", $text -> [0, 0]", "[0, 0] += [0, 1]", "[0, 0]");
+    tablegen_text_grows("\"x\" -> [0, 0]", "[0, 0] + more() -> [0, 0]", "[0, 0]");
 }
 
 #[test]

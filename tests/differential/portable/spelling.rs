@@ -100,6 +100,7 @@ impl Dialect {
                 let (place, terms) = (self.text_place(*place), terms.iter().map(|term| self.text(term)));
                 match &terms.collect::<Vec<_>>()[..] {
                     [first, more] if *first == place && self.is_tablegen() => format!("{place} += {more}\n"),
+                    terms @ [_, _, _] if self == Sheet => format!("{} -> {place}\n", terms.join(" + ")),
                     terms => self.assign(&place, &terms.join(" + ")),
                 }
             }

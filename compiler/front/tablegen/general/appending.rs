@@ -23,6 +23,21 @@ pub struct Sum {
 }
 
 impl Lowerer<'_> {
+    /// Stores `value` and gives it, if it is a sum that starts with its own target.
+    pub fn store_sum(&mut self, target: &Expression, value: &Expression) -> Option<Typed> {
+        let (sum, place) = (self.sum_onto(target, value)?, self.place(target));
+        let total = self.add_into(&place, sum);
+        self.write(&place, total.clone());
+        Some(total)
+    }
+
+    /// Whether `->` is sure to replace what this target holds, rather than add a row to it.
+    pub fn put_is_assignment(&self, target: &Expression) -> bool {
+        let variable = target.name().and_then(|name| self.find_variable(&name.text));
+        matches!(target.kind, Kind::Member(..) | Kind::Coordinate(_))
+            || variable.is_some_and(|variable| variable.ty == Type::Text)
+    }
+
     /// Evaluates the terms of `value`, if it is a sum that starts with the target of its assignment.
     pub fn sum_onto(&mut self, target: &Expression, value: &Expression) -> Option<Sum> {
         let (mut first, mut additions) = (value, Vec::new());

@@ -53,17 +53,11 @@ impl Lowerer<'_> {
                 self.assign_variable(name, prefix, value.clone(), is_statement);
                 value
             }
-            (Assignment::Plain(_), _) => {
-                let (value, place) = match self.sum_onto(target, value) {
-                    Some(sum) => {
-                        let place = self.place(target);
-                        (self.add_into(&place, sum), place)
-                    }
-                    None => (self.assigned_value(value, None), self.place(target)),
-                };
+            (Assignment::Plain(_), _) => self.store_sum(target, value).unwrap_or_else(|| {
+                let (value, place) = (self.assigned_value(value, None), self.place(target));
                 self.write(&place, value.clone());
                 value
-            }
+            }),
             (Assignment::Update(operator) | Assignment::After(operator), _) => {
                 let place = self.place(target);
                 let (old, change) = (self.read(&place, target.span), self.expression(value));
@@ -81,6 +75,12 @@ impl Lowerer<'_> {
 
     /// Lowers `value -> targets`.
     pub fn put(&mut self, value: &Expression, targets: &[Expression]) {
+        if let [target] = targets
+            && self.put_is_assignment(target)
+            && self.store_sum(target, value).is_some()
+        {
+            return;
+        }
         let (span, items) = (value.span, self.put_items(value));
         let value = if let [only] = &items[..] {
             only.1.clone()
@@ -113,7 +113,7 @@ impl Lowerer<'_> {
         }
     }
 
-    fn place(&mut self, target: &Expression) -> Place {
+    pub fn place(&mut self, target: &Expression) -> Place {
         match &target.kind {
             Kind::Name(name) => self.sheet_place(name).unwrap_or_else(|| Place::Variable(name.clone())),
             Kind::Coordinate(pair) => self.coordinate(&pair[..], target.span),
