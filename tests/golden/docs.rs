@@ -46,11 +46,12 @@ pub fn trials(root: &Path, settings: Settings) -> io::Result<Vec<Trial>> {
             let examples = root.join("examples");
             trials.push(Trial::test(format!("{name}:{}", sample.line), move || sample.check(&examples)));
         }
-        let (steps, root) = (shell::steps(&blocks), root.to_owned());
+        let (mut steps, root) = (shell::steps(&blocks), root.to_owned());
+        if settings.jit_only {
+            shell::stop_before_linking(&mut steps);
+        }
         if !steps.is_empty() {
-            let is_skipped = settings.jit_only && shell::links(&steps);
-            let trial = Trial::test(format!("{name}:commands"), move || shell::check(&steps, &root));
-            trials.push(trial.with_ignored_flag(is_skipped));
+            trials.push(Trial::test(format!("{name}:commands"), move || shell::check(&steps, &root)));
         }
         trials.push(Trial::test(format!("{name}:links"), move || check_links(&page, &text)));
     }

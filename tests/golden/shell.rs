@@ -60,10 +60,10 @@ pub fn steps(blocks: &[Block]) -> Vec<Step> {
     steps
 }
 
-/// Whether a step builds an executable, which needs the linker and the runtime archive.
-pub fn links(steps: &[Step]) -> bool {
-    let mut lines = steps.iter().flat_map(|step| step.command.lines());
-    lines.any(|line| line.starts_with("tgn build") && !line.contains("--emit"))
+/// Drops the steps from the first that builds an executable, which needs the linker and the runtime archive.
+pub fn stop_before_linking(steps: &mut Vec<Step>) {
+    let links = |line: &str| line.starts_with("tgn build") && !line.contains("--emit");
+    steps.truncate(steps.iter().take_while(|step| !step.command.lines().any(links)).count());
 }
 
 /// Runs the steps in a fresh folder that holds a copy of `examples/`.
