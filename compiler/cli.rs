@@ -7,11 +7,12 @@ use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Arg, ArgMatches, Command, value_parser};
 use clap_complete::Shell;
 use tgn::LANGUAGES;
+use tgn_runtime::base::os::process;
 use tgn_runtime::host::Options;
 
 /// Reads the process's arguments. A wrong command line, or `--help`, ends the process.
 pub fn parse() -> ArgMatches {
-    command().try_get_matches_from(Options::respell(std::env::args_os())).unwrap_or_else(|mut error| {
+    command().try_get_matches_from(Options::respell(process::arguments())).unwrap_or_else(|mut error| {
         if error.kind() == ErrorKind::InvalidSubcommand
             && error.get(ContextKind::SuggestedSubcommand).is_none()
         {

@@ -1,7 +1,7 @@
 //! What each command does. Each gives the process's exit status.
 
 use std::io::Write;
-use std::os::unix::fs::MetadataExt;
+
 use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
@@ -9,7 +9,7 @@ use clap_complete::Shell;
 use tgn::driver::{jit, link, object};
 use tgn::{Failure, LANGUAGES, Language, Listing, Settings, SourceFile, ir};
 use tgn_runtime::base::fault::{Fault, Outcome, Severity};
-use tgn_runtime::base::os::{process, stack};
+use tgn_runtime::base::os::{files, process, stack, streams};
 use tgn_runtime::base::report::Reporter;
 use tgn_runtime::host::{INTERNAL_ERROR, Options, check_columns};
 
@@ -26,7 +26,7 @@ pub fn jit(arguments: &ArgMatches) -> Outcome<u8> {
     with_program(&source, |module| {
         let loaded = jit::load(&module, settings())?;
         drop(module);
-        Ok(loaded.run(options))
+        Ok(loaded.session().run(&options))
     })
 }
 
@@ -79,7 +79,7 @@ pub fn completions(arguments: &ArgMatches) -> Outcome<u8> {
 
 /// The developers' switches, from the environment.
 fn settings() -> Settings {
-    Settings { optimise: std::env::var_os("TGN_UNOPTIMISED").is_none(), verify: process::is_verifying() }
+    Settings { optimise: !process::is_unoptimised(), verify: process::is_verifying(), ..Settings::default() }
 }
 
 /// Compiles a program and shows its diagnostics. If none is an error, `then` gets the result.
@@ -95,7 +95,7 @@ fn with_program(source: &SourceFile, then: impl FnOnce(ir::Module) -> Outcome<u8
         Ok(module) => then(module),
         Err(Failure::HasErrors) => Ok(HAS_ERRORS),
         Err(Failure::InvalidIr { stage, problem }) => {
-            eprintln!("internal error after the stage `{stage}`: {problem}");
+            reporter.print_line(format!("internal error after the stage `{stage}`: {problem}").as_bytes());
             Ok(INTERNAL_ERROR)
         }
     }
@@ -122,7 +122,7 @@ fn source(arguments: &ArgMatches, program: Option<&Path>) -> Outcome<SourceFile>
 
 fn program_named_like(output: &Path) -> Outcome<PathBuf> {
     let mut candidates = LANGUAGES.iter().map(|language| output.with_added_extension(language.extension));
-    candidates.find(|path| path.is_file()).ok_or_else(|| {
+    candidates.find(|path| files::is_file(path)).ok_or_else(|| {
         Fault::usage(format!("no program was given, and there is no {}.tg", output.display()))
             .hint("name the program, as in `tgn build prog.tg -o prog`")
     })
@@ -143,8 +143,7 @@ fn refuse_source(output: &Path, program: Option<&Path>) -> Outcome {
 }
 
 fn refuse_same_file(output: &Path, program: Option<&Path>) -> Outcome {
-    let identity = |path: &Path| path.metadata().ok().map(|found| (found.dev(), found.ino()));
-    if identity(output).is_some() && identity(output) == program.and_then(identity) {
+    if program.is_some_and(|program| files::is_same_file(output, program)) {
         let message = format!("writing {} would overwrite a program's source", output.display());
         return Err(Fault::usage(message).hint("choose another name with `-o`"));
     }
@@ -153,8 +152,11 @@ fn refuse_same_file(output: &Path, program: Option<&Path>) -> Outcome {
 
 fn write(path: Option<&Path>, bytes: &[u8]) -> Outcome {
     match path {
-        Some(path) => std::fs::write(path, bytes)
-            .map_err(|error| Fault::io(format!("write {}", path.display()), &error)),
-        None => std::io::stdout().write_all(bytes).map_err(|error| Fault::io("write the output", &error)),
+        Some(path) => {
+            files::write(path, bytes).map_err(|error| Fault::io(format!("write {}", path.display()), &error))
+        }
+        None => streams::standard_output()
+            .and_then(|mut output| output.write_all(bytes))
+            .map_err(|error| Fault::io("write the output", &error)),
     }
 }

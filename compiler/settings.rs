@@ -7,10 +7,12 @@ pub struct Settings {
     pub optimise: bool,
     /// Whether to run the IR's verifier and Cranelift's, which find faults in the compiler itself.
     pub verify: bool,
+    /// Whether the program's own loops and recursion stop when its run is cancelled, which slows them.
+    pub cancellable: bool,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { optimise: true, verify: false }
+        Self { optimise: true, verify: false, cancellable: false }
     }
 }

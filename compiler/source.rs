@@ -5,6 +5,7 @@ use std::path::Path;
 
 use tgn_runtime::base::fault::{Fault, Outcome};
 use tgn_runtime::base::limits;
+use tgn_runtime::base::os::files;
 use tgn_runtime::base::report::Source;
 
 use crate::front::{LANGUAGES, Language};
@@ -27,7 +28,7 @@ impl SourceFile {
     pub fn read(path: &Path, language: Option<&'static Language>) -> Outcome<Self> {
         let name = path.display().to_string();
         let mut bytes = Vec::new();
-        let read = std::fs::File::open(path)
+        let read = files::open(path)
             .and_then(|file| file.take(limits::SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes));
         read.map_err(|error| Fault::io(format!("read {name}"), &error))?;
         let language = language.or_else(|| Language::of_path(path)).ok_or_else(|| unknown_language(&name))?;

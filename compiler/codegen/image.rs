@@ -7,8 +7,9 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Function, InstBuilder, Value};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module};
-use tgn_runtime::host::{Image, START_SYMBOL};
-use tgn_runtime::native::frame;
+use tgn_runtime::base::os::jump;
+use tgn_runtime::host::START_SYMBOL;
+use tgn_runtime::native::Image;
 
 use super::signature::{POINTER, signature};
 use super::{Generation, Generator, vector};
@@ -57,7 +58,7 @@ pub fn define_image(generator: &mut Generator, program: &ir::Module) -> Generati
 fn define_guard(generator: &mut Generator) -> Generation<FuncId> {
     let module = &mut *generator.symbols.module;
     let setjmp = module.declare_function(
-        frame::SETJMP_SYMBOL,
+        jump::SETJMP_SYMBOL,
         Linkage::Import,
         &signature(module, [POINTER], Some(I32)),
     )?;

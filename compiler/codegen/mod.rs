@@ -52,7 +52,7 @@ pub struct Generated {
 }
 
 /// Cranelift's settings. Its defaults are no optimisation with the verifier on, so both are set here.
-pub fn flags(is_position_independent: bool, Settings { optimise, verify }: Settings) -> Flags {
+pub fn flags(is_position_independent: bool, Settings { optimise, verify, .. }: Settings) -> Flags {
     let mut flags = settings::builder();
     let mut set = |name, value: &str| flags.set(name, value).expect("Cranelift has this setting");
     set("opt_level", if optimise { "speed" } else { "none" });

@@ -6,8 +6,9 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::default_libcall_names;
 use tgn_runtime::base::fault::Outcome;
-use tgn_runtime::host::{Options, run_image};
-use tgn_runtime::native::{abi, frame};
+use tgn_runtime::base::os::jump;
+use tgn_runtime::host::Session;
+use tgn_runtime::native::{Module, abi};
 
 use super::internal;
 use crate::codegen::{self, Listing};
@@ -18,8 +19,7 @@ use crate::settings::Settings;
 pub struct Loaded {
     /// The owner of that memory. Only `drop` uses it; the mutex lets threads share a `Loaded`.
     module: Mutex<Option<JITModule>>,
-    /// The address of the table of contents that the runtime starts from.
-    image: usize,
+    session: Session,
 }
 
 /// Compiles a program for this CPU, with all its features, and links it with this process's runtime.
@@ -38,7 +38,7 @@ pub fn load(program: &ir::Module, settings: Settings) -> Outcome<Loaded> {
     // Symbols are looked up when the definitions are finalised, by which time the imports are known.
     let imports = Arc::new(OnceLock::<Vec<&abi::Function>>::new());
     let known = imports.clone();
-    builder.symbol(frame::SETJMP_SYMBOL, frame::setjmp_address());
+    builder.symbol(jump::SETJMP_SYMBOL, jump::setjmp_address());
     builder.symbol_lookup_fn(Box::new(move |name| {
         known.get()?.iter().find(|function| function.symbol == name).map(|function| (function.address)())
     }));
@@ -47,15 +47,15 @@ pub fn load(program: &ir::Module, settings: Settings) -> Outcome<Loaded> {
     let generated = codegen::generate(&mut module, program, Listing::None).map_err(internal)?;
     imports.get_or_init(|| generated.imports);
     module.finalize_definitions().map_err(internal)?;
-    let image = module.get_finalized_data(generated.image).0.expose_provenance();
-    Ok(Loaded { module: Mutex::new(Some(module)), image })
+    // SAFETY: this is the image that was just generated, and `Loaded` keeps it mapped.
+    let session = Session::new(unsafe { Module::load(module.get_finalized_data(generated.image).0.cast()) });
+    Ok(Loaded { module: Mutex::new(Some(module)), session })
 }
 
 impl Loaded {
-    /// Runs the program, and gives its exit status.
-    pub fn run(&self, options: Options) -> u8 {
-        // SAFETY: `load` generated this image, and it stays mapped while `self` is borrowed.
-        unsafe { run_image(std::ptr::with_exposed_provenance(self.image), |_| options) }
+    /// What runs the program.
+    pub fn session(&self) -> &Session {
+        &self.session
     }
 }
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use tgn_runtime::base::names::{self, Name};
+use tgn_runtime::column::DataType;
 use tgn_runtime::native::sheet::Axis;
 
 /// The type of a value.
@@ -67,6 +68,16 @@ impl Type {
     /// Whether every value is a number or empty, so that a column of floats can hold it.
     pub fn is_number(&self) -> bool {
         !self.is_counted() && !matches!(self, Type::Date | Type::Quantity)
+    }
+
+    /// The type of a column of such values.
+    pub fn data_type(&self) -> DataType {
+        match self {
+            _ if self.is_number() => DataType::Float,
+            Type::Date => DataType::Date,
+            Type::Text => DataType::Text,
+            _ => DataType::Any,
+        }
     }
 
     /// The type of the items, where a single value counts as a list of one.

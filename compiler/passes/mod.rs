@@ -7,7 +7,7 @@ mod required;
 mod tables;
 
 use self::optimising::{branches, conversions, indexing, inline, integers};
-use self::required::{dead_functions, globals, overflow, reference_counts, simplify};
+use self::required::{cancellation, dead_functions, globals, overflow, reference_counts, simplify};
 use self::tables::fuse;
 use crate::ir::analysis::call_graph;
 use crate::ir::{Function, Module};
@@ -21,6 +21,8 @@ pub static PASSES: &[Pass] = &[
     Pass::required("simplify", Work::EachFunction(simplify::simplify)),
     // Inlining must know which functions call themselves. So must the code generator, to guard the stack.
     Pass::required("recursion", Work::Module(|module, _| call_graph::mark_recursion(module))),
+    // The loops of kernels, which fusion makes, need no check: the engine makes one between batches.
+    Pass::required("cancellation", Work::Module(cancellation::insert_checks)),
     // From here on a kernel is a function like any other, and gets all the passes that follow.
     Pass::required("fuse", Work::Module(|module, settings| fuse::fuse(module, settings.optimise))),
     // The rest see one function at a time, so this lets them see through calls.

@@ -5,7 +5,7 @@ use tgn::driver::jit;
 use tgn::{Failure, Language, Settings, SourceFile};
 use tgn_runtime::base::report::Reporter;
 
-const SETTINGS: Settings = Settings { optimise: true, verify: true };
+const SETTINGS: Settings = Settings { optimise: true, verify: true, cancellable: false };
 
 pub fn compile(language: &str, bytes: &[u8]) {
     let Ok(text) = str::from_utf8(bytes) else { return };

@@ -43,10 +43,13 @@ fn pass_of(program: &Path) -> &str {
 fn check(program: &Path, settings: Settings) -> Result<(), Failed> {
     let source = SourceFile::read(program, None).map_err(|fault| fault.0.message)?;
     let mut stages = Vec::new();
-    let compilation =
-        tgn::compile_observed(&source, tgn::Settings { optimise: true, verify: true }, |stage, module| {
+    let compilation = tgn::compile_observed(
+        &source,
+        tgn::Settings { optimise: true, verify: true, cancellable: pass_of(program) == "cancellation" },
+        |stage, module| {
             stages.push((stage, module.to_string()));
-        });
+        },
+    );
     compilation.program.map_err(|failure| format!("{failure:?}: {:?}", compilation.diagnostics))?;
 
     let pass = pass_of(program);

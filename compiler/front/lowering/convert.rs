@@ -83,7 +83,7 @@ impl Builder {
     /// As `word`, and a table's row as a list of its cells.
     pub fn flat(&mut self, value: Typed) -> Typed {
         match value.ty {
-            Type::Row(_) => self.runtime(&lists::spread, &[&value], Type::list(Type::Any), value.span),
+            Type::Row(_) => self.runtime(&lists::flatten, &[&value], Type::list(Type::Any), value.span),
             Type::Table(_) => self.mismatch(&value, &Type::list(Type::Any)),
             _ => self.word(value),
         }

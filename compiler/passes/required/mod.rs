@@ -1,5 +1,6 @@
 //! The passes that run on every program, optimised or not.
 
+pub mod cancellation;
 pub mod dead_functions;
 pub mod globals;
 pub mod overflow;

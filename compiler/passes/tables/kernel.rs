@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use tgn_runtime::base::names::{self, Name};
 use tgn_runtime::column::HIDDEN;
-use tgn_runtime::plan::program::{Action, Formula, Rows, View};
+use tgn_runtime::plan::program::{Action, Formula, RowStep, View};
 
 use super::{row_loop, vectorise};
 use crate::ir::analysis::call_graph::Effects;
@@ -13,7 +13,7 @@ use crate::ir::{self, FunctionId, Instruction, Module, Operand, Operation, RowVe
 /// One run of row verbs, while it is being gathered into a step and its loop.
 #[derive(Default)]
 pub struct KernelBuilder {
-    pub rows: Rows,
+    pub rows: RowStep,
     /// The values that the formulas take from the function around the verbs.
     pub captured: Vec<(Operand, Type)>,
     pub parts: Vec<Part>,
@@ -80,10 +80,10 @@ impl KernelBuilder {
             self.captured
                 .extend(part.captured.last().filter(|&&place| place == self.captured.len()).map(|_| capture));
         }
-        let (is_filter, is_number) = (name.is_none(), function.result.is_number());
+        let (is_filter, data_type) = (name.is_none(), function.result.data_type());
         let (inputs, uses) = Default::default();
         let mut formula =
-            Formula { is_filter, is_early: false, is_number, inputs, uses, span: function.span };
+            Formula { is_filter, is_early: false, data_type, inputs, uses, span: function.span };
         for instruction in function.instructions() {
             let Operation::Column(column, view) = &instruction.operation else { continue };
             let source = self.source(Name { text: column.clone(), span: instruction.span }, *view);
@@ -162,7 +162,7 @@ impl KernelBuilder {
     }
 
     /// Adds the loop to the module, and gives the step that runs it.
-    pub fn finish(mut self, module: &mut Module, vectorise: bool) -> Rows {
+    pub fn finish(mut self, module: &mut Module, vectorise: bool) -> RowStep {
         self.rows.globals.sort_unstable();
         self.rows.globals.dedup();
         if self.rows.is_ordered {

@@ -66,6 +66,8 @@ pub enum Severity {
     Done,
     /// Nobody reads the output any more: the run ends quietly.
     ClosedPipe,
+    /// The run's caller has stopped it.
+    Cancelled,
 }
 
 /// Where in the user's data something went wrong.
@@ -152,6 +154,8 @@ impl Fault {
         match self.severity() {
             Severity::Error | Severity::Exit => 1,
             Severity::Usage => 2,
+            // What a shell reports of a program that was interrupted.
+            Severity::Cancelled => 130,
             Severity::Note | Severity::Warning | Severity::Done | Severity::ClosedPipe => 0,
         }
     }

@@ -10,7 +10,7 @@ pub const CELLS: usize = 200_000_000;
 pub const SCENARIOS: usize = 1_000_000;
 /// In one computed string.
 pub const TEXT_BYTES: usize = 1 << 30;
-/// Rows of a held table are numbered with 32 bits, and one number means "no row".
-pub const HELD_ROWS: usize = u32::MAX as usize - 1;
+/// Rows of a table in memory are numbered with 32 bits, and one number means "no row".
+pub const ROWS_IN_MEMORY: usize = u32::MAX as usize - 1;
 /// The stack of a program that recurses: room for 100,000 calls with 2 KiB of variables each.
 pub const STACK_BYTES: usize = 256 << 20;

@@ -1,9 +1,9 @@
 //! The progress bar: one line on standard error, after a second of work, and only on a terminal.
 
-use std::io::{IsTerminal, Write};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
+use super::os::streams;
 use super::report::lock;
 
 const DELAY: Duration = Duration::from_secs(1);
@@ -11,7 +11,8 @@ const INTERVAL: Duration = Duration::from_millis(100);
 const BAR: usize = 24;
 const ERASE: &str = "\r\x1b[K";
 
-/// Absent when standard error is no terminal.
+/// The default shows nothing.
+#[derive(Default)]
 pub struct Progress(Option<Mutex<State>>);
 
 struct State {
@@ -19,15 +20,15 @@ struct State {
     is_shown: bool,
 }
 
-impl Default for Progress {
-    fn default() -> Self {
-        let is_wanted =
-            std::io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
-        Self(is_wanted.then(|| Mutex::new(State { due: Instant::now() + DELAY, is_shown: false })))
-    }
-}
-
 impl Progress {
+    /// A bar on standard error, if that is a terminal.
+    pub fn on_terminal() -> Self {
+        Self(
+            streams::errors_can_be_redrawn()
+                .then(|| Mutex::new(State { due: Instant::now() + DELAY, is_shown: false })),
+        )
+    }
+
     /// `share` is how much of the work is done, from 0 to 1, if its size is known.
     pub fn show(&self, share: Option<f64>, count: u64, noun: &str) {
         let Some(mut state) = self.0.as_ref().map(lock).filter(|state| Instant::now() >= state.due) else {
@@ -54,9 +55,8 @@ fn line(share: Option<f64>, count: u64, noun: &str) -> String {
     format!("[{}{}] {:3.0}%  {count} {noun}", "#".repeat(filled), " ".repeat(BAR - filled), share * 100.0)
 }
 
-/// A bar that cannot be drawn is no loss.
 fn draw(text: &str) {
-    let _ = std::io::stderr().write_all(text.as_bytes());
+    streams::write_error(text.as_bytes());
 }
 
 #[cfg(test)]

@@ -1,14 +1,15 @@
 //! Shows faults to the user. Compile-time and run-time messages get their one look here.
 
 use std::collections::HashSet;
-use std::io::{IsTerminal, Write};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde::{Deserialize, Serialize};
 
 use super::fault::{DataPlace, Fault, Severity};
 use super::origin::Sources;
+use super::os::streams;
 use super::progress::Progress;
 
 /// A program's text, and the name it has in messages.
@@ -20,18 +21,70 @@ pub struct Source {
     pub library_prefix: String,
 }
 
-/// Writes faults to standard error. One is shared by all the threads and scenarios of a process.
-#[derive(Default)]
+/// Where a run's faults go: to standard error, or into a list for its caller. All the threads and scenarios
+/// of a run share one.
 pub struct Reporter {
-    source: Source,
-    sources: Mutex<Sources>,
-    warned: Mutex<HashSet<String>>,
+    source: Arc<Source>,
+    sources: Arc<Mutex<Sources>>,
+    /// The topics that have been shown.
+    topics: Mutex<HashSet<String>>,
+    /// Present if messages are collected rather than written.
+    collected: Option<Mutex<Vec<Message>>>,
     pub progress: Progress,
 }
 
+/// What would have gone to standard error.
+#[derive(Clone, Debug)]
+pub enum Message {
+    /// A fault, with its topic if it is shown only once.
+    Fault(Option<String>, Fault),
+    /// A line that the program printed.
+    Line(Vec<u8>),
+}
+
+impl Default for Reporter {
+    fn default() -> Self {
+        Self::new(Source::default())
+    }
+}
+
 impl Reporter {
+    /// A reporter that writes to standard error.
     pub fn new(source: Source) -> Self {
-        Self { source, ..Self::default() }
+        let (sources, topics) = Default::default();
+        Self { source: Arc::new(source), sources, topics, collected: None, progress: Progress::on_terminal() }
+    }
+
+    /// A reporter that knows this one's source and columns, and has shown nothing yet.
+    pub fn fresh(&self) -> Self {
+        Self { collected: None, progress: Progress::on_terminal(), ..self.collector() }
+    }
+
+    /// As `fresh`, but it collects its messages.
+    pub fn collector(&self) -> Self {
+        let (source, sources) = (self.source.clone(), self.sources.clone());
+        Self {
+            source,
+            sources,
+            topics: Mutex::default(),
+            collected: Some(Mutex::default()),
+            progress: Progress::default(),
+        }
+    }
+
+    /// What a collector has been given so far.
+    pub fn messages(&self) -> Vec<Message> {
+        self.collected.as_ref().map_or(Vec::new(), |collected| lock(collected).clone())
+    }
+
+    /// Shows what `collector` has been given.
+    pub fn replay(&self, collector: &Reporter) {
+        for message in collector.messages() {
+            match &message {
+                Message::Fault(Some(topic), fault) => self.show_once(topic, fault),
+                _ => self.send(message),
+            }
+        }
     }
 
     /// Registers a column of a file, so that its cells can say where they came from.
@@ -42,20 +95,32 @@ impl Reporter {
 
     /// Shows a warning or note, unless one with the same `topic` was shown before.
     pub fn show_once(&self, topic: &str, fault: &Fault) {
-        if lock(&self.warned).insert(topic.to_owned()) {
-            self.show(fault);
+        if lock(&self.topics).insert(topic.to_owned()) {
+            self.send(Message::Fault(Some(topic.to_owned()), fault.clone()));
         }
     }
 
     pub fn show(&self, fault: &Fault) {
-        self.progress.clear();
-        let mut stream = std::io::stderr().lock();
-        let colour =
-            stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        // With standard error closed there is nowhere left to complain.
-        let _ = stream.write_all(self.render(fault, colour).as_bytes());
+        self.send(Message::Fault(None, fault.clone()));
     }
 
+    /// Shows a line that the program printed, where it cannot go with the tables.
+    pub fn print_line(&self, text: &[u8]) {
+        self.send(Message::Line(text.to_vec()));
+    }
+
+    fn send(&self, message: Message) {
+        if let Some(collected) = &self.collected {
+            return lock(collected).push(message);
+        }
+        self.progress.clear();
+        streams::write_error(&match message {
+            Message::Fault(_, fault) => self.render(&fault, streams::errors_want_colour()).into_bytes(),
+            Message::Line(text) => [&text[..], b"\n"].concat(),
+        });
+    }
+
+    /// A fault as the user reads it, with its line of source and its hint.
     pub fn render(&self, fault: &Fault, colour: bool) -> String {
         let details = &fault.0;
         let level = match details.severity {
@@ -66,7 +131,7 @@ impl Reporter {
             }
             Severity::Note => Level::NOTE,
             Severity::Warning => Level::WARNING,
-            Severity::Error | Severity::Usage => Level::ERROR,
+            Severity::Error | Severity::Usage | Severity::Cancelled => Level::ERROR,
         };
         let mut group = Group::with_title(level.primary_title(&details.message));
         if let Some(span) = details.span.filter(|span| self.source.text.get(span.range()).is_some()) {

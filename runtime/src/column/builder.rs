@@ -1,23 +1,35 @@
 //! Grows and changes columns.
 
-use std::mem::take;
+use std::mem::{replace, take};
 use std::sync::Arc;
 
-use super::{Cells, Column, Contents, Data, Origins, Slot, Store, note_origin};
+use super::{Cells, Column, Contents, Data, Logical, NULL, Origins, Slot, Store, note_origin};
+use crate::base::memory::Reservation;
 use crate::base::origin::Origin;
-use crate::native::heap::Value;
 use crate::value::{Datum, number};
 
-/// A column that can change. It stays eight bytes to the cell for as long as it holds only numbers.
+/// A column that can change. It takes eight bytes to the cell for as long as its cells are all of one
+/// type other than text, and turns into slots with the first that is not.
 #[derive(Clone, Debug, Default)]
 pub struct ColumnBuilder {
-    numbers: Vec<f64>,
-    /// Takes over from `numbers` with the first cell that is no number.
-    slots: Vec<Slot>,
-    mixed: bool,
+    storage: Storage,
+    /// The long text of slots.
     bytes: Vec<u8>,
     contents: Contents,
     runs: Vec<(usize, Origin)>,
+}
+
+#[derive(Clone, Debug)]
+enum Storage {
+    Numbers(Vec<f64>),
+    Integers(Logical, Vec<i64>),
+    Slots(Vec<Slot>),
+}
+
+impl Default for Storage {
+    fn default() -> Self {
+        Storage::Numbers(Vec::new())
+    }
 }
 
 impl From<Column> for ColumnBuilder {
@@ -28,24 +40,22 @@ impl From<Column> for ColumnBuilder {
         if let Some(Store { data, origins, .. }) = Arc::get_mut(&mut column.store)
             && let Some(Origins::Runs(runs)) = Arc::get_mut(origins)
         {
-            match data {
-                Data::Numbers(numbers) if window == (0..numbers.len()) => {
-                    return Self { numbers: take(numbers), runs: take(runs), ..builder };
+            let storage = match data {
+                Data::Numbers(numbers) => {
+                    (window == (0..numbers.len())).then(|| Storage::Numbers(take(numbers)))
                 }
-                Data::Slots { slots, bytes, contents }
-                    if window == (0..slots.len()) && Arc::strong_count(bytes) == 1 =>
-                {
-                    let bytes = take(Arc::make_mut(bytes));
-                    return Self {
-                        slots: take(slots),
-                        mixed: true,
-                        bytes,
-                        contents: *contents,
-                        runs: take(runs),
-                        ..builder
-                    };
+                Data::Integers(logical, integers) => {
+                    (window == (0..integers.len())).then(|| Storage::Integers(*logical, take(integers)))
                 }
-                _ => {}
+                Data::Slots { slots, bytes, contents } => {
+                    (window == (0..slots.len()) && Arc::strong_count(bytes) == 1).then(|| {
+                        (builder.bytes, builder.contents) = (take(Arc::make_mut(bytes)), *contents);
+                        Storage::Slots(take(slots))
+                    })
+                }
+            };
+            if let Some(storage) = storage {
+                return Self { storage, runs: take(runs), ..builder };
             }
         }
         builder.extend(&column);
@@ -58,35 +68,36 @@ impl ColumnBuilder {
         super::origin::origin_in(&self.runs, row)
     }
 
+    #[inline]
     pub fn rows(&self) -> usize {
-        self.numbers.len() + self.slots.len()
+        match &self.storage {
+            Storage::Numbers(numbers) => numbers.len(),
+            Storage::Integers(_, integers) => integers.len(),
+            Storage::Slots(slots) => slots.len(),
+        }
     }
 
+    #[inline]
     pub fn cells(&self) -> Cells<'_> {
-        if self.mixed { Cells::Slots(&self.slots, &self.bytes) } else { Cells::Numbers(&self.numbers) }
+        match &self.storage {
+            Storage::Numbers(numbers) => Cells::Numbers(numbers),
+            Storage::Integers(logical, integers) => Cells::Integers(*logical, integers),
+            Storage::Slots(slots) => Cells::Slots(slots, &self.bytes),
+        }
+    }
+
+    /// The bytes of memory that the cells take.
+    pub fn size(&self) -> usize {
+        let width =
+            if matches!(self.storage, Storage::Slots(_)) { size_of::<Slot>() } else { size_of::<f64>() };
+        self.rows() * width + self.bytes.len() + size_of_val(&self.runs[..])
     }
 
     #[inline]
     pub fn push(&mut self, datum: Datum, origin: Origin) {
         let row = self.rows();
         note_origin(&mut self.runs, row, origin);
-        match self.as_plain_number(datum) {
-            Some(number) => self.numbers.push(number),
-            None => {
-                let slot = self.encode(datum);
-                self.slots.push(slot);
-            }
-        }
-    }
-
-    /// Appends values, none of which may be a list or a table.
-    pub fn extend_with_values(&mut self, values: &[Value]) {
-        for value in values {
-            match value.datum().unwrap_or(Datum::Empty) {
-                cell @ Datum::Cell(..) => self.push(cell, value.origin()),
-                computed => self.push(computed, Origin::UNKNOWN),
-            }
-        }
+        self.put(row, datum);
     }
 
     /// Replaces a cell with a computed value.
@@ -96,51 +107,62 @@ impl ColumnBuilder {
         {
             self.compact(text.len());
         }
-        match self.as_plain_number(datum) {
-            Some(number) => self.numbers[row] = number,
-            None => self.slots[row] = self.encode(datum),
-        }
+        self.put(row, datum);
     }
 
     /// Appends a copy of `column`, keeping none of its buffers alive.
     pub fn extend(&mut self, column: &Column) {
         let first = self.rows();
         self.extend_origins(first, column);
-        match column.cells() {
-            Cells::Numbers(numbers) if !self.mixed => self.numbers.extend_from_slice(numbers),
-            Cells::Numbers(numbers) => {
-                self.contents.numbers = true;
-                let encode = |&number| Slot::encode(Datum::from_number(number), &mut self.bytes);
-                self.slots.extend(numbers.iter().map(encode));
+        match (&mut self.storage, column.cells()) {
+            (Storage::Numbers(numbers), Cells::Numbers(more)) => numbers.extend_from_slice(more),
+            (Storage::Integers(logical, integers), Cells::Integers(theirs, more)) if *logical == theirs => {
+                integers.extend_from_slice(more);
             }
-            Cells::Slots(slots, bytes) => {
-                self.become_mixed();
-                self.contents.failures |= column.may_have_failures();
-                self.contents.numbers |= column.may_have_numbers();
-                self.slots.extend(slots.iter().map(|slot| match slot.inline_length() {
+            (_, cells @ (Cells::Numbers(_) | Cells::Integers(..))) => {
+                (0..column.rows()).for_each(|row| self.put(first + row, cells.get(row)));
+            }
+            (_, Cells::Slots(more, bytes)) => {
+                let mut slots = self.take_slots();
+                if let Data::Slots { contents, .. } = column.store.data {
+                    self.contents.failures |= contents.failures;
+                    self.contents.numbers |= contents.numbers;
+                    self.contents.integers |= contents.integers;
+                }
+                slots.extend(more.iter().map(|slot| match slot.inline_length() {
                     Some(_) => *slot,
                     None => Slot::encode(slot.decode(bytes), &mut self.bytes),
                 }));
+                self.storage = Storage::Slots(slots);
             }
         }
     }
 
     pub fn finish(self) -> Column {
-        let data = match self.mixed {
-            true => Data::Slots { slots: self.slots, bytes: Arc::new(self.bytes), contents: self.contents },
-            false => Data::Numbers(self.numbers),
+        self.finish_reserved(Reservation::default())
+    }
+
+    /// As `finish`. The memory stays reserved for as long as any window on the column is in use.
+    pub fn finish_reserved(self, reservation: Reservation) -> Column {
+        let data = match self.storage {
+            Storage::Numbers(numbers) => Data::Numbers(numbers),
+            Storage::Integers(logical, integers) => Data::Integers(logical, integers),
+            Storage::Slots(slots) => {
+                Data::Slots { slots, bytes: Arc::new(self.bytes), contents: self.contents }
+            }
         };
-        Column::new(data, Origins::Runs(self.runs))
+        Column::reserved(data, Origins::Runs(self.runs), reservation)
     }
 
     /// Moves the long text to a new buffer, without that of the cells that were replaced. It leaves room for
     /// `more` bytes and for as many again as it has looked at, so that it is seldom needed.
     fn compact(&mut self, more: usize) {
+        let Storage::Slots(slots) = &mut self.storage else { return };
         let old = take(&mut self.bytes);
-        for slot in self.slots.iter_mut().filter(|slot| slot.inline_length().is_none()) {
+        for slot in slots.iter_mut().filter(|slot| slot.inline_length().is_none()) {
             *slot = Slot::encode(slot.decode(&old), &mut self.bytes);
         }
-        self.bytes.reserve(more + self.bytes.len() + self.slots.len());
+        self.bytes.reserve(more + self.bytes.len() + slots.len());
     }
 
     fn extend_origins(&mut self, first: usize, column: &Column) {
@@ -163,30 +185,69 @@ impl ColumnBuilder {
         }
     }
 
-    #[inline]
-    fn as_plain_number(&self, datum: Datum) -> Option<f64> {
-        match datum {
-            Datum::Number(number) if !self.mixed => Some(number),
-            Datum::Empty if !self.mixed => Some(number::EMPTY),
-            _ => None,
+    /// Stores a cell in `row`, which may be the one after the last.
+    #[inline(always)]
+    fn put(&mut self, row: usize, datum: Datum) {
+        fn store<T>(cells: &mut Vec<T>, row: usize, cell: T) {
+            if row == cells.len() { cells.push(cell) } else { cells[row] = cell }
+        }
+        match (&mut self.storage, datum) {
+            (Storage::Numbers(numbers), Datum::Number(number)) => store(numbers, row, number),
+            (Storage::Numbers(numbers), Datum::Empty) => store(numbers, row, number::EMPTY),
+            (Storage::Integers(_, integers), Datum::Empty) => store(integers, row, NULL),
+            (Storage::Integers(logical, integers), _)
+                if let Some((theirs, integer)) = Logical::encode(datum)
+                    && theirs == *logical
+                    && integer != NULL =>
+            {
+                store(integers, row, integer);
+            }
+            (Storage::Slots(slots), _) => {
+                self.contents.note(datum);
+                store(slots, row, Slot::encode(datum, &mut self.bytes));
+            }
+            (Storage::Numbers(_) | Storage::Integers(..), _) => self.convert_and_put(row, datum),
         }
     }
 
-    #[inline]
-    fn encode(&mut self, datum: Datum) -> Slot {
-        self.become_mixed();
-        self.contents.failures |= matches!(datum, Datum::Failed(_));
-        self.contents.numbers |= matches!(datum, Datum::Number(_));
-        Slot::encode(datum, &mut self.bytes)
+    /// Changes to a storage that can take `datum`. Cells that are all empty have no type to keep.
+    #[inline(never)]
+    fn convert_and_put(&mut self, row: usize, datum: Datum) {
+        let is_untyped = matches!(&self.storage, Storage::Numbers(numbers) if numbers.iter().all(|&found| number::is_empty(found)));
+        self.storage = match Logical::encode(datum) {
+            Some((logical, integer)) if is_untyped && integer != NULL => {
+                Storage::Integers(logical, vec![NULL; self.rows()])
+            }
+            _ => Storage::Slots(self.take_slots()),
+        };
+        self.put(row, datum);
     }
 
-    #[inline]
-    fn become_mixed(&mut self) {
-        if !self.mixed {
-            self.mixed = true;
-            self.contents.numbers = !self.numbers.is_empty();
-            let encode = |number| Slot::encode(Datum::from_number(number), &mut self.bytes);
-            self.slots = take(&mut self.numbers).into_iter().map(encode).collect();
+    /// Takes the cells out, as slots.
+    fn take_slots(&mut self) -> Vec<Slot> {
+        let rows = self.rows();
+        let storage = replace(&mut self.storage, Storage::Slots(Vec::new()));
+        let cells = match storage {
+            Storage::Slots(slots) => return slots,
+            Storage::Numbers(ref numbers) => Cells::Numbers(numbers),
+            Storage::Integers(logical, ref integers) => Cells::Integers(logical, integers),
+        };
+        let encode = |datum| {
+            self.contents.note(datum);
+            Slot::encode(datum, &mut self.bytes)
+        };
+        (0..rows).map(|row| cells.get(row)).map(encode).collect()
+    }
+}
+
+impl Contents {
+    #[inline(always)]
+    fn note(&mut self, datum: Datum) {
+        match datum {
+            Datum::Failed(_) => self.failures = true,
+            Datum::Number(_) => self.numbers = true,
+            Datum::Integer(_) | Datum::Boolean(_) | Datum::Date(_) | Datum::Time(_) => self.integers = true,
+            Datum::Empty | Datum::Text(_) | Datum::Cell(..) => {}
         }
     }
 }

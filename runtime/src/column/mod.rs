@@ -1,5 +1,9 @@
-//! Typed columns: the form in which rows stream through the engine and in which tables are held.
+//! Typed columns: the form in which rows stream through the engine and in which tables are kept.
+//!
+//! A column is stored in one of three ways ([`Cells`]): as floats; as 64-bit integers, which also serve for
+//! booleans, dates and times; or as sixteen-byte [`Slot`]s, for text and for any mixture.
 
+mod batch;
 mod builder;
 mod origin;
 mod parse;
@@ -7,59 +11,30 @@ mod parse;
 mod parse_simd;
 mod schema;
 mod slot;
+#[cfg(test)]
+mod tests;
+mod types;
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+pub use batch::Batch;
 pub use builder::ColumnBuilder;
 pub use origin::{Origins, note_origin};
 pub use parse::read_slots;
 pub use schema::{Field, HIDDEN, Schema};
 pub use slot::{Slot, kind};
+pub use types::{DataType, Logical, NULL};
 
 use crate::base::fault::Fault;
+use crate::base::memory::Reservation;
 use crate::base::origin::Origin;
 use crate::base::prefetch::{is_large, prefetch_ahead};
 use crate::value::Datum;
 use crate::value::{number, scalar};
 
-/// In a list of rows to pick, asks for an empty cell. It also caps a held table's rows.
+/// In a list of rows to pick, asks for an empty cell. It also caps the rows of a table in memory.
 pub const NO_ROW: u32 = u32::MAX;
-
-/// Some rows of a table. It has a place for every column, filled only for those that were asked for.
-#[derive(Clone, Debug, Default)]
-pub struct Batch {
-    pub rows: usize,
-    pub columns: Vec<Option<Column>>,
-}
-
-impl Batch {
-    pub fn of(columns: impl IntoIterator<Item = Column>) -> Batch {
-        let columns: Vec<Option<Column>> = columns.into_iter().map(Some).collect();
-        Batch { rows: columns.iter().flatten().next().map_or(0, Column::rows), columns }
-    }
-
-    /// A column that was asked for.
-    pub fn column(&self, index: usize) -> &Column {
-        self.columns[index].as_ref().expect("every step asks its input for the columns it reads")
-    }
-
-    pub fn columns_at(&self, indexes: &[usize]) -> Vec<&Column> {
-        indexes.iter().map(|&index| self.column(index)).collect()
-    }
-
-    pub fn slice(&self, rows: Range<usize>) -> Batch {
-        self.map(rows.len(), |column| column.slice(rows.clone()))
-    }
-
-    pub fn pick(&self, rows: &Arc<Vec<u32>>) -> Batch {
-        self.map(rows.len(), |column| column.pick(rows))
-    }
-
-    fn map(&self, rows: usize, change: impl Fn(&Column) -> Column) -> Batch {
-        Batch { rows, columns: self.columns.iter().map(|column| column.as_ref().map(&change)).collect() }
-    }
-}
 
 /// A window on shared, immutable cells. Cloning and slicing copy nothing.
 #[derive(Clone, Debug)]
@@ -68,17 +43,20 @@ pub struct Column {
     rows: Range<usize>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 struct Store {
     data: Data,
     origins: Arc<Origins>,
-    /// The slots read as numbers. It is kept so that a sweep parses its input once.
+    /// The cells read as numbers. It is kept so that a sweep parses its input once.
     numbers: OnceLock<Vec<f64>>,
+    /// What the cells take of the memory budget, if they outlive their batch.
+    _reservation: Reservation,
 }
 
 #[derive(Clone, Debug)]
 enum Data {
     Numbers(Vec<f64>),
+    Integers(Logical, Vec<i64>),
     Slots { slots: Vec<Slot>, bytes: Arc<Vec<u8>>, contents: Contents },
 }
 
@@ -87,6 +65,7 @@ enum Data {
 struct Contents {
     failures: bool,
     numbers: bool,
+    integers: bool,
 }
 
 /// A column's cells as they are stored, for loops that want to match only once.
@@ -94,6 +73,8 @@ struct Contents {
 pub enum Cells<'a> {
     /// Computed numbers; see [`number::EMPTY`].
     Numbers(&'a [f64]),
+    /// Whole numbers, booleans, dates or times; see [`NULL`].
+    Integers(Logical, &'a [i64]),
     /// The slots, and the buffer that holds their long text.
     Slots(&'a [Slot], &'a [u8]),
 }
@@ -103,6 +84,8 @@ impl<'a> Cells<'a> {
     pub fn get(self, row: usize) -> Datum<'a> {
         match self {
             Cells::Numbers(numbers) => Datum::from_number(numbers[row]),
+            Cells::Integers(_, integers) if integers[row] == NULL => Datum::Empty,
+            Cells::Integers(logical, integers) => logical.decode(integers[row]),
             Cells::Slots(slots, bytes) => slots[row].decode(bytes),
         }
     }
@@ -111,6 +94,16 @@ impl<'a> Cells<'a> {
 impl Column {
     pub fn from_numbers(numbers: Vec<f64>) -> Self {
         Self::new(Data::Numbers(numbers), Origins::default())
+    }
+
+    /// A column of floats from outside the program. See [`Datum::from_foreign_number`].
+    pub fn from_foreign_numbers(mut numbers: Vec<f64>, origins: Origins) -> Self {
+        numbers.iter_mut().for_each(|found| *found = if found.is_nan() { number::EMPTY } else { *found });
+        Self::new(Data::Numbers(numbers), origins)
+    }
+
+    pub fn from_integers(logical: Logical, integers: Vec<i64>, origins: Origins) -> Self {
+        Self::new(Data::Integers(logical, integers), origins)
     }
 
     /// A column of cells read from a file, whose long text lies in `bytes`.
@@ -129,11 +122,24 @@ impl Column {
     }
 
     fn new(data: Data, origins: Origins) -> Self {
+        Self::reserved(data, origins, Reservation::default())
+    }
+
+    fn reserved(data: Data, origins: Origins, reservation: Reservation) -> Self {
         let rows = match &data {
             Data::Numbers(numbers) => 0..numbers.len(),
+            Data::Integers(_, integers) => 0..integers.len(),
             Data::Slots { slots, .. } => 0..slots.len(),
         };
-        Self { store: Arc::new(Store { data, origins: Arc::new(origins), numbers: OnceLock::new() }), rows }
+        Self {
+            store: Arc::new(Store {
+                data,
+                origins: Arc::new(origins),
+                numbers: OnceLock::new(),
+                _reservation: reservation,
+            }),
+            rows,
+        }
     }
 
     pub fn rows(&self) -> usize {
@@ -144,6 +150,7 @@ impl Column {
     pub fn cells(&self) -> Cells<'_> {
         match &self.store.data {
             Data::Numbers(numbers) => Cells::Numbers(&numbers[self.rows.clone()]),
+            Data::Integers(logical, integers) => Cells::Integers(*logical, &integers[self.rows.clone()]),
             Data::Slots { slots, bytes, .. } => Cells::Slots(&slots[self.rows.clone()], bytes),
         }
     }
@@ -166,6 +173,9 @@ impl Column {
     pub fn numbers(&self) -> &[f64] {
         let all = match &self.store.data {
             Data::Numbers(numbers) => numbers,
+            Data::Integers(logical, integers) => {
+                self.store.numbers.get_or_init(|| parse::read_integers(*logical, integers))
+            }
             Data::Slots { slots, bytes, .. } => self.store.numbers.get_or_init(|| read_slots(slots, bytes)),
         };
         &all[self.rows.clone()]
@@ -184,7 +194,21 @@ impl Column {
 
     /// False if no cell is a [`Datum::Number`].
     pub fn may_have_numbers(&self) -> bool {
-        !matches!(self.store.data, Data::Slots { contents: Contents { numbers: false, .. }, .. })
+        match self.store.data {
+            Data::Numbers(_) => true,
+            Data::Integers(..) => false,
+            Data::Slots { contents, .. } => contents.numbers,
+        }
+    }
+
+    /// The narrowest type that the column is known to have, without a look at its cells.
+    pub fn data_type(&self) -> DataType {
+        match self.store.data {
+            Data::Numbers(_) => DataType::Float,
+            Data::Integers(logical, _) => logical.data_type(),
+            Data::Slots { contents, .. } if contents.numbers || contents.integers => DataType::Any,
+            Data::Slots { .. } => DataType::Text,
+        }
     }
 
     pub fn slice(&self, rows: Range<usize>) -> Column {
@@ -214,6 +238,9 @@ impl Column {
         }
         let data = match &self.store.data {
             Data::Numbers(numbers) => Data::Numbers(pick(&numbers[self.rows.clone()], rows, number::EMPTY)),
+            Data::Integers(logical, integers) => {
+                Data::Integers(*logical, pick(&integers[self.rows.clone()], rows, NULL))
+            }
             Data::Slots { slots, bytes, contents } => Data::Slots {
                 slots: pick(&slots[self.rows.clone()], rows, Slot::EMPTY),
                 bytes: bytes.clone(),

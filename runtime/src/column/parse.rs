@@ -1,6 +1,7 @@
 //! Reads a whole column as numbers.
 
 use super::Slot;
+use super::{Logical, NULL};
 use crate::value::Datum;
 use crate::value::number::{EMPTY, Reading, UNREADABLE, read};
 
@@ -23,8 +24,30 @@ pub(super) fn read_slot(slot: &Slot, bytes: &[u8]) -> f64 {
             Reading::Missing => EMPTY,
             Reading::Invalid => UNREADABLE,
         },
-        Datum::Text(_) | Datum::Date(_) | Datum::Failed(_) => UNREADABLE,
+        Datum::Integer(integer) => integer as f64,
+        Datum::Boolean(truth) => f64::from(truth),
+        Datum::Text(_) | Datum::Date(_) | Datum::Time(_) | Datum::Failed(_) => UNREADABLE,
     }
+}
+
+/// As `read_slots`, for a column that is stored as integers.
+pub fn read_integers(logical: Logical, integers: &[i64]) -> Vec<f64> {
+    let is_number = match logical {
+        Logical::Integer | Logical::Boolean => true,
+        Logical::Date | Logical::Time => false,
+    };
+    integers
+        .iter()
+        .map(|&integer| {
+            if integer == NULL {
+                EMPTY
+            } else if is_number {
+                integer as f64
+            } else {
+                UNREADABLE
+            }
+        })
+        .collect()
 }
 
 #[cfg(test)]

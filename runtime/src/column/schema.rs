@@ -1,8 +1,8 @@
-//! The names of a table's columns, and how a program's spelling finds one.
+//! The names and types of a table's columns, and how a program's spelling finds one.
 
+use super::DataType;
 use crate::base::fault::{Fault, Outcome};
 use crate::base::names::{self, Name};
-use crate::io::output::Layout;
 
 /// The compiler keeps intermediate results in columns whose names start with this.
 pub const HIDDEN: char = '\u{1}';
@@ -17,6 +17,7 @@ pub struct Schema {
 #[derive(Clone, Debug)]
 pub struct Field {
     pub name: String,
+    pub data_type: DataType,
     /// Whether the name is a file's, which others match though they differ in case, spaces, `_` and `-`.
     pub is_loose: bool,
     /// How the column is shown to people.
@@ -25,11 +26,15 @@ pub struct Field {
 
 impl Field {
     pub fn new(name: impl Into<String>) -> Self {
-        Self { name: name.into(), is_loose: false, pattern: None }
+        Self::typed(name, DataType::Any)
+    }
+
+    pub fn typed(name: impl Into<String>, data_type: DataType) -> Self {
+        Self { name: name.into(), data_type, is_loose: false, pattern: None }
     }
 
     pub fn renamed(&self, name: &str) -> Self {
-        Self { pattern: self.pattern.clone(), ..Self::new(name) }
+        Self { pattern: self.pattern.clone(), ..Self::typed(name, self.data_type) }
     }
 }
 
@@ -39,7 +44,9 @@ impl Schema {
     }
 
     pub fn of_file(names: &[String]) -> Self {
-        Self::new(names.iter().map(|name| Field { is_loose: true, ..Field::new(name) }).collect())
+        Self::new(
+            names.iter().map(|name| Field { is_loose: true, ..Field::typed(name, DataType::Text) }).collect(),
+        )
     }
 
     #[allow(clippy::len_without_is_empty)]
@@ -103,14 +110,6 @@ impl Schema {
     pub fn push_apart(&mut self, field: Field) {
         let free = names::unused(&field.name, |name| self.exactly(name).is_some());
         self.fields.push(Field { name: free, ..field });
-    }
-
-    pub fn layout(&self) -> Layout {
-        Layout {
-            names: self.names().map(str::to_owned).collect(),
-            has_header: self.has_header,
-            patterns: self.fields.iter().map(|field| field.pattern.clone()).collect(),
-        }
     }
 
     /// The compiler raises this and the next two as well, where it knows the columns.

@@ -5,12 +5,14 @@
 //! short  the text, padded with zeros    length   kind and style
 //! long   offset        length   0  0    LONG     kind and style
 //! number the bits      0        0  0    8        kind
+//! others the integer   logical  0  0    8        kind
 //! ```
 //!
 //! Nearly all cells of real files are short, so they are hashed, compared, parsed and copied as two
 //! words, without following a pointer. Long text lies in a buffer that belongs to the column.
 //! A slot whose length is zero is empty, whatever its kind.
 
+use super::Logical;
 use crate::value::{Datum, Style};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,7 +25,8 @@ const LONG: u8 = 0xFF;
 /// What a slot holds: the low three bits of its tag. A cell's [`Style`] takes the others.
 pub mod kind {
     pub const NUMBER: u8 = 1;
-    pub const DATE: u8 = 2;
+    /// A 64-bit integer, with its [`Logical`](super::Logical) type.
+    pub const INTEGER: u8 = 2;
     pub const TEXT: u8 = 3;
     pub const CELL: u8 = 4;
     pub const FAILED: u8 = 5;
@@ -70,7 +73,10 @@ impl Slot {
         let (text, tag) = match datum {
             Datum::Empty => return Slot::EMPTY,
             Datum::Number(number) => return Self::pack(number.to_bits().into(), 8, kind::NUMBER),
-            Datum::Date(days) => return Self::pack((days as u32).into(), 8, kind::DATE),
+            Datum::Integer(integer) => return Self::integer(Logical::Integer, integer),
+            Datum::Boolean(truth) => return Self::integer(Logical::Boolean, truth.into()),
+            Datum::Date(days) => return Self::integer(Logical::Date, days.into()),
+            Datum::Time(time) => return Self::integer(Logical::Time, time),
             Datum::Text(text) => (text, kind::TEXT),
             Datum::Cell(text, style) => (text, Self::cell_tag(style)),
             Datum::Failed(fault) => (fault, kind::FAILED),
@@ -90,7 +96,7 @@ impl Slot {
             kind::CELL => Datum::Cell(self.text(bytes), self.style()),
             kind::TEXT => Datum::Text(self.text(bytes)),
             kind::NUMBER => Datum::Number(f64::from_bits(self.bits() as u64)),
-            kind::DATE => Datum::Date(self.bits() as i32),
+            kind::INTEGER => Logical::ALL[usize::from(self.0[8] & 3)].decode(self.bits() as i64),
             _ => Datum::Failed(self.text(bytes)),
         }
     }
@@ -149,6 +155,11 @@ impl Slot {
         let mut slot = Self::pack(0, text.len() as u8, tag);
         slot.0[..text.len()].copy_from_slice(text);
         slot
+    }
+
+    #[inline(always)]
+    fn integer(logical: Logical, integer: i64) -> Slot {
+        Self::pack(u128::from(integer as u64) | (logical as u128) << 64, 8, kind::INTEGER)
     }
 
     /// Rows and computed text are both capped far below the 4 GiB that the length field holds.

@@ -9,12 +9,14 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Condvar, Mutex, PoisonError};
 
-use super::{Context, Want};
+use super::Context;
 use crate::base::fault::{Fault, Outcome};
 use crate::base::os::{process, stack};
+use crate::base::report::Reporter;
 use crate::base::report::lock;
 use crate::column::Batch;
 use crate::io::input::{Piece, Pieces};
+use crate::plan::Want;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Flow {
@@ -53,11 +55,18 @@ impl Position {
     }
 }
 
-pub fn drive(context: Context, pieces: &dyn Pieces, consumer: &dyn Consumer) -> Outcome<Flow> {
+/// The pieces' warnings are shown, and also noted in `log`.
+pub fn drive(
+    context: Context,
+    pieces: &dyn Pieces,
+    log: Option<&Reporter>,
+    consumer: &dyn Consumer,
+) -> Outcome<Flow> {
     let threads = if context.threads == 1 || pieces.is_short() { 1 } else { context.threads() };
-    let source = context.session.next_source();
+    let source = context.next_source();
     let queue = Queue {
         context,
+        log,
         expected: pieces.expected(),
         window: 2 * threads,
         state: Mutex::default(),
@@ -68,21 +77,21 @@ pub fn drive(context: Context, pieces: &dyn Pieces, consumer: &dyn Consumer) -> 
         for _ in 1..threads {
             let worker = consumer.worker(true);
             // If a thread cannot start, the others do its share.
-            let _ = stack::spawn(scope, context.session.program.recurses, move || {
+            let _ = stack::spawn(scope, context.resources.needs_deep_stacks, move || {
                 queue.work(source, pieces, worker)
             });
         }
         queue.work(source, pieces, consumer.worker(false));
     });
-    if context.counts.is_some() {
-        context.session.reporter.progress.clear();
+    if context.progress_unit.is_some() {
+        context.reporter().progress.clear();
     }
     lock(&queue.state).end.take().unwrap_or(Ok(Flow::More))
 }
 
 /// Drives the batches that `make` gives for consecutive ranges of `rows` rows.
 pub fn drive_ranges(
-    context: Context,
+    mut context: Context,
     rows: usize,
     need: &[Want],
     make: &(dyn Fn(Range<usize>) -> Batch + Sync),
@@ -91,13 +100,8 @@ pub fn drive_ranges(
     let columns = need.iter().filter(|&&want| want != Want::No).count();
     let step = if process::has_small_batches() { 3 } else { ((1 << 16) / columns.max(1)).clamp(16, 8192) };
     // A thread is not worth starting for a few pieces of rows.
-    drive_steps(
-        if rows <= 4 * step { Context { threads: 1, ..context } } else { context },
-        rows,
-        step,
-        make,
-        consumer,
-    )
+    context.threads = if rows <= 4 * step { 1 } else { context.threads };
+    drive_steps(context, rows, step, make, consumer)
 }
 
 /// As `drive_ranges`, with ranges of `step`.
@@ -108,7 +112,7 @@ pub fn drive_steps(
     make: &(dyn Fn(Range<usize>) -> Batch + Sync),
     consumer: &dyn Consumer,
 ) -> Outcome<Flow> {
-    drive(context, &Ranges { rows, step, next: AtomicUsize::new(0), make }, consumer)
+    drive(context, &Ranges { rows, step, next: AtomicUsize::new(0), make }, None, consumer)
 }
 
 struct Ranges<'a> {
@@ -137,6 +141,7 @@ impl Pieces for Ranges<'_> {
 
 struct Queue<'a> {
     context: Context<'a>,
+    log: Option<&'a Reporter>,
     expected: Option<u64>,
     /// How many finished pieces may wait for an earlier one. This is what keeps memory flat.
     window: usize,
@@ -187,8 +192,8 @@ impl<'a> Queue<'a> {
             state.rows += finished.rows as u64;
             let rows = state.rows;
             drop(state);
-            if let Some(noun) = self.context.counts {
-                self.context.session.reporter.progress.show(
+            if let Some(noun) = self.context.progress_unit {
+                self.context.reporter().progress.show(
                     self.expected.map(|all| next as f64 / all as f64),
                     rows,
                     noun,
@@ -207,8 +212,10 @@ impl<'a> Queue<'a> {
     }
 
     fn commit(&self, finished: Finished) -> Outcome<Flow> {
+        self.context.resources.cancellation.check()?;
         for (topic, warning) in &finished.warnings {
-            self.context.session.reporter.show_once(topic, warning);
+            self.context.reporter().show_once(topic, warning);
+            self.log.iter().for_each(|log| log.show_once(topic, warning));
         }
         for commit in finished.turn.commits {
             if commit()? == Flow::Stop {

@@ -57,6 +57,13 @@ impl KeyIndex {
         self.count as usize
     }
 
+    /// The bytes of memory that it takes.
+    pub fn size(&self) -> usize {
+        size_of_val(&self.entries[..])
+            + self.long.bytes.len()
+            + self.long.table.capacity() * size_of::<LongText>()
+    }
+
     /// Each row's key's number. A key not seen before gets the next one.
     pub fn insert_all(&mut self, columns: &[&Column], rows: usize) -> Vec<u32> {
         let mut numbers = Vec::with_capacity(rows);

@@ -1,14 +1,17 @@
-//! Where rows end up: held in memory, or written out.
+//! Where rows end up: kept in memory, or written out.
 
 use std::sync::{Arc, Mutex};
 
 use super::drive::{Consumer, Flow, Worker};
-use super::{Context, Node, Want};
+use super::{Context, Execute};
 use crate::base::fault::{Fault, Outcome};
 use crate::base::limits;
+use crate::base::memory::{MemoryPool, Reservation};
 use crate::base::report::lock;
 use crate::column::{Batch, Cells, Column, ColumnBuilder};
+use crate::io::output::Layout;
 use crate::io::output::Output;
+use crate::plan::{Node, Want};
 use crate::value::{Datum, number, scalar};
 
 /// A consumer that prepares batches on any thread, and commits the results in row order.
@@ -44,44 +47,54 @@ where
     }
 }
 
-/// Batches joined end to end.
+/// Batches joined end to end, within the memory budget.
 pub struct Gathered {
     pub rows: usize,
-    columns: Vec<Option<ColumnBuilder>>,
+    columns: Vec<Option<(ColumnBuilder, Reservation)>>,
 }
 
 impl Gathered {
-    pub fn new(need: &[Want]) -> Self {
+    pub fn new(need: &[Want], memory: &MemoryPool) -> Self {
         Self {
             rows: 0,
-            columns: need.iter().map(|&want| (want != Want::No).then(ColumnBuilder::default)).collect(),
+            columns: need
+                .iter()
+                .map(|&want| (want != Want::No).then(|| (ColumnBuilder::default(), memory.reservation())))
+                .collect(),
         }
     }
 
     pub fn extend(&mut self, batch: &Batch) -> Outcome {
         self.rows += batch.rows;
-        if self.rows > limits::HELD_ROWS {
+        if self.rows > limits::ROWS_IN_MEMORY {
             return Err(Fault::error("a table of more than four billion rows cannot be held in memory"));
         }
-        for (index, builder) in self.columns.iter_mut().enumerate() {
-            builder.iter_mut().for_each(|builder| builder.extend(batch.column(index)));
+        for (index, column) in self.columns.iter_mut().enumerate() {
+            if let Some((builder, reservation)) = column {
+                builder.extend(batch.column(index));
+                reservation.resize(builder.size())?;
+            }
         }
         Ok(())
     }
 
     pub fn finish(self) -> Batch {
-        let columns = self.columns.into_iter().map(|builder| builder.map(ColumnBuilder::finish));
+        let columns = self
+            .columns
+            .into_iter()
+            .map(|column| column.map(|(builder, reservation)| builder.finish_reserved(reservation)));
         Batch { rows: self.rows, columns: columns.collect() }
     }
 }
 
-/// Holds the first `most` rows that `produce` sends, and stops it there.
+/// Keeps the first `most` rows that `produce` sends, and stops it there.
 pub fn gather(
+    context: Context,
     need: &[Want],
     most: usize,
     produce: impl FnOnce(&dyn Consumer) -> Outcome<Flow>,
 ) -> Outcome<Batch> {
-    let mut gathered = Gathered::new(need);
+    let mut gathered = Gathered::new(need, context.memory());
     if most > 0 {
         produce(&InOrder::new(Ok, |batch: Batch| {
             let room = most - gathered.rows;
@@ -93,13 +106,13 @@ pub fn gather(
 }
 
 /// Writes a table, streaming it if the format allows.
-pub fn write(context: Context, table: &Arc<Node>, output: &mut Output) -> Outcome {
-    let (layout, need) = (table.schema.layout(), vec![Want::Surely; table.schema.len()]);
+pub fn write(mut context: Context, table: &Arc<Node>, output: &mut Output) -> Outcome {
+    let (layout, need) = (Layout::of(&table.schema), vec![Want::Surely; table.schema.len()]);
     let Some(encoder) = output.begin_table(&layout)? else {
-        return output.write_held(&layout, &writable(table.collect(context, &need)?)?);
+        return output.write_whole(&layout, &writable(table.collect(context, &need)?)?);
     };
     // Rows that stream onto the screen are their own progress.
-    let context = Context { counts: context.counts.filter(|_| !output.is_terminal()), ..context };
+    context.progress_unit.take_if(|_| output.is_terminal());
     let encode = |batch| Ok(encoder.encode(&writable(batch)?));
     table.produce(
         context,
@@ -166,4 +179,16 @@ pub fn check_failures(columns: &[&Column]) -> Outcome {
     let mut first = FirstFault::default();
     columns.iter().for_each(|column| first.check_failures(column));
     first.into_outcome()
+}
+
+/// All of a node's input, for an operator that must see it all and that uses every cell of its `keys`.
+pub fn collect_input(
+    node: &Node,
+    input: usize,
+    context: Context,
+    need: &[Want],
+    keys: &[usize],
+) -> Outcome<Batch> {
+    let all = node.inputs[input].collect(context, &node.need_of(input, need))?;
+    check_failures(&all.columns_at(keys)).map(|()| all)
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Options, parameters};
 use crate::base::fault::{Fault, Outcome};
 use crate::base::report::Reporter;
-use crate::engine::verbs::{project, read_files};
+use crate::plan::bind::{find_members, read_files};
 use crate::plan::program::Program;
 
 /// Reports wrong settings, and every column that the program takes from its input but the files lack.
@@ -23,10 +23,9 @@ fn find_faults(program: &Program, options: &Options, reporter: &Arc<Reporter>) -
         return Ok(Vec::new());
     }
     let wanted = &program.wanted[0];
-    let schema =
-        read_files(&options.files, &options.read, wanted, reporter, &Default::default())?.schema.clone();
+    let schema = read_files(&options.files, &options.read, wanted, reporter)?.schema.clone();
     let missing = wanted.columns.iter().filter_map(|name| schema.find(name).err());
-    let unmatched = wanted.records.iter().filter_map(|members| project::find_members(&schema, members).err());
+    let unmatched = wanted.records.iter().filter_map(|members| find_members(&schema, members).err());
     Ok(missing
         .chain(unmatched)
         .chain(wanted.variables.iter().filter_map(|name| schema.refuse_column(name).err()))

@@ -8,7 +8,8 @@ use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 
 use super::what_if::WhatIf;
-use crate::base::fault::Fault;
+use crate::base::fault::{Fault, Outcome};
+use crate::base::memory::parse_size;
 use crate::io::input::ReadOptions;
 use crate::io::output::{Format, WriteOptions};
 use crate::plan::program::Program;
@@ -22,6 +23,9 @@ pub struct Options {
     /// Each list that `-args` gave.
     pub assignments: Vec<String>,
     pub threads: Option<usize>,
+    /// The memory budget, in bytes.
+    pub memory: Option<usize>,
+    pub explains: bool,
     pub what_if: WhatIf,
     pub read: ReadOptions,
     pub write: WriteOptions,
@@ -38,6 +42,17 @@ impl Options {
         let command = super::help::describe(command, program);
         let matches = command.args_override_self(true).try_get_matches_from(Self::respell(words));
         Self::from_matches(&matches.unwrap_or_else(|error| point_to_set(error, program).exit()))
+    }
+
+    /// Parses options that come from a caller rather than a shell.
+    pub fn parse<'a>(words: impl IntoIterator<Item = &'a str>) -> Outcome<Options> {
+        let command =
+            Command::new("tgn").no_binary_name(true).args_override_self(true).args(Self::arguments());
+        let matches = command.try_get_matches_from(Self::respell(words.into_iter().map(OsString::from)));
+        let refuse = |error: clap::Error| {
+            Fault::usage(error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: "))
+        };
+        Ok(Self::from_matches(&matches.map_err(refuse)?))
     }
 
     /// Gives TGL's `-input` and `-args` the second dash that the parser expects.
@@ -66,6 +81,9 @@ impl Options {
                 .action(ArgAction::Append)
                 .value_parser(value_parser!(PathBuf)),
             valued("threads", "N", "Uses at most N threads").value_parser(value_parser!(u16).range(1..)),
+            valued("memory", "SIZE", "Keeps tables within this much memory, such as 512M or 4G")
+                .value_parser(|text: &str| parse_size(text).ok_or("give a size such as 512M or 4G")),
+            flag("explain", "Shows each table's plan, and does not run it"),
             what_if(valued(
                 "sweep",
                 "NAME=VALUES",
@@ -122,6 +140,8 @@ impl Options {
             assignments: all(matches, "args"),
             settings: all(matches, "set"),
             threads: matches.get_one::<u16>("threads").map(|&threads| threads.into()),
+            memory: matches.get_one("memory").copied(),
+            explains: matches.get_flag("explain"),
             what_if: WhatIf {
                 sweeps: all(matches, "sweep"),
                 scenarios: matches.get_one("scenarios").cloned(),

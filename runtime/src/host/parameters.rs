@@ -3,6 +3,7 @@
 use super::Options;
 use crate::base::fault::{Fault, Outcome, quoted};
 use crate::base::names;
+use crate::base::os::files;
 use crate::plan::program::{Constant, Parameter, ParameterKind};
 use crate::value::DecimalMark;
 use crate::value::number::{self, Reading};
@@ -14,7 +15,7 @@ pub fn resolve(parameters: &[Parameter], options: &Options) -> Outcome<Vec<Const
         let (index, text) = read_assignment(parameters, assignment)?;
         values[index] = parse(&parameters[index], &text)?;
     }
-    for word in options.files.iter().filter_map(|file| file.to_str().filter(|_| !file.exists())) {
+    for word in options.files.iter().filter_map(|file| file.to_str().filter(|_| !files::exists(file))) {
         if word.split_once('=').is_some_and(|(name, _)| find(parameters, name).is_ok()) {
             return Err(Fault::usage(format!("there is no file `{word}`"))
                 .hint(format!("to set the parameter, write `--set {word}`")));

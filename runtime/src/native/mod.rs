@@ -1,12 +1,19 @@
-//! What generated code touches.
+//! What generated code touches: the heap, the frame, kernels, and the functions that it calls.
 
 pub mod abi;
 pub mod frame;
 pub mod heap;
+mod inputs;
 pub mod intrinsics;
-pub mod kernel;
+mod kernel;
 pub mod library;
+mod module;
 pub mod prints;
+mod run;
 pub mod sheet;
+mod steps;
 
 pub use frame::Frame;
+pub use inputs::InputCache;
+pub use module::{Image, Module};
+pub use run::{Invocation, Run, Settings};

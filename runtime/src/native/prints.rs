@@ -2,14 +2,19 @@
 
 use std::sync::Arc;
 
+use super::Frame;
 use crate::base::fault::{Outcome, Span};
 use crate::column::{Batch, Schema};
-use crate::engine::{self, Context, Node, Want};
+use crate::engine::{self, Execute};
 use crate::io::output::Output;
+use crate::plan::explain::explain;
+use crate::plan::{Node, Want};
 
 pub enum Prints {
     Written(Box<Output>),
     Captured(Captured),
+    /// For `--explain`: the plan of each table, in place of its rows.
+    Explained(Vec<String>),
 }
 
 #[derive(Default)]
@@ -24,12 +29,15 @@ impl Prints {
         match self {
             Prints::Written(output) => output.print_line(text)?,
             Prints::Captured(captured) => captured.lines.push(text.to_vec()),
+            Prints::Explained(_) => {}
         }
         Ok(())
     }
 
-    pub fn print_table(&mut self, context: Context, table: &Arc<Node>, span: Span) -> Outcome {
+    pub fn print_table(&mut self, frame: &Frame, table: &Arc<Node>, span: Span) -> Outcome {
+        let context = frame.context();
         match self {
+            Prints::Explained(plans) => plans.push(explain("print", table, &frame.program().source.text)),
             Prints::Written(output) => engine::write(context, table, output)?,
             Prints::Captured(captured) => {
                 let rows = table.collect(context, &vec![Want::Surely; table.schema.len()])?;

@@ -7,7 +7,8 @@ use super::heap::{List, Value};
 use crate::base::fault::{Fault, Outcome};
 use crate::base::{limits, names};
 use crate::column::{Batch, Column, ColumnBuilder, Field, Schema};
-use crate::engine::Node;
+use crate::native::heap::extend_column;
+use crate::plan::Node;
 use crate::value::{Datum, number, scalar};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -157,7 +158,7 @@ impl Sheet {
     /// The sheet as it prints: a full rectangle, with any row headings as a first, nameless column.
     pub fn into_table(self) -> Arc<Node> {
         let (schema, rows) = self.into_parts();
-        Node::held(schema, rows)
+        Node::materialized(schema, rows)
     }
 
     /// As `into_table`, but every column of cells has a name of its own, for verbs to use.
@@ -170,7 +171,7 @@ impl Sheet {
             (field.name, field.is_loose) = (names::unused(&name, |name| taken.contains(name)), true);
             taken.insert(field.name.clone());
         }
-        Node::held(schema, rows)
+        Node::materialized(schema, rows)
     }
 
     fn into_parts(mut self) -> (Schema, Batch) {
@@ -205,7 +206,7 @@ fn to_column<'a>(cells: impl ExactSizeIterator<Item = &'a Value> + Clone, rows: 
         return Column::from_numbers(numbers);
     }
     let mut builder = ColumnBuilder::default();
-    cells.for_each(|cell| builder.extend_with_values(std::slice::from_ref(cell)));
-    (builder.rows()..rows).for_each(|_| builder.extend_with_values(&[Value::EMPTY]));
+    cells.for_each(|cell| extend_column(&mut builder, std::slice::from_ref(cell)));
+    (builder.rows()..rows).for_each(|_| extend_column(&mut builder, &[Value::EMPTY]));
     builder.finish()
 }

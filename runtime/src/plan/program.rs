@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::base::fault::Span;
 use crate::base::names::Name;
 use crate::base::report::Source;
+use crate::column::DataType;
 use crate::column::HIDDEN;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -70,7 +71,7 @@ pub const WINDOW: &str = "window";
 /// What one node of a table's plan does. Values that it needs are passed when it is applied.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Step {
-    Rows(Rows),
+    Rows(RowStep),
     Group {
         keys: Vec<Name>,
         aggregates: Vec<Aggregate>,
@@ -93,7 +94,7 @@ pub enum Step {
         keys: Vec<(Name, Name)>,
     },
     /// The second half of a pivot. The input is grouped: its keys, then `across`, then the value.
-    Spread,
+    Pivot,
     Unpivot {
         columns: Vec<Name>,
     },
@@ -117,7 +118,7 @@ pub enum Step {
 /// A run of row verbs, fused. Its expressions are one compiled loop, the kernel; the actions say how
 /// that loop's inputs and results relate to columns, which may be known only when a header is read.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Rows {
+pub struct RowStep {
     pub actions: Vec<Action>,
     pub inputs: Vec<View>,
     pub formulas: Vec<Formula>,
@@ -181,7 +182,7 @@ pub struct Formula {
     pub is_filter: bool,
     /// Whether it runs before some filter, so that its row may yet be dropped.
     pub is_early: bool,
-    pub is_number: bool,
+    pub data_type: DataType,
     pub inputs: Vec<usize>,
     /// The earlier formulas whose results it reads.
     pub uses: Vec<usize>,
@@ -250,7 +251,7 @@ pub struct SortKey {
     pub descending: bool,
 }
 
-/// The argument of a kernel: one batch to work on. See `engine::verbs::kernel`.
+/// The argument of a kernel: one batch to work on. See `native::kernel`.
 #[repr(C)]
 pub struct Job {
     /// The row to start at. The kernel keeps this, `kept` and `formula` current, in case it fails.

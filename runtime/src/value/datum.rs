@@ -10,8 +10,13 @@ pub enum Datum<'a> {
     Empty,
     /// A computed number.
     Number(f64),
+    /// A whole number that keeps all of its 64 bits, which a float would not.
+    Integer(i64),
+    Boolean(bool),
     /// Days since 1970-01-01.
     Date(i32),
+    /// Microseconds since the start of 1970-01-01, on a clock with no zone.
+    Time(i64),
     /// A string that the program made. It is never read as a number unasked.
     Text(&'a [u8]),
     /// Text as it stood in a file. What it means depends on how the program uses it.
@@ -25,6 +30,12 @@ impl<'a> Datum<'a> {
     #[inline(always)]
     pub fn from_number(value: f64) -> Self {
         if number::is_empty(value) { Datum::Empty } else { Datum::Number(value) }
+    }
+
+    /// A number from outside the program. Any NaN is empty, since its bits could pass for another value's.
+    #[inline(always)]
+    pub fn from_foreign_number(value: f64) -> Self {
+        if value.is_nan() { Datum::Empty } else { Datum::Number(value) }
     }
 
     /// A cell as a string, and anything else as it is.
@@ -57,7 +68,7 @@ pub enum Stated {
     Value,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum DecimalMark {
     #[default]
     Point,
@@ -67,7 +78,7 @@ pub enum DecimalMark {
 }
 
 /// How to read a date like `03/04/2024`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum DateOrder {
     #[default]
     Unknown,
@@ -105,8 +116,15 @@ impl Style {
 pub fn print_datum(datum: Datum, digits: Digits, out: &mut Vec<u8>) {
     match datum {
         Datum::Number(number) => number::print(number, digits, out),
+        Datum::Integer(integer) => out.extend_from_slice(itoa::Buffer::new().format(integer).as_bytes()),
+        Datum::Boolean(truth) => out.extend_from_slice(spell_boolean(truth)),
         Datum::Date(days) => date::print(days, out),
+        Datum::Time(microseconds) => date::print_time(microseconds, b'T', out),
         Datum::Text(text) | Datum::Cell(text, _) => out.extend_from_slice(text),
         Datum::Empty | Datum::Failed(_) => {}
     }
+}
+
+pub fn spell_boolean(truth: bool) -> &'static [u8] {
+    if truth { b"true" } else { b"false" }
 }

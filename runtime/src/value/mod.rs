@@ -5,4 +5,4 @@ mod datum;
 pub mod number;
 pub mod scalar;
 
-pub use datum::{DateOrder, Datum, DecimalMark, Stated, Style, print_datum};
+pub use datum::{DateOrder, Datum, DecimalMark, Stated, Style, print_datum, spell_boolean};

@@ -6,6 +6,7 @@
 use std::cmp::Ordering;
 
 use super::number::{self, Digits, Reading};
+use super::spell_boolean;
 use super::{Datum, Style, date, print_datum};
 use crate::base::fault::{Fault, Outcome, quoted};
 use crate::base::report::Reporter;
@@ -14,11 +15,13 @@ use crate::base::report::Reporter;
 pub fn to_number(datum: Datum) -> Outcome<f64> {
     match datum {
         Datum::Number(number) => Ok(number),
+        Datum::Integer(integer) => Ok(integer as f64),
+        Datum::Boolean(truth) => Ok(f64::from(truth)),
         Datum::Empty => Ok(number::EMPTY),
         Datum::Cell(text, style) => read_number(text, style),
         Datum::Failed(encoded) => Err(Fault::decode(encoded)),
         Datum::Text(_) => Err(needed("a number", datum).hint("`_num(x)` reads text as a number")),
-        Datum::Date(_) => Err(needed("a number", datum)),
+        Datum::Date(_) | Datum::Time(_) => Err(needed("a number", datum)),
     }
 }
 
@@ -36,11 +39,21 @@ pub fn read_number(text: &[u8], style: Style) -> Outcome<f64> {
 pub fn to_date(datum: Datum) -> Outcome<Option<i32>> {
     match datum {
         Datum::Date(days) => Ok(Some(days)),
+        Datum::Time(time) => Ok(Some(date::day_of(time))),
         Datum::Empty => Ok(None),
         Datum::Cell(text, style) => date::read(text, style.dates),
         Datum::Failed(encoded) => Err(Fault::decode(encoded)),
         Datum::Text(_) => Err(needed("a date", datum).hint("`_date(x)` reads text as a date")),
-        Datum::Number(_) => Err(needed("a date", datum)),
+        Datum::Number(_) | Datum::Integer(_) | Datum::Boolean(_) => Err(needed("a date", datum)),
+    }
+}
+
+/// The microseconds since 1970, or `None` for an empty time. A date is its midnight.
+#[inline]
+pub fn to_time(datum: Datum) -> Outcome<Option<i64>> {
+    match datum {
+        Datum::Time(time) => Ok(Some(time)),
+        other => Ok(to_date(other)?.map(date::midnight)),
     }
 }
 
@@ -48,6 +61,7 @@ pub fn to_date(datum: Datum) -> Outcome<Option<i32>> {
 pub fn number_if_any(datum: Datum) -> Option<f64> {
     match datum {
         Datum::Number(number) => Some(number),
+        Datum::Integer(integer) => Some(integer as f64),
         Datum::Cell(text, style) if let Reading::Number(number) = number::read(text, style.decimal) => {
             Some(number)
         }
@@ -57,7 +71,10 @@ pub fn number_if_any(datum: Datum) -> Option<f64> {
 
 pub fn to_condition(datum: Datum) -> Outcome<bool> {
     let Datum::Cell(text, style) = datum else {
-        return Ok(!matches!(datum, Datum::Empty | Datum::Number(0.0)));
+        return Ok(!matches!(
+            datum,
+            Datum::Empty | Datum::Number(0.0) | Datum::Integer(0) | Datum::Boolean(false)
+        ));
     };
     let is = |word: &str| text.eq_ignore_ascii_case(word.as_bytes());
     match number::read(text, style.decimal) {
@@ -81,9 +98,14 @@ pub fn equal(left: Datum, right: Datum) -> Outcome<bool> {
             (a == b && a_style == b_style)
                 || order_as_numbers(a, a_style, b, b_style).map_or(a == b, Ordering::is_eq)
         }
+        (Boolean(truth), Text(text)) | (Text(text), Boolean(truth)) => {
+            text.eq_ignore_ascii_case(spell_boolean(truth))
+        }
+        (Boolean(truth), cell @ Cell(..)) | (cell @ Cell(..), Boolean(truth)) => to_condition(cell)? == truth,
         (Empty, Empty) => true,
         (Empty, _) | (_, Empty) | (Text(_), _) | (_, Text(_)) => false,
-        (Number(_), Date(_)) | (Date(_), Number(_)) => false,
+        (Number(_) | Integer(_) | Boolean(_), Date(_) | Time(_))
+        | (Date(_) | Time(_), Number(_) | Integer(_) | Boolean(_)) => false,
         _ => order(left, right)? == Some(Ordering::Equal),
     })
 }
@@ -107,12 +129,28 @@ pub fn order(left: Datum, right: Datum) -> Outcome<Option<Ordering>> {
                 }
             }
         }
-        (Number(_) | Cell(..), Number(_) | Cell(..)) => to_number(left)?.partial_cmp(&to_number(right)?),
+        (Integer(a), Integer(b)) => Some(a.cmp(&b)),
+        (Integer(a), Number(b)) => order_integer(a, b),
+        (Integer(a), Cell(..)) => {
+            order(Cell(itoa::Buffer::new().format(a).as_bytes(), Style::default()), right)?
+        }
+        (Number(_) | Cell(..), Integer(_)) => order(right, left)?.map(Ordering::reverse),
+        (Number(_) | Integer(_) | Boolean(_) | Cell(..), Number(_) | Integer(_) | Boolean(_) | Cell(..)) => {
+            to_number(left)?.partial_cmp(&to_number(right)?)
+        }
         (Date(_) | Cell(..), Date(_) | Cell(..)) => {
             to_date(left)?.zip(to_date(right)?).map(|(a, b)| a.cmp(&b))
         }
+        (Time(_) | Date(_) | Cell(..), Time(_) | Date(_) | Cell(..)) => {
+            to_time(left)?.zip(to_time(right)?).map(|(a, b)| a.cmp(&b))
+        }
         _ => return Err(Fault::error(format!("cannot compare {} with {}", describe(left), describe(right)))),
     })
+}
+
+/// How an integer orders beside a float, with no rounding of either.
+pub fn order_integer(integer: i64, number: f64) -> Option<Ordering> {
+    Some((integer as f64).partial_cmp(&number)?.then_with(|| i128::from(integer).cmp(&(number as i128))))
 }
 
 fn order_as_numbers(a: &[u8], a_style: Style, b: &[u8], b_style: Style) -> Option<Ordering> {
@@ -182,7 +220,9 @@ pub fn needed(what: &str, found: Datum) -> Fault {
 pub fn describe(datum: Datum) -> String {
     match datum {
         Datum::Empty | Datum::Failed(_) => "empty".to_owned(),
-        Datum::Number(_) => format!("the number {}", to_string(datum)),
+        Datum::Number(_) | Datum::Integer(_) => format!("the number {}", to_string(datum)),
+        Datum::Boolean(truth) => format!("the value {truth}"),
+        Datum::Time(_) => format!("the time {}", to_string(datum)),
         Datum::Date(_) => format!("the date {}", to_string(datum)),
         Datum::Text(text) | Datum::Cell(text, _) => format!("the text {}", quoted(text)),
     }
@@ -193,4 +233,13 @@ pub fn to_string(datum: Datum) -> String {
     let mut text = Vec::new();
     print_datum(datum, Digits::Usual, &mut text);
     String::from_utf8_lossy(&text).into_owned()
+}
+
+pub fn check_probability(p: f64) -> Outcome {
+    if (0.0..=1.0).contains(&p) {
+        return Ok(());
+    }
+    let found = describe(Datum::from_number(p));
+    Err(Fault::error(format!("a quantile needs a share from 0 to 1, but this is {found}"))
+        .hint("the 90th percentile is `_quantile(x, 0.9)`"))
 }

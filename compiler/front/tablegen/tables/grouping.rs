@@ -65,7 +65,7 @@ impl Lowerer<'_> {
                     let value = columns.known.split_off(key_count.min(columns.known.len())).pop();
                     columns.others =
                         Some(Others { ty: value.map_or(Type::Any, |value| value.ty), source: None });
-                    this.builder.step(table, Step::Spread, &[], columns)
+                    this.builder.step(table, Step::Pivot, &[], columns)
                 });
             }
         };

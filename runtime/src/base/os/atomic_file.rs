@@ -13,21 +13,21 @@ const PREFIX: &str = ".tgn-";
 /// Linux lists a process's open files here, which is the way to give a nameless one a name.
 const OPEN_FILES: &str = "/proc/self/fd";
 
-pub struct Staged {
+pub struct AtomicFile {
     target: PathBuf,
     /// Removes the file when dropped. A file with no name is better: not even a kill leaves it behind.
     name: Option<TempPath>,
 }
 
-impl Staged {
-    pub fn create(target: PathBuf) -> io::Result<(File, Staged)> {
+impl AtomicFile {
+    pub fn create(target: PathBuf) -> io::Result<(File, AtomicFile)> {
         if let Some(file) = create_nameless(folder_of(&target)) {
-            return Ok((file, Staged { target, name: None }));
+            return Ok((file, AtomicFile { target, name: None }));
         }
         // Opened by hand, so that an error does not mention the temporary name.
         let create = |name: &Path| File::options().write(true).create_new(true).open(name);
         let (file, name) = Builder::new().prefix(PREFIX).make_in(folder_of(&target), create)?.into_parts();
-        Ok((file, Staged { target, name: Some(name) }))
+        Ok((file, AtomicFile { target, name: Some(name) }))
     }
 
     pub fn put_in_place(self, file: &File) -> io::Result<()> {
@@ -44,7 +44,7 @@ impl Staged {
     }
 }
 
-fn folder_of(path: &Path) -> &Path {
+pub(super) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 

@@ -1,5 +1,11 @@
 //! Every call to the operating system. Porting tgn means porting this folder.
 
+mod allocator;
 pub mod atomic_file;
+pub mod files;
+pub mod jump;
 pub mod process;
 pub mod stack;
+pub mod streams;
+
+pub mod workspace;

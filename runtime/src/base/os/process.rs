@@ -1,11 +1,9 @@
-//! Settings of the whole process: signals and the memory allocator.
+//! The process as a whole: its signals, arguments, environment and cores.
 #![allow(unsafe_code)]
 
-use std::alloc::{GlobalAlloc, Layout, System};
+use std::ffi::{CStr, OsStr, OsString, c_char, c_int};
+use std::os::unix::ffi::OsStrExt;
 use std::sync::LazyLock;
-
-/// An allocation of this size is worth huge pages.
-const LARGE: usize = 4 << 20;
 
 /// To be called first thing, by `tgn` and by an executable alike.
 pub fn prepare() {
@@ -19,7 +17,7 @@ pub fn prepare() {
     // kernel, and the next batch pays to fault them in again.
     #[cfg(target_env = "gnu")]
     unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE as i32);
+        libc::mallopt(libc::M_MMAP_THRESHOLD, super::allocator::LARGE as i32);
         libc::mallopt(libc::M_TRIM_THRESHOLD, 16 << 20);
     }
 }
@@ -35,60 +33,29 @@ pub fn has_small_batches() -> bool {
     *IS_SET
 }
 
-/// The system's allocator, but running out of memory is a message and status 1, not an abort.
-struct Allocator;
-
-#[global_allocator]
-static ALLOCATOR: Allocator = Allocator;
-
-// SAFETY: every call goes to `System` unchanged.
-unsafe impl GlobalAlloc for Allocator {
-    #[inline]
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller's promises are the ones that `System` asks for.
-        settle(unsafe { System.alloc(layout) }, layout.size())
-    }
-
-    #[inline]
-    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: as in `alloc`.
-        or_exit(unsafe { System.alloc_zeroed(layout) })
-    }
-
-    #[inline]
-    unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        // SAFETY: as in `alloc`.
-        settle(unsafe { System.realloc(memory, layout, size) }, size)
-    }
-
-    #[inline]
-    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
-        // SAFETY: as in `alloc`.
-        unsafe { System.dealloc(memory, layout) }
-    }
+/// The words of the command line, from the arguments of C's `main`.
+///
+/// # Safety
+/// `words` must point to `count` strings that each end with a zero.
+pub unsafe fn arguments_of_main(count: c_int, words: *const *const c_char) -> Vec<OsString> {
+    // SAFETY: promised by the caller.
+    let word = |index| OsStr::from_bytes(unsafe { CStr::from_ptr(*words.add(index)) }.to_bytes()).to_owned();
+    (0..count as usize).map(word).collect()
 }
 
-/// Large tables are read at random, and with small pages most of that time goes on finding the page.
-#[inline]
-fn settle(memory: *mut u8, size: usize) -> *mut u8 {
-    #[cfg(target_os = "linux")]
-    if size >= LARGE && !memory.is_null() {
-        let before = memory.addr() % 4096;
-        // SAFETY: this is only advice, on pages that the allocation lies in, and it changes no contents.
-        unsafe { libc::madvise(memory.wrapping_sub(before).cast(), size + before, libc::MADV_HUGEPAGE) };
-    }
-    or_exit(memory)
+/// How many cores the process may use. Finding out is slow enough to show on a small job.
+pub fn cores() -> usize {
+    static CORES: LazyLock<usize> =
+        LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+    *CORES
 }
 
-#[inline]
-fn or_exit(memory: *mut u8) -> *mut u8 {
-    if memory.is_null() {
-        const MESSAGE: &[u8] = b"error: out of memory\n";
-        // SAFETY: the buffer is valid for its length, and neither call allocates.
-        unsafe {
-            libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
-            libc::_exit(1);
-        }
-    }
-    memory
+/// Whether to compile without optimising, for comparison.
+pub fn is_unoptimised() -> bool {
+    std::env::var_os("TGN_UNOPTIMISED").is_some()
+}
+
+/// The words of the command line, in a Rust program.
+pub fn arguments() -> Vec<OsString> {
+    std::env::args_os().collect()
 }

@@ -6,11 +6,11 @@ use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 use super::states::{Edge, push_number};
-use super::{Rows, State, Update, statistics};
+use super::{GroupedRows, State, Update, statistics};
 use crate::base::fault::Outcome;
 use crate::base::origin::Origin;
 use crate::column::ColumnBuilder;
-use crate::engine::verbs::sort_key::{EMPTY_KEY, order_keys};
+use crate::engine::sort_key::{EMPTY_KEY, order_keys};
 use crate::value::{Datum, scalar};
 
 /// A value as it prints, which is how keys compare.
@@ -36,7 +36,9 @@ impl Quantile {
 }
 
 impl State for Quantile {
-    fn update(states: &mut [Self], rows: Rows) -> Update {
+    const BYTES_FOR_EACH_ROW: usize = size_of::<f64>();
+
+    fn update(states: &mut [Self], rows: GroupedRows) -> Update {
         rows.each_number(states, |state, number| state.numbers.push(number))
     }
 
@@ -54,7 +56,7 @@ impl State for Quantile {
 pub struct Distinct(HashSet<Key>);
 
 impl State for Distinct {
-    fn update(states: &mut [Self], rows: Rows) -> Update {
+    fn update(states: &mut [Self], rows: GroupedRows) -> Update {
         rows.each_cell(states, true, |state, _, datum| _ = state.0.insert(key_of(datum)))
     }
 
@@ -79,7 +81,7 @@ impl Mode {
 }
 
 impl State for Mode {
-    fn update(states: &mut [Self], rows: Rows) -> Update {
+    fn update(states: &mut [Self], rows: GroupedRows) -> Update {
         rows.each_cell(states, false, |state, row, datum| {
             let (count, first) = state.tally(key_of(datum));
             *count += 1;

@@ -11,18 +11,18 @@ use std::any::Any;
 use std::cmp::Ordering;
 
 use super::drive::Position;
-use crate::base::fault::{Fault, Outcome, Span};
+use crate::base::fault::{Fault, Outcome};
 use crate::base::prefetch::{is_large, prefetch_ahead};
 use crate::base::report::Reporter;
-use crate::column::{Column, ColumnBuilder, Schema};
-use crate::native::heap::Value;
-use crate::plan::program::{Aggregate, Statistic};
+use crate::column::{Column, ColumnBuilder};
+use crate::plan::Measure;
+use crate::plan::program::Statistic;
 use crate::value::Datum;
 use crate::value::number::{Moments, Sum};
 
 /// A batch as an aggregate sees it.
 #[derive(Clone, Copy)]
-pub struct Rows<'a> {
+pub struct GroupedRows<'a> {
     pub count: usize,
     /// Each row's group, or `None` if there is only one group.
     pub groups: Option<&'a [u32]>,
@@ -36,54 +36,43 @@ pub type Update = Result<(), (usize, Fault)>;
 
 pub trait Accumulator: Send + Any {
     /// `groups` is how many groups there are by now.
-    fn update(&mut self, groups: usize, rows: Rows) -> Update;
+    fn update(&mut self, groups: usize, rows: GroupedRows) -> Update;
     /// Takes in another thread's states; `numbers` says which of these groups each of those is.
     fn merge(&mut self, groups: usize, other: Box<dyn Accumulator>, numbers: &[u32]) -> Outcome;
     fn finish(self: Box<Self>, groups: usize) -> Column;
+
+    /// About how many bytes of memory the states take.
+    fn size(&self) -> usize;
 }
 
-/// An aggregate with its column found.
-pub struct Measure {
-    statistic: Statistic,
-    share: f64,
-    pub column: Option<usize>,
-    pub span: Span,
-}
-
-impl Measure {
-    pub fn bind(schema: &Schema, aggregate: &Aggregate, arguments: &[Value]) -> Outcome<Measure> {
-        let column = aggregate.column.as_ref().map(|name| schema.find(name)).transpose()?;
-        let span = aggregate.column.as_ref().map_or(Span::default(), |name| name.span);
-        let share = aggregate.argument.and_then(|index| arguments[index].as_number()).unwrap_or(0.5);
-        statistics::check_probability(share).map_err(|fault| fault.at(span))?;
-        Ok(Measure { statistic: aggregate.statistic, share, column, span })
+/// The states for a measure, with no rows yet.
+pub fn accumulator(measure: &Measure) -> Box<dyn Accumulator> {
+    use {collections::*, states::*};
+    fn of<S: State>(start: S) -> Box<dyn Accumulator> {
+        Box::new(States { start, states: Vec::new(), rows: 0 })
     }
-
-    pub fn accumulator(&self) -> Box<dyn Accumulator> {
-        use {collections::*, states::*};
-        fn of<S: State>(start: S) -> Box<dyn Accumulator> {
-            Box::new(States { start, states: Vec::new() })
-        }
-        match self.statistic {
-            Statistic::Count => of(Count(0)),
-            Statistic::Sum => of(Sum::default()),
-            Statistic::Mean => of(Mean::default()),
-            Statistic::Variance => of(Moments::default()),
-            Statistic::Deviation => of(Deviation::default()),
-            Statistic::Least => of(Best::new(Ordering::Less)),
-            Statistic::Greatest => of(Best::new(Ordering::Greater)),
-            Statistic::First => of(Edge::new(Ordering::Less)),
-            Statistic::Last => of(Edge::new(Ordering::Greater)),
-            Statistic::Median | Statistic::Quantile => of(Quantile::new(self.share)),
-            Statistic::Mode => of(Mode::default()),
-            Statistic::Distinct => of(Distinct::default()),
-        }
+    match measure.statistic {
+        Statistic::Count => of(Count(0)),
+        Statistic::Sum => of(Sum::default()),
+        Statistic::Mean => of(Mean::default()),
+        Statistic::Variance => of(Moments::default()),
+        Statistic::Deviation => of(Deviation::default()),
+        Statistic::Least => of(Best::new(Ordering::Less)),
+        Statistic::Greatest => of(Best::new(Ordering::Greater)),
+        Statistic::First => of(Edge::new(Ordering::Less)),
+        Statistic::Last => of(Edge::new(Ordering::Greater)),
+        Statistic::Median | Statistic::Quantile => of(Quantile::new(measure.share)),
+        Statistic::Mode => of(Mode::default()),
+        Statistic::Distinct => of(Distinct::default()),
     }
 }
 
 /// What one statistic keeps for one group.
 trait State: Clone + Send + 'static {
-    fn update(states: &mut [Self], rows: Rows) -> Update;
+    /// The bytes that it keeps for each row, if that is known without a look at the rows.
+    const BYTES_FOR_EACH_ROW: usize = 0;
+
+    fn update(states: &mut [Self], rows: GroupedRows) -> Update;
     fn merge(&mut self, other: Self) -> Outcome;
     fn finish(self, column: &mut ColumnBuilder);
 }
@@ -91,12 +80,18 @@ trait State: Clone + Send + 'static {
 struct States<S> {
     start: S,
     states: Vec<S>,
+    rows: usize,
 }
 
 impl<S: State> Accumulator for States<S> {
-    fn update(&mut self, groups: usize, rows: Rows) -> Update {
+    fn update(&mut self, groups: usize, rows: GroupedRows) -> Update {
         self.states.resize(groups, self.start.clone());
+        self.rows += rows.count;
         S::update(&mut self.states, rows)
+    }
+
+    fn size(&self) -> usize {
+        size_of_val(&self.states[..]) + self.rows * S::BYTES_FOR_EACH_ROW
     }
 
     fn merge(&mut self, groups: usize, other: Box<dyn Accumulator>, numbers: &[u32]) -> Outcome {
@@ -115,7 +110,7 @@ impl<S: State> Accumulator for States<S> {
     }
 }
 
-impl<'a> Rows<'a> {
+impl<'a> GroupedRows<'a> {
     fn column(&self) -> &'a Column {
         self.column.expect("only a count of rows has no column")
     }

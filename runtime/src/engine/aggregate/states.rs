@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::statistics::Extreme;
-use super::{Position, Rows, State, Update};
+use super::{GroupedRows, Position, State, Update};
 use crate::base::fault::Outcome;
 use crate::base::origin::Origin;
 use crate::column::{ColumnBuilder, Slot};
@@ -22,7 +22,7 @@ pub fn push_number(column: &mut ColumnBuilder, number: f64) {
 pub struct Count(pub u64);
 
 impl State for Count {
-    fn update(states: &mut [Self], rows: Rows) -> Update {
+    fn update(states: &mut [Self], rows: GroupedRows) -> Update {
         match (rows.column, rows.groups) {
             (None, None) => states[0].0 += rows.count as u64,
             (None, Some(groups)) => groups.iter().for_each(|&group| states[group as usize].0 += 1),
@@ -42,7 +42,7 @@ impl State for Count {
 }
 
 impl State for Sum {
-    fn update(states: &mut [Self], rows: Rows) -> Update {
+    fn update(states: &mut [Self], rows: GroupedRows) -> Update {
         match rows.plain_sum() {
             Some(sum) => Sum::merge(&mut states[0], &sum),
             None => rows.each_number(states, Sum::add)?,
@@ -67,7 +67,7 @@ pub struct Mean {
 }
 
 impl State for Mean {
-    fn update(states: &mut [Self], rows: Rows) -> Update {
+    fn update(states: &mut [Self], rows: GroupedRows) -> Update {
         if let Some(sum) = rows.plain_sum() {
             states[0].sum.merge(&sum);
             states[0].count += rows.count as u64;
@@ -91,7 +91,7 @@ impl State for Mean {
 }
 
 impl State for Moments {
-    fn update(states: &mut [Self], rows: Rows) -> Update {
+    fn update(states: &mut [Self], rows: GroupedRows) -> Update {
         rows.each_number(states, Moments::add)
     }
 
@@ -109,7 +109,7 @@ impl State for Moments {
 pub struct Deviation(Moments);
 
 impl State for Deviation {
-    fn update(states: &mut [Self], rows: Rows) -> Update {
+    fn update(states: &mut [Self], rows: GroupedRows) -> Update {
         rows.each_number(states, |state, number| state.0.add(number))
     }
 
@@ -136,7 +136,7 @@ impl Best {
 }
 
 impl State for Best {
-    fn update(states: &mut [Self], rows: Rows) -> Update {
+    fn update(states: &mut [Self], rows: GroupedRows) -> Update {
         let column = rows.column();
         for (row, &number) in column.numbers().iter().enumerate() {
             let Best { wanted, so_far } = &mut states[rows.group(row)];
@@ -176,7 +176,7 @@ impl Edge {
     }
 
     /// Keeps the cell in this row of `rows`, if it is nearer the edge than the one so far.
-    pub fn offer(&mut self, rows: &Rows, row: usize, datum: Datum) {
+    pub fn offer(&mut self, rows: &GroupedRows, row: usize, datum: Datum) {
         let position = rows.position.below(row);
         if self.is_beaten_by(position) {
             self.long_text.clear();
@@ -195,7 +195,7 @@ impl Edge {
 }
 
 impl State for Edge {
-    fn update(states: &mut [Self], rows: Rows) -> Update {
+    fn update(states: &mut [Self], rows: GroupedRows) -> Update {
         let filled = rows.column().iter().enumerate().filter(|(_, datum)| *datum != Datum::Empty);
         filled.for_each(|(row, datum)| states[rows.group(row)].offer(&rows, row, datum));
         Ok(())

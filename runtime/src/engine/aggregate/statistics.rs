@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use crate::base::fault::{Fault, Outcome};
 use crate::column::Column;
+use crate::column::Logical;
 use crate::engine::keys::{KeyIndex, first_rows};
-use crate::engine::verbs::sort_key::{EMPTY_KEY, order_keys};
+use crate::engine::sort_key::{EMPTY_KEY, order_keys};
 use crate::value::{Datum, number, scalar};
 
 /// Interpolates between the two numbers nearest to a share `p` of the way up. None may be empty, and
@@ -23,15 +24,6 @@ pub fn quantile(numbers: &mut [f64], p: f64) -> f64 {
         Some(high) => low * (1.0 - share) + high * share,
         None => low,
     }
-}
-
-pub fn check_probability(p: f64) -> Outcome {
-    if (0.0..=1.0).contains(&p) {
-        return Ok(());
-    }
-    let found = scalar::describe(Datum::from_number(p));
-    Err(Fault::error(format!("a quantile needs a share from 0 to 1, but this is {found}"))
-        .hint("the 90th percentile is `_quantile(x, 0.9)`"))
 }
 
 /// The first row of the most frequent value; on a tie, of the one that sorts first. What `sort` takes as
@@ -59,7 +51,8 @@ pub enum Extreme {
     #[default]
     Nothing,
     Number(f64),
-    Date(i32),
+    /// A whole number, a boolean, a date or a time.
+    Integer(Logical, i64),
     Text(Box<[u8]>),
 }
 
@@ -78,9 +71,10 @@ impl Extreme {
         if matches!(self, Extreme::Nothing) || scalar::order(datum, self.datum())? == Some(wanted) {
             *self = match datum {
                 Datum::Number(number) => Extreme::Number(number),
-                Datum::Date(days) => Extreme::Date(days),
+
                 Datum::Text(text) => Extreme::Text(text.into()),
-                _ => Extreme::Nothing,
+                other => Logical::encode(other)
+                    .map_or(Extreme::Nothing, |(logical, integer)| Extreme::Integer(logical, integer)),
             };
         }
         Ok(())
@@ -90,7 +84,7 @@ impl Extreme {
         match self {
             Extreme::Nothing => Datum::Empty,
             Extreme::Number(number) => Datum::Number(*number),
-            Extreme::Date(days) => Datum::Date(*days),
+            Extreme::Integer(logical, integer) => logical.decode(*integer),
             Extreme::Text(text) => Datum::Text(text),
         }
     }

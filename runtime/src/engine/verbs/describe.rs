@@ -1,18 +1,16 @@
 //! `describe`: a row of facts about each column.
 
-use std::sync::Arc;
-
-use super::sort_key::order_keys;
 use crate::base::fault::Outcome;
 use crate::base::origin::Origin;
-use crate::column::{Batch, Column, ColumnBuilder, Field, Schema};
-use crate::engine::{Context, Node, statistics, writable};
+use crate::column::{Batch, Column, ColumnBuilder};
+use crate::engine::sort_key::order_keys;
+use crate::engine::{Context, Execute, statistics, writable};
+use crate::plan::Node;
 use crate::value::number::{self, Sum};
 use crate::value::{Datum, date, scalar};
 
-const HEADINGS: [&str; 8] = ["column", "kind", "count", "empty", "distinct", "min", "max", "mean"];
-
-pub fn apply(context: Context, input: &Arc<Node>) -> Outcome<Arc<Node>> {
+pub fn collect(node: &Node, context: Context) -> Outcome<Batch> {
+    let input = node.input();
     let all = writable(input.collect_all(context)?)?;
     let mut results: [ColumnBuilder; 8] = Default::default();
     for (index, name) in input.schema.names().enumerate() {
@@ -40,10 +38,7 @@ pub fn apply(context: Context, input: &Arc<Node>) -> Outcome<Arc<Node>> {
         ];
         results.iter_mut().zip(row).for_each(|(result, datum)| result.push(datum, Origin::UNKNOWN));
     }
-    Ok(Node::held(
-        Schema::new(HEADINGS.map(Field::new).to_vec()),
-        Batch::of(results.map(ColumnBuilder::finish)),
-    ))
+    Ok(Batch::of(results.map(ColumnBuilder::finish)))
 }
 
 /// What kind of values a column holds, and those that are not empty, read as that kind.
@@ -67,13 +62,14 @@ fn read(column: &Column) -> (&'static str, Column) {
 fn as_number(datum: Datum) -> Datum {
     match datum {
         Datum::Cell(text, _) if text.iter().filter(|byte| byte.is_ascii_digit()).count() > 15 => datum,
+        Datum::Integer(_) => datum,
         _ => scalar::number_if_any(datum).map_or(datum, Datum::Number),
     }
 }
 
 fn as_date(datum: Datum) -> Option<Datum> {
     match datum {
-        Datum::Date(_) => Some(datum),
+        Datum::Date(_) | Datum::Time(_) => Some(datum),
         Datum::Cell(text, style) => date::try_read(text, style.dates).map(Datum::Date),
         _ => None,
     }

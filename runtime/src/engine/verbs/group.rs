@@ -3,61 +3,22 @@
 use std::sync::{Arc, Mutex};
 
 use crate::base::fault::Outcome;
-use crate::base::names::Name;
-use crate::base::report::{Reporter, lock};
-use crate::column::{Batch, Field, Schema};
-use crate::engine::aggregate::{self, Accumulator, Measure};
+use crate::base::memory::Reservation;
+use crate::base::report::lock;
+use crate::column::Batch;
+use crate::engine::aggregate::{self, Accumulator};
 use crate::engine::drive::{Position, Turn, Worker};
 use crate::engine::keys::{KeyIndex, first_rows};
-use crate::engine::node::Reuse;
 use crate::engine::sink::{FirstFault, Gathered};
-use crate::engine::{Consumer, Context, Node, Verb, Want};
-use crate::native::heap::Value;
-use crate::plan::program::Aggregate;
+use crate::engine::{Consumer, Context, Execute};
+use crate::plan::{Group, Measure, Node, Want};
 
-pub fn apply(
-    input: Arc<Node>,
-    keys: &[Name],
-    aggregates: &[Aggregate],
-    arguments: &[Value],
-) -> Outcome<Arc<Node>> {
-    let schema = &input.schema;
-    let group = Group {
-        keys: schema.find_all(keys)?,
-        measures: aggregates
-            .iter()
-            .map(|aggregate| Measure::bind(schema, aggregate, arguments))
-            .collect::<Outcome<_>>()?,
-        input: input.clone(),
-    };
-    let key_fields = group.keys.iter().zip(keys).map(|(&key, name)| schema.fields[key].renamed(&name.text));
-    let fields = key_fields.chain(aggregates.iter().map(|aggregate| Field::new(&aggregate.name))).collect();
-    Ok(Node::new(Schema::new(fields), &[&input], group))
-}
-
-struct Group {
-    input: Arc<Node>,
-    keys: Vec<usize>,
-    measures: Vec<Measure>,
-}
-
-impl Verb for Group {
-    fn collect(&self, context: Context, need: &[Want]) -> Outcome<Batch> {
-        let wanted = self.measures.iter().zip(&need[self.keys.len()..]);
-        let measures: Vec<_> = wanted.map(|(measure, &want)| (want != Want::No).then_some(measure)).collect();
-        let mut input_need = vec![Want::No; self.input.schema.len()];
-        let used = measures.iter().flatten().filter_map(|measure| measure.column);
-        used.chain(self.keys.iter().copied()).for_each(|column| input_need[column] = Want::Surely);
-
-        let reporter = &context.session.reporter;
-        let grouping = Grouping { keys: &self.keys, measures, reporter, idle: Mutex::default() };
-        self.input.produce(context, &input_need, &grouping)?;
-        grouping.finish()
-    }
-
-    fn reuse(&self) -> Reuse {
-        Reuse::HoldAll
-    }
+pub fn collect(node: &Node, group: &Group, context: Context, need: &[Want]) -> Outcome<Batch> {
+    let wanted = group.measures.iter().zip(&need[group.keys.len()..]);
+    let measures = wanted.map(|(measure, &want)| (want != Want::No).then_some(measure)).collect();
+    let grouping = Grouping { keys: &group.keys, measures, context, idle: Mutex::default() };
+    node.input().produce(context, &node.need_of(0, need), &grouping)?;
+    grouping.finish()
 }
 
 /// One pass over the input. Each worker borrows a share from `idle`, and returns it when dropped.
@@ -65,7 +26,7 @@ struct Grouping<'a> {
     keys: &'a [usize],
     /// Absent where the result is not needed.
     measures: Vec<Option<&'a Measure>>,
-    reporter: &'a Reporter,
+    context: Context<'a>,
     idle: Mutex<Vec<Share>>,
 }
 
@@ -75,6 +36,8 @@ struct Share {
     keys: Gathered,
     first_seen: Vec<Position>,
     accumulators: Vec<Box<dyn Accumulator>>,
+    /// For all but the keys, which have their own.
+    reservation: Reservation,
 }
 
 struct Borrowed<'a> {
@@ -107,9 +70,15 @@ impl Grouping<'_> {
     fn new_share(&self) -> Share {
         Share {
             index: KeyIndex::default(),
-            keys: Gathered::new(&vec![Want::Surely; self.keys.len()]),
+            keys: Gathered::new(&vec![Want::Surely; self.keys.len()], self.context.memory()),
+            reservation: self.context.memory().reservation(),
             first_seen: Vec::new(),
-            accumulators: self.measures.iter().flatten().map(|measure| measure.accumulator()).collect(),
+            accumulators: self
+                .measures
+                .iter()
+                .flatten()
+                .map(|measure| aggregate::accumulator(measure))
+                .collect(),
         }
     }
 
@@ -128,12 +97,14 @@ impl Grouping<'_> {
         }
         for (accumulator, measure) in share.accumulators.iter_mut().zip(self.measures.iter().flatten()) {
             let column = measure.column.map(|column| batch.column(column));
-            let (groups, reporter) = (numbers.as_deref(), self.reporter);
-            let rows = aggregate::Rows { count: batch.rows, groups, column, position, reporter };
+            let (groups, reporter) = (numbers.as_deref(), self.context.reporter());
+            let rows = aggregate::GroupedRows { count: batch.rows, groups, column, position, reporter };
             let failure = accumulator.update(share.index.count().max(1), rows).err();
             first.note(failure.map(|(row, fault)| (row, fault.at(measure.span))));
         }
-        first.into_outcome()
+        first.into_outcome()?;
+        let states: usize = share.accumulators.iter().map(|accumulator| accumulator.size()).sum();
+        share.reservation.resize(states + share.index.size() + size_of_val(&share.first_seen[..]))
     }
 
     fn finish(self) -> Outcome<Batch> {

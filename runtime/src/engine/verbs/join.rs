@@ -1,49 +1,30 @@
-//! The four joins. The right table is held and hashed; the left one streams past it on every thread.
+//! The four joins. The right table is collected and hashed; the left one streams past it on every thread.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::base::fault::Outcome;
-use crate::base::names::Name;
 use crate::column::{Batch, Column, NO_ROW};
-use crate::engine::drive::{Change, Through, drive_ranges};
+use crate::engine::drive::drive_ranges;
+use crate::engine::drive::{Change, Through};
 use crate::engine::keys::KeyIndex;
-use crate::engine::node::with_keys;
-use crate::engine::{Consumer, Context, Flow, Node, Verb, Want, sink};
+use crate::engine::sink;
+use crate::engine::{Consumer, Context, Execute, Flow};
 use crate::plan::program::JoinKind;
+use crate::plan::{self, Node, Want};
 use crate::value::Datum;
 
 /// One left row can match any number, so results are sent on in batches of at most this many.
 const BATCH_ROWS: usize = 8192;
 
-pub fn apply(left: Arc<Node>, right: Arc<Node>, kind: JoinKind, keys: &[(Name, Name)]) -> Outcome<Arc<Node>> {
-    let find =
-        |(in_left, in_right): &(Name, Name)| Ok((left.schema.find(in_left)?, right.schema.find(in_right)?));
-    let (left_keys, right_keys): (Vec<usize>, Vec<usize>) = keys.iter().map(find).collect::<Outcome<_>>()?;
-    let is_merged = |column: &usize| {
-        right_keys.iter().zip(keys).any(|(key, (left, _))| key == column && !kind.keeps_right_key(left))
-    };
-    let added: Vec<usize> =
-        (0..right.schema.len()).filter(|column| kind != JoinKind::Anti && !is_merged(column)).collect();
-    let mut schema = (*left.schema).clone();
-    added.iter().for_each(|&column| schema.push_apart(right.schema.fields[column].clone()));
-    let join = Join { left: left.clone(), right: right.clone(), kind, left_keys, right_keys, added };
-    Ok(Node::new(schema, &[&left, &right], join))
-}
-
-struct Join {
-    left: Arc<Node>,
-    right: Arc<Node>,
-    kind: JoinKind,
-    left_keys: Vec<usize>,
-    right_keys: Vec<usize>,
-    /// The right table's columns that are in the result.
-    added: Vec<usize>,
+struct Join<'a> {
+    plan: &'a plan::Join,
+    left_width: usize,
 }
 
 /// The right table, ready to be looked up.
 struct Lookup {
-    held: Batch,
+    right: Batch,
     index: KeyIndex,
     /// The rows with key number `k` are `rows[starts[k]..starts[k + 1]]`. Empty keys have none.
     starts: Vec<u32>,
@@ -52,41 +33,48 @@ struct Lookup {
     is_matched: Vec<AtomicBool>,
 }
 
-impl Verb for Join {
-    fn produce(&self, context: Context, need: &[Want], consumer: &dyn Consumer) -> Outcome<Flow> {
-        let (left_need, added_need) = need.split_at(self.left.schema.len());
-        let mut right_need = vec![Want::No; self.right.schema.len()];
-        self.added
-            .iter()
-            .zip(added_need)
-            .for_each(|(&column, want)| right_need[column] = want.of_some_rows());
-        let lookup = self.lookup(self.right.collect_with(context, &right_need, &self.right_keys)?);
-
-        let make = |_| -> Change { Box::new(|batch, emit| self.probe(&lookup, &batch, need, emit)) };
-        let left_need = with_keys(&Want::all_of_some_rows(left_need), &self.left_keys);
-        let flow = self.left.produce(context, &left_need, &Through { next: consumer, make: &make })?;
-        if flow == Flow::Stop || self.kind != JoinKind::Full {
-            return Ok(flow);
-        }
-        let unmatched: Vec<u32> = (0..lookup.held.rows as u32)
-            .filter(|&row| !lookup.is_matched[row as usize].load(Relaxed))
-            .collect();
-        drive_ranges(
-            context,
-            unmatched.len(),
-            need,
-            &|rows| self.right_only(&lookup, unmatched[rows].to_vec(), need),
-            consumer,
-        )
+pub fn produce(
+    node: &Node,
+    plan: &plan::Join,
+    context: Context,
+    need: &[Want],
+    consumer: &dyn Consumer,
+) -> Outcome<Flow> {
+    let join = Join { plan, left_width: node.input().schema.len() };
+    let lookup = join.lookup(sink::collect_input(node, 1, context, need, &plan.right_keys)?);
+    let _reserved = context
+        .memory()
+        .reserve(lookup.index.size() + size_of::<u32>() * (lookup.starts.len() + lookup.rows.len()))?;
+    let make = |_| -> Change {
+        // One batch can match any number of rows, so the check between batches is not enough.
+        Box::new(|batch, emit| {
+            join.probe(&lookup, &batch, need, &mut |paired| {
+                context.resources.cancellation.check().and_then(|()| emit(paired))
+            })
+        })
+    };
+    let flow =
+        node.input().produce(context, &node.need_of(0, need), &Through { next: consumer, make: &make })?;
+    if flow == Flow::Stop || plan.kind != JoinKind::Full {
+        return Ok(flow);
     }
+    let unmatched: Vec<u32> =
+        (0..lookup.right.rows as u32).filter(|&row| !lookup.is_matched[row as usize].load(Relaxed)).collect();
+    drive_ranges(
+        context,
+        unmatched.len(),
+        need,
+        &|rows| join.right_only(&lookup, unmatched[rows].to_vec(), need),
+        consumer,
+    )
 }
 
-impl Join {
+impl Join<'_> {
     /// A counting sort puts the rows of each key together, in their own order.
-    fn lookup(&self, held: Batch) -> Lookup {
-        let (keys, mut index) = (held.columns_at(&self.right_keys), KeyIndex::default());
-        let numbers = index.insert_all(&keys, held.rows);
-        let keyed = || (0..held.rows).filter(|&row| keys.iter().all(|key| key.get(row) != Datum::Empty));
+    fn lookup(&self, right: Batch) -> Lookup {
+        let (keys, mut index) = (right.columns_at(&self.plan.right_keys), KeyIndex::default());
+        let numbers = index.insert_all(&keys, right.rows);
+        let keyed = || (0..right.rows).filter(|&row| keys.iter().all(|key| key.get(row) != Datum::Empty));
         let mut starts = vec![0u32; index.count() + 1];
         keyed().for_each(|row| starts[numbers[row] as usize + 1] += 1);
         (1..starts.len()).for_each(|key| starts[key] += starts[key - 1]);
@@ -95,10 +83,10 @@ impl Join {
             rows[next[numbers[row] as usize] as usize] = row as u32;
             next[numbers[row] as usize] += 1;
         }
-        let is_matched = (0..if self.kind == JoinKind::Full { held.rows } else { 0 })
+        let is_matched = (0..if self.plan.kind == JoinKind::Full { right.rows } else { 0 })
             .map(|_| AtomicBool::new(false))
             .collect();
-        Lookup { held, index, starts, rows, is_matched }
+        Lookup { right, index, starts, rows, is_matched }
     }
 
     fn probe(
@@ -108,11 +96,11 @@ impl Join {
         need: &[Want],
         emit: &mut dyn FnMut(Batch) -> Outcome,
     ) -> Outcome {
-        let keys = batch.columns_at(&self.left_keys);
+        let keys = batch.columns_at(&self.plan.left_keys);
         sink::check_failures(&keys)?;
         let numbers = lookup.index.find_all(&keys, batch.rows);
         if lookup.has_unique_keys() {
-            let is_kept = |number: u32| match self.kind {
+            let is_kept = |number: u32| match self.plan.kind {
                 JoinKind::Inner => number != NO_ROW,
                 JoinKind::Anti => number == NO_ROW,
                 JoinKind::Left | JoinKind::Full => true,
@@ -127,7 +115,7 @@ impl Join {
         let (mut left_rows, mut right_rows) =
             (Vec::with_capacity(batch.rows), Vec::with_capacity(batch.rows));
         for (row, number) in (0..).zip(numbers) {
-            let matches = match (self.kind, lookup.rows_of(number)) {
+            let matches = match (self.plan.kind, lookup.rows_of(number)) {
                 (JoinKind::Anti, [_, ..]) | (JoinKind::Inner, []) => continue,
                 (_, []) => &[NO_ROW],
                 (_, matches) => matches,
@@ -157,7 +145,7 @@ impl Join {
         right_rows: Vec<u32>,
         need: &[Want],
     ) -> Batch {
-        if self.kind == JoinKind::Full {
+        if self.plan.kind == JoinKind::Full {
             right_rows
                 .iter()
                 .filter_map(|&row| lookup.is_matched.get(row as usize))
@@ -175,8 +163,8 @@ impl Join {
     /// Right rows that nothing matched. Their keys go in the left table's key columns.
     fn right_only(&self, lookup: &Lookup, rows: Vec<u32>, need: &[Want]) -> Batch {
         let rows = Arc::new(rows);
-        let of_left = |index: usize| match self.left_keys.iter().position(|&key| key == index) {
-            Some(key) => lookup.held.column(self.right_keys[key]).pick(&rows),
+        let of_left = |index: usize| match self.plan.left_keys.iter().position(|&key| key == index) {
+            Some(key) => lookup.right.column(self.plan.right_keys[key]).pick(&rows),
             None => Column::empties(rows.len()),
         };
         self.combine(lookup, rows.len(), of_left, &rows, need)
@@ -190,9 +178,9 @@ impl Join {
         right_rows: &Arc<Vec<u32>>,
         need: &[Want],
     ) -> Batch {
-        let column = |index: usize| match index.checked_sub(self.left.schema.len()) {
+        let column = |index: usize| match index.checked_sub(self.left_width) {
             None => of_left(index),
-            Some(added) => lookup.held.column(self.added[added]).pick(right_rows),
+            Some(added) => lookup.right.column(self.plan.added[added]).pick(right_rows),
         };
         Batch {
             rows,
@@ -208,7 +196,7 @@ impl Join {
 impl Lookup {
     /// Whether every row has a key of its own, so that a key's number is its row.
     fn has_unique_keys(&self) -> bool {
-        self.index.count() == self.held.rows && self.rows.len() == self.held.rows
+        self.index.count() == self.right.rows && self.rows.len() == self.right.rows
     }
 
     #[inline]

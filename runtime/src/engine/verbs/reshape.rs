@@ -3,17 +3,19 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use crate::base::fault::{Fault, Outcome};
-use crate::base::limits;
-use crate::base::names::{self, Name};
+use crate::base::fault::Fault;
+use crate::base::fault::Outcome;
+use crate::base::{limits, names};
 use crate::column::{Batch, Column, ColumnBuilder, Field, NO_ROW, Schema};
 use crate::engine::drive::{Change, Through};
 use crate::engine::keys::{KeyIndex, first_rows};
-use crate::engine::{Consumer, Context, Flow, Node, Verb, Want};
+use crate::engine::{Consumer, Context, Execute, Flow};
+use crate::plan::{Node, Unpivot, Want};
 use crate::value::{Datum, scalar};
 
-/// Runs at once, since the result's columns are not known until every row has been seen.
-pub fn spread(context: Context, grouped: &Arc<Node>) -> Outcome<Arc<Node>> {
+/// The second half of `pivot`, whose input is grouped: its keys, then `across`, then the value. It is no operator
+/// of a plan, since the result's columns are not known until every row has been seen.
+pub fn pivot(context: Context, grouped: &Arc<Node>) -> Outcome<(Schema, Batch)> {
     let (all, key_count) = (grouped.collect_all(context)?, grouped.schema.len() - 2);
     let (keys, across, values) =
         (all.columns_at(&Vec::from_iter(0..key_count)), all.column(key_count), all.column(key_count + 1));
@@ -37,58 +39,40 @@ pub fn spread(context: Context, grouped: &Arc<Node>) -> Outcome<Arc<Node>> {
         taken.insert(name.clone());
         fields.push(Field { is_loose: true, ..Field::new(name) });
     }
-    let spread = sources.into_iter().map(|rows| values.pick(&Arc::new(rows)));
-    Ok(Node::held(
-        Schema::new(fields),
-        Batch::of(keys.iter().map(|key| key.pick(&first_of_row)).chain(spread)),
-    ))
+    let cells = sources.into_iter().map(|rows| values.pick(&Arc::new(rows)));
+    Ok((Schema::new(fields), Batch::of(keys.iter().map(|key| key.pick(&first_of_row)).chain(cells))))
 }
 
-pub fn unpivot(input: Arc<Node>, columns: &[Name]) -> Outcome<Arc<Node>> {
-    let melted = input.schema.find_all(columns)?;
-    let others: Vec<usize> = (0..input.schema.len()).filter(|column| !melted.contains(column)).collect();
-    let mut schema = Schema::new(others.iter().map(|&column| input.schema.fields[column].clone()).collect());
-    ["name", "value"].into_iter().for_each(|name| schema.push_apart(Field::new(name)));
+pub fn unpivot(
+    node: &Node,
+    unpivot: &Unpivot,
+    context: Context,
+    need: &[Want],
+    consumer: &dyn Consumer,
+) -> Outcome<Flow> {
+    let fields = &node.input().schema.fields;
     let names = Column::from_data(
-        melted.iter().map(|&column| Datum::from_text(input.schema.fields[column].name.as_bytes())),
+        unpivot.melted.iter().map(|&column| Datum::from_text(fields[column].name.as_bytes())),
     );
-    Ok(Node::new(schema, &[&input], Unpivot { input: input.clone(), melted, others, names }))
+    let make = |_| -> Change { Box::new(|batch, emit| emit(melt(unpivot, &names, &batch, need))) };
+    node.input().produce(context, &node.need_of(0, need), &Through { next: consumer, make: &make })
 }
 
-struct Unpivot {
-    input: Arc<Node>,
-    melted: Vec<usize>,
-    others: Vec<usize>,
-    names: Column,
-}
-
-impl Verb for Unpivot {
-    fn produce(&self, context: Context, need: &[Want], consumer: &dyn Consumer) -> Outcome<Flow> {
-        let mut input_need = vec![Want::No; self.input.schema.len()];
-        self.others.iter().zip(need).for_each(|(&column, &want)| input_need[column] = want);
-        self.melted.iter().for_each(|&column| input_need[column] = need[self.others.len() + 1]);
-        let make = |_| -> Change { Box::new(|batch, emit| emit(self.melt(&batch, need))) };
-        self.input.produce(context, &input_need, &Through { next: consumer, make: &make })
-    }
-}
-
-impl Unpivot {
-    fn melt(&self, batch: &Batch, need: &[Want]) -> Batch {
-        let (width, height) = (self.melted.len() as u32, batch.rows as u32);
-        let rows_by = |place: &dyn Fn(u32, u32) -> u32| {
-            Arc::new((0..height * width).map(|row| place(row / width, row % width)).collect())
-        };
-        let repeated = rows_by(&|row, _| row);
-        let column = |index: usize| match index.checked_sub(self.others.len()) {
-            None => batch.column(self.others[index]).pick(&repeated),
-            Some(0) => self.names.pick(&rows_by(&|_, column| column)),
-            Some(_) => {
-                let mut stacked = ColumnBuilder::default();
-                self.melted.iter().for_each(|&column| stacked.extend(batch.column(column)));
-                stacked.finish().pick(&rows_by(&|row, column| column * height + row))
-            }
-        };
-        let columns = need.iter().enumerate().map(|(index, &want)| (want != Want::No).then(|| column(index)));
-        Batch { rows: repeated.len(), columns: columns.collect() }
-    }
+fn melt(unpivot: &Unpivot, names: &Column, batch: &Batch, need: &[Want]) -> Batch {
+    let (width, height) = (unpivot.melted.len() as u32, batch.rows as u32);
+    let rows_by = |place: &dyn Fn(u32, u32) -> u32| {
+        Arc::new((0..height * width).map(|row| place(row / width, row % width)).collect())
+    };
+    let repeated = rows_by(&|row, _| row);
+    let column = |index: usize| match index.checked_sub(unpivot.others.len()) {
+        None => batch.column(unpivot.others[index]).pick(&repeated),
+        Some(0) => names.pick(&rows_by(&|_, column| column)),
+        Some(_) => {
+            let mut stacked = ColumnBuilder::default();
+            unpivot.melted.iter().for_each(|&column| stacked.extend(batch.column(column)));
+            stacked.finish().pick(&rows_by(&|row, column| column * height + row))
+        }
+    };
+    let columns = need.iter().enumerate().map(|(index, &want)| (want != Want::No).then(|| column(index)));
+    Batch { rows: repeated.len(), columns: columns.collect() }
 }

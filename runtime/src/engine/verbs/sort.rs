@@ -1,52 +1,48 @@
-//! `sort`: holds the needed columns, orders row numbers, and picks the rows as they are written.
+//! `sort`: collects the needed columns, orders row numbers, and picks the rows as they are written.
 
 use std::sync::Arc;
 
-use super::sort_key::{EMPTY_KEY, sort_keys};
-use crate::base::fault::{Outcome, Span};
+use crate::base::fault::Outcome;
 use crate::base::os::stack;
+use crate::column::Batch;
 use crate::engine::drive::drive_ranges;
-use crate::engine::node::Reuse;
-use crate::engine::{Consumer, Context, Flow, Node, Verb, Want};
-use crate::plan::program::SortKey;
+use crate::engine::sort_key::{EMPTY_KEY, sort_keys};
+use crate::engine::{Consumer, Context, Flow, sink};
+use crate::plan::{Node, SortColumn, Want};
 
 const WORTH_A_THREAD: usize = 50_000;
 
-pub fn apply(input: Arc<Node>, keys: &[SortKey]) -> Outcome<Arc<Node>> {
-    let bind = |key: &SortKey| Ok((input.schema.find(&key.column)?, key.descending, key.column.span));
-    let keys = keys.iter().map(bind).collect::<Outcome<_>>()?;
-    Ok(Node::new(input.schema.clone(), &[&input], Sort { input: input.clone(), keys }))
+pub fn produce(
+    node: &Node,
+    keys: &[SortColumn],
+    context: Context,
+    need: &[Want],
+    consumer: &dyn Consumer,
+) -> Outcome<Flow> {
+    let columns: Vec<usize> = keys.iter().map(|key| key.column).collect();
+    let mut all = sink::collect_input(node, 0, context, need, &columns)?;
+    let order = order_rows(context, &all, keys)?;
+    all.columns
+        .iter_mut()
+        .zip(need)
+        .filter(|(_, want)| **want == Want::No)
+        .for_each(|(column, _)| *column = None);
+    drive_ranges(context, all.rows, need, &|rows| all.pick(&Arc::new(order[rows].to_vec())), consumer)
 }
 
-struct Sort {
-    input: Arc<Node>,
-    /// Each column, whether it descends, and where the program names it.
-    keys: Vec<(usize, bool, Span)>,
-}
-
-impl Verb for Sort {
-    fn produce(&self, context: Context, need: &[Want], consumer: &dyn Consumer) -> Outcome<Flow> {
-        let columns: Vec<usize> = self.keys.iter().map(|&(column, ..)| column).collect();
-        let mut held = self.input.collect_with(context, need, &columns)?;
-
-        // Stable sorts by each key, from the last to the first, leave the rows in the order of all.
-        let threads = if held.rows < WORTH_A_THREAD { 1 } else { context.threads() };
-        let mut order: Vec<u32> = (0..held.rows as u32).collect();
-        for &(column, descending, span) in self.keys.iter().rev() {
-            let keys = sort_keys(held.column(column), descending, &context.session.reporter);
-            order = sort_by_keys(order, &keys.map_err(|fault| fault.at(span))?, threads);
-        }
-        held.columns
-            .iter_mut()
-            .zip(need)
-            .filter(|(_, want)| **want == Want::No)
-            .for_each(|(column, _)| *column = None);
-        drive_ranges(context, held.rows, need, &|rows| held.pick(&Arc::new(order[rows].to_vec())), consumer)
+/// The numbers of the rows, in sorted order.
+pub fn order_rows(context: Context, all: &Batch, keys: &[SortColumn]) -> Outcome<Vec<u32>> {
+    // Each row has its number twice over, a key, and the word that is sorted.
+    let _reserved = context.memory().reserve(all.rows * 24)?;
+    let threads = if all.rows < WORTH_A_THREAD { 1 } else { context.threads() };
+    // Stable sorts by each key, from the last to the first, leave the rows in the order of all.
+    let mut order: Vec<u32> = (0..all.rows as u32).collect();
+    for key in keys.iter().rev() {
+        context.resources.cancellation.check()?;
+        let ranks = sort_keys(all.column(key.column), key.descending, context.reporter());
+        order = sort_by_keys(order, &ranks.map_err(|fault| fault.at(key.span))?, threads);
     }
-
-    fn reuse(&self) -> Reuse {
-        Reuse::Hold
-    }
+    Ok(order)
 }
 
 /// The rows of `order`, sorted stably by their keys.

@@ -3,117 +3,67 @@
 use std::sync::Arc;
 
 use super::sort::sort_by_keys;
-use super::sort_key::{EMPTY_KEY, sort_keys};
-use crate::base::fault::{Outcome, Span};
-use crate::base::names::Name;
-use crate::column::{Batch, Column, Field, NO_ROW};
-use crate::engine::aggregate::{Measure, Rows};
+use crate::base::fault::Outcome;
+use crate::column::{Batch, Column, NO_ROW};
+use crate::engine::aggregate::{self, GroupedRows};
 use crate::engine::keys::KeyIndex;
-use crate::engine::node::Reuse;
-use crate::engine::{Context, Node, Verb, Want, sink};
-use crate::native::heap::Value;
-use crate::plan::program::{Running, Windowed};
+use crate::engine::sort_key::{EMPTY_KEY, sort_keys};
+use crate::engine::{Context, sink};
+use crate::plan::program::Running;
+use crate::plan::{Node, Want, Window, WindowFunction};
 use crate::value::number::{self, Sum};
-
-pub fn apply(
-    input: Arc<Node>,
-    keys: &[Name],
-    name: &str,
-    function: &Windowed,
-    arguments: &[Value],
-) -> Outcome<Arc<Node>> {
-    let (function, column) = match function {
-        Windowed::Aggregate(aggregate) => {
-            (Function::Aggregate(Measure::bind(&input.schema, aggregate, arguments)?), &aggregate.column)
-        }
-        Windowed::Running(running, column) => (Function::Running(*running), column),
-    };
-    let (span, column) = (
-        column.as_ref().map_or(Span::default(), |name| name.span),
-        column.as_ref().map(|name| input.schema.find(name)),
-    );
-    let window = Window {
-        keys: input.schema.find_all(keys)?,
-        input: input.clone(),
-        function,
-        column: column.transpose()?,
-        span,
-    };
-    let mut schema = (*input.schema).clone();
-    schema.fields.push(Field::new(name));
-    Ok(Node::new(schema, &[&input], window))
-}
-
-struct Window {
-    input: Arc<Node>,
-    keys: Vec<usize>,
-    function: Function,
-    column: Option<usize>,
-    span: Span,
-}
-
-enum Function {
-    Aggregate(Measure),
-    Running(Running),
-}
 
 /// Each row's group, and how many groups there are.
 struct Groups(Vec<u32>, usize);
 
-impl Verb for Window {
-    fn collect(&self, context: Context, need: &[Want]) -> Outcome<Batch> {
-        let (&want, input_need) = need.split_last().expect("the last column is this verb's");
-        if want == Want::No {
-            let mut all = self.input.collect(context, input_need)?;
-            all.columns.push(None);
-            return Ok(all);
-        }
-        let mut input_need = input_need.to_vec();
-        let is_only_passed_on = matches!(self.function, Function::Running(Running::Previous));
-        self.column.iter().for_each(|&column| {
-            input_need[column].raise_to(if is_only_passed_on { Want::Maybe } else { Want::Surely })
-        });
-        let mut all = self.input.collect_with(context, &input_need, &self.keys)?;
-        let mut index = KeyIndex::default();
-        let groups = match self.keys.is_empty() {
-            true => Groups(vec![0; all.rows], 1),
-            false => Groups(index.insert_all(&all.columns_at(&self.keys), all.rows), index.count()),
-        };
-        let result = self.compute(context, self.column.map(|column| all.column(column)), groups);
-        all.columns.push(Some(result.map_err(|fault| fault.at(self.span))?));
-        Ok(all)
+pub fn collect(node: &Node, window: &Window, context: Context, need: &[Want]) -> Outcome<Batch> {
+    if need.last() == Some(&Want::No) {
+        let mut all = sink::collect_input(node, 0, context, need, &[])?;
+        all.columns.push(None);
+        return Ok(all);
     }
-
-    fn reuse(&self) -> Reuse {
-        Reuse::Hold
-    }
+    let mut all = sink::collect_input(node, 0, context, need, &window.keys)?;
+    let mut index = KeyIndex::default();
+    let groups = match window.keys.is_empty() {
+        true => Groups(vec![0; all.rows], 1),
+        false => Groups(index.insert_all(&all.columns_at(&window.keys), all.rows), index.count()),
+    };
+    // Each row has a group, and gets a result.
+    let _reserved = context.memory().reserve(index.size() + all.rows * 12)?;
+    let result = compute(&window.function, context, window.column.map(|column| all.column(column)), groups);
+    all.columns.push(Some(result.map_err(|fault| fault.at(window.span))?));
+    Ok(all)
 }
 
-impl Window {
-    fn compute(&self, context: Context, column: Option<&Column>, groups: Groups) -> Outcome<Column> {
-        let given = || column.expect("the compiler gave this function a column");
-        Ok(match &self.function {
-            Function::Aggregate(measure) => {
-                let (Groups(numbers, count), mut accumulator) = (groups, measure.accumulator());
-                let (position, reporter) = (Default::default(), &context.session.reporter);
-                let rows = Rows { count: numbers.len(), groups: Some(&numbers), column, position, reporter };
-                accumulator.update(count, rows).map_err(|(_, fault)| fault)?;
-                accumulator.finish(count).pick(&Arc::new(numbers))
-            }
-            Function::Running(Running::RowNumber) => Column::from_numbers(groups.scan(0.0, |count, _| {
-                *count += 1.0;
-                *count
-            })),
-            Function::Running(Running::Previous) => {
-                given().pick(&Arc::new(groups.scan(NO_ROW, |last, row| std::mem::replace(last, row as u32))))
-            }
-            Function::Running(Running::Sum) => running_sum(given(), &groups)?,
-            Function::Running(Running::Rank { descending }) => {
-                sink::check_failures(&[given()])?;
-                rank(&sort_keys(given(), *descending, &context.session.reporter)?, &groups)
-            }
-        })
-    }
+fn compute(
+    function: &WindowFunction,
+    context: Context,
+    column: Option<&Column>,
+    groups: Groups,
+) -> Outcome<Column> {
+    let given = || column.expect("the compiler gave this function a column");
+    Ok(match function {
+        WindowFunction::Aggregate(measure) => {
+            let (Groups(numbers, count), mut accumulator) = (groups, aggregate::accumulator(measure));
+            let (position, reporter) = (Default::default(), context.reporter());
+            let rows =
+                GroupedRows { count: numbers.len(), groups: Some(&numbers), column, position, reporter };
+            accumulator.update(count, rows).map_err(|(_, fault)| fault)?;
+            accumulator.finish(count).pick(&Arc::new(numbers))
+        }
+        WindowFunction::Running(Running::RowNumber) => Column::from_numbers(groups.scan(0.0, |count, _| {
+            *count += 1.0;
+            *count
+        })),
+        WindowFunction::Running(Running::Previous) => {
+            given().pick(&Arc::new(groups.scan(NO_ROW, |last, row| std::mem::replace(last, row as u32))))
+        }
+        WindowFunction::Running(Running::Sum) => running_sum(given(), &groups)?,
+        WindowFunction::Running(Running::Rank { descending }) => {
+            sink::check_failures(&[given()])?;
+            rank(&sort_keys(given(), *descending, context.reporter())?, &groups)
+        }
+    })
 }
 
 impl Groups {

@@ -10,9 +10,11 @@ mod sweep;
 
 use std::path::PathBuf;
 
-use super::{Captured, Prints, Run, Session};
 use crate::base::fault::{Fault, Outcome};
+use crate::host::session::Runner;
 use crate::io::output::Output;
+use crate::native::Run;
+use crate::native::prints::{Captured, Prints};
 use crate::plan::program::Constant;
 use crate::value::{Datum, scalar};
 
@@ -32,34 +34,34 @@ impl WhatIf {
 }
 
 /// `base` are the parameters' values where no scenario says otherwise.
-pub fn run(session: &Session, base: &[Constant], output: &mut Output) -> Outcome {
-    if session.program.writes_files {
+pub fn run(runner: &Runner, base: &[Constant], output: &mut Output) -> Outcome {
+    if runner.program().writes_files {
         return Err(Fault::usage("this program writes files, so its runs would overwrite each other")
             .hint("print the table instead, and save the result with `-o`"));
     }
-    match &session.options.what_if.goal {
-        Some((goal, by)) => seek::run(session, base, goal, by, output),
-        None => sweep::run(session, base, output),
+    match &runner.options.what_if.goal {
+        Some((goal, by)) => seek::run(runner, base, goal, by, output),
+        None => sweep::run(runner, base, output),
     }
 }
 
 /// Runs the program once, and keeps what it prints. An error names the `varied` parameters' values.
 fn run_scenario(
-    session: &Session,
+    runner: &Runner,
     parameters: Vec<Constant>,
     varied: &[usize],
     threads: usize,
 ) -> Outcome<Captured> {
-    let run = Run::new(parameters, Prints::Captured(Captured::default()), threads);
-    if let Err(fault) = session.execute(&run) {
+    let run = Run::new(&runner.invocation, parameters, Prints::Captured(Captured::default()), threads);
+    if let Err(fault) = run.execute() {
         let setting = |&index: &usize| {
-            format!("{}={}", session.program.parameters[index].name, spelled(&run.parameters[index]))
+            format!("{}={}", runner.program().parameters[index].name, spelled(&run.parameters[index]))
         };
         return Err(fault.in_scenario(varied.iter().map(setting).collect::<Vec<_>>().join(", ")));
     }
     match run.output.into_inner() {
         Prints::Captured(captured) => Ok(captured),
-        Prints::Written(_) => unreachable!("a scenario's output is captured"),
+        Prints::Written(_) | Prints::Explained(_) => unreachable!("a scenario's output is captured"),
     }
 }
 

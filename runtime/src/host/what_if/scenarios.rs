@@ -6,9 +6,10 @@ use super::{datum_of, spelled};
 use crate::base::fault::{Fault, Outcome, Severity, quoted};
 use crate::base::{limits, names};
 use crate::column::Column;
-use crate::engine::verbs::read_files;
-use crate::engine::{Context, writable};
-use crate::host::{Session, parameters};
+use crate::engine::{Execute, writable};
+use crate::host::parameters;
+use crate::host::session::Runner;
+use crate::plan::bind::read_files;
 use crate::plan::program::{Constant, Parameter, ParameterKind, Wanted};
 use crate::value::number::{Decimal, Digits, Steps};
 use crate::value::{Datum, Stated, Style, scalar};
@@ -29,11 +30,11 @@ pub struct Axis {
 }
 
 impl Scenarios {
-    pub fn new(session: &Session, base: &[Constant]) -> Outcome<Self> {
-        let (asked, known) = (&session.options.what_if, &session.program.parameters);
-        let listed = asked.scenarios.iter().map(|path| from_file(session, base, path));
+    pub fn new(runner: &Runner, base: &[Constant]) -> Outcome<Self> {
+        let (asked, known) = (&runner.options.what_if, &runner.program().parameters);
+        let listed = asked.scenarios.iter().map(|path| from_file(runner, base, path));
         let axes = listed
-            .chain(asked.sweeps.iter().map(|sweep| from_sweep(known, sweep, session.options.write.digits)))
+            .chain(asked.sweeps.iter().map(|sweep| from_sweep(known, sweep, runner.options.write.digits)))
             .collect::<Outcome<Vec<_>>>()?;
         check_count(axes.iter().map(|axis| axis.length as f64).product())?;
         let scenarios = Self { count: axes.iter().map(|axis| axis.length).product(), axes };
@@ -121,17 +122,16 @@ fn range(parameter: &Parameter, first: &str, rest: &str, whole: &str) -> Outcome
 }
 
 /// A blank cell leaves its parameter as it is.
-fn from_file(session: &Session, base: &[Constant], path: &Path) -> Outcome<Axis> {
+fn from_file(runner: &Runner, base: &[Constant], path: &Path) -> Outcome<Axis> {
     let options =
-        crate::io::input::ReadOptions { decimal: session.options.read.decimal, ..Default::default() };
-    let table =
-        read_files(&[path.to_owned()], &options, &Wanted::default(), &session.reporter, &Default::default())?;
-    let rows = writable(table.collect_all(Context::new(session, 1))?)?;
+        crate::io::input::ReadOptions { decimal: runner.options.read.decimal, ..Default::default() };
+    let table = read_files(&[path.to_owned()], &options, &Wanted::default(), runner.reporter())?;
+    let rows = writable(table.collect_all(runner.context())?)?;
     check_count(rows.rows as f64)?;
     if rows.rows == 0 {
         return Err(Fault::usage(format!("{} has no scenarios under its header", path.display())));
     }
-    let known = &session.program.parameters;
+    let known = &runner.program().parameters;
     let labels: Vec<(String, Column)> =
         table.schema.names().map(str::to_owned).zip(rows.columns.into_iter().flatten()).collect();
     let mut settings = Vec::new();

@@ -7,18 +7,20 @@ use super::run_scenario;
 use super::stacking::Stack;
 use crate::base::fault::{Fault, Outcome, Severity, quoted};
 use crate::column::Schema;
-use crate::engine::{self, Context};
-use crate::host::{Captured, Session, parameters};
+use crate::engine;
+use crate::host::parameters;
+use crate::host::session::Runner;
 use crate::io::output::Output;
+use crate::native::prints::Captured;
 use crate::plan::program::{Constant, Parameter, ParameterKind};
 use crate::value::number::{self, Reading};
 use crate::value::{Datum, DecimalMark, scalar};
 
-pub fn run(session: &Session, base: &[Constant], goal: &str, by: &str, output: &mut Output) -> Outcome {
+pub fn run(runner: &Runner, base: &[Constant], goal: &str, by: &str, output: &mut Output) -> Outcome {
     let (column, target) = read_goal(goal)?;
     let (name, bounds) = by.split_once('=').map_or((by, None), |(name, bounds)| (name, Some(bounds)));
-    let index = parameters::find(&session.program.parameters, name)?;
-    let (parameter, threads) = (&session.program.parameters[index], session.options.threads.unwrap_or(0));
+    let index = parameters::find(&runner.program().parameters, name)?;
+    let (parameter, threads) = (&runner.program().parameters[index], runner.threads());
     let (ParameterKind::Number | ParameterKind::Whole, Constant::Number(start)) =
         (parameter.kind, &base[index])
     else {
@@ -32,12 +34,13 @@ pub fn run(session: &Session, base: &[Constant], goal: &str, by: &str, output: &
     let run_with = |x: f64| {
         let mut values = base.to_vec();
         values[index] = Constant::Number(x);
-        run_scenario(session, values, &[index], threads)
+        run_scenario(runner, values, &[index], threads)
     };
     let mut patience = Patience { start: *start, first_run: None, slow: Vec::new() };
     let mut evaluate = |x: f64| {
         let run = if bounds.is_some() { run_with(x) } else { patience.allow(x, run_with) };
-        result(&run?, column).map_err(|fault| fault.in_scenario(format!("{}={}", parameter.name, shown(x))))
+        result(&run?, column)
+            .map_err(|fault| fault.in_scenario(format!("{}={}", parameter.name, spelled_number(x))))
     };
     let search = Search::new(&mut evaluate, target, parameter.kind == ParameterKind::Whole);
     let solution =
@@ -48,7 +51,7 @@ pub fn run(session: &Session, base: &[Constant], goal: &str, by: &str, output: &
     for (schema, rows, _) in &run.tables {
         let mut stack = Stack::new(std::iter::once(parameter.name.as_str()));
         stack.add(&[Datum::Number(solution)], schema, rows);
-        engine::write(Context::new(session, threads), &stack.finish(), output)?;
+        engine::write(runner.context(), &stack.finish(), output)?;
     }
     Ok(())
 }
@@ -117,20 +120,20 @@ fn result(run: &Captured, column: &str) -> Outcome<f64> {
     }
 }
 
-fn shown(number: f64) -> String {
+fn spelled_number(number: f64) -> String {
     scalar::to_string(Datum::Number(number))
 }
 
 fn explain(failure: Failure, column: &str, target: f64, name: &str) -> Fault {
-    let at = |point: Point| format!("{} at {name}={}", shown(point.y), shown(point.x));
+    let at = |point: Point| format!("{} at {name}={}", spelled_number(point.y), spelled_number(point.x));
     let (problem, hint) = match failure {
         Failure::Failed(fault) => return fault,
         Failure::Flat(point) => (
-            format!("it is {} for every value tried", shown(point.y)),
+            format!("it is {} for every value tried", spelled_number(point.y)),
             format!("check that `{column}` depends on `${name}`"),
         ),
         Failure::Jump(closest, other) => (
-            format!("it jumps past that, from {} to {}", at(closest), shown(other.y)),
+            format!("it jumps past that, from {} to {}", at(closest), spelled_number(other.y)),
             "a result that is rounded or counted moves in steps".to_owned(),
         ),
         Failure::NoSolution(closest) => (
@@ -138,6 +141,9 @@ fn explain(failure: Failure, column: &str, target: f64, name: &str) -> Fault {
             format!("to look elsewhere, give a range: `--by {name}=LOW..HIGH`"),
         ),
     };
-    Fault::new(Severity::Error, format!("no `{name}` makes `{column}` equal {}: {problem}", shown(target)))
-        .hint(hint)
+    Fault::new(
+        Severity::Error,
+        format!("no `{name}` makes `{column}` equal {}: {problem}", spelled_number(target)),
+    )
+    .hint(hint)
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::base::names;
 use crate::base::origin::Origin;
 use crate::column::{Batch, ColumnBuilder, Field, Schema};
-use crate::engine::Node;
+use crate::plan::Node;
 use crate::value::Datum;
 
 pub struct Stack {
@@ -57,7 +57,7 @@ impl Stack {
         }
         let labels = self.labels.into_iter().map(|(name, column)| (Field::new(name), column));
         let (fields, columns): (Vec<_>, Vec<_>) = labels.chain(self.columns).unzip();
-        Node::held(Schema::new(fields), Batch::of(columns.into_iter().map(ColumnBuilder::finish)))
+        Node::materialized(Schema::new(fields), Batch::of(columns.into_iter().map(ColumnBuilder::finish)))
     }
 }
 

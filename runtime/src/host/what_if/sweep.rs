@@ -8,29 +8,31 @@ use super::scenarios::Scenarios;
 use super::stacking::Stack;
 use crate::base::fault::{Fault, Outcome, Span, counted};
 use crate::column::{Batch, Column, Field, Schema};
-use crate::engine::{self, Context, Flow, InOrder, Node, drive_steps};
-use crate::host::{Captured, Session};
+use crate::engine::{self, Context, Execute, Flow, InOrder, drive_steps};
+use crate::host::session::Runner;
 use crate::io::output::Output;
+use crate::native::prints::Captured;
+use crate::plan::Node;
 use crate::plan::program::Constant;
 use crate::value::{Datum, scalar};
 
-pub fn run(session: &Session, base: &[Constant], output: &mut Output) -> Outcome {
-    let asked = &session.options.what_if;
+pub fn run(runner: &Runner, base: &[Constant], output: &mut Output) -> Outcome {
+    let asked = &runner.options.what_if;
     if asked.is_grid && (asked.sweeps.len() != 2 || asked.scenarios.is_some()) {
         return Err(
             Fault::usage("--grid needs exactly two sweeps").hint("the first goes down and the second across")
         );
     }
-    let scenarios = Scenarios::new(session, base)?;
-    let (varied, threads) = (scenarios.varied(), session.options.threads.unwrap_or(0));
-    let run = |number, threads| run_scenario(session, scenarios.parameters(base, number), &varied, threads);
+    let scenarios = Scenarios::new(runner, base)?;
+    let (varied, threads) = (scenarios.varied(), runner.threads());
+    let run = |number, threads| run_scenario(runner, scenarios.parameters(base, number), &varied, threads);
     let mut results =
         Results { scenarios: &scenarios, is_grid: asked.is_grid, stacks: Vec::new(), next: 0, output };
 
     // The first run has all threads, to parse the input for the others. Then each thread runs its own.
     results.add(run(0, threads)?)?;
-    let mut context = Context::new(session, threads);
-    context.counts = Some("scenarios");
+    let mut context = runner.context();
+    context.progress_unit = Some("scenarios");
     let numbers = |range: Range<usize>| {
         Batch::of([Column::from_numbers(range.map(|number| number as f64 + 1.0).collect())])
     };
@@ -47,7 +49,7 @@ pub fn run(session: &Session, base: &[Constant], output: &mut Output) -> Outcome
         &InOrder::new(run_all, gather),
     )?;
 
-    context.counts = None;
+    context.progress_unit = None;
     for table in std::mem::take(&mut results.stacks).into_iter().map(|(stack, _)| stack.finish()) {
         let table = if asked.is_grid { grid(context, &scenarios, &table)? } else { table };
         engine::write(context, &table, results.output)?;
@@ -56,13 +58,13 @@ pub fn run(session: &Session, base: &[Constant], output: &mut Output) -> Outcome
 }
 
 /// Where the first table of a stack was printed, and its columns.
-type Source = (Span, Arc<Schema>);
+type Printed = (Span, Arc<Schema>);
 
 struct Results<'a> {
     scenarios: &'a Scenarios,
     is_grid: bool,
     /// A stack for each of the tables that a run prints.
-    stacks: Vec<(Stack, Source)>,
+    stacks: Vec<(Stack, Printed)>,
     next: usize,
     output: &'a mut Output,
 }
@@ -85,7 +87,7 @@ impl Results<'_> {
         let mut is_used = vec![false; self.stacks.len()];
         for (schema, rows, span) in &run.tables {
             // Some runs may skip a table, so it is known by its place in the program, or else by its columns.
-            let find = |fits: &dyn Fn(&Source) -> bool| {
+            let find = |fits: &dyn Fn(&Printed) -> bool| {
                 (0..is_used.len()).find(|&index| !is_used[index] && fits(&self.stacks[index].1))
             };
             let known = find(&|(place, _)| place == span || self.is_grid)
@@ -119,7 +121,7 @@ fn grid(context: Context, scenarios: &Scenarios, stacked: &Arc<Node>) -> Outcome
             .pick(&Arc::new((0..down.rows()).map(|row| (row * across.rows() + place) as u32).collect()))
     };
     let fields = std::iter::once(Field::new(corner)).chain(headings).collect();
-    Ok(Node::held(
+    Ok(Node::materialized(
         Schema::new(fields),
         Batch::of(std::iter::once(down.clone()).chain((0..across.rows()).map(column))),
     ))

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use flate2::read::MultiGzDecoder;
 
 use super::delimited::{Delimited, Tuning};
-use super::source::{Reader, Source};
+use super::source::{ByteSource, Reader};
 use super::{Format, ReadOptions, encoding, json, xlsx};
 use crate::base::fault::{Fault, Outcome};
 use crate::base::report::Reporter;
@@ -15,7 +15,7 @@ const SAMPLE: usize = 64 << 10;
 
 /// A binary file's first bytes say more surely what it is than its name does, so they come first.
 pub fn open(
-    mut source: Source,
+    mut source: ByteSource,
     options: &ReadOptions,
     wanted: &[String],
     reporter: &Arc<Reporter>,

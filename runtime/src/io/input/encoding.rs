@@ -7,13 +7,13 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::delimited::count_lines;
-use super::source::{Reader, Source};
+use super::source::{ByteSource, Reader};
 use crate::base::fault::{Fault, Outcome, quoted};
 
 const BUFFER: usize = 64 << 10;
 
 /// A byte order mark says most surely what a file is, so it wins over `label`.
-pub fn as_utf8(mut source: Source, label: Option<&str>) -> Outcome<Source> {
+pub fn as_utf8(mut source: ByteSource, label: Option<&str>) -> Outcome<ByteSource> {
     let head = source.head(4)?;
     let encoding = match (Encoding::for_bom(head), label, head) {
         (Some((encoding, _)), ..) => encoding,

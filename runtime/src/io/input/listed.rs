@@ -21,7 +21,7 @@ pub struct Mark {
     pub line: u64,
 }
 
-pub trait Rows: Send + Sync {
+pub trait RowReader: Send + Sync {
     fn marks(&self) -> &[Mark];
 
     /// Puts the cells of `rows` in `cells`, counting rows from the first of them.
@@ -36,7 +36,7 @@ pub struct Listed<R> {
     pub reporter: Arc<Reporter>,
 }
 
-impl<R: Rows> Format for Listed<R> {
+impl<R: RowReader> Format for Listed<R> {
     fn names(&self) -> &[String] {
         &self.names
     }
@@ -79,7 +79,7 @@ struct Scan<'a, R> {
     started: AtomicUsize,
 }
 
-impl<R: Rows> Pieces for Scan<'_, R> {
+impl<R: RowReader> Pieces for Scan<'_, R> {
     fn next(&self) -> Option<Piece> {
         let number = self.started.fetch_add(1, Ordering::Relaxed);
         let rows = self.pieces.get(number)?.clone();

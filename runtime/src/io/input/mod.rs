@@ -1,6 +1,6 @@
 //! Opens input files and hands out their rows in pieces, to many threads at once.
 //!
-//! There are three layers: a `Source` gives bytes, `encoding` makes them UTF-8, and a `Format`
+//! There are three layers: a `ByteSource` gives bytes, `encoding` makes them UTF-8, and a `Format`
 //! finds rows in them. `detect` chooses the layers for a file.
 
 mod delimited;
@@ -25,14 +25,20 @@ use crate::base::limits::{COLUMNS as MOST_COLUMNS, ROW_BYTES as LONGEST_ROW};
 use crate::base::report::Reporter;
 use crate::column::Batch;
 use crate::value::DecimalMark;
-use source::Source;
+use source::ByteSource;
 
 /// The most cells in a piece. Short rows are padded, so a piece's bytes alone do not bound them.
 const MOST_SLOTS: usize = 4 << 20;
 const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
 
 /// One opened file.
-pub struct Input(Box<dyn Format>);
+pub struct Input {
+    /// What messages call it.
+    pub name: String,
+    format: Box<dyn Format>,
+    /// Collects the notes and warnings that reading it has given, so that each run that uses it can show them.
+    pub log: Arc<Reporter>,
+}
 
 /// What each kind of file provides. See [`Input`] for the meaning of the methods.
 trait Format: Send + Sync {
@@ -75,21 +81,24 @@ impl Input {
         wanted: &[String],
         reporter: &Arc<Reporter>,
     ) -> Outcome<Input> {
-        detect::open(Source::open(path)?, options, wanted, reporter).map(Input)
+        let (source, log) = (ByteSource::open(path)?, Arc::new(reporter.collector()));
+        let (name, format) = (source.name.clone(), detect::open(source, options, wanted, &log));
+        reporter.replay(&log);
+        Ok(Input { name, format: format?, log })
     }
 
     pub fn names(&self) -> &[String] {
-        self.0.names()
+        self.format.names()
     }
 
     /// The decimal mark of the numbers that it writes as text.
     pub fn decimal(&self) -> DecimalMark {
-        self.0.decimal()
+        self.format.decimal()
     }
 
     /// Starts a pass that fills the `needed` columns. A file can be scanned any number of times, also
     /// at once. A pipe can be scanned another time only after a scan that says `again`.
     pub fn scan(&self, needed: &[bool], again: bool) -> Outcome<Box<dyn Pieces + '_>> {
-        self.0.scan(needed, again)
+        self.format.scan(needed, again)
     }
 }

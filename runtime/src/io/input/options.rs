@@ -5,7 +5,7 @@ use crate::base::names;
 use crate::value::{DateOrder, DecimalMark};
 
 /// Whatever is left out is worked out from the file.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct ReadOptions {
     pub encoding: Option<String>,
     pub separator: Option<u8>,

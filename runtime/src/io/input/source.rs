@@ -1,20 +1,19 @@
 //! The bytes of an input, which can be read from any offset whether they lie in a file or come down a pipe.
 
-use std::fs::File;
-use std::io::{self, IsTerminal, Read, Seek};
-use std::os::fd::AsFd;
-use std::os::unix::fs::FileExt;
+use std::io::{self, Read};
 use std::path::Path;
 use std::sync::Mutex;
 
 use super::encoding::Malformed;
 use crate::base::fault::{Fault, Outcome};
+use crate::base::os::files::{self, Access, File};
+use crate::base::os::streams;
 use crate::base::report::lock;
 
 /// A file of up to this size is read whole and closed, so that thousands can be open at once.
 const SMALL_FILE: u64 = 128 << 10;
 
-pub struct Source {
+pub struct ByteSource {
     /// What messages call it.
     pub name: String,
     /// The first bytes, which stay in memory.
@@ -42,52 +41,52 @@ struct Stream {
     spool: Option<File>,
 }
 
-impl Source {
+impl ByteSource {
     /// `-` is standard input.
-    pub fn open(path: &Path) -> Outcome<Source> {
+    pub fn open(path: &Path) -> Outcome<ByteSource> {
         let (name, file) = match path.to_str() {
-            Some("-") if io::stdin().is_terminal() => {
+            Some("-") if streams::input_is_terminal() => {
                 return Err(Fault::error("the program reads input, but standard input is a terminal")
                     .hint("name a file on the command line, or pipe data in"));
             }
-            Some("-") => ("<stdin>".to_owned(), io::stdin().as_fd().try_clone_to_owned().map(File::from)),
-            _ => (path.display().to_string(), File::open(path)),
+            Some("-") => ("<stdin>".to_owned(), streams::standard_input()),
+            _ => (path.display().to_string(), files::open(path)),
         };
         let failed = |error| Fault::io(format_args!("read {name}"), &error);
         let mut file = file.map_err(failed)?;
-        let metadata = file.metadata().map_err(failed)?;
-        if metadata.is_dir() {
-            let hint = format!("name the files in it, as in `{}`", path.join("*.csv").display());
-            return Err(Fault::error(format!("cannot read {name}: it is a folder")).hint(hint));
-        }
-        if !metadata.is_file() || file.stream_position().ok() != Some(0) {
-            return Ok(Source::from_stream(name, file));
-        }
-        if metadata.len() > SMALL_FILE {
-            return Ok(Source::from_file(name, file, metadata.len()));
+        match files::access(&mut file).map_err(failed)? {
+            Access::None => {
+                let hint = format!("name the files in it, as in `{}`", path.join("*.csv").display());
+                return Err(Fault::error(format!("cannot read {name}: it is a folder")).hint(hint));
+            }
+            Access::Sequential => return Ok(ByteSource::from_stream(name, file)),
+            Access::Random(length) if length > SMALL_FILE => {
+                return Ok(ByteSource::from_file(name, file, length));
+            }
+            Access::Random(_) => {}
         }
         let mut head = Vec::new();
         file.read_to_end(&mut head).map_err(failed)?;
-        Ok(Source { name, head, rest: Rest::Nothing })
+        Ok(ByteSource { name, head, rest: Rest::Nothing })
     }
 
-    pub fn from_file(name: String, file: File, length: u64) -> Source {
-        Source { name, head: Vec::new(), rest: Rest::File { file, length } }
+    pub fn from_file(name: String, file: File, length: u64) -> ByteSource {
+        ByteSource { name, head: Vec::new(), rest: Rest::File { file, length } }
     }
 
-    pub fn from_stream(name: String, reader: impl Read + Send + 'static) -> Source {
+    pub fn from_stream(name: String, reader: impl Read + Send + 'static) -> ByteSource {
         let stream = Stream { reader: Box::new(reader), position: 0, ended: false, keep: false, spool: None };
-        Source { name, head: Vec::new(), rest: Rest::Stream(Mutex::new(stream)) }
+        ByteSource { name, head: Vec::new(), rest: Rest::Stream(Mutex::new(stream)) }
     }
 
     /// These bytes as changed by a decoder. What came from a file can still be scanned many times.
-    pub fn through<R: Read + Send + 'static>(self, decoder: impl FnOnce(Reader) -> R) -> Source {
+    pub fn through<R: Read + Send + 'static>(self, decoder: impl FnOnce(Reader) -> R) -> ByteSource {
         let repeatable = match &self.rest {
             // The copy is better made after decoding than before.
             Rest::Stream(stream) => std::mem::take(&mut lock(stream).keep),
             _ => true,
         };
-        let decoded = Source::from_stream(self.name.clone(), decoder(self.into_reader()));
+        let decoded = ByteSource::from_stream(self.name.clone(), decoder(self.into_reader()));
         if repeatable {
             decoded.keep();
         }
@@ -181,14 +180,14 @@ impl Stream {
     }
 
     fn save(&mut self, bytes: &[u8]) -> io::Result<()> {
-        let spool = self.spool.take().map_or_else(tempfile::tempfile, Ok)?;
-        self.spool.insert(spool).write_all_at(bytes, self.position)
+        let spool = self.spool.take().map_or_else(files::temporary_file, Ok)?;
+        files::write_all_at(self.spool.insert(spool), bytes, self.position)
     }
 }
 
 /// Reads a source from start to end.
 pub struct Reader {
-    source: Source,
+    source: ByteSource,
     offset: u64,
 }
 
@@ -202,7 +201,7 @@ impl Read for Reader {
 
 fn read_file(file: &File, length: u64, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
     let count = length.saturating_sub(offset).min(buffer.len() as u64) as usize;
-    match file.read_exact_at(&mut buffer[..count], offset) {
+    match files::read_exact_at(file, &mut buffer[..count], offset) {
         Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
             Err(io::Error::other("it became shorter while it was being read"))
         }

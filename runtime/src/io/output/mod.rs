@@ -13,22 +13,23 @@ mod tests;
 mod text;
 mod whole_table;
 
-use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub use destination::Buffer;
 pub use encoder::{Encoded, Encoder};
 pub use format::Format;
 
 use crate::base::fault::{Fault, Outcome};
 use crate::base::report::Reporter;
 use crate::column::Batch;
+use crate::column::Schema;
 use crate::value::number::Digits;
 use chart::svg;
 use data::{json, xlsx};
 use destination::Destination;
 use text::{html, latex, markdown, table};
-use whole_table::Held;
+use whole_table::WholeTable;
 
 #[derive(Clone, Debug, Default)]
 pub struct WriteOptions {
@@ -49,6 +50,16 @@ pub struct Layout {
     pub patterns: Vec<Option<String>>,
 }
 
+impl Layout {
+    pub fn of(schema: &Schema) -> Layout {
+        Layout {
+            names: schema.names().map(str::to_owned).collect(),
+            has_header: schema.has_header,
+            patterns: schema.fields.iter().map(|field| field.pattern.clone()).collect(),
+        }
+    }
+}
+
 /// Dropping an output without [`Output::finish`] leaves the file it was to replace as it was.
 pub struct Output {
     destination: Destination,
@@ -65,12 +76,25 @@ pub struct Output {
 
 impl Output {
     pub fn new(options: &WriteOptions, reporter: &Arc<Reporter>) -> Outcome<Output> {
+        Self::redirected(options, reporter, None)
+    }
+
+    /// As `new`, with `buffer`, if there is one, in place of standard output.
+    pub fn redirected(
+        options: &WriteOptions,
+        reporter: &Arc<Reporter>,
+        buffer: Option<&Buffer>,
+    ) -> Outcome<Output> {
         let format = Format::choose(options.format, options.path.as_deref())?;
-        if format == Format::Xlsx && options.path.is_none() && std::io::stdout().is_terminal() {
+        let destination = match (&options.path, buffer) {
+            (None, Some(buffer)) => Destination::buffer(buffer.clone()),
+            (path, _) => Destination::open(path.as_deref())?,
+        };
+        if format == Format::Xlsx && options.path.is_none() && destination.is_terminal {
             return Err(workbook_on_terminal());
         }
         Ok(Output {
-            destination: Destination::open(options.path.as_deref())?,
+            destination,
             reporter: reporter.clone(),
             format,
             no_header: options.no_header,
@@ -87,12 +111,11 @@ impl Output {
             self.destination.write(text)?;
             return self.destination.write(b"\n");
         }
-        // Losing standard error is no reason to cut the data short.
-        let _ = std::io::stderr().write_all(&[text, b"\n"].concat());
+        self.reporter.print_line(text);
         Ok(())
     }
 
-    /// Starts a table. With an encoder, go on with `write` and `end_table`; else with `write_held`.
+    /// Starts a table. With an encoder, go on with `write` and `end_table`; else with `write_whole`.
     pub fn begin_table(&mut self, layout: &Layout) -> Outcome<Option<Encoder>> {
         if self.tables_begun > 0 && !self.format.holds_several_tables() {
             return Err(second_table(self.format));
@@ -114,13 +137,13 @@ impl Output {
     }
 
     /// Writes the whole of the table that was just begun.
-    pub fn write_held(&mut self, layout: &Layout, rows: &Batch) -> Outcome {
+    pub fn write_whole(&mut self, layout: &Layout, rows: &Batch) -> Outcome {
         if let Some(encoder) = Encoder::new(self.format, self.digits) {
             return self.write(encoder.encode(rows));
         }
         if self.format != Format::Table {
             let has_header = self.headings(layout).is_some();
-            return self.write_document(&Held { layout, rows, has_header, digits: self.digits });
+            return self.write_document(&WholeTable { layout, rows, has_header, digits: self.digits });
         }
         if self.tables_begun > 1 {
             self.destination.write(b"\n")?;
@@ -166,8 +189,8 @@ impl Output {
         Ok(())
     }
 
-    /// Writes a table in one of the held formats other than `table`.
-    fn write_document(&mut self, table: &Held) -> Outcome {
+    /// Writes a table in one of the formats that need it whole, other than `table`.
+    fn write_document(&mut self, table: &WholeTable) -> Outcome {
         if let Some(book) = &mut self.book {
             return book.add(table);
         }

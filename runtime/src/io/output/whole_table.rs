@@ -1,7 +1,7 @@
 //! A whole table, as the formats that cannot stream are given it.
 
 use super::Layout;
-use super::text::display::ShownColumn;
+use super::text::display::ColumnFormatter;
 use crate::base::fault::Outcome;
 use crate::column::{Batch, Column};
 use crate::value::number::Digits;
@@ -9,14 +9,14 @@ use crate::value::number::Digits;
 /// Takes the next piece of a format's text.
 pub type Sink<'a> = &'a mut dyn FnMut(&str) -> Outcome;
 
-pub struct Held<'a> {
+pub struct WholeTable<'a> {
     pub layout: &'a Layout,
     pub rows: &'a Batch,
     pub has_header: bool,
     pub digits: Digits,
 }
 
-impl<'a> Held<'a> {
+impl<'a> WholeTable<'a> {
     pub fn width(&self) -> usize {
         self.rows.columns.len()
     }
@@ -38,7 +38,7 @@ impl<'a> Held<'a> {
         self.layout.patterns.get(index).and_then(Option::as_deref)
     }
 
-    pub fn shown(&self, index: usize) -> ShownColumn<'a> {
-        ShownColumn::new(self.column(index), self.digits).with_pattern(self.pattern(index))
+    pub fn formatter(&self, index: usize) -> ColumnFormatter<'a> {
+        ColumnFormatter::new(self.column(index), self.digits).with_pattern(self.pattern(index))
     }
 }

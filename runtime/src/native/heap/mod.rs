@@ -1,22 +1,53 @@
 //! The values of a running program: strings, lists and tables, counted and changed in place when unique.
 
-pub mod census;
 mod list;
+pub mod region;
+mod sharing;
 mod table;
 mod text;
 mod value;
 
 pub use list::{Integers, LENGTH_OFFSET, List, ROOM_OFFSET, START_OFFSET, Sequence, check_size};
+pub use sharing::{Frozen, ThreadBound};
 pub use table::{Row, Table};
 pub use text::{Lent, Text, check_length, concatenate};
-pub use value::{
-    ADDRESS_MASK, BODY_OFFSET, Boxed, Kept, OBJECT_TAG, Object, ObjectKind, Ref, TAG_SHIFT, Value,
-};
+pub use value::{ADDRESS_MASK, BODY_OFFSET, Boxed, OBJECT_TAG, Object, ObjectKind, Ref, TAG_SHIFT, Value};
 
 use crate::base::fault::{Fault, Outcome, counted};
 use crate::base::origin::Origin;
 use crate::column::Column;
+use crate::column::ColumnBuilder;
 use crate::value::Datum;
+use crate::value::spell_boolean;
+
+/// A value whose 64 bits leave no room for a tag.
+#[derive(Clone, Copy)]
+pub enum Wide {
+    /// One that a float cannot hold.
+    Integer(i64),
+    Time(i64),
+}
+
+impl Object for Wide {
+    const KIND: ObjectKind = ObjectKind::Wide;
+}
+
+/// A fault that is kept until the value that it stands for is used.
+pub struct Failure(pub Fault);
+
+impl Object for Failure {
+    const KIND: ObjectKind = ObjectKind::Failure;
+}
+
+/// Appends values to a column. None may be a list or a table.
+pub fn extend_column(column: &mut ColumnBuilder, values: &[Value]) {
+    for value in values {
+        match value.datum().unwrap_or(Datum::Empty) {
+            cell @ Datum::Cell(..) => column.push(cell, value.origin()),
+            computed => column.push(computed, Origin::UNKNOWN),
+        }
+    }
+}
 
 impl Value {
     pub fn text(bytes: &[u8]) -> Value {
@@ -32,7 +63,10 @@ impl Value {
         match datum {
             Datum::Empty => Value::EMPTY,
             Datum::Number(number) => Value::number(number),
+            Datum::Integer(integer) => Value::integer(integer),
+            Datum::Boolean(truth) => Value::boolean(truth),
             Datum::Date(days) => Value::date(days),
+            Datum::Time(time) => Value::time(time),
             Datum::Text(bytes) => Value::new(Text::new(bytes, None, origin)),
             Datum::Cell(bytes, style) => Value::new(Text::new(bytes, Some(style), origin)),
             Datum::Failed(_) => Value::number(crate::value::number::UNREADABLE),
@@ -52,30 +86,30 @@ impl Value {
         }
     }
 
-    /// An integer too large for a float to hold is kept as a cell of its digits.
+    /// A number, if a float holds the integer exactly.
+    #[inline]
     pub fn integer(integer: i64) -> Value {
         if integer.unsigned_abs() < 1 << 53 {
-            return Value::number(integer as f64);
+            Value::number(integer as f64)
+        } else {
+            Value::new(Wide::Integer(integer))
         }
-        Value::from_datum(
-            Datum::Cell(itoa::Buffer::new().format(integer).as_bytes(), Default::default()),
-            Origin::UNKNOWN,
-        )
     }
 
     /// The value, unless it is a list, a table or a row.
     #[inline]
     pub fn datum(&self) -> Option<Datum<'_>> {
-        if let Some(number) = self.as_number() {
-            Some(Datum::from_number(number))
+        if let Some(immediate) = self.immediate() {
+            Some(immediate)
         } else if let Some(lent) = self.get::<Lent>() {
             Some(lent.datum())
         } else if let Some(text) = self.get::<Text>() {
             Some(text.datum())
-        } else if self.is_unwritten() {
-            Some(Datum::Empty)
         } else {
-            self.as_date().map(Datum::Date)
+            self.get::<Wide>().map(|wide| match *wide {
+                Wide::Integer(integer) => Datum::Integer(integer),
+                Wide::Time(time) => Datum::Time(time),
+            })
         }
     }
 
@@ -100,11 +134,12 @@ impl Value {
         })
     }
 
-    /// The bytes of a string or cell; none for anything else.
+    /// The bytes of a string, a cell or a boolean; none for anything else.
     #[inline]
     pub fn bytes(&self) -> &[u8] {
         match self.datum() {
             Some(Datum::Text(bytes) | Datum::Cell(bytes, _)) => bytes,
+            Some(Datum::Boolean(truth)) => spell_boolean(truth),
             _ => &[],
         }
     }
@@ -136,23 +171,6 @@ impl Value {
             (Some(list), _) if list.is_reference => Value::new(list.map(Value::snapshot)),
             (_, Some(integers)) => Value::new(integers.clone()),
             _ => self.clone(),
-        }
-    }
-
-    /// A copy that shares no count with the original, for another thread.
-    pub fn deep_copy(&self) -> Value {
-        if !self.is_counted() {
-            self.clone()
-        } else if let Some(text) = self.get::<Text>() {
-            Value::new(text.clone())
-        } else if let Some(list) = self.get::<List>() {
-            Value::new(list.map(Value::deep_copy))
-        } else if let Some(row) = self.get::<Row>() {
-            Value::new(Row { table: row.table.deep_copy(), index: row.index })
-        } else if let Some(table) = self.get::<Table>() {
-            Table::value(table.node())
-        } else {
-            Value::new(self.expect::<Integers>().clone())
         }
     }
 }

@@ -3,17 +3,19 @@
 use std::cell::{OnceCell, Ref, RefCell};
 use std::sync::Arc;
 
+use super::extend_column;
 use super::{List, Object, ObjectKind, Value};
 use crate::base::fault::Outcome;
 use crate::column::{Batch, Column, ColumnBuilder, Schema};
-use crate::engine::{Context, Node, Want};
+use crate::engine::{Context, Execute};
+use crate::plan::{Node, Want};
 
 /// A plan that can produce rows, and whatever the program has fetched from it cell by cell.
 pub struct Table {
     schema: Arc<Schema>,
     form: RefCell<Form>,
-    /// Columns as held by the plan, remembered here to spare a lock on each access.
-    held: RefCell<Option<Batch>>,
+    /// Columns as cached by the plan, remembered here to spare a lock on each access.
+    cached: RefCell<Option<Batch>>,
     /// The columns that the program has taken as lists, by their indexes.
     lists: RefCell<Vec<(usize, Value)>>,
     tried_likely_columns: OnceCell<()>,
@@ -41,15 +43,19 @@ impl Object for Row {
 }
 
 impl Table {
-    pub fn value(node: Arc<Node>) -> Value {
-        let (held, lists, tried_likely_columns) = Default::default();
-        Value::new(Table {
+    pub fn new(node: Arc<Node>) -> Table {
+        let (cached, lists, tried_likely_columns) = Default::default();
+        Table {
             schema: node.schema.clone(),
             form: RefCell::new(Form::Plan(node)),
-            held,
+            cached,
             lists,
             tried_likely_columns,
-        })
+        }
+    }
+
+    pub fn value(node: Arc<Node>) -> Value {
+        Value::new(Table::new(node))
     }
 
     pub fn node(&self) -> Arc<Node> {
@@ -57,7 +63,7 @@ impl Table {
         let node = match form {
             Form::Plan(node) => return node.clone(),
             Form::Open(builders) => {
-                Node::held(self.schema(), Batch::of(builders.drain(..).map(ColumnBuilder::finish)))
+                Node::materialized(self.schema(), Batch::of(builders.drain(..).map(ColumnBuilder::finish)))
             }
         };
         *form = Form::Plan(node.clone());
@@ -72,7 +78,7 @@ impl Table {
         let mut lists = table.get_unique::<Table>().map(|table| table.lists.take()).unwrap_or_default();
         let columns = Table::edit(table, context)?;
         for (column, cell) in columns.iter_mut().zip(cells) {
-            column.extend_with_values(std::slice::from_ref(cell));
+            extend_column(column, std::slice::from_ref(cell));
         }
         lists.retain(|(_, list)| list.is_unique());
         for (index, list) in &mut lists {
@@ -90,7 +96,7 @@ impl Table {
             *table = Table::value(table.expect::<Table>().node());
         }
         let table = table.get_unique::<Table>().expect("it was just made unique");
-        (*table.held.get_mut(), *table.lists.get_mut()) = Default::default();
+        (*table.cached.get_mut(), *table.lists.get_mut()) = Default::default();
         let form = table.form.get_mut();
         if let Form::Plan(node) = form {
             let rows = node.collect_all(context)?;
@@ -129,31 +135,32 @@ impl Table {
     pub fn rows(&self, context: Context) -> Outcome<usize> {
         if let Some(builders) = self.open_columns() {
             return Ok(builders.first().map_or(0, ColumnBuilder::rows));
-        } else if let Some(held) = &*self.held.borrow() {
-            return Ok(held.rows);
+        } else if let Some(cached) = &*self.cached.borrow() {
+            return Ok(cached.rows);
         }
-        self.hold(context, &[]).map(|held| held.rows)
+        self.cache(context, &[]).map(|cached| cached.rows)
     }
 
     /// Readies the table for access by row. A program that takes one cell of a row tends to take
     /// others, so the columns that it names anywhere are fetched in one pass. That is a guess: if it
     /// fails, the error comes again when the cell is really needed.
-    pub fn hold_likely_columns(&self, context: Context) {
+    pub fn cache_likely_columns(&self, context: Context, members: &[String]) {
         if self.open_columns().is_some() {
             return;
         }
         self.tried_likely_columns.get_or_init(|| {
             let schema = self.schema();
-            let members = &context.session.program.members;
+
             let likely: Vec<usize> = members.iter().filter_map(|name| schema.position(name)).collect();
-            let _ = self.hold(context, &likely);
+            let _ = self.cache(context, &likely);
         });
     }
 
     pub fn cell(&self, context: Context, column: usize, row: usize) -> Outcome<Value> {
         if let Some(builders) = self.open_columns() {
             return Value::from_cell(builders[column].cells().get(row), || builders[column].origin(row));
-        } else if let Some(Some(column)) = self.held.borrow().as_ref().map(|held| &held.columns[column]) {
+        } else if let Some(Some(column)) = self.cached.borrow().as_ref().map(|cached| &cached.columns[column])
+        {
             return Value::from_column(column, row);
         }
         Value::from_column(&self.column(context, column)?, row)
@@ -186,7 +193,7 @@ impl Table {
         let schema = self.schema();
         let all: Vec<usize> = (0..schema.len()).collect();
         if self.open_columns().is_none() {
-            self.hold(context, &all)?;
+            self.cache(context, &all)?;
         }
         let mut list = List::new(Vec::with_capacity(all.len()));
         for (index, name) in schema.names().enumerate() {
@@ -197,14 +204,14 @@ impl Table {
     }
 
     fn column(&self, context: Context, index: usize) -> Outcome<Column> {
-        Ok(self.hold(context, &[index])?.column(index).clone())
+        Ok(self.cache(context, &[index])?.column(index).clone())
     }
 
-    fn hold(&self, context: Context, columns: &[usize]) -> Outcome<Batch> {
+    fn cache(&self, context: Context, columns: &[usize]) -> Outcome<Batch> {
         let mut need = vec![Want::No; self.schema.len()];
         columns.iter().for_each(|&column| need[column] = Want::Maybe);
-        let held = self.node().hold(context, &need)?;
-        self.held.replace(Some(held.clone()));
-        Ok(held)
+        let cached = self.node().cache(context, &need)?;
+        self.cached.replace(Some(cached.clone()));
+        Ok(cached)
     }
 }

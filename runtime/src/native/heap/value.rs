@@ -4,6 +4,8 @@
 //! top 16 bits   low 48 bits
 //! 7FF8          1, 2, 3       empty, unreadable, a sheet cell never written
 //! 7FF9          days          a date
+//! 7FFA          milliseconds  a time, if it has no finer fraction and is near enough to 1970
+//! 7FFB          0, 1          a boolean
 //! 7FFC          address       an object: a count, a kind, then the body
 //! anything else               a number, as its own bits
 //! ```
@@ -17,7 +19,8 @@ use std::cell::Cell;
 use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 
-use super::{Integers, Lent, List, Row, Table, Text, census};
+use super::{Failure, Integers, Lent, List, Row, Table, Text, Wide, region};
+use crate::value::Datum;
 use crate::value::number;
 
 pub const TAG_SHIFT: u32 = 48;
@@ -26,6 +29,8 @@ pub const ADDRESS_MASK: u64 = (1 << TAG_SHIFT) - 1;
 /// Where an object's body starts. Its count is at offset zero.
 pub const BODY_OFFSET: usize = size_of::<Header>();
 const DATE_TAG: u64 = 0x7FF9;
+const TIME_TAG: u64 = 0x7FFA;
+const BOOLEAN_TAG: u64 = 0x7FFB;
 
 /// An owned value: cloning retains and dropping releases.
 #[repr(transparent)]
@@ -39,6 +44,8 @@ pub enum ObjectKind {
     Integers,
     Table,
     Row,
+    Wide,
+    Failure,
 }
 
 /// A body that can live on the heap. Each type has its own kind, which [`Value::get`] relies on.
@@ -50,6 +57,8 @@ pub trait Object: Sized {
 struct Header {
     count: Cell<usize>,
     kind: ObjectKind,
+    /// A counted object's place in its thread's list; see `region`.
+    index: Cell<u32>,
 }
 
 #[repr(C)]
@@ -62,7 +71,7 @@ impl<T: Object> Boxed<T> {
     /// An object that is never counted or freed, so it can live in any storage.
     #[inline]
     pub fn immortal(body: T) -> Self {
-        Self { header: Header { count: Cell::new(0), kind: T::KIND }, body }
+        Self { header: Header { count: Cell::new(0), kind: T::KIND, index: Cell::new(0) }, body }
     }
 
     /// The word that refers to this object, valid for as long as it does not move.
@@ -77,14 +86,18 @@ impl Value {
     pub const UNWRITTEN: Value = Value(0x7FF8_0000_0000_0003, PhantomData);
 
     pub fn new<T: Object>(body: T) -> Value {
-        census::count(1);
-        let object = Box::new(Boxed { header: Header { count: Cell::new(1), kind: T::KIND }, body });
-        Value(Box::into_raw(object).expose_provenance() as u64 | OBJECT_TAG << TAG_SHIFT, PhantomData)
+        let value = Self::immortal(body);
+        let header = value.header().expect("it is an object");
+        header.count.set(1);
+        header.index.set(region::register(value.0));
+        value
     }
 
-    /// A constant of the program, which all threads share and which lasts until the process ends.
-    pub fn immortal<T: Object>(body: T) -> Value {
-        Value(Box::leak(Box::new(Boxed::immortal(body))).word(), PhantomData)
+    /// An object that is not counted, and so lasts until `free_together` is given it.
+    #[inline(always)]
+    pub(super) fn immortal<T: Object>(body: T) -> Value {
+        let object = Box::into_raw(Box::new(Boxed::immortal(body)));
+        Value(object.expose_provenance() as u64 | OBJECT_TAG << TAG_SHIFT, PhantomData)
     }
 
     /// No number that the runtime parses or computes has an object's bits; see `number`.
@@ -97,6 +110,34 @@ impl Value {
     #[inline(always)]
     pub fn date(days: i32) -> Value {
         Value(DATE_TAG << TAG_SHIFT | u64::from(days as u32), PhantomData)
+    }
+
+    #[inline]
+    pub fn time(microseconds: i64) -> Value {
+        let milliseconds = microseconds / 1000;
+        if milliseconds * 1000 != microseconds || milliseconds.unsigned_abs() >= 1 << (TAG_SHIFT - 1) {
+            return Value::new(Wide::Time(microseconds));
+        }
+        Value(TIME_TAG << TAG_SHIFT | milliseconds as u64 & ADDRESS_MASK, PhantomData)
+    }
+
+    #[inline(always)]
+    pub fn boolean(truth: bool) -> Value {
+        Value(BOOLEAN_TAG << TAG_SHIFT | u64::from(truth), PhantomData)
+    }
+
+    /// The value, unless it is on the heap.
+    #[inline(always)]
+    pub fn immediate(&self) -> Option<Datum<'static>> {
+        Some(match self.0 >> TAG_SHIFT {
+            OBJECT_TAG => return None,
+            DATE_TAG => Datum::Date(self.0 as i32),
+            // Shifting up and down again spreads the sign.
+            TIME_TAG => Datum::Time(((self.0 << 16) as i64 >> 16) * 1000),
+            BOOLEAN_TAG => Datum::Boolean(self.0 & 1 != 0),
+            _ if self.is_unwritten() => Datum::Empty,
+            _ => Datum::from_number(f64::from_bits(self.0)),
+        })
     }
 
     /// Takes over a reference from generated code.
@@ -116,7 +157,7 @@ impl Value {
     /// The number, which may be the empty one, if the value is nothing else.
     #[inline(always)]
     pub fn as_number(&self) -> Option<f64> {
-        let other = matches!(self.0 >> TAG_SHIFT, OBJECT_TAG | DATE_TAG) || self.is_unwritten();
+        let other = matches!(self.0 >> TAG_SHIFT, DATE_TAG..=OBJECT_TAG) || self.is_unwritten();
         (!other).then_some(f64::from_bits(self.0))
     }
 
@@ -189,21 +230,68 @@ impl Value {
         std::ptr::with_exposed_provenance_mut((self.0 & ADDRESS_MASK) as usize)
     }
 
+    /// Frees an object whose last reference this is.
     #[inline(never)]
-    fn free(&mut self, kind: ObjectKind) {
-        census::count(-1);
-        // SAFETY: this was the last reference to a counted object, which `new` boxed with this kind.
+    fn free(&mut self) {
+        let index = self.header().expect("it is an object").index.get();
+        if let Some(moved) = region::unregister(index) {
+            borrowed(moved).header().expect("only objects are listed").index.set(index);
+        }
+        // SAFETY: nothing else refers to the object.
+        unsafe { self.destroy(true, true) }
+    }
+
+    /// Drops an object's body, frees its memory, or both.
+    ///
+    /// # Safety
+    /// `immortal` must have made the object, and what is destroyed must never be used again.
+    #[inline(always)]
+    unsafe fn destroy(&self, body: bool, memory: bool) {
+        #[inline(always)]
+        unsafe fn of<T>(value: &Value, body: bool, memory: bool) {
+            // SAFETY: the object is a boxed `T`; the rest is the caller's promise.
+            unsafe {
+                if body {
+                    std::ptr::drop_in_place(&raw mut (*value.address::<T>()).body);
+                }
+                if memory {
+                    drop(Box::from_raw(value.address::<ManuallyDrop<T>>()));
+                }
+            }
+        }
+        // SAFETY: the kind says what the body is.
         unsafe {
-            match kind {
-                ObjectKind::Text => drop(Box::from_raw(self.address::<Text>())),
-                ObjectKind::Lent => drop(Box::from_raw(self.address::<Lent>())),
-                ObjectKind::List => drop(Box::from_raw(self.address::<List>())),
-                ObjectKind::Integers => drop(Box::from_raw(self.address::<Integers>())),
-                ObjectKind::Table => drop(Box::from_raw(self.address::<Table>())),
-                ObjectKind::Row => drop(Box::from_raw(self.address::<Row>())),
+            match self.header().expect("it is an object").kind {
+                ObjectKind::Text => of::<Text>(self, body, memory),
+                ObjectKind::Lent => of::<Lent>(self, body, memory),
+                ObjectKind::List => of::<List>(self, body, memory),
+                ObjectKind::Integers => of::<Integers>(self, body, memory),
+                ObjectKind::Table => of::<Table>(self, body, memory),
+                ObjectKind::Row => of::<Row>(self, body, memory),
+                ObjectKind::Wide => of::<Wide>(self, body, memory),
+                ObjectKind::Failure => of::<Failure>(self, body, memory),
             }
         }
     }
+}
+
+/// Frees objects whatever their counts, though they may refer to each other.
+///
+/// # Safety
+/// No region may list them, and nothing but they may refer to them.
+pub(super) unsafe fn free_together(objects: &[u64]) {
+    // With no count, none is freed by the dropping of another; but each is still looked at then.
+    objects.iter().for_each(|&word| borrowed(word).header().expect("it is an object").count.set(0));
+    for is_body in [true, false] {
+        // SAFETY: promised by the caller.
+        objects.iter().for_each(|&word| unsafe { borrowed(word).destroy(is_body, !is_body) });
+    }
+}
+
+/// The value of a word that refers to a live object, with no count of its own.
+#[inline(always)]
+fn borrowed(word: u64) -> ManuallyDrop<Value> {
+    ManuallyDrop::new(Value(word, PhantomData))
 }
 
 impl Clone for Value {
@@ -229,7 +317,7 @@ impl Drop for Value {
         let Some(header) = self.header() else { return };
         match header.count.get() {
             0 => {}
-            1 => self.free(header.kind),
+            1 => self.free(),
             count => header.count.set(count - 1),
         }
     }
@@ -244,34 +332,6 @@ impl std::ops::Deref for Ref {
 
     #[inline(always)]
     fn deref(&self) -> &Value {
-        &self.0
-    }
-}
-
-/// Values kept in a structure that threads share, such as a table's plan.
-pub struct Kept(Vec<Value>);
-
-// SAFETY: `Kept` gives its values out in two ways. `share` changes counts, and is called only on the
-// thread that made them. `copy` is called on that thread too, and its result shares no counted object
-// with anything else, so it may move to another thread.
-unsafe impl Send for Kept {}
-// SAFETY: as above; other threads never look inside a `Kept` that they do not own.
-unsafe impl Sync for Kept {}
-
-impl Kept {
-    pub fn new(values: Vec<Value>) -> Self {
-        Self(values)
-    }
-
-    pub fn share(&self) -> Kept {
-        Kept(self.0.clone())
-    }
-
-    pub fn copy(&self) -> Kept {
-        Kept(self.0.iter().map(Value::deep_copy).collect())
-    }
-
-    pub fn values(&self) -> &[Value] {
         &self.0
     }
 }

@@ -79,6 +79,9 @@ functions! {
 
 /// Digits are read as an integer, so that all 64 bits are exact.
 fn integer(value: &Value) -> Outcome<i64> {
+    if let Some(Datum::Integer(exact)) = value.datum() {
+        return Ok(exact);
+    }
     if let Some(exact) = std::str::from_utf8(value.bytes()).ok().and_then(|text| text.parse().ok()) {
         return Ok(exact);
     }

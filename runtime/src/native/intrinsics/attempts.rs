@@ -1,15 +1,15 @@
 //! Evaluating something early, with any error put off until its value is used.
 //!
-//! An attempt's result is a list: of the value alone, or of the bytes of the fault, which are always more.
+//! An attempt's result is a list: of the value alone, or of an empty value and a [`Failure`].
 #![allow(unsafe_code)]
 
 use std::ffi::c_void;
 use std::mem::ManuallyDrop;
 
-use crate::base::fault::{Fault, Severity};
+use crate::base::fault::Severity;
 use crate::native::abi::{Never, functions};
 use crate::native::frame::Entry;
-use crate::native::heap::{Ref, Value};
+use crate::native::heap::{Failure, Ref, Value};
 
 functions! {
     Ordered fn attempt[frame](function: i64, arguments: Value) -> Value {
@@ -20,12 +20,12 @@ functions! {
             frame.enter(entry, arguments).map(|word| Value::from_word(word as u64))
         };
         match outcome {
-            Err(fault) if fault.severity() == Severity::Error => Value::list(fault.encode().into_iter().map(|byte| Value::number(byte.into())).collect()),
+            Err(fault) if fault.severity() == Severity::Error => Value::list(vec![Value::EMPTY, Value::new(Failure(fault))]),
             other => other?,
         }
     }
 
     Pure fn fail_as_attempted(result: Ref) -> Never {
-        Err(Fault::decode(&result.items().iter().filter_map(Value::as_number).map(|byte| byte as u8).collect::<Vec<_>>()))?
+        Err(result.items()[1].expect::<Failure>().0.clone())?
     }
 }

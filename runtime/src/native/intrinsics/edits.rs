@@ -7,17 +7,20 @@ use crate::base::fault::{Fault, Outcome, counted};
 use crate::base::limits;
 use crate::base::names::{self, Name};
 use crate::column::{Batch, Column, ColumnBuilder, Field, Schema};
-use crate::engine::{Node, Want, verbs, writable};
+use crate::engine::{Execute, writable};
 use crate::native::Frame;
 use crate::native::abi::functions;
+use crate::native::heap::extend_column;
 use crate::native::heap::{List, Ref, Table, Value};
+use crate::native::steps;
 use crate::plan::program::SortKey;
+use crate::plan::{Node, Want, bind};
 use crate::value::scalar;
 
 functions! {
     /// A table with these column names and no rows.
     Pure fn table_new(names: Ref) -> Value {
-        Table::value(Node::held(schema_of(&names)?, Batch::of(names.items().iter().map(|_| Column::empties(0)))))
+        Table::value(Node::materialized(schema_of(&names)?, Batch::of(names.items().iter().map(|_| Column::empties(0)))))
     }
 
     /// Each column is a list, or one value to repeat.
@@ -30,23 +33,23 @@ functions! {
         }
         let column = |values: &Value| {
             let mut builder = ColumnBuilder::default();
-            (0..if values.get::<List>().is_some() { 1 } else { rows }).for_each(|_| builder.extend_with_values(values.items()));
+            (0..if values.get::<List>().is_some() { 1 } else { rows }).for_each(|_| extend_column(&mut builder, values.items()));
             check_cells(values.items()).map(|()| builder.finish())
         };
         let columns = columns.items().iter().map(column).collect::<Outcome<Vec<_>>>()?;
-        Table::value(Node::held(schema, Batch::of(columns)))
+        Table::value(Node::materialized(schema, Batch::of(columns)))
     }
 
     /// `value -> variable`, where only now is it known whether the variable holds a table.
     Ordered fn append_or_replace[frame](old: Value, value: Value) -> Value {
-        if old.get::<Table>().is_some() { append_row(frame, old, &super::lists::spread_value(frame, value)?)? } else { value }
+        if old.get::<Table>().is_some() { append_row(frame, old, &super::lists::cells_of(frame, value)?)? } else { value }
     }
 
     Ordered fn table_append_row[frame](table: Value, row: Ref) -> Value { append_row(frame, table, &row)? }
 
     Ordered fn table_get[frame](table: Ref, column: Ref, row: i64) -> Value {
         let (table, context) = (table.expect::<Table>(), frame.context());
-        table.hold_likely_columns(context);
+        table.cache_likely_columns(context, &frame.program().members);
         table.cell(context, table.find(column.bytes())?, check_index(row as f64, table.rows(context)?, "row")?)?
     }
 
@@ -60,9 +63,8 @@ functions! {
 
     /// Computes every cell now, for a language whose statements take effect where they stand.
     Ordered fn table_settle[frame](table: Value) -> Value {
-        let node = Table::into_node(table);
-        let rows = node.collect(frame.context(), &vec![Want::Surely; node.schema.len()])?;
-        Table::value(Node::held(node.schema.clone(), writable(rows)?))
+        let collect = |node: &std::sync::Arc<Node>| writable(node.collect(frame.context(), &vec![Want::Surely; node.schema.len()])?);
+        Table::value(steps::settle(frame, Table::into_node(table), collect)?)
     }
 
     Ordered fn table_refuse_column(table: Ref, name: Ref) -> () {
@@ -92,7 +94,7 @@ functions! {
         let column = Name { text: String::from_utf8_lossy(column.bytes()).into_owned(), span: Default::default() };
         let node = Table::into_node(table).shallow(frame.context())?;
         node.schema.find_text(&column.text)?;
-        Table::value(verbs::sort::apply(node, &[SortKey { column, descending }])?)
+        Table::value(bind::sort(node, &[SortKey { column, descending }])?)
     }
 }
 

@@ -1,4 +1,4 @@
-//! The cold ends of the checks that generated code makes inline. None of these returns.
+//! The cold ends of the checks that generated code makes inline.
 
 use crate::base::fault::{Fault, Severity, counted};
 use crate::native::abi::{Never, functions};
@@ -38,6 +38,9 @@ functions! {
         frame.unreadable.set(Some(source as usize));
         Err(Fault::error(""))?
     }
+
+    /// Stops the program if its run has been cancelled. Unlike the others here, it usually returns.
+    Pure fn check_cancellation[frame]() -> () { frame.context().resources.cancellation.check()? }
 
     Ordered fn exit_normally() -> Never { Err(Fault::new(Severity::Done, ""))? }
 

@@ -6,10 +6,11 @@ use std::sync::Arc;
 
 use crate::base::fault::{Fault, Outcome, counted};
 use crate::column::{Batch, Column, Field, Schema};
-use crate::engine::Node;
-use crate::engine::verbs::{sort, sort_key};
+use crate::engine::sort_key;
+use crate::engine::verbs::sort;
 use crate::native::abi::functions;
 use crate::native::heap::{Ref, Table, Value, check_size};
+use crate::plan::Node;
 use crate::value::{Datum, scalar};
 
 functions! {
@@ -43,7 +44,7 @@ functions! {
         if !sort_index.is_nan() {
             let column = Some(sort_index.abs()).filter(|place| place.fract() == 0.0).and_then(|place| columns.get((place as usize).checked_sub(1)?));
             let wrong = || Fault::error(format!("`col_sort_index` is {sort_index}, but the table has {}", counted(columns.len(), "column")));
-            order = sort::sort_by_keys(order, &sort_key::sort_keys(column.ok_or_else(wrong)?, sort_index < 0.0, &frame.session.reporter)?, 1);
+            order = sort::sort_by_keys(order, &sort_key::sort_keys(column.ok_or_else(wrong)?, sort_index < 0.0, frame.reporter())?, 1);
         }
         order.truncate(limit(row_limit, "`row_limit`")?);
         let name = |heading: &Value| scalar::to_string(heading.datum().unwrap_or(Datum::Empty));
@@ -52,7 +53,7 @@ functions! {
         let labels = labels.map(|labels| (String::new(), Column::from_data(labels.iter().filter_map(Value::datum))));
         let order = Arc::new(order);
         let (fields, columns) = labels.into_iter().chain(named).map(|(name, column)| (Field::new(name), Some(column.pick(&order)))).unzip();
-        Table::value(Node::held(Schema::new(fields), Batch { rows: order.len(), columns }))
+        Table::value(Node::materialized(Schema::new(fields), Batch { rows: order.len(), columns }))
     }
 }
 

@@ -41,7 +41,7 @@ functions! {
     Pure fn to_list(value: Value) -> Value { as_list(value)? }
 
     /// As `to_list`, and a row as its cells.
-    Ordered fn spread[frame](value: Value) -> Value { spread_value(frame, value)? }
+    Ordered fn flatten[frame](value: Value) -> Value { cells_of(frame, value)? }
 
     /// A list that nothing else refers to, so that generated code may change its items.
     Pure fn list_unshare(list: Value) -> Value {
@@ -75,7 +75,7 @@ functions! {
 
     /// What `foreach` walks in a value of any type: a table's rows, or a list's items.
     Ordered fn walk[frame](value: Value) -> Value {
-        let Some(table) = value.get::<Table>() else { return spread_value(frame, value) };
+        let Some(table) = value.get::<Table>() else { return cells_of(frame, value) };
         let rows = 0..table.rows(frame.context())?;
         Value::list(rows.map(|index| Value::new(Row { table: value.clone(), index })).collect())
     }
@@ -103,7 +103,7 @@ functions! {
         let mut index = List::new(list.items().to_vec());
         for (place, item) in list.items().iter().enumerate() {
             let datum = item.scalar()?;
-            let kind = matches!(datum, Datum::Number(_) | Datum::Date(_)).then(|| Search::from_slice(&[kind_of(datum)]));
+            let kind = (!matches!(datum, Datum::Empty | Datum::Text(_) | Datum::Cell(..))).then(|| Search::from_slice(&[kind_of(datum)]));
             // A repeated key is refused, and then the first item with it serves.
             for key in search_keys(datum).into_iter().chain([kind]).flatten() {
                 _ = index.position(&key).is_none().then(|| index.set_key(&key, place));
@@ -119,9 +119,11 @@ functions! {
         let has = |kind: Datum| list.position(&[kind_of(kind)]).is_some();
         // A scan settles the rare cases: a cell that must be read as a date, or one that is no number.
         let must_scan = candidates.peek().is_some()
+            || has(Datum::Time(0))
             || match datum {
                 Datum::Cell(..) => has(Datum::Date(0)) || (has(Datum::Number(0.0)) && number_of(&item).is_err()),
                 Datum::Date(_) => !has(datum),
+                Datum::Boolean(_) | Datum::Time(_) => true,
                 _ => false,
             };
         candidates.any(|place| are_equal(&item, &list.items()[place]).unwrap_or(false)) || (must_scan && contains(&index, &item)?)
@@ -153,15 +155,19 @@ fn contains(list: &Value, item: &Value) -> Outcome<bool> {
 
 type Search = SmallVec<[u8; 32]>;
 
-/// A byte that starts no text.
+/// A byte that starts no text. Booleans and times share one, since only a scan finds either.
 fn kind_of(datum: Datum) -> u8 {
-    if matches!(datum, Datum::Date(_)) { 0xFE } else { 0xFF }
+    match datum {
+        Datum::Boolean(_) | Datum::Time(_) => 0xFD,
+        Datum::Date(_) => 0xFE,
+        _ => 0xFF,
+    }
 }
 
 fn search_keys(datum: Datum) -> [Option<Search>; 2] {
     let number = match datum {
         Datum::Date(days) => Some(days.into()),
-        Datum::Number(_) | Datum::Cell(..) => scalar::number_if_any(datum),
+        Datum::Number(_) | Datum::Integer(_) | Datum::Cell(..) => scalar::number_if_any(datum),
         _ => None,
     };
     let text = match datum {
@@ -184,7 +190,7 @@ fn as_list(value: Value) -> Outcome<Value> {
     Ok(Value::list(vec![value]))
 }
 
-pub fn spread_value(frame: &Frame, value: Value) -> Outcome<Value> {
+pub fn cells_of(frame: &Frame, value: Value) -> Outcome<Value> {
     match value.get::<Row>() {
         Some(row) => Ok(Value::new(row.table.expect::<Table>().row_as_list(frame.context(), row.index)?)),
         None => as_list(value),

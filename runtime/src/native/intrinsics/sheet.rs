@@ -3,6 +3,7 @@
 use super::errors::check_index;
 use super::values::number_of;
 use crate::base::fault::Outcome;
+use crate::engine::Execute;
 use crate::native::Frame;
 use crate::native::abi::functions;
 use crate::native::heap::{List, Ref, Table, Value};

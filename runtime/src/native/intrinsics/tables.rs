@@ -1,18 +1,22 @@
 //! Reading files, applying verbs, looking into tables and printing them.
 
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use super::errors::check_index;
 use super::values::number_of;
 use crate::base::fault::{Fault, Outcome, Span};
-use crate::engine::{self, Want, verbs};
+use crate::base::os::files;
+use crate::engine::{self, Execute};
 use crate::io::input::ReadOptions;
+use crate::io::output::Layout;
 use crate::io::output::{self, Output, WriteOptions};
 use crate::native::Frame;
 use crate::native::abi::functions;
 use crate::native::heap::{List, Ref, Row, Table, Value};
+use crate::native::prints::Prints;
+use crate::native::{inputs, steps};
+use crate::plan::Want;
+use crate::plan::explain::explain;
 use crate::value::{Datum, scalar};
 
 functions! {
@@ -22,14 +26,14 @@ functions! {
         if opened.get::<Table>().is_some() {
             return Ok(opened);
         }
-        let (options, standard_input) = (&frame.session.options, [PathBuf::from("-")]);
+        let (options, standard_input) = (frame.settings(), [PathBuf::from("-")]);
         let paths = if options.files.is_empty() { &standard_input[..] } else { &options.files };
         read(frame, paths, &options.read, 0)?
     }
 
     /// `settings` is a list of input options, keyed by their names.
     Ordered fn read_file[frame](path: Ref, source: i64, settings: Ref) -> Value {
-        let (given, has_input) = (&frame.session.options.read, frame.session.program.reads_input);
+        let (given, has_input) = (&frame.settings().read, frame.program().reads_input);
         let mut options = if has_input { given.for_other_files() } else { given.clone() };
         for (name, index) in settings.expect::<List>().keys() {
             options.set(&String::from_utf8_lossy(name), &scalar::to_string(settings.items()[index].scalar()?))?;
@@ -37,8 +41,8 @@ functions! {
         read(frame, &[path_of(&path)?], &options, source as usize)?
     }
 
-    Ordered fn apply_step[frame, span](table: Value, step: i64, arguments: Ref) -> Value {
-        Table::value(verbs::apply(frame, span, Table::into_node(table), step as usize, arguments.items())?)
+    Ordered fn apply_step[frame](table: Value, step: i64, arguments: Ref) -> Value {
+        Table::value(steps::apply(frame, Table::into_node(table), step as usize, arguments.items())?)
     }
 
     Pure fn to_table(value: Value) -> Value {
@@ -55,14 +59,14 @@ functions! {
 
     /// Writes a CSV file in the current folder, named like the program.
     Ordered fn write_named_like_program[frame](table: Value) -> () {
-        let name = Some(frame.session.program.source.name.as_str()).filter(|&name| name != "-e").unwrap_or("table");
+        let name = Some(frame.program().source.name.as_str()).filter(|&name| name != "-e").unwrap_or("table");
         save(frame, table, Path::new(Path::new(name).file_stem().unwrap_or_default()).with_added_extension("csv"))?
     }
 
     Ordered fn table_to_text[frame](table: Value) -> Value {
         let node = Table::into_node(table);
         let rows = engine::writable(node.collect_all(frame.context())?)?;
-        Value::text(&output::table_as_text(&node.schema.layout(), &rows, frame.session.options.write.digits)?)
+        Value::text(&output::table_as_text(&Layout::of(&node.schema), &rows, frame.settings().digits)?)
     }
 
     /// A statement whose value may be a table prints it if it is.
@@ -83,7 +87,7 @@ functions! {
 
     /// How many rows there are to walk. It readies the table for that in the same pass.
     Ordered fn rows_to_walk[frame](table: Ref) -> i64 {
-        table.expect::<Table>().hold_likely_columns(frame.context());
+        table.expect::<Table>().cache_likely_columns(frame.context(), &frame.program().members);
         table.expect::<Table>().rows(frame.context())? as i64
     }
 
@@ -99,20 +103,25 @@ functions! {
 }
 
 fn read(frame: &Frame, paths: &[PathBuf], options: &ReadOptions, source: usize) -> Outcome<Value> {
-    frame.session.read(paths, options, source).map(Table::value)
+    inputs::read(frame, paths, options, source).map(Table::value)
 }
 
 fn print(frame: &Frame, table: Value, span: Span) -> Outcome {
-    frame.run().output.borrow_mut().print_table(frame.context(), &Table::into_node(table), span)
+    frame.run().output.borrow_mut().print_table(frame, &Table::into_node(table), span)
 }
 
 fn save(frame: &Frame, table: Value, path: PathBuf) -> Outcome {
-    let options = WriteOptions {
-        path: Some(path),
-        digits: frame.session.options.write.digits,
-        ..WriteOptions::default()
-    };
-    let mut file = Output::new(&options, &frame.session.reporter)?;
+    if let Prints::Explained(plans) = &mut *frame.run().output.borrow_mut() {
+        plans.push(explain(
+            &format!("write {}", path.display()),
+            &Table::into_node(table),
+            &frame.program().source.text,
+        ));
+        return Ok(());
+    }
+    let options =
+        WriteOptions { path: Some(path), digits: frame.settings().digits, ..WriteOptions::default() };
+    let mut file = Output::new(&options, frame.reporter())?;
     engine::write(frame.context(), &Table::into_node(table), &mut file)?;
     file.finish()
 }
@@ -120,7 +129,7 @@ fn save(frame: &Frame, table: Value, path: PathBuf) -> Outcome {
 fn path_of(path: &Value) -> Outcome<PathBuf> {
     match path.bytes() {
         [] => Err(Fault::error("the file's name is empty")),
-        bytes => Ok(OsStr::from_bytes(bytes).into()),
+        bytes => Ok(files::path_from_text(bytes)),
     }
 }
 
@@ -130,7 +139,7 @@ pub fn member_of_table(frame: &Frame, value: &Value, place: &Value) -> Outcome<V
     if let Some(name) = as_name(place)? {
         return table.column_as_list(context, table.find(name)?);
     }
-    table.hold_likely_columns(context);
+    table.cache_likely_columns(context, &frame.program().members);
     Ok(Value::new(Row {
         table: value.clone(),
         index: check_index(number_of(place)?, table.rows(context)?, "row")?,

@@ -9,7 +9,7 @@ use crate::native::Frame;
 use crate::native::abi::functions;
 use crate::native::heap::{self, Ref, Value};
 use crate::native::library::math::finite;
-use crate::plan::program::Constant;
+use crate::native::module::value_of;
 use crate::value::number::{self, Digits};
 use crate::value::{Datum, print_datum, scalar};
 
@@ -17,11 +17,7 @@ functions! {
     Pure fn release(value: Value) -> () { drop(value) }
 
     Ordered fn parameter[frame](index: i64) -> Value {
-        match &frame.run().parameters[index as usize] {
-            Constant::Number(number) => Value::number(*number),
-            Constant::Text(text) => Value::text(text.as_bytes()),
-            Constant::List(_) => unreachable!("a parameter is one value"),
-        }
+        value_of(&frame.run().parameters[index as usize])
     }
 
     Pure fn to_number(value: Ref) -> f64 { number_of(&value)? }
@@ -44,6 +40,7 @@ functions! {
         match value.scalar()? {
             Datum::Empty | Datum::Text(_) => value.single().clone(),
             Datum::Cell(text, _) => Value::text(text),
+            Datum::Boolean(_) => Value::text(value.single().bytes()),
             other => Err(not_text(other))?,
         }
     }
@@ -69,8 +66,8 @@ functions! {
 
     Pure fn add(left: Value, right: Ref) -> Value {
         match (left.scalar()?, right.scalar()?) {
-            (Datum::Text(_), other @ (Datum::Number(_) | Datum::Date(_)))
-            | (other @ (Datum::Number(_) | Datum::Date(_)), Datum::Text(_)) => Err(not_text(other))?,
+            (Datum::Text(_), other @ (Datum::Number(_) | Datum::Integer(_) | Datum::Date(_) | Datum::Time(_)))
+            | (other @ (Datum::Number(_) | Datum::Integer(_) | Datum::Date(_) | Datum::Time(_)), Datum::Text(_)) => Err(not_text(other))?,
             (Datum::Text(_), _) | (_, Datum::Text(_)) => {
                 let left = if left.datum().is_some() { left } else { left.single().clone() };
                 heap::concatenate(left, right.single().bytes())?
@@ -88,7 +85,7 @@ functions! {
         let (a, b) = (left.scalar()?, right.scalar()?);
         let found = scalar::order(a, b).map_err(|fault| blame(fault, &left, &right))?;
         if let (Datum::Text(_), Datum::Text(_)) = (a.as_text(), b.as_text()) {
-            [a, b].into_iter().for_each(|side| scalar::warn_if_text_date(side, &frame.session.reporter));
+            [a, b].into_iter().for_each(|side| scalar::warn_if_text_date(side, frame.reporter()));
         }
         found.map_or(number::EMPTY, |found: Ordering| f64::from(found as i8))
     }
@@ -146,7 +143,7 @@ fn not_text(found: Datum) -> Fault {
 }
 
 fn line_of(frame: &Frame, values: &[Value]) -> Outcome<Vec<u8>> {
-    let (mut line, digits): (_, Digits) = (Vec::new(), frame.session.options.write.digits);
+    let (mut line, digits): (_, Digits) = (Vec::new(), frame.settings().digits);
     for (index, value) in values.iter().enumerate() {
         value.as_number().map_or(Ok(()), scalar::check_finite)?;
         line.extend((index > 0).then_some(b' '));

@@ -9,7 +9,7 @@ functions! {
     /// Whether `x` is empty. A bare cell such as `NA` counts as text; `_empty(_num(x))` takes it as empty.
     Pure fn empty[frame](x: Ref) -> bool {
         if is_marker(x.single()) {
-            scalar::warn_of_marker(&frame.session.reporter);
+            scalar::warn_of_marker(frame.reporter());
         }
         x.single().datum() == Some(Datum::Empty) || x.items().is_empty()
     }

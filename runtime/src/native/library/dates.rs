@@ -14,7 +14,7 @@ functions! {
     /// Text or a cell as a date, in any of the usual spellings.
     Pure fn date[frame](text: Ref) -> DateResult {
         made(match text.scalar()? {
-            Datum::Text(text) => frame.session.spellings.date(text, &frame.session.options.read)?,
+            Datum::Text(text) => frame.state.spellings.date(text, &frame.settings().read)?,
             _ => date_of(&text)?,
         })
     }

@@ -2,7 +2,7 @@
 
 use super::statistics::as_column;
 use crate::base::fault::Outcome;
-use crate::engine::verbs::sort_key::sort_keys;
+use crate::engine::sort_key::sort_keys;
 use crate::native::abi::{ListArgument, ListResult, NumbersResult, TextsResult, functions};
 use crate::native::heap::{List, Ref, Value, check_size};
 use crate::native::intrinsics::lists::locate;
@@ -19,7 +19,7 @@ functions! {
     /// The items in the order of the verb `sort`: numbers, dates, text, then empties. Keys stay with their items.
     Pure fn sort[frame](values: ListArgument) -> ListResult {
         let column = as_column(&values.0)?;
-        let (ranks, mut order) = (sort_keys(&column, false, &frame.session.reporter)?, Vec::from_iter(0..column.rows()));
+        let (ranks, mut order) = (sort_keys(&column, false, frame.reporter())?, Vec::from_iter(0..column.rows()));
         order.sort_by_key(|&index| ranks[index]);
         rearranged(&values.0, &order)?
     }

@@ -17,7 +17,7 @@ functions! {
     /// How many values are not empty. In a verb, `_count()` is the number of rows.
     Pure fn count[frame](values: ListArgument) -> f64 {
         if values.0.items().iter().any(super::choice::is_marker) {
-            scalar::warn_of_marker(&frame.session.reporter);
+            scalar::warn_of_marker(frame.reporter());
         }
         filled(&values.0).count() as f64
     }
@@ -25,7 +25,7 @@ functions! {
     /// How many different values there are, not counting empty. They compare as text, as keys do.
     Pure fn count_distinct[frame](values: ListArgument) -> f64 {
         if values.0.items().iter().any(super::choice::is_marker) {
-            scalar::warn_of_marker(&frame.session.reporter);
+            scalar::warn_of_marker(frame.reporter());
         }
         statistics::count_distinct(&as_column(&values.0)?) as f64
     }
@@ -56,7 +56,7 @@ functions! {
 
     /// The value a share `p` of the way from the least to the greatest, interpolated as by Excel's PERCENTILE.
     Pure fn quantile(values: NumbersArgument, p: f64) -> f64 {
-        statistics::check_probability(p)?;
+        scalar::check_probability(p)?;
         statistics::quantile(&mut numbers(&values.0)?, p)
     }
 

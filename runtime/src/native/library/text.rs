@@ -29,7 +29,7 @@ functions! {
     /// Text or a cell as a number.
     Pure fn num[frame](x: Ref) -> f64 {
         match x.scalar()? {
-            Datum::Text(text) => frame.session.spellings.number(text.trim_ascii(), &frame.session.options.read)?,
+            Datum::Text(text) => frame.state.spellings.number(text.trim_ascii(), &frame.settings().read)?,
             Datum::Empty => number::EMPTY,
             _ => number_of(&x)?,
         }

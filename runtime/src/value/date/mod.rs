@@ -1,7 +1,8 @@
-//! Dates, held as days since 1970-01-01.
+//! Dates, as days since 1970-01-01, and times, as microseconds since then.
 
 mod pattern;
 mod read;
+mod time;
 
 use std::ops::RangeInclusive;
 
@@ -9,6 +10,7 @@ use jiff::SignedDuration;
 use jiff::civil::Date;
 pub use pattern::{check_pattern, format, is_pattern, read_by_pattern};
 pub use read::{is_unsortable, looks_like_date, read, try_read};
+pub use time::{DAY, day_of, midnight, print_time};
 
 use crate::base::fault::Fault;
 

@@ -23,9 +23,15 @@ pub fn read(text: &[u8], mark: DecimalMark) -> Reading {
     let text = text.trim_ascii();
     match Decimal::parse(text, mark).map(|decimal| decimal.value()) {
         Some(number) if number.is_finite() => Reading::Number(number),
-        None if text.is_empty() || is_missing_marker(text) => Reading::Missing,
+        None if is_missing(text) => Reading::Missing,
         _ => Reading::Invalid,
     }
+}
+
+/// Whether text is blank or a marker, with or without spaces around it.
+#[inline]
+pub fn is_missing(text: &[u8]) -> bool {
+    text.trim_ascii().is_empty() || is_missing_marker(text.trim_ascii())
 }
 
 pub fn is_missing_marker(text: &[u8]) -> bool {

@@ -169,16 +169,16 @@ impl Moments {
         if self.count < 2 {
             return EMPTY;
         }
-        let mut spread = Sum::default();
+        let mut deviations = Sum::default();
         for part in self.squares.parts().chain(self.square_errors.parts()) {
-            spread.add_product(part, self.count as f64);
+            deviations.add_product(part, self.count as f64);
         }
         for left in self.sum.parts() {
-            self.sum.parts().for_each(|right| spread.add_product(-left, right));
+            self.sum.parts().for_each(|right| deviations.add_product(-left, right));
         }
         let variance = match self.count.checked_mul(self.count - 1) {
-            Some(pairs) => spread.mean(pairs),
-            None => spread.mean(self.count) / (self.count - 1) as f64,
+            Some(pairs) => deviations.mean(pairs),
+            None => deviations.mean(self.count) / (self.count - 1) as f64,
         };
         // Only squares that underflow can make it negative.
         if variance < 0.0 { 0.0 } else { variance }
@@ -247,8 +247,8 @@ mod tests {
     fn any_order_and_split_gives_the_sum_that_integers_give() {
         let mut random = fastrand::Rng::with_seed(3);
         for _ in 0..200 {
-            let (count, spread) = (random.usize(..2500), random.u32(1..64));
-            let term = |_| i128::from(random.i64(-1 << 52..1 << 52)) << random.u32(..spread);
+            let (count, deviations) = (random.usize(..2500), random.u32(1..64));
+            let term = |_| i128::from(random.i64(-1 << 52..1 << 52)) << random.u32(..deviations);
             let terms: Vec<i128> = (0..count).map(term).collect();
             let expected = terms.iter().sum::<i128>() as f64;
             let mut numbers: Vec<f64> = terms.iter().map(|&term| term as f64).collect();

@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::Delimited;
 use super::classify::or_and;
 use super::index::Index;
-use super::rows::{Rows, Shape};
+use super::rows::{FoundRows, Shape};
 use crate::column::Slot;
 use crate::io::input::encoding;
 use crate::value::Datum;
@@ -18,7 +18,7 @@ pub fn extract(
     file: &Delimited,
     bytes: &mut Vec<u8>,
     index: &Index,
-    rows: &Rows,
+    rows: &FoundRows,
     needed: &[bool],
 ) -> Vec<Vec<Slot>> {
     let stencils = &from_fn(|length| Slot::short(&[0xFF; Slot::INLINE][..length], file.tag));

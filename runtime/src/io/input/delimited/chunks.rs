@@ -16,11 +16,11 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::LONGEST_ROW;
-use super::line_limit::Ration;
+use super::line_limit::LineLimit;
 use super::syntax::{Dialect, State, Word};
 use crate::base::fault::Fault;
 use crate::base::report::lock;
-use crate::io::input::source::Source;
+use crate::io::input::source::ByteSource;
 
 const HEADROOM: usize = 16 << 10;
 /// Room for a last line end, and for a slot to be loaded whole from the last cell.
@@ -55,12 +55,12 @@ pub struct Chunk {
 }
 
 pub struct Chunks<'a> {
-    source: &'a Source,
+    source: &'a ByteSource,
     dialect: Dialect,
     start: u64,
     block: usize,
     /// Takes over the reading when many columns are needed.
-    ration: Option<Mutex<Ration>>,
+    line_limit: Option<Mutex<LineLimit>>,
     started: AtomicU64,
     /// The chunk whose turn it is. It changes only while `carry` is locked.
     turn: AtomicU64,
@@ -84,7 +84,13 @@ struct Carry {
 
 impl<'a> Chunks<'a> {
     /// `width` is the number of columns that are needed.
-    pub fn new(source: &'a Source, dialect: Dialect, start: Position, block: usize, width: usize) -> Self {
+    pub fn new(
+        source: &'a ByteSource,
+        dialect: Dialect,
+        start: Position,
+        block: usize,
+        width: usize,
+    ) -> Self {
         let Position { offset, line, after_return } = start;
         let state = State::at_row_start(after_return);
         let carry = Carry { tail: Vec::new(), line, after_return, last_line: line, state, ended: false };
@@ -93,7 +99,7 @@ impl<'a> Chunks<'a> {
             dialect,
             start: offset as u64,
             block,
-            ration: Ration::for_width(width, offset as u64).map(Mutex::new),
+            line_limit: LineLimit::for_width(width, offset as u64).map(Mutex::new),
             started: AtomicU64::new(0),
             turn: AtomicU64::new(0),
             turn_changed: Condvar::new(),
@@ -109,12 +115,12 @@ impl<'a> Chunks<'a> {
         let offset = self.start + number * self.block as u64;
         let read = |bytes: &mut [u8]| {
             let block = &mut bytes[HEADROOM..][..self.block];
-            match &self.ration {
-                Some(ration) => lock(ration).read(self.source, block),
+            match &self.line_limit {
+                Some(line_limit) => lock(line_limit).read(self.source, block),
                 None => self.source.read_at(offset, block).map(|count| (count, count < self.block)),
             }
         };
-        let early = (!self.source.is_stream() && self.ration.is_none()).then(|| read(&mut bytes));
+        let early = (!self.source.is_stream() && self.line_limit.is_none()).then(|| read(&mut bytes));
 
         let mut carry = self.wait_for_turn(number);
         let chunk = (!carry.ended).then(|| {

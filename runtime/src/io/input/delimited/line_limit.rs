@@ -6,46 +6,46 @@
 use std::io::{self, BufRead, Cursor, Read};
 
 use crate::io::input::MOST_SLOTS;
-use crate::io::input::source::Source;
+use crate::io::input::source::ByteSource;
 
 /// Up to this many columns, the size of a block is limit enough.
 const NARROW: usize = 128;
 
-pub struct Ration {
+pub struct LineLimit {
     most_lines: usize,
     offset: u64,
     ended: bool,
     /// What was read but not yet handed out.
-    held: Cursor<Vec<u8>>,
+    pending: Cursor<Vec<u8>>,
 }
 
-impl Ration {
-    pub fn for_width(width: usize, offset: u64) -> Option<Ration> {
-        (width > NARROW).then(|| Ration {
+impl LineLimit {
+    pub fn for_width(width: usize, offset: u64) -> Option<LineLimit> {
+        (width > NARROW).then(|| LineLimit {
             most_lines: MOST_SLOTS / width,
             offset,
             ended: false,
-            held: Cursor::default(),
+            pending: Cursor::default(),
         })
     }
 
     /// Puts the next bytes in `block`. Gives their number, and whether they are the last.
-    pub fn read(&mut self, source: &Source, block: &mut [u8]) -> io::Result<(usize, bool)> {
+    pub fn read(&mut self, source: &ByteSource, block: &mut [u8]) -> io::Result<(usize, bool)> {
         let most_lines = self.most_lines;
         let share = |bytes: &[u8]| {
             memchr::memchr2_iter(b'\n', b'\r', bytes).nth(most_lines).map_or(bytes.len(), |end| end + 1)
         };
-        let count = match share(self.held.fill_buf()?) {
+        let count = match share(self.pending.fill_buf()?) {
             0 => {
                 let count = source.read_at(self.offset, block)?;
                 self.offset += count as u64;
                 self.ended = count < block.len();
                 let given = share(&block[..count]);
-                self.held = Cursor::new(block[given..count].to_vec());
+                self.pending = Cursor::new(block[given..count].to_vec());
                 given
             }
-            count => self.held.read(&mut block[..count])?,
+            count => self.pending.read(&mut block[..count])?,
         };
-        Ok((count, self.ended && self.held.fill_buf()?.is_empty()))
+        Ok((count, self.ended && self.pending.fill_buf()?.is_empty()))
     }
 }

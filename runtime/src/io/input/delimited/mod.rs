@@ -21,7 +21,7 @@ mod tests;
 
 use std::sync::{Arc, Mutex};
 
-use super::source::Source;
+use super::source::ByteSource;
 use super::{Format, LONGEST_ROW, MOST_COLUMNS, Piece, Pieces, ReadOptions};
 use crate::base::fault::Outcome;
 use crate::base::origin::Origin;
@@ -51,7 +51,7 @@ impl Default for Tuning {
 }
 
 pub struct Delimited {
-    source: Source,
+    source: ByteSource,
     survey: Survey,
     /// The tag of every slot.
     tag: u8,
@@ -62,7 +62,7 @@ pub struct Delimited {
 
 impl Delimited {
     pub fn open(
-        mut source: Source,
+        mut source: ByteSource,
         options: &ReadOptions,
         wanted: &[String],
         reporter: &Arc<Reporter>,

@@ -7,7 +7,7 @@ use super::tests::{cell_text, drain, line_of};
 use super::{Delimited, Tuning};
 use crate::base::origin::Origin;
 use crate::base::report::Reporter;
-use crate::io::input::source::Source;
+use crate::io::input::source::ByteSource;
 use crate::io::input::{Format, ReadOptions};
 
 const COLUMNS: [&str; 3] = ["a", "b", "c"];
@@ -55,13 +55,13 @@ fn long_files_and_streams_can_be_scanned_again() {
     }
 }
 
-fn source(text: &str, stream: bool) -> Source {
+fn source(text: &str, stream: bool) -> ByteSource {
     if stream {
-        return Source::from_stream("t".into(), Cursor::new(text.to_owned()));
+        return ByteSource::from_stream("t".into(), Cursor::new(text.to_owned()));
     }
     let mut file = tempfile::tempfile().unwrap();
     file.write_all(text.as_bytes()).unwrap();
-    Source::from_file("t".into(), file, text.len() as u64)
+    ByteSource::from_file("t".into(), file, text.len() as u64)
 }
 
 fn scan(file: &Delimited, reporter: &Reporter, needed: &[bool], again: bool) -> Table {

@@ -11,9 +11,9 @@ use super::{Delimited, LONGEST_ROW};
 use crate::base::fault::{Fault, Outcome, counted, quoted};
 use crate::io::input::encoding;
 
-pub struct Rows {
+pub struct FoundRows {
     pub shape: Shape,
-    /// Rows and their lines. A row that is not listed is on the line after the row before it.
+    /// FoundRows and their lines. A row that is not listed is on the line after the row before it.
     pub lines: Vec<(usize, u64)>,
     pub is_utf8: bool,
     pub fault: Option<Fault>,
@@ -36,7 +36,7 @@ impl Shape {
     }
 }
 
-pub fn find(file: &Delimited, chunk: &Chunk, index: &Index) -> Rows {
+pub fn find(file: &Delimited, chunk: &Chunk, index: &Index) -> FoundRows {
     let (dialect, name) = (file.survey.dialect, file.source.name.as_str());
     let text = Text { name, dialect, bytes: &chunk.bytes, index, line: chunk.line };
     let columns = file.survey.names.len();
@@ -61,7 +61,7 @@ pub fn find(file: &Delimited, chunk: &Chunk, index: &Index) -> Rows {
             found.warnings.sort_by_key(|&(line, _)| line);
         }
     }
-    Rows {
+    FoundRows {
         shape,
         lines: found.lines,
         is_utf8: invalid.is_none(),

@@ -12,7 +12,7 @@ use crate::base::names::unique_names;
 use crate::io::input::headings::{
     Candidates, SAMPLED_RECORDS, empty_file, find_header, not_text, reads, skip_note,
 };
-use crate::io::input::source::Source;
+use crate::io::input::source::ByteSource;
 use crate::io::input::{BYTE_ORDER_MARK, ReadOptions, encoding};
 use crate::value::DecimalMark;
 
@@ -29,7 +29,7 @@ pub struct Survey {
     pub notes: Vec<(String, Fault)>,
 }
 
-pub fn survey(source: &mut Source, options: &ReadOptions, wanted: &[String]) -> Outcome<Survey> {
+pub fn survey(source: &mut ByteSource, options: &ReadOptions, wanted: &[String]) -> Outcome<Survey> {
     let name = source.name.clone();
     let mut index = Index::default();
     let mut length = SAMPLE;

@@ -13,8 +13,8 @@ use std::sync::Arc;
 use serde::de::IgnoredAny;
 use serde_json::Deserializer;
 
-use super::listed::{Cells, Listed, Mark, Rows};
-use super::source::Source;
+use super::listed::{Cells, Listed, Mark, RowReader};
+use super::source::ByteSource;
 use super::{BYTE_ORDER_MARK, Format, ReadOptions};
 use crate::base::fault::{Fault, Outcome};
 use crate::base::names::{loosely, unique_names};
@@ -23,7 +23,7 @@ use object::{Keys, Repeats};
 use survey::Survey;
 
 pub fn open(
-    source: Source,
+    source: ByteSource,
     options: &ReadOptions,
     wanted: &[String],
     reporter: &Arc<Reporter>,
@@ -61,13 +61,13 @@ pub fn recognises(head: &[u8]) -> bool {
 }
 
 struct Objects {
-    source: Source,
+    source: ByteSource,
     keys: Keys,
     marks: Vec<Mark>,
     length: u64,
 }
 
-impl Rows for Objects {
+impl RowReader for Objects {
     fn marks(&self) -> &[Mark] {
         &self.marks
     }

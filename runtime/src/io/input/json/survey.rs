@@ -4,7 +4,7 @@ use super::object::{self, Keys, Member, Repeats};
 use crate::base::fault::{Fault, Outcome, quoted};
 use crate::base::limits::NESTING;
 use crate::io::input::listed::Mark;
-use crate::io::input::source::Source;
+use crate::io::input::source::ByteSource;
 use crate::io::input::{BYTE_ORDER_MARK, LONGEST_ROW, MOST_COLUMNS};
 
 const BLOCK: usize = 256 << 10;
@@ -18,7 +18,7 @@ pub struct Survey {
     pub length: u64,
 }
 
-pub fn survey(source: &Source) -> Outcome<Survey> {
+pub fn survey(source: &ByteSource) -> Outcome<Survey> {
     let window = Window { source, bytes: Vec::new(), used: 0, offset: 0, line: 1, ended: false };
     let mut walker = Walker { window, found: Survey::default(), repeats: Repeats::default() };
     walker.file()?;
@@ -114,7 +114,7 @@ impl Survey {
 
 /// The part of a source that is in memory.
 struct Window<'a> {
-    source: &'a Source,
+    source: &'a ByteSource,
     bytes: Vec<u8>,
     used: usize,
     /// The offset and line in the source of the first byte that is not used.

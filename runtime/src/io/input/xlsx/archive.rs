@@ -6,13 +6,13 @@ use zip::ZipArchive;
 
 use crate::base::fault::{Fault, Outcome};
 use crate::io::input::detect::{SAVE_AS, refusal};
-use crate::io::input::source::Source;
+use crate::io::input::source::ByteSource;
 
 /// The most bytes in a workbook, packed or unpacked, and in the text of a sheet's cells.
 pub const LARGEST: u64 = 1 << 30;
 
 /// The bytes of the zip file. Its index is at the end, so a pipe has to be read whole.
-pub fn read(source: Source) -> Outcome<Vec<u8>> {
+pub fn read(source: ByteSource) -> Outcome<Vec<u8>> {
     let (file, mut bytes) = (source.name.clone(), Vec::new());
     (source.into_reader().take(LARGEST + 1).read_to_end(&mut bytes))
         .map_err(|error| Fault::io(format_args!("read {file}"), &error))?;

@@ -13,7 +13,7 @@ use calamine::{Reader, SheetType, SheetVisible, Xlsx};
 
 use super::headings::{self, Candidates};
 use super::listed::Listed;
-use super::source::Source;
+use super::source::ByteSource;
 use super::{Format, ReadOptions};
 use crate::base::fault::{Fault, Outcome, Severity, quoted};
 use crate::base::names::{self, unique_names};
@@ -23,7 +23,7 @@ use sheet::Sheet;
 type Workbook = Xlsx<Cursor<Vec<u8>>>;
 
 pub fn open(
-    source: Source,
+    source: ByteSource,
     options: &ReadOptions,
     wanted: &[String],
     reporter: &Arc<Reporter>,

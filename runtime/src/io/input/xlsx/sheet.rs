@@ -9,7 +9,7 @@ use super::{Workbook, cell};
 use crate::base::fault::{Fault, Outcome};
 use crate::base::limits;
 use crate::io::input::headings::Candidates;
-use crate::io::input::listed::{Cells, Mark, Rows};
+use crate::io::input::listed::{Cells, Mark, RowReader};
 
 const MOST_CELLS: usize = 50_000_000;
 
@@ -137,7 +137,7 @@ impl Candidates for Sheet {
     }
 }
 
-impl Rows for Sheet {
+impl RowReader for Sheet {
     fn marks(&self) -> &[Mark] {
         &self.marks
     }

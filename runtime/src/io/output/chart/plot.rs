@@ -1,9 +1,9 @@
 //! A table as the two chart formats see it: a label for each row, and a series for each number column.
 
 use crate::base::fault::{Fault, Outcome};
-use crate::io::output::text::display::{self, ShownColumn};
+use crate::io::output::text::display::{self, ColumnFormatter};
 use crate::io::output::text::fit;
-use crate::io::output::whole_table::Held;
+use crate::io::output::whole_table::WholeTable;
 use crate::value::scalar::number_if_any;
 
 pub struct Plot<'a> {
@@ -16,17 +16,18 @@ pub struct Plot<'a> {
 pub struct Series<'a> {
     pub name: String,
     pub values: Vec<Option<f64>>,
-    pub shown: ShownColumn<'a>,
+    pub formatter: ColumnFormatter<'a>,
 }
 
 impl<'a> Plot<'a> {
-    pub fn new(table: &Held<'a>) -> Outcome<Self> {
+    pub fn new(table: &WholeTable<'a>) -> Outcome<Self> {
         let has_labels = table.width() > 1;
         let name = |index| if table.has_header { escaped(table.name(index)) } else { String::new() };
         let series = |index| {
-            let shown = table.shown(index);
-            let values = shown.numeric.then(|| table.column(index).iter().map(number_if_any).collect())?;
-            Some(Series { name: name(index), values, shown })
+            let formatter = table.formatter(index);
+            let values =
+                formatter.numeric.then(|| table.column(index).iter().map(number_if_any).collect())?;
+            Some(Series { name: name(index), values, formatter })
         };
         let series: Vec<_> = (usize::from(has_labels)..table.width()).filter_map(series).collect();
         if series.is_empty() && table.height() > 0 {
@@ -36,7 +37,7 @@ impl<'a> Plot<'a> {
             let labels = (1..=table.height()).map(|row| row.to_string()).collect();
             return Ok(Self { title: String::new(), labels, series });
         }
-        let first = table.shown(0);
+        let first = table.formatter(0);
         let labels = (0..table.height()).map(|row| text_of(&first, row)).collect();
         Ok(Self { title: name(0), labels, series })
     }
@@ -51,7 +52,7 @@ pub fn bounds(numbers: impl Iterator<Item = f64>) -> (f64, f64) {
     numbers.map(|number| (number, number)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default()
 }
 
-fn text_of(column: &ShownColumn, row: usize) -> String {
+fn text_of(column: &ColumnFormatter, row: usize) -> String {
     let mut text = Vec::new();
     column.show(row, &mut text);
     String::from_utf8_lossy(&text).into_owned()

@@ -6,7 +6,7 @@
 use super::axis::Axis;
 use super::plot::{self, Plot};
 use crate::base::fault::Outcome;
-use crate::io::output::whole_table::{Held, Sink};
+use crate::io::output::whole_table::{Sink, WholeTable};
 use crate::value::{Datum, date, number};
 
 const WIDTH: f64 = 640.0;
@@ -22,7 +22,7 @@ const COLOURS: [&str; 8] =
 
 pub const BLANK: &str = "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"640\" height=\"360\"/>\n";
 
-pub fn write(table: &Held, to: Sink) -> Outcome {
+pub fn write(table: &WholeTable, to: Sink) -> Outcome {
     let plot = Plot::new(table)?;
     let along = positions(table);
     // A bar's length means something only from zero.
@@ -41,7 +41,7 @@ pub fn write(table: &Held, to: Sink) -> Outcome {
 }
 
 /// The axis, and each row's place on it in order, if the first column is all numbers or all dates.
-fn positions(table: &Held) -> Option<(Axis, Vec<(f64, usize)>)> {
+fn positions(table: &WholeTable) -> Option<(Axis, Vec<(f64, usize)>)> {
     let column = (table.width() > 1).then(|| table.column(0))?;
     let read_all = |read: fn(Datum) -> Option<f64>| {
         let present = column.iter().enumerate().filter(|&(_, datum)| !is_missing(datum));

@@ -4,7 +4,7 @@
 
 use super::plot::{self, Plot, Series};
 use crate::base::fault::Outcome;
-use crate::io::output::whole_table::{Held, Sink};
+use crate::io::output::whole_table::{Sink, WholeTable};
 
 const USUAL_WINDOW: usize = 80;
 const NARROWEST_BARS: usize = 8;
@@ -19,7 +19,7 @@ const LEFTWARD_EIGHTHS: [&str; 8] = ["", "▕", "▕", "▐", "▐", "▐", "█
 /// The series take these in turn.
 const FILLS: [&str; 4] = ["█", "░", "▓", "▒"];
 
-pub fn write(table: &Held, window: Option<usize>, to: Sink) -> Outcome {
+pub fn write(table: &WholeTable, window: Option<usize>, to: Sink) -> Outcome {
     let plot = Plot::new(table)?;
     let (window, rows) = (window.unwrap_or(USUAL_WINDOW), plot.labels.len());
     let Some(first) = plot.series.first() else { return Ok(()) };
@@ -29,7 +29,7 @@ pub fn write(table: &Held, window: Option<usize>, to: Sink) -> Outcome {
     let label_width = widest(plot.labels.iter().chain([&plot.title])).min(window / 3);
     let named = plot.series.iter().filter(|_| !is_alone);
     let name_width = widest(named.map(|series| &series.name)).min(window / 5);
-    let extents = plot.series.iter().map(|series| series.shown.extent(rows));
+    let extents = plot.series.iter().map(|series| series.formatter.extent(rows));
     let (before, after) = extents.fold((0, 0), |all, one| (one.before.max(all.0), one.after.max(all.1)));
     let value_width = plot::width(&heading).max(before + after);
     let start = |label: &str, name: &str| cell(label, label_width) + &cell(name, name_width);
@@ -97,7 +97,7 @@ impl Bars {
 
 fn aligned_value(series: &Series, row: usize, before: usize, after: usize) -> String {
     let mut text = Vec::new();
-    let extent = series.shown.show(row, &mut text);
+    let extent = series.formatter.show(row, &mut text);
     spaces(before - extent.before) + &String::from_utf8_lossy(&text) + &spaces(after - extent.after)
 }
 

@@ -96,6 +96,7 @@ impl Delimited {
         {
             let length = match &columns[column] {
                 Cells::Numbers(numbers) => self.put_number(numbers[row], room),
+                Cells::Integers(..) => None,
                 Cells::Slots(slots, _) => self.put_slot(&slots[row], separators, room),
             };
             let Some(length) = length.filter(|&length| !(ALONE && length == 0)) else { break };
@@ -124,7 +125,7 @@ impl Delimited {
         let uncommon = bytes.simd_eq(separators)
             | bytes.simd_eq(pattern(b'"', NEVER))
             | bytes.simd_eq(pattern(b'\n', kind::NUMBER))
-            | bytes.simd_eq(pattern(b'\r', kind::DATE))
+            | bytes.simd_eq(pattern(b'\r', kind::INTEGER))
             | bytes.simd_eq(u8x16::from_array(SPACES_AT_ENDS[length]))
             | bytes.simd_eq(u8x16::from_array(formula));
         if uncommon.to_bitmask() == 0 {

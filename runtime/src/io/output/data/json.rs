@@ -3,13 +3,13 @@
 use super::numeric_cells;
 use crate::base::fault::Outcome;
 use crate::base::names::unique_names;
-use crate::io::output::whole_table::Held;
+use crate::io::output::whole_table::WholeTable;
 use crate::value::number::Digits;
 use crate::value::{Datum, print_datum};
 
 pub const NO_ROWS: &[u8] = b"[]\n";
 
-pub fn write_array(table: &Held, to: &mut dyn FnMut(&[u8]) -> Outcome) -> Outcome {
+pub fn write_array(table: &WholeTable, to: &mut dyn FnMut(&[u8]) -> Outcome) -> Outcome {
     if table.height() == 0 {
         return to(NO_ROWS);
     }
@@ -18,12 +18,12 @@ pub fn write_array(table: &Held, to: &mut dyn FnMut(&[u8]) -> Outcome) -> Outcom
     to(b"]\n")
 }
 
-pub fn write_lines(table: &Held, to: &mut dyn FnMut(&[u8]) -> Outcome) -> Outcome {
+pub fn write_lines(table: &WholeTable, to: &mut dyn FnMut(&[u8]) -> Outcome) -> Outcome {
     write_objects(table, b"", b"\n", to)
 }
 
 fn write_objects(
-    table: &Held,
+    table: &WholeTable,
     indent: &[u8],
     between: &[u8],
     to: &mut dyn FnMut(&[u8]) -> Outcome,
@@ -56,8 +56,10 @@ fn write_objects(
 fn put_value(datum: Datum, cells_are_numbers: bool, digits: Digits, out: &mut Vec<u8>) {
     match datum {
         Datum::Empty | Datum::Failed(_) => out.extend_from_slice(b"null"),
-        Datum::Number(_) => print_datum(datum, digits, out),
-        Datum::Date(_) => {
+        Datum::Number(_) | Datum::Boolean(_) => print_datum(datum, digits, out),
+        Datum::Integer(integer) if integer.unsigned_abs() < 1 << 53 => print_datum(datum, digits, out),
+        // Many readers of JSON would round a longer integer.
+        Datum::Integer(_) | Datum::Date(_) | Datum::Time(_) => {
             out.push(b'"');
             print_datum(datum, digits, out);
             out.push(b'"');

@@ -8,7 +8,7 @@ use super::{numeric_cells, xlsx_pattern};
 use crate::base::fault::{Fault, Outcome, quoted};
 use crate::base::limits;
 use crate::io::output::text::display;
-use crate::io::output::whole_table::Held;
+use crate::io::output::whole_table::WholeTable;
 use crate::value::number::{self, Digits, Reading};
 use crate::value::{Datum, date, print_datum};
 
@@ -29,7 +29,7 @@ const WIDEST_COLUMN: usize = 80;
 pub struct Book(Workbook);
 
 impl Book {
-    pub fn add(&mut self, table: &Held) -> Outcome {
+    pub fn add(&mut self, table: &WholeTable) -> Outcome {
         check_size(table.height() + usize::from(table.has_header), MOST_ROWS, "rows")?;
         check_size(table.width(), limits::EXCEL_COLUMNS, "columns")?;
         let sheet = self.0.add_worksheet();
@@ -47,14 +47,14 @@ impl Book {
     }
 }
 
-fn write_column(sheet: &mut Worksheet, table: &Held, index: usize) -> Outcome {
-    let (column, shown) = (index as u16, table.shown(index));
-    let extent = shown.extent(table.height());
+fn write_column(sheet: &mut Worksheet, table: &WholeTable, index: usize) -> Outcome {
+    let (column, formatter) = (index as u16, table.formatter(index));
+    let extent = formatter.extent(table.height());
     let mut width = extent.before + extent.after;
     if table.has_header {
         let name = table.name(index);
         check_length(name, name, 0)?;
-        let side = if shown.numeric { FormatAlign::Right } else { FormatAlign::Left };
+        let side = if formatter.numeric { FormatAlign::Right } else { FormatAlign::Left };
         let format = Format::new().set_bold().set_border_bottom(FormatBorder::Thin).set_align(side);
         sheet.write_string_with_format(0, column, name, &format).map_err(failure)?;
         width = width.max(display::width(name.as_bytes()));
@@ -93,7 +93,7 @@ struct Typing {
 }
 
 impl Typing {
-    fn new(table: &Held, index: usize) -> Self {
+    fn new(table: &WholeTable, index: usize) -> Self {
         let (column, pattern) = (table.column(index), table.pattern(index));
         let date_pattern = pattern.filter(|pattern| date::is_pattern(pattern));
         let number_pattern = pattern.filter(|_| date_pattern.is_none());
@@ -121,6 +121,9 @@ impl Typing {
     fn as_number(&self, datum: Datum) -> Option<(f64, &Format)> {
         match datum {
             Datum::Number(number) => Some(self.number(number, self.fixed.as_ref())),
+            Datum::Integer(integer) => {
+                (integer.unsigned_abs() < 10u64.pow(15)).then(|| self.number(integer as f64, None))
+            }
             Datum::Date(days) => self.day(days),
             Datum::Cell(text, style) if self.cells_are_dates => self.day(date::try_read(text, style.dates)?),
             Datum::Cell(text, style) if self.cells_are_numbers => match number::read(text, style.decimal) {
@@ -128,7 +131,12 @@ impl Typing {
                 Reading::Number(number) if number.abs() < 1e15 => Some(self.number(number, None)),
                 _ => None,
             },
-            _ => None,
+            Datum::Empty
+            | Datum::Boolean(_)
+            | Datum::Time(_)
+            | Datum::Text(_)
+            | Datum::Cell(..)
+            | Datum::Failed(_) => None,
         }
     }
 

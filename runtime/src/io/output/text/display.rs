@@ -6,7 +6,7 @@ use crate::column::{Cells, Column};
 use crate::value::number::{self, Decimal, Digits, Pattern, Reading};
 use crate::value::{Datum, DecimalMark, date, print_datum};
 
-pub struct ShownColumn<'a> {
+pub struct ColumnFormatter<'a> {
     cells: Cells<'a>,
     digits: Digits,
     /// Whether computed numbers are cut down, as some have too many decimals to take in.
@@ -24,7 +24,7 @@ pub struct Extent {
     pub after: usize,
 }
 
-impl<'a> ShownColumn<'a> {
+impl<'a> ColumnFormatter<'a> {
     pub fn new(column: &'a Column, digits: Digits) -> Self {
         let shortened = digits == Digits::Usual && column.iter().any(has_many_decimals);
         Self {
@@ -58,6 +58,7 @@ impl<'a> ShownColumn<'a> {
         let mut mark = b'.';
         match self.cells.get(row) {
             Datum::Number(number) if self.shortened => number::print(shorten(number), self.digits, text),
+            Datum::Time(time) => date::print_time(time, b' ', text),
             Datum::Text(raw) => escape(raw, text),
             Datum::Cell(raw, style) => {
                 mark = if style.decimal == DecimalMark::Comma { b',' } else { b'.' };
@@ -82,6 +83,7 @@ impl<'a> ShownColumn<'a> {
         let pattern = self.number_pattern.as_ref()?;
         let number = match datum {
             Datum::Number(number) if number.is_finite() => number,
+            Datum::Integer(integer) if integer.unsigned_abs() < 1 << 53 => integer as f64,
             Datum::Cell(text, style) => match number::read(text, style.decimal) {
                 // A longer number would be shown with other digits than the file's.
                 Reading::Number(number) if number.abs() < 9e15 => number,
@@ -129,13 +131,15 @@ fn is_numeric(column: &Column) -> bool {
     for datum in column.iter() {
         match datum {
             Datum::Empty => {}
-            Datum::Number(_) => has_number = true,
+            Datum::Number(_) | Datum::Integer(_) => has_number = true,
             Datum::Cell(text, style) => match number::read(text, style.decimal) {
                 Reading::Number(_) => has_number = true,
                 Reading::Missing => {}
                 _ => return false,
             },
-            Datum::Text(_) | Datum::Date(_) | Datum::Failed(_) => return false,
+            Datum::Text(_) | Datum::Boolean(_) | Datum::Date(_) | Datum::Time(_) | Datum::Failed(_) => {
+                return false;
+            }
         }
     }
     has_number
@@ -163,7 +167,7 @@ mod tests {
 
     fn shown(data: &[Datum], pattern: &str) -> Vec<(String, usize)> {
         let (column, mut text) = (Column::from_data(data.iter().copied()), Vec::new());
-        let shown = ShownColumn::new(&column, Digits::Usual).with_pattern(Some(pattern));
+        let shown = ColumnFormatter::new(&column, Digits::Usual).with_pattern(Some(pattern));
         let show = |row| {
             let before = shown.show(row, &mut text).before;
             (String::from_utf8_lossy(&text).into_owned(), before)

@@ -2,12 +2,12 @@
 
 use super::typeset::{TypesetCell, TypesetColumn};
 use crate::base::fault::Outcome;
-use crate::io::output::whole_table::{Held, Sink};
+use crate::io::output::whole_table::{Sink, WholeTable};
 
 pub const PAGE_START: &str = include_str!("page.html");
 pub const PAGE_END: &str = "</body>\n</html>\n";
 
-pub fn write(table: &Held, to: Sink) -> Outcome {
+pub fn write(table: &WholeTable, to: Sink) -> Outcome {
     let columns = TypesetColumn::all(table);
     to("<table>\n")?;
     if table.has_header {

@@ -2,12 +2,12 @@
 
 use super::typeset::{Padding, TypesetCell, TypesetColumn};
 use crate::base::fault::Outcome;
-use crate::io::output::whole_table::{Held, Sink};
+use crate::io::output::whole_table::{Sink, WholeTable};
 
 /// Some readers take a shorter rule for text.
 const SHORTEST_RULE: &str = "---";
 
-pub fn write(table: &Held, to: Sink) -> Outcome {
+pub fn write(table: &WholeTable, to: Sink) -> Outcome {
     let columns = TypesetColumn::all(table);
     let measure = |column: &TypesetColumn| {
         let cells = (0..table.height()).map(|row| markup(column.cell(row)));

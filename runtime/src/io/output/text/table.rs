@@ -2,7 +2,7 @@
 //!
 //! Each cell is formatted twice, to measure it and to write it, so no copy of the table is held.
 
-use super::display::{self, Extent, ShownColumn};
+use super::display::{self, ColumnFormatter, Extent};
 use super::fit;
 use crate::base::fault::{Fault, Outcome};
 use crate::column::Batch;
@@ -22,14 +22,15 @@ pub fn write(
     let measure = |index: usize| {
         let name = names.and_then(|names| names.get(index)).map_or("", String::as_str);
         let pattern = patterns.get(index).and_then(Option::as_deref);
-        Measured::new(ShownColumn::new(rows.column(index), digits).with_pattern(pattern), name, rows.rows)
+        Measured::new(ColumnFormatter::new(rows.column(index), digits).with_pattern(pattern), name, rows.rows)
     };
     let mut columns: Vec<Measured> = (0..rows.columns.len()).map(measure).collect();
     if columns.is_empty() {
         return Ok(None);
     }
     let note = window.and_then(|window| {
-        let natural: Vec<_> = columns.iter().map(|column| (column.width, !column.shown.numeric)).collect();
+        let natural: Vec<_> =
+            columns.iter().map(|column| (column.width, !column.formatter.numeric)).collect();
         let widths = fit::widths(&natural, GAP, window);
         columns.truncate(widths.len());
         columns.iter_mut().zip(&widths).for_each(|(column, &width)| column.narrow(width));
@@ -52,7 +53,7 @@ pub fn write(
 }
 
 struct Measured<'a> {
-    shown: ShownColumn<'a>,
+    formatter: ColumnFormatter<'a>,
     heading: Vec<u8>,
     width: usize,
     /// How far into the column its cells are aligned.
@@ -60,13 +61,13 @@ struct Measured<'a> {
 }
 
 impl<'a> Measured<'a> {
-    fn new(shown: ShownColumn<'a>, name: &str, rows: usize) -> Self {
+    fn new(formatter: ColumnFormatter<'a>, name: &str, rows: usize) -> Self {
         let mut heading = Vec::new();
         display::escape(name.as_bytes(), &mut heading);
-        let Extent { before, after } = shown.extent(rows);
+        let Extent { before, after } = formatter.extent(rows);
         let width = display::width(&heading).max(before + after);
-        let anchor = if shown.numeric { width - after } else { 0 };
-        Self { shown, heading, width, anchor }
+        let anchor = if formatter.numeric { width - after } else { 0 };
+        Self { formatter, heading, width, anchor }
     }
 
     fn narrow(&mut self, width: usize) {
@@ -78,12 +79,12 @@ impl<'a> Measured<'a> {
 
     fn put_heading(&self, line: &mut Line) {
         let spare = self.width - display::width(&self.heading);
-        let left = if self.shown.numeric { spare } else { 0 };
+        let left = if self.formatter.numeric { spare } else { 0 };
         line.put(left, &self.heading, spare - left);
     }
 
     fn put_cell(&self, row: usize, text: &mut Vec<u8>, line: &mut Line) {
-        let mut extent = self.shown.show(row, text);
+        let mut extent = self.formatter.show(row, text);
         if extent.after > self.width {
             fit::cut(text, self.width);
             extent.after = display::width(text);

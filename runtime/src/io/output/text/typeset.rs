@@ -3,11 +3,11 @@
 //! A number is therefore followed by a *filler*: what it lacks of the longest ending in its column.
 //! Beside `1.25`, the filler of `30` is `.00`. Each format has its own way to leave that much room.
 
-use super::display::{self, ShownColumn};
-use crate::io::output::whole_table::Held;
+use super::display::{self, ColumnFormatter};
+use crate::io::output::whole_table::WholeTable;
 
 pub struct TypesetColumn<'a> {
-    shown: ShownColumn<'a>,
+    formatter: ColumnFormatter<'a>,
     pub heading: String,
     /// The most that any cell has from its point on, with zeros for digits.
     longest_ending: Vec<char>,
@@ -20,15 +20,15 @@ pub struct TypesetCell {
 }
 
 impl<'a> TypesetColumn<'a> {
-    pub fn all(table: &Held<'a>) -> Vec<Self> {
+    pub fn all(table: &WholeTable<'a>) -> Vec<Self> {
         (0..table.width()).map(|index| Self::new(table, index)).collect()
     }
 
-    fn new(table: &Held<'a>, index: usize) -> Self {
-        let (shown, mut text) = (table.shown(index), Vec::new());
+    fn new(table: &WholeTable<'a>, index: usize) -> Self {
+        let (formatter, mut text) = (table.formatter(index), Vec::new());
         let mut longest_ending = Vec::new();
-        for row in (0..table.height()).take_while(|_| shown.numeric) {
-            let after = shown.show(row, &mut text).after;
+        for row in (0..table.height()).take_while(|_| formatter.numeric) {
+            let after = formatter.show(row, &mut text).after;
             if after > longest_ending.len() {
                 let zeroed = |character: char| if character.is_ascii_digit() { '0' } else { character };
                 longest_ending =
@@ -40,16 +40,16 @@ impl<'a> TypesetColumn<'a> {
         if table.has_header {
             display::escape(table.name(index).as_bytes(), &mut text);
         }
-        Self { shown, heading: String::from_utf8_lossy(&text).into_owned(), longest_ending }
+        Self { formatter, heading: String::from_utf8_lossy(&text).into_owned(), longest_ending }
     }
 
     pub fn is_numeric(&self) -> bool {
-        self.shown.numeric
+        self.formatter.numeric
     }
 
     pub fn cell(&self, row: usize) -> TypesetCell {
         let mut text = Vec::new();
-        let after = self.shown.show(row, &mut text).after;
+        let after = self.formatter.show(row, &mut text).after;
         let filler = self.longest_ending.iter().skip(after).filter(|_| !text.is_empty()).collect();
         TypesetCell { text: String::from_utf8_lossy(&text).into_owned(), filler }
     }

@@ -17,55 +17,22 @@
 use std::sync::Arc;
 
 use super::Frame;
-use super::heap::{Boxed, Lent, Value};
 use crate::base::fault::{Fault, Outcome, Severity};
 use crate::base::origin::Origin;
+use crate::column::DataType;
 use crate::column::{Cells, Column, ColumnBuilder, HIDDEN};
-use crate::engine::Want;
-use crate::plan::program::{Action, Job, Rows, View, WINDOW};
+use crate::native::heap::extend_column;
+use crate::native::heap::{Boxed, Lent, Value};
+use crate::plan::program::{Action, Job, RowStep, View, WINDOW};
+use crate::plan::{Computed, Demand, Want};
 use crate::value::{Datum, number};
-
-/// What one pass over a table asks of a kernel.
-pub struct Demand {
-    results: Vec<Want>,
-    enabled: Vec<bool>,
-    inputs: Vec<bool>,
-}
-
-impl Demand {
-    /// `results` says which formulas' columns are needed. Filters, and what they use, run anyway.
-    pub fn new(rows: &Rows, results: Vec<Want>) -> Self {
-        let (mut enabled, mut inputs) = (vec![false; results.len()], vec![false; rows.inputs.len()]);
-        for (index, formula) in rows.formulas.iter().enumerate().rev() {
-            enabled[index] |= formula.is_filter || results[index] != Want::No;
-            if enabled[index] {
-                formula.uses.iter().for_each(|&used| enabled[used] = true);
-                formula.inputs.iter().for_each(|&input| inputs[input] = true);
-            }
-        }
-        Self { results, enabled, inputs }
-    }
-
-    pub fn inputs(&self) -> impl Iterator<Item = usize> {
-        (0..self.inputs.len()).filter(|&input| self.inputs[input])
-    }
-}
 
 #[derive(Clone, Copy)]
 pub struct Call<'a> {
     pub frame: &'a Frame<'a>,
-    pub rows: &'a Rows,
+    pub rows: &'a RowStep,
     pub demand: &'a Demand,
     pub captured: &'a [Value],
-}
-
-pub struct Computed {
-    pub rows: usize,
-    /// The rows that were kept, unless they are simply the first ones.
-    pub selection: Option<Arc<Vec<u32>>>,
-    /// By formula.
-    pub columns: Vec<Option<Column>>,
-    pub fault: Option<Fault>,
 }
 
 /// A column as a kernel reads it.
@@ -160,7 +127,7 @@ impl Call<'_> {
     fn enter(&self, kernel: usize, job: &mut Job) -> Outcome<i64> {
         // SAFETY: the kernel is this program's, and `run` gave the job an array of `end` words for each
         // input that an enabled formula reads, and room for as many outputs.
-        unsafe { self.frame.enter(self.frame.session.code.kernels[kernel], std::ptr::from_mut(job).cast()) }
+        unsafe { self.frame.enter(self.frame.module().kernels[kernel], std::ptr::from_mut(job).cast()) }
     }
 
     fn is_sure_to_be_used(&self, index: usize) -> bool {
@@ -200,8 +167,8 @@ impl Call<'_> {
         }
         let is_text = self.rows.inputs[input] == View::Text;
         let cells = column.iter().map(|datum| if is_text { datum.as_text() } else { datum }).enumerate();
-        if self.rows.is_ordered {
-            // A formula with side effects may store a cell where it outlives the batch.
+        // A formula with side effects may store a cell where it outlives the batch.
+        if self.rows.is_ordered || matches!(column.cells(), Cells::Integers(..)) {
             return Words::Owned(
                 cells.map(|(row, datum)| Value::from_datum(datum, column.origin(row))).collect(),
             );
@@ -212,8 +179,11 @@ impl Call<'_> {
             .map(|row| Boxed::immortal(unsafe { Lent::new(column, row, is_text) }))
             .collect();
         let word = |(row, datum): (usize, Datum)| match datum {
-            Datum::Text(_) | Datum::Cell(..) => objects[row].word(),
-            plain => Value::from_datum(plain, Origin::UNKNOWN).word(),
+            Datum::Integer(integer) if integer.unsigned_abs() < 1 << 53 => Value::integer(integer).word(),
+            Datum::Text(_) | Datum::Cell(..) | Datum::Integer(_) | Datum::Time(_) => objects[row].word(),
+            Datum::Empty | Datum::Number(_) | Datum::Boolean(_) | Datum::Date(_) | Datum::Failed(_) => {
+                Value::from_datum(datum, Origin::UNKNOWN).word()
+            }
         };
         Words::Lent(cells.map(word).collect(), objects)
     }
@@ -222,7 +192,7 @@ impl Call<'_> {
     fn column(&self, formula: usize, words: Vec<f64>, failures: &[Failure]) -> Option<Column> {
         let is_wanted = self.demand.results[formula] != Want::No;
         let mut failures = failures.iter().filter(|failure| failure.1 == formula).peekable();
-        if self.rows.formulas[formula].is_number && failures.peek().is_none() {
+        if self.rows.formulas[formula].data_type == DataType::Float && failures.peek().is_none() {
             return is_wanted.then(|| Column::from_numbers(words));
         }
         let mut builder = ColumnBuilder::default();
@@ -232,7 +202,7 @@ impl Call<'_> {
             if is_wanted && number::is_unreadable(word) {
                 builder.push(Datum::Failed(&failures.next().expect("it failed").2.encode()), Origin::UNKNOWN);
             } else if is_wanted {
-                builder.extend_with_values(std::slice::from_ref(&value));
+                extend_column(&mut builder, std::slice::from_ref(&value));
             }
         }
         is_wanted.then(|| builder.finish())

@@ -1,9 +1,11 @@
 //! Turns a column into numbers that order as its cells do, so that sorting never looks at text.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use crate::base::fault::Outcome;
 use crate::base::report::Reporter;
+use crate::column::kind;
 use crate::column::{Cells, Column, Slot};
 use crate::engine::keys::{KeyIndex, first_rows};
 use crate::value::number::{self, Reading};
@@ -12,6 +14,9 @@ use crate::value::{Datum, DecimalMark, Style, date, scalar};
 /// The key of an empty cell, which is last in both directions.
 pub const EMPTY_KEY: u64 = u64::MAX;
 
+/// A few cells are enough to tell a column of dates.
+const SAMPLE: usize = 8;
+
 /// Equal cells get equal keys. Numbers come first, then dates, then text in code point order.
 pub fn order_keys(column: &Column) -> Vec<u64> {
     keys_of_plain_numbers(column).unwrap_or_else(|| ranks(column))
@@ -19,15 +24,76 @@ pub fn order_keys(column: &Column) -> Vec<u64> {
 
 /// As `order_keys`, for an order that the user will see. It objects where that would mislead.
 pub fn sort_keys(column: &Column, descending: bool, reporter: &Reporter) -> Outcome<Vec<u64>> {
-    // A few cells are enough to tell a column of dates.
     let filled = column.iter().filter(|datum| *datum != Datum::Empty);
-    filled.take(8).for_each(|datum| scalar::warn_if_text_date(datum, reporter));
+    filled.take(SAMPLE).for_each(|datum| scalar::warn_if_text_date(datum, reporter));
     let mut keys =
         keys_of_plain_numbers(column).map_or_else(|| check_marks(column).map(|()| ranks(column)), Ok)?;
     if descending {
-        keys.iter_mut().filter(|key| **key != EMPTY_KEY).for_each(|key| *key = EMPTY_KEY - 1 - *key);
+        reverse(&mut keys);
     }
     Ok(keys)
+}
+
+/// Turns the order round. Empty cells stay last.
+pub fn reverse(keys: &mut [u64]) {
+    keys.iter_mut().filter(|key| **key != EMPTY_KEY).for_each(|key| *key = EMPTY_KEY - 1 - *key);
+}
+
+/// Rows that stand for the whole column in [`sort_keys`]. Any part of the column that has them gets the same
+/// warning or error as the whole, and has its markers, such as `NA`, in the same place.
+pub fn representatives(column: &Column) -> Vec<u32> {
+    let filled = || (0..).zip(column.iter()).filter(|(_, datum)| *datum != Datum::Empty);
+    let mut rows: Vec<u32> = filled().take(SAMPLE).map(|(row, _)| row).collect();
+    let Cells::Slots(slots, _) = column.cells() else { return rows };
+    let mut seen = Vec::new();
+    for (row, (slot, &number)) in (0..).zip(slots.iter().zip(column.numbers())) {
+        let class = match slot.kind() {
+            _ if number::is_empty(number) => continue,
+            _ if !number.is_nan() => Class::Number(slot.kind()),
+            _ => Class::of_other(column.get(row as usize)),
+        };
+        if !seen.contains(&class) {
+            seen.push(class);
+            rows.push(row);
+        }
+        if class == (Class::Text { is_cell: true, is_date: false }) {
+            break;
+        }
+    }
+    rows
+}
+
+/// What `check_marks` and `ranks` can tell of a cell.
+#[derive(Clone, Copy, PartialEq)]
+enum Class {
+    /// With the kind of its slot.
+    Number(u8),
+    /// A number but for its decimal mark.
+    Misspelt(DecimalMark, bool),
+    Text {
+        is_cell: bool,
+        is_date: bool,
+    },
+    Other,
+}
+
+impl Class {
+    fn of_other(datum: Datum) -> Class {
+        match datum {
+            Datum::Cell(text, style) if reads_with_some_mark(text) => {
+                Class::Misspelt(style.decimal, date::looks_like_date(text))
+            }
+            Datum::Cell(text, _) => Class::Text { is_cell: true, is_date: date::looks_like_date(text) },
+            Datum::Text(text) => Class::Text { is_cell: false, is_date: date::looks_like_date(text) },
+            _ => Class::Other,
+        }
+    }
+}
+
+fn reads_with_some_mark(text: &[u8]) -> bool {
+    [DecimalMark::Point, DecimalMark::Comma]
+        .into_iter()
+        .any(|mark| matches!(number::read(text, mark), Reading::Number(_)))
 }
 
 /// In a column of numbers, one with the wrong decimal mark must not pass for text.
@@ -35,11 +101,10 @@ fn check_marks(column: &Column) -> Outcome {
     let (mut has_numbers, mut first_doubt) = (false, None);
     for (row, datum) in column.iter().enumerate() {
         let Datum::Cell(text, style) = datum else { continue };
-        let reads = |mark| matches!(number::read(text, mark), Reading::Number(_));
         match number::read(text, style.decimal) {
             Reading::Number(_) => has_numbers = true,
             Reading::Missing => {}
-            Reading::Invalid if reads(DecimalMark::Point) || reads(DecimalMark::Comma) => {
+            Reading::Invalid if reads_with_some_mark(text) => {
                 has_numbers |= style.decimal == DecimalMark::Doubtful;
                 first_doubt.get_or_insert(row);
             }
@@ -51,15 +116,23 @@ fn check_marks(column: &Column) -> Outcome {
 
 /// Short text has too few digits for two different numbers to round to one float.
 fn keys_of_plain_numbers(column: &Column) -> Option<Vec<u64>> {
-    let Cells::Slots(slots, bytes) = column.cells() else {
-        return Some(column.numbers().iter().map(|&x| float_key(x)).collect());
+    let (slots, bytes) = match column.cells() {
+        Cells::Numbers(numbers) => return Some(numbers.iter().map(|&number| float_key(number)).collect()),
+        // This wraps the null, which is the least integer, round to the key of an empty cell.
+        Cells::Integers(_, integers) => {
+            return Some(
+                integers.iter().map(|&integer| (integer as u64).wrapping_add(u64::MAX >> 1)).collect(),
+            );
+        }
+        Cells::Slots(slots, bytes) => (slots, bytes),
+    };
+    let is_plain = |(slot, &number): (&Slot, &f64)| {
+        slot.inline_length().is_some() & (slot.kind() != kind::INTEGER) & !number::is_unreadable(number)
     };
     let mut keys = Vec::with_capacity(slots.len());
     // Reading a stretch at a time spares keeping all the numbers beside their keys.
     for stretch in slots.chunks(1024) {
         let numbers = crate::column::read_slots(stretch, bytes);
-        let is_plain =
-            |(slot, &number): (&Slot, &f64)| slot.inline_length().is_some() & !number::is_unreadable(number);
         stretch.iter().zip(&numbers).fold(true, |all, cell| all & is_plain(cell)).then_some(())?;
         keys.extend(numbers.into_iter().map(float_key));
     }
@@ -75,8 +148,10 @@ fn float_key(number: f64) -> u64 {
 
 /// A distinct cell, ready to compare.
 enum Entry<'a> {
-    Number(f64, Option<(&'a [u8], Style)>),
-    Date(i32),
+    /// With the cell or the integer that it was rounded from, which settles a tie.
+    Number(f64, Datum<'a>),
+    /// A time, or a date as its midnight.
+    Time(i64),
     /// The first eight bytes decide most comparisons without a look at the rest.
     Text(u64, &'a [u8]),
     Marker(&'a [u8]),
@@ -116,11 +191,14 @@ impl<'a> Entry<'a> {
     fn new(datum: Datum<'a>) -> Self {
         match datum {
             Datum::Empty | Datum::Failed(_) => Entry::Empty,
-            Datum::Number(number) => Entry::Number(number + 0.0, None),
-            Datum::Date(days) => Entry::Date(days),
+            Datum::Number(number) => Entry::Number(number + 0.0, datum),
+            Datum::Integer(integer) => Entry::Number(integer as f64, datum),
+            Datum::Boolean(truth) => Entry::Number(f64::from(truth), Datum::Integer(truth.into())),
+            Datum::Date(days) => Entry::Time(date::midnight(days)),
+            Datum::Time(time) => Entry::Time(time),
             Datum::Text(text) => Entry::text(text),
             Datum::Cell(text, style) => match number::read(text, style.decimal) {
-                Reading::Number(number) => Entry::Number(number + 0.0, Some((text, style))),
+                Reading::Number(number) => Entry::Number(number + 0.0, datum),
                 Reading::Missing => Entry::Marker(text),
                 Reading::Invalid => Entry::text(text),
             },
@@ -138,19 +216,14 @@ impl<'a> Entry<'a> {
             (Entry::Text(a, a_text), Entry::Text(b, b_text)) => a.cmp(b).then_with(|| a_text.cmp(b_text)),
             (Entry::Number(x, a), Entry::Number(y, b)) => x.total_cmp(y).then_with(|| {
                 // A computed number is exactly what it prints as, which keeps the order total.
-                let spelled = |number: f64| scalar::to_string(Datum::Number(number));
-                let (x_text, y_text) = (a.is_none().then(|| spelled(*x)), b.is_none().then(|| spelled(*y)));
-                let (a, a_style) =
-                    a.unwrap_or((x_text.as_deref().unwrap_or("").as_bytes(), Style::default()));
-                let (b, b_style) =
-                    b.unwrap_or((y_text.as_deref().unwrap_or("").as_bytes(), Style::default()));
+                let ((a, a_style), (b, b_style)) = (spelling(*a), spelling(*b));
                 if x.is_finite() {
-                    scalar::order_exactly((*x, a, a_style), (*y, b, b_style))
+                    scalar::order_exactly((*x, &a, a_style), (*y, &b, b_style))
                 } else {
                     Ordering::Equal
                 }
             }),
-            (Entry::Date(a), Entry::Date(b)) => a.cmp(b),
+            (Entry::Time(a), Entry::Time(b)) => a.cmp(b),
             _ => self.class().cmp(&other.class()),
         }
     }
@@ -158,9 +231,16 @@ impl<'a> Entry<'a> {
     fn class(&self) -> u8 {
         match self {
             Entry::Number(..) => 0,
-            Entry::Date(_) => 1,
+            Entry::Time(_) => 1,
             Entry::Text(..) => 2,
             Entry::Marker(_) | Entry::Empty => 3,
         }
+    }
+}
+
+fn spelling(number: Datum<'_>) -> (Cow<'_, [u8]>, Style) {
+    match number {
+        Datum::Cell(text, style) => (text.into(), style),
+        computed => (scalar::to_string(computed).into_bytes().into(), Style::default()),
     }
 }

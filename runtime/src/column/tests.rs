@@ -1,0 +1,60 @@
+use std::sync::Arc;
+
+use super::*;
+
+const SAMPLES: [Datum; 10] = [
+    Datum::Empty,
+    Datum::Number(-2.5),
+    Datum::Integer(i64::MAX),
+    Datum::Integer(i64::MIN),
+    Datum::Boolean(false),
+    Datum::Date(-1),
+    Datum::Time(-1),
+    Datum::Text(b"short"),
+    Datum::Text(b"too long to fit in a slot"),
+    Datum::Failed(b"why"),
+];
+
+#[test]
+fn any_mixture_of_types_comes_back_as_it_went_in() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..2000 {
+        let (mut builder, mut expected) = (ColumnBuilder::default(), Vec::new());
+        let kinds = [0, random.usize(..SAMPLES.len()), random.usize(..SAMPLES.len())];
+        for _ in 0..random.usize(..5) {
+            let cells: Vec<Datum> =
+                (0..random.usize(..4)).map(|_| SAMPLES[kinds[random.usize(..3)]]).collect();
+            match random.usize(..3) {
+                0 => cells.iter().for_each(|&cell| builder.push(cell, Origin::UNKNOWN)),
+                1 => builder.extend(&Column::from_data(cells.iter().copied())),
+                _ => {
+                    builder = ColumnBuilder::from(builder.finish());
+                    cells.iter().for_each(|_| builder.push(Datum::Empty, Origin::UNKNOWN));
+                    (expected.len()..).zip(&cells).for_each(|(row, &cell)| builder.set(row, cell));
+                }
+            }
+            expected.extend(cells);
+        }
+        let backwards =
+            builder.finish().pick(&Arc::new((0..expected.len() as u32).rev().chain([NO_ROW]).collect()));
+        assert!(backwards.iter().eq(expected.into_iter().rev().chain([Datum::Empty])));
+    }
+}
+
+#[test]
+fn cells_of_one_type_make_a_typed_column() {
+    let type_of = |cells: &[Datum]| Column::from_data(cells.iter().copied()).data_type();
+    assert_eq!(type_of(&[Datum::Empty, Datum::Date(3)]), DataType::Date);
+    assert_eq!(type_of(&[Datum::Time(3), Datum::Empty]), DataType::Time);
+    assert_eq!(type_of(&[Datum::Integer(3)]), DataType::Integer);
+    assert_eq!(type_of(&[Datum::Boolean(true)]), DataType::Boolean);
+    assert_eq!(type_of(&[Datum::Empty, Datum::Text(b"a")]), DataType::Text);
+    assert_eq!(type_of(&[Datum::Date(3), Datum::Number(3.0)]), DataType::Any);
+}
+
+#[test]
+fn a_foreign_nan_cannot_pass_for_an_object() {
+    let column =
+        Column::from_foreign_numbers(vec![f64::from_bits(0x7FFC_0000_0000_1000), 1.0], Origins::default());
+    assert!(column.iter().eq([Datum::Empty, Datum::Number(1.0)]));
+}

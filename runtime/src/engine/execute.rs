@@ -1,0 +1,191 @@
+//! Runs a node: hands its operator to the code for it, and chooses between running it again and caching
+//! its result.
+
+use std::sync::Arc;
+
+use super::drive::{Consumer, Flow, drive_ranges};
+use super::verbs::{
+    append, describe, distinct, group, join, project, reshape, rows, scan, slice, sort, top_k, window,
+};
+use super::{Context, sink};
+use crate::base::fault::{Fault, Outcome, Severity};
+use crate::base::report::lock;
+use crate::column::Batch;
+use crate::plan::{Cache, Node, Operator, Want};
+
+/// A loop can stack verbs without end, and plans are walked and dropped by recursion.
+const DEEPEST: usize = 100;
+
+/// The ways to get a plan's rows. `need` has an entry for each column of the result.
+pub trait Execute {
+    /// Sends all rows to `consumer`, with at least the needed columns filled.
+    fn produce(&self, context: Context, need: &[Want], consumer: &dyn Consumer) -> Outcome<Flow>;
+
+    /// All rows at once.
+    fn collect(&self, context: Context, need: &[Want]) -> Outcome<Batch>;
+
+    /// As `collect`, with every column.
+    fn collect_all(&self, context: Context) -> Outcome<Batch>;
+
+    /// As `collect`, but the columns stay in the node's cache. The result has all that is cached so far.
+    fn cache(&self, context: Context, need: &[Want]) -> Outcome<Batch>;
+
+    /// The rows, if the needed columns are cached as it is.
+    fn already_cached(&self, need: &[Want]) -> Option<Batch>;
+
+    /// This plan, or its result if the plan has grown too deep.
+    fn shallow(self, context: Context) -> Outcome<Arc<Node>>;
+}
+
+impl Execute for Arc<Node> {
+    fn produce(&self, context: Context, need: &[Want], consumer: &dyn Consumer) -> Outcome<Flow> {
+        let context = narrow(self, context);
+        let all = match from_cache(self, context, need) {
+            Some(cached) => cached,
+            None => match implementation(self, context, need) {
+                Implementation::Streaming(stream) => return stream(consumer),
+                Implementation::Blocking(rows) => rows?,
+            },
+        };
+        drive_ranges(context, all.rows, need, &|rows| all.slice(rows), consumer)
+    }
+
+    fn collect(&self, context: Context, need: &[Want]) -> Outcome<Batch> {
+        let context = narrow(self, context);
+        from_cache(self, context, need).map_or_else(|| run(self, context, need), Ok)
+    }
+
+    fn collect_all(&self, context: Context) -> Outcome<Batch> {
+        self.collect(context, &vec![Want::Maybe; self.schema.len()])
+    }
+
+    fn cache(&self, context: Context, need: &[Want]) -> Outcome<Batch> {
+        fill_cache(self, &mut lock(&self.cache), context, need)
+    }
+
+    fn already_cached(&self, need: &[Want]) -> Option<Batch> {
+        lock(&self.cache).rows.clone().filter(|cached| missing(cached, need).is_none())
+    }
+
+    fn shallow(self, context: Context) -> Outcome<Arc<Node>> {
+        if self.depth < DEEPEST {
+            return Ok(self);
+        }
+        Ok(Node::materialized(self.schema.clone(), self.collect_all(context)?))
+    }
+}
+
+/// How an operator gives its rows.
+enum Implementation<'a> {
+    /// A batch at a time, once it has a consumer.
+    Streaming(Stream<'a>),
+    /// All at once, since it must see all its input first.
+    Blocking(Outcome<Batch>),
+}
+
+type Stream<'a> = Box<dyn FnOnce(&dyn Consumer) -> Outcome<Flow> + 'a>;
+
+fn implementation<'a>(node: &'a Node, context: Context<'a>, need: &'a [Want]) -> Implementation<'a> {
+    use Implementation::{Blocking, Streaming};
+    match &node.operator {
+        Operator::Materialized(_) => unreachable!("such a node has every column in its cache"),
+        Operator::Scan(file) => Streaming(Box::new(move |to| scan::produce(file, context, need, to))),
+        Operator::Cache => Streaming(Box::new(move |to| node.input().produce(context, need, to))),
+        Operator::Project(columns) => {
+            Streaming(Box::new(move |to| project::produce(node, columns, context, need, to)))
+        }
+        Operator::Rows(fused) => Streaming(Box::new(move |to| rows::produce(node, fused, context, need, to))),
+        Operator::Sort(keys) => Streaming(Box::new(move |to| sort::produce(node, keys, context, need, to))),
+        Operator::Join(keys) => Streaming(Box::new(move |to| join::produce(node, keys, context, need, to))),
+        Operator::Append(places) => {
+            Streaming(Box::new(move |to| append::produce(node, places, context, need, to)))
+        }
+        Operator::Unpivot(columns) => {
+            Streaming(Box::new(move |to| reshape::unpivot(node, columns, context, need, to)))
+        }
+        Operator::Group(grouping) => Blocking(group::collect(node, grouping, context, need)),
+        Operator::Take(take) => Blocking(slice::collect(node, take, context, need)),
+        Operator::TopK(keys, take) => Blocking(top_k::collect(node, keys, take, context, need)),
+        Operator::Distinct(keys) => Blocking(distinct::collect(node, keys, context, need)),
+        Operator::Window(function) => Blocking(window::collect(node, function, context, need)),
+        Operator::Describe => Blocking(describe::collect(node, context)),
+    }
+}
+
+fn run(node: &Node, context: Context, need: &[Want]) -> Outcome<Batch> {
+    match implementation(node, context, need) {
+        Implementation::Streaming(stream) => sink::gather(context, need, usize::MAX, stream),
+        Implementation::Blocking(rows) => rows,
+    }
+}
+
+/// What to do when a node's result may be asked for again.
+#[derive(Clone, Copy, PartialEq)]
+enum Reuse {
+    /// A second pass keeps memory flat and costs little. A third suggests a loop, so then cache it.
+    Stream,
+    /// The work is dear: cache the columns that were asked for.
+    Cache,
+    /// The work is dear and the result small: cache it all.
+    CacheAll,
+}
+
+fn reuse(operator: &Operator) -> Reuse {
+    use Operator::*;
+    match operator {
+        Materialized(_) | Scan(_) | Project(_) | Rows(_) | Join(_) | Append(_) | Unpivot(_) => Reuse::Stream,
+        Cache | Sort(_) | Take(_) | TopK(..) | Distinct(_) | Window(_) => Reuse::Cache,
+        Group(_) | Describe => Reuse::CacheAll,
+    }
+}
+
+/// A node that something else refers to may be asked for rows again.
+fn narrow<'a>(node: &Arc<Node>, mut context: Context<'a>) -> Context<'a> {
+    context.is_last_use &= Arc::strong_count(node) == 1;
+    context
+}
+
+/// The needed columns, if they are cached or it is now time to cache them.
+fn from_cache(node: &Node, context: Context, need: &[Want]) -> Option<Batch> {
+    let cache = &mut *lock(&node.cache);
+    if cache.rows.as_ref().is_none_or(|cached| missing(cached, need).is_some()) {
+        cache.passes += 1;
+        let reuse = reuse(&node.operator);
+        let is_worthwhile = reuse != Reuse::Stream || (cache.passes > 2 && !context.is_cached_above);
+        if context.is_last_use || cache.is_refused || !is_worthwhile {
+            return None;
+        }
+        // Caching computes more than was asked for, and an error in that part must not show.
+        let all = |want: &Want| (*want).max(if reuse == Reuse::CacheAll { Want::Maybe } else { Want::No });
+        if let Err(fault) = fill_cache(node, cache, context, &need.iter().map(all).collect::<Vec<_>>()) {
+            cache.is_refused = fault.severity() != Severity::Cancelled;
+            return None;
+        }
+    }
+    let cached = cache.rows.as_ref()?;
+    let wanted = |(column, &want): (&Option<_>, &Want)| if want == Want::No { None } else { column.clone() };
+    Some(Batch { rows: cached.rows, columns: cached.columns.iter().zip(need).map(wanted).collect() })
+}
+
+fn fill_cache(node: &Node, cache: &mut Cache, mut context: Context, need: &[Want]) -> Outcome<Batch> {
+    (context.is_last_use, context.is_cached_above) = (false, true);
+    let Some(cached) = &mut cache.rows else {
+        return Ok(cache.rows.insert(run(node, context, need)?).clone());
+    };
+    if let Some(missing) = missing(cached, need) {
+        let fetched = run(node, context, &missing)?;
+        if fetched.rows != cached.rows {
+            return Err(Fault::error("a file changed while it was being read"));
+        }
+        let columns = cached.columns.iter_mut().zip(fetched.columns);
+        columns.filter(|(old, _)| old.is_none()).for_each(|(old, new)| *old = new);
+    }
+    Ok(cached.clone())
+}
+
+/// The part of `need` that `cached` does not meet, if there is any.
+fn missing(cached: &Batch, need: &[Want]) -> Option<Vec<Want>> {
+    let left =
+        cached.columns.iter().zip(need).map(|(column, &want)| if column.is_some() { Want::No } else { want });
+    left.clone().any(|want| want != Want::No).then(|| left.collect())
+}

@@ -1,0 +1,194 @@
+//! A loaded program, which can be run any number of times, also at once.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use super::{Options, parameters, what_if};
+use crate::base::cancel::CancellationToken;
+use crate::base::fault::Outcome;
+use crate::base::memory::MemoryPool;
+use crate::base::os::{process, stack};
+use crate::base::report::{Message, Reporter, lock};
+use crate::engine::{Context, Resources};
+use crate::io::output::{Buffer, Output, WriteOptions};
+use crate::native::prints::Prints;
+use crate::native::{InputCache, Invocation, Module, Run, Settings};
+use crate::plan::program::{Constant, Program};
+
+/// The exit status that says a check of `TGN_VERIFY` failed: a fault of tgn's own.
+pub const INTERNAL_ERROR: u8 = 70;
+
+/// Its runs share the code and the parsed input, and nothing that they change.
+pub struct Session {
+    module: Arc<Module>,
+    inputs: Arc<InputCache>,
+    /// Knows the source and the input's columns. Each invocation has its own, made from this.
+    reporter: Reporter,
+}
+
+/// All that an invocation gave.
+pub struct Capture {
+    pub status: u8,
+    /// What would have gone to standard output.
+    pub output: Vec<u8>,
+    reporter: Arc<Reporter>,
+}
+
+/// One invocation, while it runs.
+pub(super) struct Runner<'a> {
+    pub options: &'a Options,
+    pub invocation: Arc<Invocation>,
+    buffer: Option<&'a Buffer>,
+    sources_started: AtomicU32,
+}
+
+impl Session {
+    pub fn new(module: Module) -> Self {
+        Self {
+            reporter: Reporter::new(module.program.source.clone()),
+            module: Arc::new(module),
+            inputs: Arc::default(),
+        }
+    }
+
+    pub fn program(&self) -> &Program {
+        &self.module.program
+    }
+
+    /// Does all that a command line asks for, on the process's own streams, and gives the exit status.
+    pub fn run(&self, options: &Options) -> u8 {
+        self.invoke(options, Arc::new(self.reporter.fresh()), CancellationToken::default(), None)
+    }
+
+    /// As `run`, for a caller that wants the results itself. The input stays parsed for the next call, unless
+    /// its file changes. A table job can always be cancelled; the program's own loops can be if it was
+    /// compiled for that.
+    pub fn capture(&self, options: &Options, cancellation: &CancellationToken) -> Capture {
+        let (reporter, buffer) = (Arc::new(self.reporter.collector()), Buffer::default());
+        let status = self.invoke(options, reporter.clone(), cancellation.clone(), Some(&buffer));
+        let output = std::mem::take(&mut *lock(&buffer));
+        Capture { status, output, reporter }
+    }
+
+    fn invoke(
+        &self,
+        options: &Options,
+        reporter: Arc<Reporter>,
+        cancellation: CancellationToken,
+        buffer: Option<&Buffer>,
+    ) -> u8 {
+        let (recurses, has_scenarios) =
+            (self.program().recurses, options.what_if.is_asked() && !options.explains);
+        self.inputs.refresh();
+        let settings = Settings {
+            files: options.files.clone(),
+            read: options.read.clone(),
+            digits: options.write.digits,
+            explains: options.explains,
+            shows_progress: !has_scenarios,
+        };
+        let invocation = Arc::new(Invocation {
+            module: self.module.clone(),
+            settings,
+            resources: Resources {
+                reporter,
+                memory: MemoryPool::new(options.memory),
+                cancellation,
+                needs_deep_stacks: recurses,
+            },
+            inputs: (has_scenarios || buffer.is_some()).then(|| self.inputs.clone()),
+            leaked: Default::default(),
+        });
+        let runner = Runner { options, invocation, buffer, sources_started: AtomicU32::new(0) };
+        let outcome = if recurses { stack::deeply(|| runner.run_all()) } else { runner.run_all() };
+        let status = outcome.unwrap_or_else(|fault| {
+            runner.reporter().show(&fault);
+            fault.status()
+        });
+        match runner.invocation.leaked.load(Ordering::Relaxed) {
+            leaked @ 1.. if process::is_verifying() => {
+                runner
+                    .reporter()
+                    .print_line(format!("internal error: {leaked} heap values leaked").as_bytes());
+                INTERNAL_ERROR
+            }
+            _ => status,
+        }
+    }
+}
+
+impl Capture {
+    /// The errors, warnings and notes, and the lines that could not go with the output, in order.
+    pub fn messages(&self) -> Vec<Message> {
+        self.reporter.messages()
+    }
+
+    /// Those messages, as standard error would have shown them.
+    pub fn rendered_messages(&self) -> String {
+        let render = |message: &Message| match message {
+            Message::Fault(_, fault) => self.reporter.render(fault, false),
+            Message::Line(text) => format!("{}\n", String::from_utf8_lossy(text)),
+        };
+        self.messages().iter().map(render).collect()
+    }
+}
+
+impl Runner<'_> {
+    pub fn program(&self) -> &Program {
+        &self.invocation.module.program
+    }
+
+    pub fn reporter(&self) -> &Arc<Reporter> {
+        &self.invocation.resources.reporter
+    }
+
+    /// The most threads to use, or 0 for as many as there are cores.
+    pub fn threads(&self) -> usize {
+        self.options.threads.unwrap_or(0)
+    }
+
+    /// For the table work that is no one run's.
+    pub fn context(&self) -> Context<'_> {
+        Context::new(&self.invocation.resources, &self.sources_started, self.threads())
+    }
+
+    fn run_all(&self) -> Outcome<u8> {
+        let parameters = parameters::resolve(&self.program().parameters, self.options)?;
+        if self.options.explains {
+            return self.explain(parameters);
+        }
+        let mut output = Output::redirected(&self.options.write, self.reporter(), self.buffer)?;
+        let status;
+        if self.options.what_if.is_asked() {
+            status = what_if::run(self, &parameters, &mut output).map(|()| 0);
+        } else {
+            let run =
+                Run::new(&self.invocation, parameters, Prints::Written(Box::new(output)), self.threads());
+            status = run.execute();
+            let Prints::Written(written) = run.output.into_inner() else {
+                unreachable!("it was made so above")
+            };
+            output = *written;
+        }
+        match status {
+            Ok(_) => output.finish()?,
+            // The first fault is the one to report.
+            Err(_) => drop(output.flush()),
+        }
+        status
+    }
+
+    /// Runs the program, but shows the plan of each table that it would print or write. No file is touched.
+    fn explain(&self, parameters: Vec<Constant>) -> Outcome<u8> {
+        let run = Run::new(&self.invocation, parameters, Prints::Explained(Vec::new()), self.threads());
+        let status = run.execute();
+        let Prints::Explained(plans) = run.output.into_inner() else { unreachable!("it was made so above") };
+        let mut output = Output::redirected(&WriteOptions::default(), self.reporter(), self.buffer)?;
+        match &plans[..] {
+            [] if status.is_err() => {}
+            [] => output.print_line(b"the program prints and writes no table")?,
+            _ => output.print_line(plans.join("\n").trim_end().as_bytes())?,
+        }
+        output.finish().and(status)
+    }
+}

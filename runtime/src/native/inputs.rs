@@ -1,0 +1,57 @@
+//! Opens a run's input files, or finds them parsed by an earlier run.
+
+use std::collections::hash_map::{Entry, HashMap};
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+
+use super::Frame;
+use crate::base::fault::Outcome;
+use crate::base::os::files::{self, Version};
+use crate::base::report::lock;
+use crate::io::input::ReadOptions;
+use crate::plan::{Node, Operator, bind};
+
+/// The tables that a session has read. Each keeps the columns that have been asked of it.
+#[derive(Default)]
+pub struct InputCache(Mutex<HashMap<Key, Opened>>);
+
+/// The number of the program's read, since its columns choose the header; then the files and their options.
+type Key = (usize, Vec<PathBuf>, ReadOptions);
+
+struct Opened {
+    table: Arc<Node>,
+    versions: Vec<Option<Version>>,
+}
+
+impl InputCache {
+    /// Forgets the tables whose files have changed since they were opened.
+    pub fn refresh(&self) {
+        lock(&self.0).retain(|(_, paths, _), opened| versions(paths) == opened.versions);
+    }
+}
+
+/// The files as one table, for the program's read number `source`.
+pub fn read(frame: &Frame, paths: &[PathBuf], options: &ReadOptions, source: usize) -> Outcome<Arc<Node>> {
+    let open = || bind::read_files(paths, options, &frame.program().wanted[source], frame.reporter());
+    let table = match &frame.state.invocation.inputs {
+        None => open()?,
+        Some(cache) => match lock(&cache.0).entry((source, paths.to_vec(), options.clone())) {
+            Entry::Occupied(known) => known.get().table.clone(),
+            Entry::Vacant(place) => {
+                place.insert(Opened { versions: versions(paths), table: bind::cache(open()?) }).table.clone()
+            }
+        },
+    };
+    // A run learns the same from a file, and says the same of it, whichever run opened it.
+    table.walk(&mut |node| {
+        if let Operator::Scan(file) = &node.operator {
+            frame.state.spellings.note(file.decimal(), options.dates);
+            frame.reporter().replay(&file.log);
+        }
+    });
+    Ok(table)
+}
+
+fn versions(paths: &[PathBuf]) -> Vec<Option<Version>> {
+    paths.iter().map(|path| files::version(path)).collect()
+}

@@ -1,0 +1,74 @@
+//! Applies one of the program's steps to a table, which as a rule only adds a node to the table's plan.
+
+use std::sync::Arc;
+
+use super::Frame;
+use super::heap::{Table, Value};
+use super::kernel::{self, CompiledKernel};
+use crate::base::fault::Outcome;
+use crate::column::{Batch, Schema};
+use crate::engine::Execute;
+use crate::engine::verbs::reshape;
+use crate::plan::program::{RowStep, Step};
+use crate::plan::{Node, Operator, RowOperator, bind, rewrite};
+
+/// `arguments` are the values that the step uses.
+pub fn apply(frame: &Frame, input: Arc<Node>, index: usize, arguments: &[Value]) -> Outcome<Arc<Node>> {
+    let context = frame.context();
+    let input = input.shallow(context)?;
+    let table = || arguments[0].expect::<Table>().node().shallow(context);
+    let scalars = || arguments.iter().map(Value::scalar).collect::<Outcome<Vec<_>>>();
+    Ok(rewrite::optimise(match &frame.program().steps[index] {
+        Step::Rows(step) => rows(frame, input, index, step, arguments)?,
+        Step::Group { keys, aggregates } => bind::group(input, keys, aggregates, &scalars()?)?,
+        Step::Sort { keys } => bind::sort(input, keys)?,
+        Step::Append => bind::append(input, table()?),
+        Step::Match { members } => bind::members(input, members)?,
+        Step::Take { keys, from_end } => bind::take(input, keys, *from_end, arguments[0].scalar()?)?,
+        Step::Distinct { keys } => bind::distinct(input, keys)?,
+        Step::Join { kind, keys } => bind::join(input, table()?, *kind, keys)?,
+        Step::Pivot => {
+            let (schema, rows) = reshape::pivot(context, &input)?;
+            computed(frame, "pivot", input, schema, rows)
+        }
+        Step::Unpivot { columns } => bind::unpivot(input, columns)?,
+        Step::Window { keys, name, function } => bind::window(input, keys, name, function, &scalars()?)?,
+        Step::Describe => settle(frame, bind::describe(input), |node| node.collect_all(context))?,
+        Step::Format { columns } => bind::format(input, columns, &scalars()?)?,
+    }))
+}
+
+/// Computes a table now, by `collect`, so that its errors come where it stands. `--explain` keeps the plan.
+pub fn settle(
+    frame: &Frame,
+    table: Arc<Node>,
+    collect: impl FnOnce(&Arc<Node>) -> Outcome<Batch>,
+) -> Outcome<Arc<Node>> {
+    if frame.settings().explains {
+        Ok(table)
+    } else {
+        Ok(Node::materialized(table.schema.clone(), collect(&table)?))
+    }
+}
+
+fn rows(
+    frame: &Frame,
+    input: Arc<Node>,
+    index: usize,
+    step: &RowStep,
+    captured: &[Value],
+) -> Outcome<Arc<Node>> {
+    let (schema, bindings) = bind::rows(&input.schema, step)?;
+    if step.is_ordered {
+        let rows =
+            kernel::run_in_order(frame, step, &bindings, captured, &input.collect_all(frame.context())?)?;
+        return Ok(computed(frame, "row loop with side effects", input, schema, rows));
+    }
+    let kernel = Arc::new(CompiledKernel::new(frame, index, captured));
+    Ok(Node::new(schema, Operator::Rows(RowOperator { bindings, kernel }), vec![input]))
+}
+
+/// The result of a verb that had to run at once. Only `--explain` keeps its input.
+fn computed(frame: &Frame, verb: &'static str, input: Arc<Node>, schema: Schema, rows: Batch) -> Arc<Node> {
+    Node::result_of(verb, Vec::from_iter(frame.settings().explains.then_some(input)), schema, rows)
+}

@@ -1,0 +1,105 @@
+//! Binds the verbs that bring tables in or together: reading files, `append` and the joins.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::base::fault::Outcome;
+use crate::base::names::Name;
+use crate::base::report::{Reporter, lock};
+use crate::column::{Field, Schema};
+use crate::io::input::{Input, ReadOptions};
+use crate::plan::program::{JoinKind, Wanted};
+use crate::plan::{Join, Node, Operator};
+
+/// Opens files as one table. The `wanted` columns help to find each one's header.
+pub fn read_files(
+    paths: &[PathBuf],
+    options: &ReadOptions,
+    wanted: &Wanted,
+    reporter: &Arc<Reporter>,
+) -> Outcome<Arc<Node>> {
+    let wanted: Vec<String> =
+        wanted.columns.iter().chain(wanted.records.iter().flatten()).map(|name| name.text.clone()).collect();
+    let open = |path: &PathBuf| {
+        let input = Input::open(path, options, &wanted, reporter)?;
+        Ok(Node::new(Schema::of_file(input.names()), Operator::Scan(Arc::new(input)), Vec::new()))
+    };
+    Ok(concatenate(paths.iter().map(open).collect::<Outcome<_>>()?))
+}
+
+/// Appending in a loop extends one node, so that the plan stays flat and each step costs the same.
+pub fn append(mut input: Arc<Node>, more: Arc<Node>) -> Arc<Node> {
+    let Some(Node { schema, operator: Operator::Append(places), inputs, depth, cache }) =
+        Arc::get_mut(&mut input).filter(|node| lock(&node.cache).rows.is_none())
+    else {
+        return concatenate(vec![input, more]);
+    };
+    places.push(place(Arc::make_mut(schema), &more.schema));
+    (*depth, *cache) = ((*depth).max(more.depth + 1), Default::default());
+    inputs.push(more);
+    input
+}
+
+fn concatenate(mut tables: Vec<Arc<Node>>) -> Arc<Node> {
+    if tables.len() == 1 {
+        return tables.remove(0);
+    }
+    let mut schema = Schema::new(Vec::new());
+    let places = tables.iter().map(|table| place(&mut schema, &table.schema)).collect();
+    Node::new(schema, Operator::Append(places), tables)
+}
+
+/// Where each column of `part` goes in `whole`, which gains those that it lacks.
+fn place(whole: &mut Schema, part: &Schema) -> Vec<usize> {
+    let places = match_columns(whole, part);
+    for (field, &place) in part.fields.iter().zip(&places) {
+        whole.fields[place].data_type = whole.fields[place].data_type.union(field.data_type);
+    }
+    places
+}
+
+fn match_columns(whole: &mut Schema, part: &Schema) -> Vec<usize> {
+    if whole.len() == 0 || whole.names().eq(part.names()) {
+        whole.fields.extend_from_slice(&part.fields[whole.len()..]);
+        return (0..part.len()).collect();
+    }
+    let known = whole.clone();
+    let place_of = |(index, field): (usize, &Field)| {
+        // A near match counts only if it is mutual, or two columns could land in one place.
+        let mutual =
+            |&place: &usize| part.position(&known.fields[place].name).is_none_or(|back| back == index);
+        let from_file =
+            || (0..known.len()).find(|&place| part.position(&known.fields[place].name) == Some(index));
+        let found = known
+            .exactly(&field.name)
+            .or_else(|| known.position(&field.name).filter(mutual))
+            .or_else(from_file);
+        found.unwrap_or_else(|| {
+            whole.fields.push(field.clone());
+            whole.len() - 1
+        })
+    };
+    part.fields.iter().enumerate().map(place_of).collect()
+}
+
+pub fn join(left: Arc<Node>, right: Arc<Node>, kind: JoinKind, keys: &[(Name, Name)]) -> Outcome<Arc<Node>> {
+    let find =
+        |(in_left, in_right): &(Name, Name)| Ok((left.schema.find(in_left)?, right.schema.find(in_right)?));
+    let (left_keys, right_keys): (Vec<usize>, Vec<usize>) = keys.iter().map(find).collect::<Outcome<_>>()?;
+    let is_merged = |column: &usize| {
+        right_keys.iter().zip(keys).any(|(key, (left, _))| key == column && !kind.keeps_right_key(left))
+    };
+    let added: Vec<usize> =
+        (0..right.schema.len()).filter(|column| kind != JoinKind::Anti && !is_merged(column)).collect();
+    let mut schema = (*left.schema).clone();
+    added.iter().for_each(|&column| schema.push_apart(right.schema.fields[column].clone()));
+
+    if kind == JoinKind::Full {
+        // The keys of right rows that match nothing go in the left table's key columns.
+        for (&in_left, &in_right) in left_keys.iter().zip(&right_keys) {
+            let field = &mut schema.fields[in_left];
+            field.data_type = field.data_type.union(right.schema.fields[in_right].data_type);
+        }
+    }
+    Ok(Node::new(schema, Operator::Join(Join { kind, left_keys, right_keys, added }), vec![left, right]))
+}
