@@ -77,6 +77,12 @@ fn manifest(runtime: &str) -> String {
         [profile.release]
         lto = true
         panic = "abort"
+        codegen-units = 1
+
+        [profile.release.package]
+        annotate-snippets.opt-level = "s"
+        clap_builder.opt-level = "s"
+        rust_xlsxwriter.opt-level = "s"
         "#
     )
 }
