@@ -2,6 +2,7 @@
 
 use tgn_runtime::base::fault::Span;
 use tgn_runtime::native::abi;
+use tgn_runtime::native::intrinsics::exact;
 use tgn_runtime::plan::program::{Action, View};
 
 use super::{FunctionId, Local};
@@ -35,7 +36,7 @@ pub enum Operation {
     Copy,
     /// Between `Bool`, `Int` and `Number`. A number is truncated, and must fit.
     Convert(Width),
-    /// Any word as a number, or an error.
+    /// Any word as a number, or an error. It warns if it rounds a long number.
     ToNumber,
     /// The same number, or an error if it is what an overflow leaves.
     Finite,
@@ -143,6 +144,26 @@ impl Operand {
 }
 
 impl Operation {
+    /// The conversion that gives one value what a view gives a whole column, if it takes one.
+    pub fn conversion(view: View) -> Option<Operation> {
+        match view {
+            View::Number => Some(Operation::ToNumber),
+            View::Nearest => Some(Operation::Runtime(&exact::to_nearest)),
+            View::Exact => Some(Operation::Runtime(&exact::to_exact)),
+            View::Value | View::Text => None,
+        }
+    }
+
+    /// Undoes `conversion`.
+    pub fn view(&self) -> Option<View> {
+        match self {
+            Operation::ToNumber => Some(View::Number),
+            Operation::Runtime(callee) if **callee == exact::to_nearest => Some(View::Nearest),
+            Operation::Runtime(callee) if **callee == exact::to_exact => Some(View::Exact),
+            _ => None,
+        }
+    }
+
     /// Whether the operation takes over the reference in operand `index`, rather than borrowing it.
     pub fn consumes(&self, index: usize) -> bool {
         match self {

@@ -22,6 +22,8 @@ pub enum Type {
     Bool,
     Int,
     Number,
+    /// A number that keeps all its digits: a float, or a long whole number on the heap.
+    Exact,
     /// Not on the heap, but no float either: its word is a tagged NaN.
     Date,
     /// A number or a date, as the sum of a value of unknown type and a number is. It is not on the heap.
@@ -70,6 +72,11 @@ impl Type {
         !self.is_counted() && !matches!(self, Type::Date | Type::Quantity)
     }
 
+    /// The type as the rules of a language see it, to which a long number is a number like any other.
+    pub fn plain(&self) -> &Type {
+        if *self == Type::Exact { &Type::Number } else { self }
+    }
+
     /// The type of a column of such values.
     pub fn data_type(&self) -> DataType {
         match self {
@@ -100,6 +107,7 @@ impl Type {
             (Empty, only @ (Number | Date | Text | Cell)) | (only @ (Number | Date | Text | Cell), Empty) => {
                 only.clone()
             }
+            (Exact, Empty | Number) | (Empty | Number, Exact) => Exact,
             (Quantity, Empty | Number | Date) | (Empty | Number | Date, Quantity) => Quantity,
             (Table(a), Table(b)) => Table(Arc::new(a.join(b))),
             (Row(a), Row(b)) => Row(Arc::new(a.join(b))),

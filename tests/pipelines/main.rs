@@ -6,6 +6,7 @@
 mod formulas;
 mod groups;
 mod joins;
+mod long_numbers;
 mod rows;
 mod table;
 

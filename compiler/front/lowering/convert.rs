@@ -125,6 +125,9 @@ impl Builder {
         if matches!(value.ty.item(), Type::Text | Type::Date | Type::Table(_)) {
             return self.mismatch(&value, &Type::Number);
         }
+        if let Some(literal) = self.long_literal_as_number(&value) {
+            return literal;
+        }
         match self.flat(value) {
             plain @ Typed { ty: Type::Number | Type::Empty, .. } => self.cast(plain, Type::Number),
             other => self.emit(Operation::ToNumber, &[&other], Type::Number, other.span),

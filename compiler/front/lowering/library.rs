@@ -36,7 +36,8 @@ impl Builder {
     /// Checks the arguments against the declaration, converts them, and makes the call.
     pub fn call_library(&mut self, function: &'static Function, arguments: Vec<Given>, span: Span) -> Typed {
         let may_be_number = |(label, value): &Given| {
-            label.is_none() && matches!(value.ty, Type::Number | Type::Int | Type::Quantity | Type::Any)
+            label.is_none()
+                && matches!(value.ty, Type::Number | Type::Exact | Type::Int | Type::Quantity | Type::Any)
         };
         let comparison = match function {
             _ if arguments.len() < 2 || !arguments.iter().all(may_be_number) => None,
@@ -96,7 +97,12 @@ impl Builder {
             passed[0] = self.suited_to_pattern(passed[0].clone(), &passed[1]);
         }
         let ty = result_type(function.result, passed.first().map(|first| first.ty.item()));
-        self.emit(operation(function), &passed.iter().collect::<Vec<_>>(), ty, span)
+        let result = match &passed[..] {
+            [value] if *function == text::num => self.read_as_number(value.clone(), span),
+            _ => self.emit(operation(function), &passed.iter().collect::<Vec<_>>(), ty, span),
+        };
+        // Only TableGen, whose library has a prefix, has a type for long numbers.
+        if self.dialect.library_prefix.is_empty() { self.rounded(result) } else { result }
     }
 
     fn pass(&mut self, argument: Typed, kind: Kind) -> Typed {
@@ -134,11 +140,15 @@ impl Builder {
     /// A number or a list of them. Cells in a list are read by the function.
     fn numbers(&mut self, value: Typed) -> Typed {
         match value.ty {
-            Type::Cell | Type::Text | Type::Date => self.number(value),
+            Type::Cell | Type::Exact | Type::Text | Type::Date => self.number(value),
             _ if matches!(value.ty.item(), Type::Text | Type::Date) => {
                 self.mismatch(&value, &Type::list(Type::Number))
             }
-            _ => self.flat(value),
+            _ => {
+                let list = self.flat(value);
+                self.check_for_long(&list);
+                list
+            }
         }
     }
 }
@@ -167,7 +177,7 @@ pub fn result_type(kind: Kind, item: Option<Type>) -> Type {
         Kind::Any | Kind::Owned => Type::Any,
         Kind::Numbers => Type::list(Type::Number),
         Kind::List => Type::list(item),
-        Kind::Extreme if item == Type::Cell => Type::Number,
+        Kind::Extreme if item == Type::Cell => Type::Exact,
         Kind::Item | Kind::Extreme => item.join(&Type::Empty),
     }
 }
@@ -180,7 +190,7 @@ pub fn takes_one_for_many<'a>(
 ) -> bool {
     let is_list = |kind| matches!(kind, Kind::List | Kind::Numbers);
     let is_single = |ty: &Type| {
-        matches!(ty, Type::Int | Type::Number | Type::Text | Type::Date | Type::Quantity | Type::Cell)
+        matches!(ty.plain(), Type::Int | Type::Number | Type::Text | Type::Date | Type::Quantity | Type::Cell)
     };
     arguments.len() == function.parameters.len()
         && function

@@ -4,6 +4,7 @@ pub mod builder;
 pub mod calls;
 pub mod convert;
 pub mod dates;
+pub mod exact;
 pub mod flow;
 pub mod library;
 pub mod operators;

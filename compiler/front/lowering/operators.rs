@@ -2,7 +2,7 @@
 //! where they are not, plain numbers still are, and the runtime's `scalar` rules take the rest.
 
 use tgn_runtime::base::fault::{Fault, Span};
-use tgn_runtime::native::intrinsics::values;
+use tgn_runtime::native::intrinsics::{exact, values};
 
 use tgn_runtime::plan::program::Constant;
 
@@ -31,6 +31,7 @@ impl Builder {
                 span,
             );
         }
+        let (left, right) = (self.rounded(left), self.rounded(right));
         if operator == Arithmetic::Add {
             return self.add(left, right, span);
         }
@@ -107,13 +108,15 @@ impl Builder {
             return are_equal;
         }
         let equal = Operation::Compare(Comparison::Equal);
-        match (&left.ty, &right.ty) {
+        match (left.ty.plain(), right.ty.plain()) {
             (Empty, _) => self.is_blank(&right, span),
             (_, Empty) => self.is_blank(&left, span),
             (Date, Date | Cell | Text | Number) | (Cell | Text | Number, Date) => {
                 self.compare_dates(Comparison::Equal, left, right, span)
             }
-            (Number, Number | Cell) | (Cell, Number) => self.on_numbers(equal, left, right, span),
+            (Number, Number | Cell) | (Cell, Number) => {
+                self.compare_numbers(Comparison::Equal, left, right, span)
+            }
             (Text, Text | Cell) | (Cell, Text) => {
                 self.runtime(&values::same_text, &[&left, &right], Bool, span)
             }
@@ -132,10 +135,10 @@ impl Builder {
         if let Some(holds) = split {
             return holds;
         }
-        match (&left.ty, &right.ty) {
+        match (left.ty.plain(), right.ty.plain()) {
             (Text, Number) | (Number, Text) => self.incomparable(&left, &right, span),
             (Date, _) | (_, Date) => self.compare_dates(comparison, left, right, span),
-            (Number, _) | (_, Number) => self.on_numbers(compare, left, right, span),
+            (Number, _) | (_, Number) => self.compare_numbers(comparison, left, right, span),
             _ => self.numbers_first(compare.clone(), left, right, span, |this, both| {
                 let sign = this.runtime(&values::order, both, Number, span);
                 this.emit(compare, &[&sign, &Typed::number(0.0, span)], Bool, span)
@@ -165,8 +168,8 @@ impl Builder {
         span: Span,
         otherwise: impl FnOnce(&mut Self, &[&Typed]) -> Typed,
     ) -> Typed {
-        let mut merge = Merge::default();
-        if [&left, &right].iter().all(|side| matches!(side.ty, Type::Any | Type::Number)) {
+        let (mut merge, compares) = (Merge::default(), matches!(operation, Operation::Compare(_)));
+        if [&left, &right].iter().all(|side| matches!(side.ty, Type::Any | Type::Number | Type::Exact)) {
             // Any word that is no number makes the sum a NaN, so one test covers both sides.
             let [x, y] = [&left, &right].map(|side| self.cast(side.clone(), Type::Number));
             let sum = self.emit(Operation::Float(Arithmetic::Add), &[&x, &y], Type::Number, span);
@@ -175,6 +178,9 @@ impl Builder {
             let result = self.on_numbers(operation, x, y, span);
             self.arrive(&mut merge, result, slow);
             self.mark_cold(slow);
+        }
+        if !compares {
+            self.runtime(&exact::check_operands, &[&left, &right], Type::Unit, span);
         }
         let result = otherwise(self, &[&left, &right]);
         if merge.arrivals.is_empty() { result } else { self.merge(merge, result, span) }

@@ -28,6 +28,7 @@ impl Builder {
             Type::Int => ParameterKind::Whole,
             Type::Bool => ParameterKind::Truth,
             Type::Text => ParameterKind::Text,
+            Type::Exact => ParameterKind::Exact,
             _ => ParameterKind::Number,
         };
         let index = Typed::int(self.module.program.parameters.len() as i64, name.span);

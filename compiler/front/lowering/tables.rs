@@ -106,7 +106,11 @@ impl Builder {
     /// The current row's cell, in a formula.
     pub fn read_column(&mut self, columns: &Columns, name: &Name) -> Typed {
         let ty = self.column_type(columns, name);
-        let view = if ty == Type::Number { View::Number } else { View::Value };
+        let view = match ty {
+            Type::Number => View::Number,
+            Type::Exact => View::Exact,
+            _ => View::Value,
+        };
         self.emit(Operation::Column(name.text.clone(), view), &[], ty, name.span)
     }
 

@@ -144,10 +144,15 @@ pub fn number(digits: &str, span: Span) -> Outcome<f64> {
     if !value.is_finite() {
         Err(Fault::error("this number is too large").at(span).hint("numbers reach up to about 1.8e308"))
     } else if is_whole && value > 9e15 && format!("{value:.0}") != digits.trim_start_matches('0') {
-        Err(Fault::error("this whole number has too many digits to be held exactly")
-            .at(span)
-            .hint("whole numbers are exact up to 9007199254740992; write an id as text, in quotes"))
+        Err(too_many_digits(span))
     } else {
         Ok(value)
     }
+}
+
+/// The error for a whole number that is needed as a float, and that no float holds.
+pub fn too_many_digits(span: Span) -> Fault {
+    Fault::error("this whole number has too many digits to be held exactly")
+        .at(span)
+        .hint("whole numbers are exact up to 9007199254740992; write an id as text, in quotes")
 }

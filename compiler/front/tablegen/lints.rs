@@ -109,7 +109,10 @@ impl Lowerer<'_> {
     /// Catches `_length` of one row's cell.
     pub fn check_length_is_meant(&mut self, argument: &Expression, value: &Typed, span: Span) {
         if self.is_in_verb()
-            && matches!(value.ty, Type::Cell | Type::Text | Type::Number | Type::Date | Type::Quantity)
+            && matches!(
+                value.ty.plain(),
+                Type::Cell | Type::Text | Type::Number | Type::Date | Type::Quantity
+            )
             && !self.is_invariant(argument)
         {
             self.lint(

@@ -13,8 +13,6 @@
 
 use std::collections::HashMap;
 
-use tgn_runtime::plan::program::View;
-
 use crate::ir::{Function, Local, Operand, Operation, Terminator, order_blocks};
 
 /// Tidies a function, and leaves its blocks in reverse postorder.
@@ -76,6 +74,8 @@ fn forward_copies(function: &mut Function) {
                 Operand::Local(original) if assignments[original] != 1 => {
                     passing.insert(target, (original, versions[original]));
                 }
+                // This copy moves the constant's word to a float register.
+                Operand::Constant(_) if function.locals[target].is_number() => {}
                 original => lasting[target] = Some(original),
             }
         }
@@ -91,18 +91,15 @@ fn forward_copies(function: &mut Function) {
 fn read_columns_as_numbers(function: &mut Function) {
     let mut columns = HashMap::new();
     for instruction in function.blocks.iter_mut().flat_map(|block| &mut block.instructions) {
-        match (&instruction.operation, &instruction.operands[..]) {
-            (Operation::Column(name, _), _) => {
-                drop(columns.insert(instruction.target, (name.clone(), instruction.span)))
-            }
-            (Operation::ToNumber, [Operand::Local(cell)]) => {
-                if let Some((name, span)) = columns.get(&Some(*cell)) {
-                    (instruction.operation, instruction.span) =
-                        (Operation::Column(name.clone(), View::Number), *span);
-                    instruction.operands.clear();
-                }
-            }
-            _ => {}
+        if let (Some(view), [Operand::Local(cell)]) =
+            (instruction.operation.view(), &instruction.operands[..])
+            && let Some((name, span)) = columns.get(&Some(*cell))
+        {
+            (instruction.operation, instruction.span) = (Operation::Column(String::clone(name), view), *span);
+            instruction.operands.clear();
+        }
+        if let Operation::Column(name, _) = &instruction.operation {
+            columns.insert(instruction.target, (name.clone(), instruction.span));
         }
     }
 }

@@ -153,15 +153,12 @@ impl<'a> RowLoop<'a> {
                         );
                     }
                     ColumnSource::Formula(formula) => {
-                        let converts =
-                            *view == View::Number && !self.function.locals[values[formula]].is_number();
+                        let ty = &self.function.locals[values[formula]];
+                        let fits = ty.is_number() || (*ty == Type::Exact && *view == View::Exact);
+                        let conversion = Operation::conversion(*view).filter(|_| !fits);
                         let value = vec![Operand::Local(values[formula])];
                         self.push(None, Operation::CheckReadable(inputs.len() + formula), value.clone());
-                        self.push(
-                            target,
-                            if converts { Operation::ToNumber } else { Operation::Copy },
-                            value,
-                        );
+                        self.push(target, conversion.unwrap_or(Operation::Copy), value);
                     }
                 }
             }

@@ -2,6 +2,7 @@
 
 pub mod cancel;
 pub mod fault;
+pub mod held_warnings;
 pub mod limits;
 pub mod memory;
 pub mod names;

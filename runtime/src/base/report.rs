@@ -100,6 +100,10 @@ impl Reporter {
         }
     }
 
+    pub fn has_shown(&self, topic: &str) -> bool {
+        lock(&self.topics).contains(topic)
+    }
+
     pub fn show(&self, fault: &Fault) {
         self.send(Message::Fault(None, fault.clone()));
     }

@@ -5,6 +5,7 @@
 
 mod batch;
 mod builder;
+mod long;
 mod origin;
 mod parse;
 #[cfg(target_arch = "x86_64")]

@@ -58,3 +58,25 @@ fn a_foreign_nan_cannot_pass_for_an_object() {
         Column::from_foreign_numbers(vec![f64::from_bits(0x7FFC_0000_0000_1000), 1.0], Origins::default());
     assert!(column.iter().eq([Datum::Empty, Datum::Number(1.0)]));
 }
+
+#[test]
+fn long_numbers_are_found_in_integers_and_cells_but_not_in_floats() {
+    let long_rows = |column: Column| {
+        let before: Vec<usize> = column.long_rows().collect();
+        column.numbers();
+        assert!(column.long_rows().eq(before.iter().copied()));
+        before
+    };
+    let integers = vec![(1 << 53) - 1, 1 << 53, NULL, -(1 << 62)];
+    assert_eq!(
+        long_rows(Column::from_integers(Logical::Integer, integers.clone(), Origins::default())),
+        [1, 3]
+    );
+    assert_eq!(long_rows(Column::from_integers(Logical::Time, integers, Origins::default())), [0; 0]);
+    let cell = |text| Datum::Cell(text, Default::default());
+    assert_eq!(
+        long_rows(Column::from_data([cell(b"1e30"), Datum::Number(1e30), cell(b"9007199254740993")])),
+        [2]
+    );
+    assert_eq!(long_rows(Column::from_data([cell(b"7"), Datum::Integer(i64::MIN)])), [1]);
+}

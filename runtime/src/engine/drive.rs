@@ -11,6 +11,7 @@ use std::sync::{Condvar, Mutex, PoisonError};
 
 use super::Context;
 use crate::base::fault::{Fault, Outcome};
+use crate::base::held_warnings::{self, Held};
 use crate::base::os::{process, stack};
 use crate::base::report::Reporter;
 use crate::base::report::lock;
@@ -162,6 +163,8 @@ struct Finished<'a> {
     turn: Turn<'a>,
     rows: usize,
     warnings: Vec<(String, Fault)>,
+    /// The warnings of the workers, as against those of reading the piece.
+    held: Held,
     fault: Option<Fault>,
 }
 
@@ -171,8 +174,9 @@ impl<'a> Queue<'a> {
             let Some(Piece { number, batch, fault, warnings }) = pieces.next() else { return };
             let mut turn =
                 Turn { position: Position { source, piece: number as u32, row: 0 }, commits: Vec::new() };
-            let (rows, fault) = (batch.rows, worker(batch, &mut turn).err().or(fault));
-            self.submit(number, Finished { turn, rows, warnings, fault });
+            let rows = batch.rows;
+            let (fault, held) = held_warnings::during(|| worker(batch, &mut turn).err().or(fault));
+            self.submit(number, Finished { turn, rows, warnings, held, fault });
         }
     }
 
@@ -216,6 +220,9 @@ impl<'a> Queue<'a> {
         for (topic, warning) in &finished.warnings {
             self.context.reporter().show_once(topic, warning);
             self.log.iter().for_each(|log| log.show_once(topic, warning));
+        }
+        for (topic, warning) in finished.held {
+            held_warnings::show_once(self.context.reporter(), topic, || warning);
         }
         for commit in finished.turn.commits {
             if commit()? == Flow::Stop {

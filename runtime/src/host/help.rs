@@ -48,6 +48,7 @@ fn default(parameter: &Parameter) -> String {
     match (&parameter.default, parameter.kind) {
         (Constant::Number(truth), ParameterKind::Truth) => (*truth != 0.0).to_string(),
         (Constant::Number(number), _) => scalar::to_string(Datum::Number(*number)),
+        (Constant::Long(digits), _) => digits.clone(),
         (Constant::Text(text), _) => format!("{text:?}"),
         (Constant::List(_), _) => unreachable!("a parameter is one value"),
     }

@@ -6,6 +6,7 @@ use crate::base::names;
 use crate::base::os::files;
 use crate::plan::program::{Constant, Parameter, ParameterKind};
 use crate::value::DecimalMark;
+use crate::value::long::Long;
 use crate::value::number::{self, Reading};
 
 /// Every parameter's value: its default, unless `--set` or `-args` names it.
@@ -83,6 +84,8 @@ pub fn find(parameters: &[Parameter], name: &str) -> Outcome<usize> {
 pub fn parse_number(parameter: &Parameter, text: &str) -> Outcome<f64> {
     match parse(parameter, text)? {
         Constant::Number(number) => Ok(number),
+        Constant::Long(digits) => Err(Fault::usage(format!("{digits} has too many digits for a range"))
+            .hint("list such numbers one by one, with commas between them")),
         _ => Err(Fault::usage(format!("the parameter `{}` is not a number", parameter.name))),
     }
 }
@@ -95,8 +98,18 @@ pub fn parse(parameter: &Parameter, text: &str) -> Outcome<Constant> {
     };
     match (parameter.kind, number::read(text.trim().as_bytes(), DecimalMark::Point)) {
         (ParameterKind::Text, _) => Ok(Constant::Text(text.to_owned())),
-        (ParameterKind::Number, Reading::Number(number)) => Ok(Constant::Number(number)),
-        (ParameterKind::Number, _) => Err(wrong("a number")),
+        (ParameterKind::Exact, Reading::Number(_))
+            if let Some(long) = Long::read(text.as_bytes(), DecimalMark::Point) =>
+        {
+            Ok(Constant::Long(long.spelling().to_owned()))
+        }
+        (ParameterKind::Number, Reading::Number(_)) if let Some(long) = Long::read_unless_round(text) => {
+            Err(too_long(&parameter.name, long.spelling()))
+        }
+        (ParameterKind::Number | ParameterKind::Exact, Reading::Number(number)) => {
+            Ok(Constant::Number(number))
+        }
+        (ParameterKind::Number | ParameterKind::Exact, _) => Err(wrong("a number")),
         (ParameterKind::Whole, Reading::Number(number)) if f64::from(number as i32) == number => {
             Ok(Constant::Number(number))
         }
@@ -107,4 +120,9 @@ pub fn parse(parameter: &Parameter, text: &str) -> Outcome<Constant> {
             _ => Err(wrong("true or false")),
         },
     }
+}
+
+fn too_long(name: &str, digits: &str) -> Fault {
+    Fault::usage(format!("the parameter `{name}` would round {digits}, which has too many digits"))
+        .hint(format!("for an id, make the parameter's default a string; in a .tg program it may also be as long: `${name} = {digits}`"))
 }

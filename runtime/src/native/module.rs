@@ -5,7 +5,9 @@ use std::sync::Mutex;
 
 use super::frame::{Entry, Guard};
 use super::heap::{Frozen, Value};
+use crate::base::origin::Origin;
 use crate::plan::program::{Constant, Program};
+use crate::value::{Datum, Style};
 
 /// The table of contents that the compiler puts in a program's data. The compiler takes the layout from this
 /// type, with `offset_of!`.
@@ -67,6 +69,9 @@ impl Module {
 pub(super) fn value_of(constant: &Constant) -> Value {
     match constant {
         Constant::Number(number) => Value::number(*number),
+        Constant::Long(digits) => {
+            Value::from_datum(Datum::Cell(digits.as_bytes(), Style::default()), Origin::UNKNOWN)
+        }
         Constant::Text(text) => Value::text(text.as_bytes()),
         Constant::List(items) => Value::list(items.iter().map(value_of).collect()),
     }

@@ -51,6 +51,8 @@ pub struct Parameter {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum ParameterKind {
     Number,
+    /// A number that may be a long whole one.
+    Exact,
     /// A whole number of 32 bits.
     Whole,
     /// Kept as 1 or 0.
@@ -61,6 +63,8 @@ pub enum ParameterKind {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Constant {
     Number(f64),
+    /// The plain spelling of a long whole number.
+    Long(String),
     Text(String),
     List(Vec<Constant>),
 }
@@ -170,7 +174,12 @@ pub enum Action {
 /// The form in which a kernel reads a column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum View {
+    /// As floats, for arithmetic, which warns of a long number.
     Number,
+    /// As floats, where rounding a long number changes nothing.
+    Nearest,
+    /// As floats, but a long number keeps its digits.
+    Exact,
     Value,
     /// As `Value`, but a cell is a string.
     Text,

@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 
 use super::number::{self, Digits, Reading};
 use super::spell_boolean;
-use super::{Datum, Style, date, print_datum};
+use super::{Datum, Style, date, long, print_datum};
 use crate::base::fault::{Fault, Outcome, quoted};
 use crate::base::report::Reporter;
 
@@ -135,6 +135,11 @@ pub fn order(left: Datum, right: Datum) -> Outcome<Option<Ordering>> {
             order(Cell(itoa::Buffer::new().format(a).as_bytes(), Style::default()), right)?
         }
         (Number(_) | Cell(..), Integer(_)) => order(right, left)?.map(Ordering::reverse),
+        (Cell(..), Number(b)) => match to_number(left)?.partial_cmp(&b) {
+            Some(Ordering::Equal) if long::is_in_range(b) => Some(long::order_beside_nearest(left, b)),
+            other => other,
+        },
+        (Number(_), Cell(..)) => order(right, left)?.map(Ordering::reverse),
         (Number(_) | Integer(_) | Boolean(_) | Cell(..), Number(_) | Integer(_) | Boolean(_) | Cell(..)) => {
             to_number(left)?.partial_cmp(&to_number(right)?)
         }

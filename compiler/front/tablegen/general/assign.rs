@@ -291,13 +291,18 @@ impl Lowerer<'_> {
             (Type::List(_), Type::Never | Type::Empty) => return value,
             (Type::Empty | Type::Never, _) => return self.builder.cast(value, wanted),
             (_, item) if item == wanted => return value,
-            (Type::Cell | Type::Quantity, _) if wanted == Type::Number => return self.builder.number(value),
-            (_, Type::Quantity) if wanted == Type::Number => Type::list(wanted),
+            (Type::Cell | Type::Quantity | Type::Exact, _) if wanted == Type::Number => {
+                return self.builder.number(value);
+            }
+            (_, Type::Quantity | Type::Exact) if wanted == Type::Number => Type::list(wanted),
             (Type::Cell, _) => wanted,
             (Type::Any, _) => Type::Any,
             (_, Type::Cell | Type::Any) => Type::list(wanted),
             _ => return self.builder.mismatch(&value, &wanted),
         };
+        if prefix == Some(Prefix::Number) {
+            self.builder.check_for_long(&value);
+        }
         self.builder.runtime(check, &[&value], ty, value.span)
     }
 }

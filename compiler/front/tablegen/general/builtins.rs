@@ -5,7 +5,7 @@ use tgn_runtime::base::fault::{Fault, Span};
 use tgn_runtime::base::names::{self, Name};
 use tgn_runtime::io::input::ReadOptions;
 use tgn_runtime::native::abi::Function;
-use tgn_runtime::native::intrinsics::{dates, errors, sheet as sheet_functions, tables, values};
+use tgn_runtime::native::intrinsics::{dates, errors, exact, sheet as sheet_functions, tables, values};
 use tgn_runtime::native::library::{choice, math};
 use tgn_runtime::plan::program::Constant;
 
@@ -91,7 +91,7 @@ impl Lowerer<'_> {
             "exit" => self.exit(arguments, span),
             "_num" if matches!(arguments, [Argument { label: None, value }] if self.is_own_text(value)) => {
                 let text = self.cell(&arguments[0].value);
-                self.builder.runtime(&values::own_text_to_number, &[&text], Type::Number, span)
+                self.builder.runtime(&exact::own_text_to_exact, &[&text], Type::Exact, span)
             }
             _ => self.library_call(name, arguments, span),
         }
@@ -102,7 +102,7 @@ impl Lowerer<'_> {
         match &value.kind {
             Kind::Call(name, _) if name.text == "_format" => true,
             Kind::Call(name, parts) if name.text == "_str" => {
-                matches!(&parts[..], [part] if matches!(self.type_of(&part.value), Type::Number | Type::Quantity))
+                matches!(&parts[..], [part] if matches!(self.type_of(&part.value).plain(), Type::Number | Type::Quantity))
             }
             _ => value.is_constant(),
         }
@@ -253,8 +253,8 @@ impl Lowerer<'_> {
             return Typed::never(span);
         };
         let (x, mut merge) = (self.expression(x), Merge::default());
-        let x = match (self.builder.flat(x), self.type_of(fallback)) {
-            (cell @ Typed { ty: Type::Cell, .. }, Type::Number) => self.builder.number(cell),
+        let x = match (self.builder.flat(x), self.type_of(fallback).plain()) {
+            (cell @ Typed { ty: Type::Cell, .. }, Type::Number) => self.builder.exact(cell),
             (any @ Typed { ty: Type::Any, .. }, Type::Number) => {
                 self.builder.runtime(&values::cell_as_number, &[&any], Type::Any, any.span)
             }
@@ -268,7 +268,7 @@ impl Lowerer<'_> {
             }
             (other, _) => other,
         };
-        let is_empty = match x.ty {
+        let is_empty = match x.ty.plain() {
             Type::Number | Type::Date | Type::Quantity | Type::Text => self.builder.is_blank(&x, span),
             _ => self.builder.runtime(&choice::empty, &[&x], Type::Bool, span),
         };

@@ -18,6 +18,10 @@ impl Lowerer<'_> {
         }
         let value = match &expression.kind {
             Kind::Number(value) => Typed::number(*value, span),
+            Kind::Long(digits) => self.builder.long(digits.clone(), span),
+            Kind::Negate(_) if let Some(digits) = expression.long_literal() => {
+                self.builder.long(digits, span)
+            }
             Kind::Text(text) => self.builder.text(text, span),
             Kind::Name(name) => self.name(name),
             Kind::Column(name) => self.column(name),
@@ -63,6 +67,12 @@ impl Lowerer<'_> {
             _ => self.expression(expression),
         };
         self.builder.number(value)
+    }
+
+    /// As `number`, but a long number keeps its digits.
+    pub fn exact(&mut self, expression: &Expression) -> Typed {
+        let value = self.expression(expression);
+        self.builder.exact(value)
     }
 
     /// Lowers what may not run. A variable that it declares cannot be used afterwards.

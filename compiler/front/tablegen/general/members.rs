@@ -42,7 +42,7 @@ impl Lowerer<'_> {
             Member::Computed(place) => self.expression(place),
         };
         match self.builder.scalar(place) {
-            index @ Typed { ty: Type::Quantity, .. } => self.builder.number(index),
+            index @ Typed { ty: Type::Quantity | Type::Exact, .. } => self.builder.number(index),
             other => other,
         }
     }

@@ -35,7 +35,11 @@ impl Lowerer<'_> {
                 );
                 Constant::Number(0.0)
             });
-            let ty = if matches!(constant, Constant::Text(_)) { Type::Text } else { Type::Number };
+            let ty = match constant {
+                Constant::Text(_) => Type::Text,
+                Constant::Long(_) => Type::Exact,
+                _ => Type::Number,
+            };
             self.builder.declare_parameter(name, (constant, ty), default.span, self.source, comments);
         }
     }
@@ -51,6 +55,7 @@ pub fn read_only(name: &Name) -> Fault {
 fn constant(expression: &Expression) -> Option<Constant> {
     match &expression.kind {
         Kind::Text(text) => Some(Constant::Text(text.clone())),
+        _ if let Some(digits) = expression.long_literal() => Some(Constant::Long(digits)),
         _ => number(expression).filter(|number| number.is_finite()).map(Constant::Number),
     }
 }
@@ -58,6 +63,7 @@ fn constant(expression: &Expression) -> Option<Constant> {
 fn number(expression: &Expression) -> Option<f64> {
     match &expression.kind {
         Kind::Number(value) => Some(*value),
+        Kind::Long(digits) => crate::front::syntax::number(digits, expression.span).ok(),
         Kind::Negate(inner) => Some(-number(inner)?),
         Kind::Binary(Operator::Arithmetic(operator), pair) => {
             let (left, right) = (number(&pair[0])?, number(&pair[1])?);

@@ -136,7 +136,7 @@ impl Lowerer<'_> {
                 && let (Some(name), Kind::Text(_)) = (pair[0].name(), &pair[1].kind)
                 && self
                     .find_variable(&name.text)
-                    .is_some_and(|variable| matches!(variable.ty, Type::Number | Type::Quantity))
+                    .is_some_and(|variable| matches!(variable.ty.plain(), Type::Number | Type::Quantity))
             {
                 let fault =
                     Fault::error(format!("`{}` is a variable, so this compares", name.text)).at(item.span);

@@ -1,7 +1,8 @@
 //! The syntax tree of a TableGen program.
 
-use tgn_runtime::base::fault::Span;
+use tgn_runtime::base::fault::{Outcome, Span};
 use tgn_runtime::base::names::Name;
+use tgn_runtime::value::long::Long;
 
 pub use crate::front::lowering::operators::Operator;
 use crate::ir::Arithmetic;
@@ -49,6 +50,8 @@ pub struct Expression {
 /// What an expression is, with its children.
 pub enum Kind {
     Number(f64),
+    /// The digits of a long whole number.
+    Long(String),
     Text(String),
     Name(Name),
     /// A name in backticks.
@@ -92,7 +95,28 @@ pub struct Argument {
     pub value: Expression,
 }
 
+impl Kind {
+    /// The literal that is written with these digits.
+    pub fn number(digits: &str, span: Span) -> Outcome<Kind> {
+        match Long::read_unless_round(digits).filter(|_| digits.bytes().all(|byte| byte.is_ascii_digit())) {
+            Some(long) if digits.parse().is_ok_and(f64::is_finite) => {
+                Ok(Kind::Long(long.spelling().to_owned()))
+            }
+            _ => crate::front::syntax::number(digits, span).map(Kind::Number),
+        }
+    }
+}
+
 impl Expression {
+    /// The spelling of a long literal, with its minus if it has one.
+    pub fn long_literal(&self) -> Option<String> {
+        match &self.kind {
+            Kind::Long(digits) => Some(digits.clone()),
+            Kind::Negate(inner) if let Kind::Long(digits) = &inner.kind => Some(format!("-{digits}")),
+            _ => None,
+        }
+    }
+
     pub fn new(start: usize, kind: Kind, end: usize) -> Self {
         Self { kind, span: Span::new(start, end) }
     }
@@ -107,7 +131,7 @@ impl Expression {
 
     /// Whether it is a literal or a parameter.
     pub fn is_constant(&self) -> bool {
-        matches!(self.kind, Kind::Number(_) | Kind::Text(_))
+        matches!(self.kind, Kind::Number(_) | Kind::Long(_) | Kind::Text(_))
             || matches!(&self.kind, Kind::Negate(inner) if inner.is_constant())
             || self.name().is_some_and(|name| name.text.starts_with('$'))
     }
@@ -120,7 +144,7 @@ impl Expression {
     /// The expressions directly inside this one.
     pub fn children(&self) -> Vec<&Expression> {
         match &self.kind {
-            Kind::Number(_) | Kind::Text(_) | Kind::Name(_) | Kind::Column(_) => Vec::new(),
+            Kind::Number(_) | Kind::Long(_) | Kind::Text(_) | Kind::Name(_) | Kind::Column(_) => Vec::new(),
             Kind::List(items) => items.iter().collect(),
             Kind::Coordinate(pair) | Kind::Binary(_, pair) | Kind::Assign(_, pair) => pair.iter().collect(),
             Kind::Member(inner, Member::Computed(place)) => vec![inner, place],

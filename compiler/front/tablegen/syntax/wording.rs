@@ -29,7 +29,7 @@ pub static DIALECT: Dialect =
 fn describe(ty: &Type) -> String {
     match ty {
         Type::Bool => "a condition",
-        Type::Int | Type::Number => "a number",
+        Type::Int | Type::Number | Type::Exact => "a number",
         Type::Text => "text",
         Type::Date => "a date",
         Type::Quantity => "a number or a date",
@@ -37,7 +37,7 @@ fn describe(ty: &Type) -> String {
         Type::Empty => "empty",
         Type::Unit => "a call that gives no value",
         Type::Any | Type::Never => "a value",
-        Type::List(item) if **item == Type::Number => "a list of numbers",
+        Type::List(item) if *item.plain() == Type::Number => "a list of numbers",
         Type::List(item) if **item == Type::Text => "a list of text",
         Type::List(item) if **item == Type::Date => "a list of dates",
         Type::List(_) | Type::Array(_) => "a list",
@@ -49,7 +49,7 @@ fn describe(ty: &Type) -> String {
 }
 
 fn conversion_hint(found: &Type, wanted: &Type) -> Option<String> {
-    let hint = match (found, wanted) {
+    let hint = match (found.plain(), wanted.plain()) {
         (Type::Text, Type::Number) => "`_num(x)` reads text as a number",
         (Type::Number | Type::Quantity | Type::Bool, Type::Text) => "`_str(x)` makes text of a number",
         (Type::Text, Type::Date) => "`_date(x)` reads text as a date",

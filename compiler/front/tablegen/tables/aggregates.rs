@@ -96,6 +96,14 @@ impl Lowerer<'_> {
         {
             (*descending, argument) = (true, Some(&**inner));
         }
+        // Negating would round a long number.
+        if let (Running::Rank { .. }, Some(Kind::Negate(inner))) = (running, argument.map(|x| &x.kind))
+            && matches!(self.type_of(inner), Type::Cell | Type::Exact | Type::Any)
+        {
+            let column = self.beside_formula(|this| this.computed_column(inner, Self::exact));
+            let rank = Windowed::Running(Running::Rank { descending: true }, Some(column));
+            return Some(self.window(rank, &[], Type::Number, span));
+        }
         let (column, item) = argument.map(|x| self.window_column(x, running == Running::Sum)).unzip();
         let ty = item.filter(|_| running == Running::Previous).unwrap_or(Type::Number);
         Some(self.window(Windowed::Running(running, column), &[], ty, span))

@@ -67,6 +67,14 @@ pub fn accumulator(measure: &Measure) -> Box<dyn Accumulator> {
     }
 }
 
+/// Warns if a measure calculates with its column, and that holds a long number.
+pub fn warn_of_rounding(measure: &Measure, rows: GroupedRows) {
+    use Statistic::*;
+    if matches!(measure.statistic, Sum | Mean | Variance | Deviation | Median | Quantile) {
+        rows.column().warn_of_rounding(measure.span, rows.reporter);
+    }
+}
+
 /// What one statistic keeps for one group.
 trait State: Clone + Send + 'static {
     /// The bytes that it keeps for each row, if that is known without a look at the rows.

@@ -140,9 +140,9 @@ impl State for Best {
         let column = rows.column();
         for (row, &number) in column.numbers().iter().enumerate() {
             let Best { wanted, so_far } = &mut states[rows.group(row)];
-            match (so_far, number.is_nan()) {
-                (Extreme::Number(best), false) if number.partial_cmp(best) == Some(*wanted) => *best = number,
-                (Extreme::Number(_), false) => {}
+            match (so_far, crate::value::long::is_short(number)) {
+                (Extreme::Number(best), true) if number.partial_cmp(best) == Some(*wanted) => *best = number,
+                (Extreme::Number(_), true) => {}
                 (so_far, _) => so_far
                     .offer(column.get(row), *wanted)
                     .map_err(|fault| (row, fault.in_cell(column.origin(row))))?,

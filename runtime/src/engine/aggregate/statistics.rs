@@ -8,6 +8,7 @@ use crate::column::Column;
 use crate::column::Logical;
 use crate::engine::keys::{KeyIndex, first_rows};
 use crate::engine::sort_key::{EMPTY_KEY, order_keys};
+use crate::value::long::{self, Long};
 use crate::value::{Datum, number, scalar};
 
 /// Interpolates between the two numbers nearest to a share `p` of the way up. None may be empty, and
@@ -53,6 +54,7 @@ pub enum Extreme {
     Number(f64),
     /// A whole number, a boolean, a date or a time.
     Integer(Logical, i64),
+    Long(Box<Long>),
     Text(Box<[u8]>),
 }
 
@@ -60,9 +62,10 @@ impl Extreme {
     /// Keeps `datum` if it compares to the value so far as `wanted`.
     pub fn offer(&mut self, datum: Datum, wanted: Ordering) -> Outcome {
         let datum = match datum {
-            Datum::Cell(..) | Datum::Failed(_) => {
-                Datum::from_number(scalar::to_number(datum).map_err(with_hint)?)
-            }
+            Datum::Cell(..) | Datum::Failed(_) => match scalar::to_number(datum).map_err(with_hint)? {
+                nearest if long::is_in_range(nearest) && Long::of(datum).is_some() => datum,
+                number => Datum::from_number(number),
+            },
             other => other,
         };
         if datum == Datum::Empty {
@@ -71,7 +74,9 @@ impl Extreme {
         if matches!(self, Extreme::Nothing) || scalar::order(datum, self.datum())? == Some(wanted) {
             *self = match datum {
                 Datum::Number(number) => Extreme::Number(number),
-
+                Datum::Cell(..) => {
+                    Extreme::Long(Box::new(Long::of(datum).expect("other cells became floats")))
+                }
                 Datum::Text(text) => Extreme::Text(text.into()),
                 other => Logical::encode(other)
                     .map_or(Extreme::Nothing, |(logical, integer)| Extreme::Integer(logical, integer)),
@@ -85,6 +90,7 @@ impl Extreme {
             Extreme::Nothing => Datum::Empty,
             Extreme::Number(number) => Datum::Number(*number),
             Extreme::Integer(logical, integer) => logical.decode(*integer),
+            Extreme::Long(long) => long.datum(),
             Extreme::Text(text) => Datum::Text(text),
         }
     }

@@ -100,6 +100,7 @@ impl Grouping<'_> {
             let (groups, reporter) = (numbers.as_deref(), self.context.reporter());
             let rows = aggregate::GroupedRows { count: batch.rows, groups, column, position, reporter };
             let failure = accumulator.update(share.index.count().max(1), rows).err();
+            aggregate::warn_of_rounding(measure, rows);
             first.note(failure.map(|(row, fault)| (row, fault.at(measure.span))));
         }
         first.into_outcome()?;

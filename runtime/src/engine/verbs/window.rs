@@ -31,6 +31,9 @@ pub fn collect(node: &Node, window: &Window, context: Context, need: &[Want]) ->
     // Each row has a group, and gets a result.
     let _reserved = context.memory().reserve(index.size() + all.rows * 12)?;
     let result = compute(&window.function, context, window.column.map(|column| all.column(column)), groups);
+    if let (WindowFunction::Running(Running::Sum), Some(column)) = (&window.function, window.column) {
+        all.column(column).warn_of_rounding(window.span, context.reporter());
+    }
     all.columns.push(Some(result.map_err(|fault| fault.at(window.span))?));
     Ok(all)
 }
@@ -49,6 +52,7 @@ fn compute(
             let rows =
                 GroupedRows { count: numbers.len(), groups: Some(&numbers), column, position, reporter };
             accumulator.update(count, rows).map_err(|(_, fault)| fault)?;
+            aggregate::warn_of_rounding(measure, rows);
             accumulator.finish(count).pick(&Arc::new(numbers))
         }
         WindowFunction::Running(Running::RowNumber) => Column::from_numbers(groups.scan(0.0, |count, _| {

@@ -68,6 +68,7 @@ fn run_scenario(
 fn datum_of(value: &Constant) -> Datum<'_> {
     match value {
         Constant::Number(number) => Datum::Number(*number),
+        Constant::Long(digits) => Datum::Cell(digits.as_bytes(), Default::default()),
         Constant::Text(text) => Datum::from_text(text.as_bytes()),
         Constant::List(_) => unreachable!("a parameter is one value"),
     }

@@ -11,6 +11,7 @@ use crate::host::parameters;
 use crate::host::session::Runner;
 use crate::plan::bind::read_files;
 use crate::plan::program::{Constant, Parameter, ParameterKind, Wanted};
+use crate::value::long::{self, Long};
 use crate::value::number::{Decimal, Digits, Steps};
 use crate::value::{Datum, Stated, Style, scalar};
 
@@ -118,6 +119,10 @@ fn range(parameter: &Parameter, first: &str, rest: &str, whole: &str) -> Outcome
     if steps.count == 0.0 {
         return Err(refuse("steps away from its end"));
     }
+    let ends = [steps.at(0), steps.at(steps.count as usize - 1)];
+    if steps.count > 1.0 && ends.iter().any(|&end| end + (steps.at(1) - steps.at(0)) == end) {
+        return Err(refuse("has a step too small for numbers of its size"));
+    }
     Ok((0..steps.count as usize).map(|index| Constant::Number(steps.at(index))).collect())
 }
 
@@ -149,14 +154,18 @@ fn from_file(runner: &Runner, base: &[Constant], path: &Path) -> Outcome<Axis> {
 }
 
 fn setting(parameter: &Parameter, cell: Datum, otherwise: &Constant) -> Outcome<Constant> {
-    match (cell, parameter.kind) {
-        (Datum::Empty, _) => Ok(otherwise.clone()),
-        (_, ParameterKind::Number | ParameterKind::Whole)
-            if let Some(number) = scalar::number_if_any(cell) =>
-        {
-            parameters::parse(parameter, &number.to_string())
+    let takes_numbers = !matches!(parameter.kind, ParameterKind::Text | ParameterKind::Truth);
+    match cell {
+        Datum::Empty => Ok(otherwise.clone()),
+        _ if takes_numbers && let Some(long) = Long::of(cell) => {
+            parameters::parse(parameter, long.spelling())
         }
-        (_, ParameterKind::Number | ParameterKind::Whole) if let Err(mut fault) = scalar::to_number(cell) => {
+        _ if takes_numbers && let Some(number) = scalar::number_if_any(cell) => {
+            // Written out, a large float would pass for a long number.
+            let text = if long::is_in_range(number) { format!("{number:e}") } else { number.to_string() };
+            parameters::parse(parameter, &text)
+        }
+        _ if takes_numbers && let Err(mut fault) = scalar::to_number(cell) => {
             fault.0.severity = Severity::Usage;
             Err(fault)
         }

@@ -21,7 +21,7 @@ pub fn run(runner: &Runner, base: &[Constant], goal: &str, by: &str, output: &mu
     let (name, bounds) = by.split_once('=').map_or((by, None), |(name, bounds)| (name, Some(bounds)));
     let index = parameters::find(&runner.program().parameters, name)?;
     let (parameter, threads) = (&runner.program().parameters[index], runner.threads());
-    let (ParameterKind::Number | ParameterKind::Whole, Constant::Number(start)) =
+    let (ParameterKind::Number | ParameterKind::Exact | ParameterKind::Whole, Constant::Number(start)) =
         (parameter.kind, &base[index])
     else {
         return Err(Fault::usage(format!(

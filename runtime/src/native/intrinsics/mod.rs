@@ -5,6 +5,7 @@ pub mod attempts;
 pub mod dates;
 pub mod edits;
 pub mod errors;
+pub mod exact;
 pub mod grid;
 pub mod lists;
 pub mod sheet;

@@ -3,8 +3,8 @@
 use std::cmp::Ordering;
 
 use super::dates::{is_date, shifted};
+use super::exact::{exact_of, warn_if_long};
 use crate::base::fault::{Fault, Outcome};
-use crate::io::input::{ReadOptions, Spellings};
 use crate::native::Frame;
 use crate::native::abi::functions;
 use crate::native::heap::{self, Ref, Value};
@@ -20,19 +20,18 @@ functions! {
         value_of(&frame.run().parameters[index as usize])
     }
 
-    Pure fn to_number(value: Ref) -> f64 { number_of(&value)? }
-
-    Pure fn own_text_to_number(value: Ref) -> f64 {
-        match value.scalar()? {
-            Datum::Text(text) => Spellings::default().number(text.trim_ascii(), &ReadOptions::default())?,
-            Datum::Empty => number::EMPTY,
-            _ => number_of(&value)?,
+    /// A value as a float, for arithmetic.
+    Pure fn to_number[frame, span](value: Ref) -> f64 {
+        let number = number_of(&value)?;
+        if crate::value::long::is_in_range(number) {
+            warn_if_long(frame, &value, span);
         }
+        number
     }
 
     /// A cell as a number, and any other value as it is.
     Pure fn cell_as_number(value: Ref) -> Value {
-        if matches!(value.datum(), Some(Datum::Cell(..))) { Value::number(number_of(&value)?) } else { value.clone() }
+        if matches!(value.datum(), Some(Datum::Cell(..))) { exact_of(&value)? } else { value.clone() }
     }
 
     /// A string as it is, and a cell as a string.

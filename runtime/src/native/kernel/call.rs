@@ -17,15 +17,17 @@
 use std::sync::Arc;
 
 use super::Frame;
+use super::tripwire::Tripwire;
 use crate::base::fault::{Fault, Outcome, Severity};
 use crate::base::origin::Origin;
 use crate::column::DataType;
 use crate::column::{Cells, Column, ColumnBuilder, HIDDEN};
 use crate::native::heap::extend_column;
 use crate::native::heap::{Boxed, Lent, Value};
+use crate::native::intrinsics::exact::exact_value;
 use crate::plan::program::{Action, Job, RowStep, View, WINDOW};
 use crate::plan::{Computed, Demand, Want};
-use crate::value::{Datum, number};
+use crate::value::{Datum, long, number};
 
 #[derive(Clone, Copy)]
 pub struct Call<'a> {
@@ -38,6 +40,7 @@ pub struct Call<'a> {
 /// A column as a kernel reads it.
 enum Words<'a> {
     Numbers(&'a [f64]),
+    Watched(Tripwire<'a>),
     /// The words point into the objects.
     Lent(Vec<u64>, #[allow(dead_code)] Vec<Boxed<Lent>>),
     Owned(Vec<Value>),
@@ -71,7 +74,7 @@ impl Call<'_> {
             selection: selection.as_mut_ptr(),
         };
         let mut failures = Vec::new();
-        let fault = self.run_rows(kernel, &mut job, inputs, &mut failures).err();
+        let fault = self.run_rows(kernel, &mut job, inputs, &words, &mut failures).err();
 
         // SAFETY: the kernel has written `kept` entries of each array that it was given room in.
         unsafe {
@@ -95,6 +98,7 @@ impl Call<'_> {
         kernel: usize,
         job: &mut Job,
         inputs: &[Option<&Column>],
+        words: &[Words],
         failures: &mut Vec<Failure>,
     ) -> Outcome {
         let end = job.end;
@@ -105,7 +109,7 @@ impl Call<'_> {
             job.kept = end;
             return Ok(());
         }
-        while let Err(fault) = self.enter(kernel, job) {
+        while let Err(fault) = self.enter_watching(kernel, job, words) {
             let (row, kept, mut outcome) = (job.row, job.kept, Err(fault));
             let (mut enabled, mut failed) = (self.demand.enabled.clone(), Vec::new());
             while let Err(fault) = outcome {
@@ -116,12 +120,48 @@ impl Call<'_> {
                 enabled[job.formula] = false;
                 failed.push((kept, job.formula, fault));
                 (job.row, job.end, job.enabled) = (row, row + 1, enabled.as_ptr());
-                outcome = self.enter(kernel, job).map(drop);
+                outcome = self.enter_watching(kernel, job, words);
             }
             failures.extend(failed.into_iter().filter(|_| job.kept > kept));
             (job.row, job.end, job.enabled) = (row + 1, end, self.demand.enabled.as_ptr());
         }
         Ok(())
+    }
+
+    /// As `enter`, but a long number that stops the kernel is warned of, and its row runs again.
+    fn enter_watching(&self, kernel: usize, job: &mut Job, words: &[Words]) -> Outcome {
+        while let Err(fault) = self.enter(kernel, job) {
+            let column = match self.frame.unreadable.get().and_then(|input| words.get(input)) {
+                Some(Words::Watched(tripwire)) if tripwire.trip(job.row) => tripwire.column,
+                _ => return Err(fault),
+            };
+            self.frame.unreadable.set(None);
+            let span = fault.0.span.unwrap_or_default();
+            long::warn_of_rounding(column.get(job.row), column.origin(job.row), span, self.frame.reporter());
+        }
+        Ok(())
+    }
+
+    /// The words for a view that reads the cells as numbers.
+    fn numbers<'a>(&self, input: usize, column: &'a Column) -> Words<'a> {
+        let numbers = column.numbers();
+        match self.rows.inputs[input] {
+            // A row with side effects cannot run twice.
+            View::Number if self.rows.is_ordered => {
+                let reader = self.rows.formulas.iter().find(|formula| formula.inputs.contains(&input));
+                column.warn_of_rounding(
+                    reader.map(|formula| formula.span).unwrap_or_default(),
+                    self.frame.reporter(),
+                );
+                Words::Numbers(numbers)
+            }
+            View::Number if let Some(tripwire) = Tripwire::new(column) => Words::Watched(tripwire),
+            View::Exact if column.long_rows().next().is_some() => {
+                let value = |(row, &nearest)| exact_value(nearest, column.get(row), || column.origin(row));
+                Words::Owned(numbers.iter().enumerate().map(value).collect())
+            }
+            _ => Words::Numbers(numbers),
+        }
     }
 
     fn enter(&self, kernel: usize, job: &mut Job) -> Outcome<i64> {
@@ -162,8 +202,10 @@ impl Call<'_> {
 
     fn words<'a>(&self, input: usize, column: Option<&'a Column>) -> Words<'a> {
         let Some(column) = column.filter(|_| self.demand.inputs[input]) else { return Words::Numbers(&[]) };
-        if self.rows.inputs[input] == View::Number || matches!(column.cells(), Cells::Numbers(_)) {
-            return Words::Numbers(column.numbers());
+        if !matches!(self.rows.inputs[input], View::Value | View::Text)
+            || matches!(column.cells(), Cells::Numbers(_))
+        {
+            return self.numbers(input, column);
         }
         let is_text = self.rows.inputs[input] == View::Text;
         let cells = column.iter().map(|datum| if is_text { datum.as_text() } else { datum }).enumerate();
@@ -192,7 +234,10 @@ impl Call<'_> {
     fn column(&self, formula: usize, words: Vec<f64>, failures: &[Failure]) -> Option<Column> {
         let is_wanted = self.demand.results[formula] != Want::No;
         let mut failures = failures.iter().filter(|failure| failure.1 == formula).peekable();
-        if self.rows.formulas[formula].data_type == DataType::Float && failures.peek().is_none() {
+        let is_float = |&word: &f64| !word.is_nan() || number::is_empty(word);
+        let are_floats =
+            self.rows.formulas[formula].data_type == DataType::Float || words.iter().all(is_float);
+        if are_floats && failures.peek().is_none() {
             return is_wanted.then(|| Column::from_numbers(words));
         }
         let mut builder = ColumnBuilder::default();
@@ -217,6 +262,7 @@ impl Words<'_> {
     fn start(&self) -> *const u64 {
         match self {
             Words::Numbers(numbers) => numbers.as_ptr().cast(),
+            Words::Watched(tripwire) => tripwire.start(),
             Words::Lent(words, _) => words.as_ptr(),
             Words::Owned(values) => values.as_ptr().cast(),
         }

@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 mod call;
+mod tripwire;
 
 use std::sync::Arc;
 

@@ -21,7 +21,9 @@ pub use digits::{Room, SHORT_ROOM};
 pub use pattern::{Pattern, check_pattern};
 pub use power::power;
 pub use print::{Digits, print, print_short};
-pub use read::{Reading, compare_exactly, is_missing, is_missing_marker, read, why_unreadable};
+pub use read::{
+    Reading, WholeDigits, compare_exactly, is_missing, is_missing_marker, read, whole_digits, why_unreadable,
+};
 pub use round::{ceil, floor, round};
 pub use steps::Steps;
 pub use sum::{Moments, Sum};

@@ -74,6 +74,17 @@ pub fn compare_exactly(a: &[u8], a_mark: DecimalMark, b: &[u8], b_mark: DecimalM
     a_sign.cmp(&b_sign).then(if a_sign < 0 { size.reverse() } else { size })
 }
 
+/// The digits of a whole number. Most ids fit without an allocation.
+pub type WholeDigits = smallvec::SmallVec<[u8; 24]>;
+
+/// The minus, if any, and the digits from the first that is not zero, of a whole number with no exponent.
+pub fn whole_digits(text: &[u8], mark: DecimalMark) -> Option<WholeDigits> {
+    let decimal = Decimal::parse(text.trim_ascii(), mark)?;
+    let is_whole = decimal.exponent == 0 && decimal.fraction.iter().all(|&digit| digit == b'0');
+    let digits = decimal.whole.iter().copied().filter(u8::is_ascii_digit).skip_while(|&digit| digit == b'0');
+    is_whole.then(|| decimal.negative.then_some(b'-').into_iter().chain(digits).collect())
+}
+
 /// A number taken apart: `whole.fraction` times ten to the `exponent`.
 struct Decimal<'a> {
     negative: bool,
