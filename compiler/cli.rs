@@ -63,6 +63,7 @@ fn build() -> Command {
     Command::new("build")
         .about("Makes an executable that needs neither tgn nor the source")
         .args(program_arguments())
+        .arg(Options::strict_flag())
         .args([
             path("program")
                 .value_name("PROGRAM")

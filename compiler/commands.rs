@@ -23,7 +23,7 @@ static ARCHIVE: &[u8] = include_bytes!(env!("TGN_ARCHIVE"));
 /// `tgn jit`: compiles a program in memory, and runs it.
 pub fn jit(arguments: &ArgMatches) -> Outcome<u8> {
     let (source, options) = source_and_options(arguments)?;
-    with_program(&source, |module| {
+    with_program(&source, arguments, |module| {
         let loaded = jit::load(&module, settings())?;
         drop(module);
         Ok(loaded.session().run(&options))
@@ -33,7 +33,7 @@ pub fn jit(arguments: &ArgMatches) -> Outcome<u8> {
 /// `tgn check`: reports what can be found without running a program.
 pub fn check(arguments: &ArgMatches) -> Outcome<u8> {
     let (source, options) = source_and_options(arguments)?;
-    with_program(&source, |module| stack::deeply(|| Ok(check_columns(&module.program, &options))))
+    with_program(&source, arguments, |module| stack::deeply(|| Ok(check_columns(&module.program, &options))))
 }
 
 /// `tgn build`: writes an executable, or one of the stages on the way to it.
@@ -57,7 +57,7 @@ pub fn build(arguments: &ArgMatches) -> Outcome<u8> {
     };
     output.iter().try_for_each(|output| refuse_source(output, program.as_deref()))?;
 
-    with_program(&source, |module| {
+    with_program(&source, arguments, |module| {
         let target = arguments.get_one::<String>("target").map(String::as_str);
         let object = object::compile(&module, target, listing, settings())?;
         match (stage, &output) {
@@ -83,16 +83,20 @@ fn settings() -> Settings {
 }
 
 /// Compiles a program and shows its diagnostics. If none is an error, `then` gets the result.
-fn with_program(source: &SourceFile, then: impl FnOnce(ir::Module) -> Outcome<u8>) -> Outcome<u8> {
+fn with_program(
+    source: &SourceFile,
+    arguments: &ArgMatches,
+    then: impl FnOnce(ir::Module) -> Outcome<u8>,
+) -> Outcome<u8> {
     let tgn::Compilation { diagnostics, program, .. } = tgn::compile(source, settings());
-    let reporter = Reporter::new(source.source().clone());
+    let reporter = Reporter::new(source.source().clone()).strict(arguments.get_flag("strict"));
     diagnostics.iter().take(MOST_DIAGNOSTICS).for_each(|fault| reporter.show(fault));
     if diagnostics.len() > MOST_DIAGNOSTICS {
         let rest = diagnostics.len() - MOST_DIAGNOSTICS;
         reporter.show(&Fault::new(Severity::Note, format!("{rest} more are not shown")));
     }
     match program {
-        Ok(module) => then(module),
+        Ok(module) => reporter.check_warnings().and_then(|()| then(module)),
         Err(Failure::HasErrors) => Ok(HAS_ERRORS),
         Err(Failure::InvalidIr { stage, problem }) => {
             reporter.print_line(format!("internal error after the stage `{stage}`: {problem}").as_bytes());

@@ -59,6 +59,7 @@ pub fn compile_observed(
     };
     let program = module.ok_or(Failure::HasErrors).and_then(|mut module| {
         module.program.source = source.source().clone();
+        module.program.warnings = diagnostics.clone();
         module.functions.iter_mut().for_each(ir::order_blocks);
         finish_stage("lowering", &module)?;
         for pass in passes::selected(settings) {

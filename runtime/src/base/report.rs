@@ -2,12 +2,13 @@
 
 use std::collections::HashSet;
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde::{Deserialize, Serialize};
 
-use super::fault::{DataPlace, Fault, Severity};
+use super::fault::{DataPlace, Fault, Outcome, Severity};
 use super::origin::Sources;
 use super::os::streams;
 use super::progress::Progress;
@@ -30,6 +31,9 @@ pub struct Reporter {
     topics: Mutex<HashSet<String>>,
     /// Present if messages are collected rather than written.
     collected: Option<Mutex<Vec<Message>>>,
+    /// Whether a warning makes the run fail, as `--strict` asks.
+    is_strict: bool,
+    has_warned: AtomicBool,
     pub progress: Progress,
 }
 
@@ -51,8 +55,16 @@ impl Default for Reporter {
 impl Reporter {
     /// A reporter that writes to standard error.
     pub fn new(source: Source) -> Self {
-        let (sources, topics) = Default::default();
-        Self { source: Arc::new(source), sources, topics, collected: None, progress: Progress::on_terminal() }
+        let (sources, topics, is_strict, has_warned) = Default::default();
+        Self {
+            source: Arc::new(source),
+            sources,
+            topics,
+            collected: None,
+            is_strict,
+            has_warned,
+            progress: Progress::on_terminal(),
+        }
     }
 
     /// A reporter that knows this one's source and columns, and has shown nothing yet.
@@ -68,8 +80,27 @@ impl Reporter {
             sources,
             topics: Mutex::default(),
             collected: Some(Mutex::default()),
+            is_strict: false,
+            has_warned: AtomicBool::new(false),
             progress: Progress::default(),
         }
+    }
+
+    /// This reporter, with warnings as errors or not.
+    pub fn strict(self, is_strict: bool) -> Self {
+        Self { is_strict, ..self }
+    }
+
+    pub fn is_strict(&self) -> bool {
+        self.is_strict
+    }
+
+    /// Fails if warnings are errors and there has been one.
+    pub fn check_warnings(&self) -> Outcome {
+        if self.is_strict && self.has_warned.load(Relaxed) {
+            return Err(Fault::error("with `--strict`, a warning is an error"));
+        }
+        Ok(())
     }
 
     /// What a collector has been given so far.
@@ -114,6 +145,9 @@ impl Reporter {
     }
 
     fn send(&self, message: Message) {
+        if matches!(&message, Message::Fault(_, fault) if fault.severity() == Severity::Warning) {
+            self.has_warned.store(true, Relaxed);
+        }
         if let Some(collected) = &self.collected {
             return lock(collected).push(message);
         }

@@ -11,8 +11,12 @@ use crate::plan::program::Program;
 /// Reports wrong settings, and every column that the program takes from its input but the files lack.
 /// The result is the exit status.
 pub fn check_columns(program: &Program, options: &Options) -> u8 {
-    let reporter = Arc::new(Reporter::new(program.source.clone()));
-    let faults = find_faults(program, options, &reporter).unwrap_or_else(|fault| vec![fault]);
+    let reporter = Arc::new(Reporter::new(program.source.clone()).strict(options.is_strict));
+    options.warnings.iter().for_each(|warning| reporter.show(warning));
+    let mut faults = find_faults(program, options, &reporter).unwrap_or_else(|fault| vec![fault]);
+    if faults.is_empty() {
+        faults.extend(reporter.check_warnings().err());
+    }
     faults.iter().for_each(|fault| reporter.show(fault));
     faults.first().map_or(0, Fault::status)
 }

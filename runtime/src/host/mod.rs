@@ -5,6 +5,7 @@ mod entry;
 mod help;
 mod options;
 mod parameters;
+mod repeats;
 mod session;
 mod what_if;
 

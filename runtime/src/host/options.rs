@@ -26,6 +26,10 @@ pub struct Options {
     /// The memory budget, in bytes.
     pub memory: Option<usize>,
     pub explains: bool,
+    /// Whether a warning is an error.
+    pub is_strict: bool,
+    /// What is doubtful about the command line itself.
+    pub warnings: Vec<Fault>,
     pub what_if: WhatIf,
     pub read: ReadOptions,
     pub write: WriteOptions,
@@ -74,22 +78,19 @@ impl Options {
         let files = Arg::new("files").value_name("FILE").num_args(0..).action(ArgAction::Append);
         vec![
             files.value_parser(value_parser!(PathBuf)).help("Input files; standard input if there are none"),
-            valued("set", "NAME=VALUE", "Sets a parameter").action(ArgAction::Append),
-            valued("args", "LIST", "Sets parameters as TGL spells it: -args '$a:=1.5,$b:=\"x\"'")
-                .action(ArgAction::Append),
-            valued("input", "FILE", "An input file; also -input")
-                .action(ArgAction::Append)
-                .value_parser(value_parser!(PathBuf)),
+            valued("set", "NAME=VALUE", "Sets a parameter"),
+            valued("args", "LIST", "Sets parameters as TGL spells it: -args '$a:=1.5,$b:=\"x\"'"),
+            valued("input", "FILE", "An input file; also -input").value_parser(value_parser!(PathBuf)),
             valued("threads", "N", "Uses at most N threads").value_parser(value_parser!(u16).range(1..)),
             valued("memory", "SIZE", "Keeps tables within this much memory, such as 512M or 4G")
                 .value_parser(|text: &str| parse_size(text).ok_or("give a size such as 512M or 4G")),
             flag("explain", "Shows each table's plan, and does not run it"),
+            Self::strict_flag(),
             what_if(valued(
                 "sweep",
                 "NAME=VALUES",
                 "Runs once for each value, as in 1,2,5 or 0..1:0.25; may be repeated",
-            ))
-            .action(ArgAction::Append),
+            )),
             what_if(valued(
                 "scenarios",
                 "FILE",
@@ -106,7 +107,6 @@ impl Options {
             input("decimal", "point|comma", "The decimal mark"),
             input("dates", "dmy|mdy", "How to read a date like 03/04/2024"),
             input("na", "TEXT", "Takes this text as an empty cell; may be repeated")
-                .action(ArgAction::Append)
                 .allow_hyphen_values(true),
             input("skip", "N", "The number of lines above the header"),
             input("columns", "A,B,C", "Names for the columns of a file that has no header"),
@@ -129,8 +129,13 @@ impl Options {
         ]
     }
 
+    /// `--strict`, which `tgn build` takes too.
+    pub fn strict_flag() -> Arg {
+        flag("strict", "Makes any warning an error, and then replaces no file")
+    }
+
     pub fn from_matches(matches: &ArgMatches) -> Options {
-        let digits = match matches.get_one::<u8>("decimals") {
+        let digits = match last::<u8>(matches, "decimals") {
             Some(&decimals) => Digits::Fixed(decimals),
             None if matches.get_flag("exact") => Digits::Exact,
             None => Digits::Usual,
@@ -139,19 +144,21 @@ impl Options {
             files: [all(matches, "files"), all(matches, "input")].concat(),
             assignments: all(matches, "args"),
             settings: all(matches, "set"),
-            threads: matches.get_one::<u16>("threads").map(|&threads| threads.into()),
-            memory: matches.get_one("memory").copied(),
+            threads: last::<u16>(matches, "threads").map(|&threads| threads.into()),
+            memory: last(matches, "memory").copied(),
             explains: matches.get_flag("explain"),
+            is_strict: matches.get_flag("strict"),
+            warnings: super::repeats::warnings(matches),
             what_if: WhatIf {
                 sweeps: all(matches, "sweep"),
-                scenarios: matches.get_one("scenarios").cloned(),
+                scenarios: last(matches, "scenarios").cloned(),
                 is_grid: matches.get_flag("grid"),
-                goal: matches.get_one("seek").cloned().zip(matches.get_one("by").cloned()),
+                goal: last(matches, "seek").cloned().zip(last(matches, "by").cloned()),
             },
             read: read_options(matches),
             write: WriteOptions {
-                format: matches.get_one::<String>("format").and_then(|name| Format::from_name(name)),
-                path: matches.get_one::<PathBuf>("output").filter(|path| path.as_os_str() != "-").cloned(),
+                format: last::<String>(matches, "format").and_then(|name| Format::from_name(name)),
+                path: last::<PathBuf>(matches, "output").filter(|path| path.as_os_str() != "-").cloned(),
                 no_header: matches.get_flag("no-header"),
                 digits,
             },
@@ -177,8 +184,10 @@ fn point_to_set(mut error: clap::Error, program: &Program) -> clap::Error {
 fn read_options(matches: &ArgMatches) -> ReadOptions {
     let mut options = ReadOptions { no_trim: matches.get_flag("no-trim"), ..ReadOptions::default() };
     for name in ReadOptions::NAMES.iter().filter(|&&name| name != "no-trim") {
-        for value in all::<String>(matches, name) {
-            options.set(name, &value).expect("the parser has tried this value");
+        let values = all::<String>(matches, name);
+        let overridden = if *name == "na" { 0 } else { values.len().saturating_sub(1) };
+        for value in &values[overridden..] {
+            options.set(name, value).expect("the parser has tried this value");
         }
     }
     options
@@ -189,8 +198,9 @@ fn reason(fault: Fault) -> String {
     fault.0.hint.unwrap_or(fault.0.message)
 }
 
+/// An option with a value. All its uses are kept, so that a repeated one can be warned of.
 fn valued(name: &'static str, value: &'static str, help: &'static str) -> Arg {
-    Arg::new(name).long(name).value_name(value).help(help)
+    Arg::new(name).long(name).value_name(value).help(help).action(ArgAction::Append)
 }
 
 fn flag(name: &'static str, help: &'static str) -> Arg {
@@ -199,4 +209,9 @@ fn flag(name: &'static str, help: &'static str) -> Arg {
 
 fn all<T: Clone + Send + Sync + 'static>(matches: &ArgMatches, name: &str) -> Vec<T> {
     matches.get_many(name).into_iter().flatten().cloned().collect()
+}
+
+/// The value that counts, of an option that takes one.
+fn last<'a, T: Clone + Send + Sync + 'static>(matches: &'a ArgMatches, name: &str) -> Option<&'a T> {
+    matches.get_many(name)?.next_back()
 }

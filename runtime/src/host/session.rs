@@ -57,14 +57,20 @@ impl Session {
 
     /// Does all that a command line asks for, on the process's own streams, and gives the exit status.
     pub fn run(&self, options: &Options) -> u8 {
-        self.invoke(options, Arc::new(self.reporter.fresh()), CancellationToken::default(), None)
+        self.invoke(
+            options,
+            Arc::new(self.reporter.fresh().strict(options.is_strict)),
+            CancellationToken::default(),
+            None,
+        )
     }
 
     /// As `run`, for a caller that wants the results itself. The input stays parsed for the next call, unless
     /// its file changes. A table job can always be cancelled; the program's own loops can be if it was
     /// compiled for that.
     pub fn capture(&self, options: &Options, cancellation: &CancellationToken) -> Capture {
-        let (reporter, buffer) = (Arc::new(self.reporter.collector()), Buffer::default());
+        let (reporter, buffer) =
+            (Arc::new(self.reporter.collector().strict(options.is_strict)), Buffer::default());
         let status = self.invoke(options, reporter.clone(), cancellation.clone(), Some(&buffer));
         let output = std::mem::take(&mut *lock(&buffer));
         Capture { status, output, reporter }
@@ -97,11 +103,12 @@ impl Session {
                 needs_deep_stacks: recurses,
             },
             inputs: (has_scenarios || buffer.is_some()).then(|| self.inputs.clone()),
+            staged: Default::default(),
             leaked: Default::default(),
         });
         let runner = Runner { options, invocation, buffer, sources_started: AtomicU32::new(0) };
         let outcome = if recurses { stack::deeply(|| runner.run_all()) } else { runner.run_all() };
-        let status = outcome.unwrap_or_else(|fault| {
+        let status = runner.settle(outcome).unwrap_or_else(|fault| {
             runner.reporter().show(&fault);
             fault.status()
         });
@@ -152,8 +159,20 @@ impl Runner<'_> {
         Context::new(&self.invocation.resources, &self.sources_started, self.threads())
     }
 
+    /// Ends a strict run: it fails if it has warned, and otherwise its files take their places.
+    fn settle(&self, outcome: Outcome<u8>) -> Outcome<u8> {
+        match (self.reporter().check_warnings(), outcome) {
+            (Ok(()), outcome) => self.invocation.staged.put_in_place().and(outcome),
+            (Err(_), Err(fault)) if fault.status() != 0 => Err(fault),
+            (Err(refusal), _) => Err(refusal),
+        }
+    }
+
     fn run_all(&self) -> Outcome<u8> {
+        let compiled = self.program().warnings.iter().filter(|_| self.options.is_strict);
+        compiled.chain(&self.options.warnings).for_each(|warning| self.reporter().show(warning));
         let parameters = parameters::resolve(&self.program().parameters, self.options)?;
+        self.reporter().check_warnings()?;
         if self.options.explains {
             return self.explain(parameters);
         }
@@ -171,7 +190,7 @@ impl Runner<'_> {
             output = *written;
         }
         match status {
-            Ok(_) => output.finish()?,
+            Ok(_) => self.invocation.staged.finish(output)?,
             // The first fault is the one to report.
             Err(_) => drop(output.flush()),
         }

@@ -20,6 +20,7 @@ use super::{Frame, InputCache, Module};
 use crate::base::fault::{Outcome, Severity, Span};
 use crate::engine::Resources;
 use crate::io::input::{ReadOptions, Spellings};
+use crate::io::output::StagedFiles;
 use crate::plan::program::Constant;
 use crate::value::number::Digits;
 
@@ -41,6 +42,7 @@ pub struct Invocation {
     pub resources: Resources,
     /// Present if the input is to be parsed once for many runs, rather than streamed.
     pub inputs: Option<Arc<InputCache>>,
+    pub staged: StagedFiles,
     /// How many heap objects generated code has failed to release, which would be a fault of the compiler's.
     pub leaked: AtomicUsize,
 }

@@ -28,6 +28,8 @@ pub struct Program {
     pub recurses: bool,
     pub reads_input: bool,
     pub writes_files: bool,
+    /// What the compiler warned of, for a strict run to refuse.
+    pub warnings: Vec<crate::base::fault::Fault>,
 }
 
 /// What a program expects of a file's header.

@@ -31,6 +31,11 @@ impl AtomicFile {
     }
 
     pub fn put_in_place(self, file: &File) -> io::Result<()> {
+        self.stage(file)?.put_in_place()
+    }
+
+    /// Gives the finished file a temporary name beside its target, so that it can be closed.
+    pub fn stage(self, file: &File) -> io::Result<StagedFile> {
         // A link cannot replace a file, so even a nameless file goes by way of a temporary name.
         let link = |name: &Path| {
             let open_file = format!("{OPEN_FILES}/{}", file.as_raw_fd());
@@ -40,7 +45,34 @@ impl AtomicFile {
             Some(name) => name,
             None => Builder::new().prefix(PREFIX).make_in(folder_of(&self.target), link)?.into_temp_path(),
         };
-        name.persist(&self.target).map_err(|failure| failure.error)
+        Ok(StagedFile { target: self.target, name })
+    }
+}
+
+/// A finished file that has not yet taken its target's place. Dropping it removes it.
+pub struct StagedFile {
+    pub target: PathBuf,
+    name: TempPath,
+}
+
+impl StagedFile {
+    /// Where it can be read meanwhile.
+    pub fn path(&self) -> &Path {
+        &self.name
+    }
+
+    /// Whether `path` will lead to this file once it is in place.
+    pub fn is_for(&self, path: &Path) -> bool {
+        let resolve = |path: &Path| {
+            path.canonicalize()
+                .ok()
+                .or_else(|| Some(folder_of(path).canonicalize().ok()?.join(path.file_name()?)))
+        };
+        resolve(path).is_some_and(|path| Some(path) == resolve(&self.target))
+    }
+
+    pub fn put_in_place(self) -> io::Result<()> {
+        self.name.persist(&self.target).map_err(|failure| failure.error)
     }
 }
 

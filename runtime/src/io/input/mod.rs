@@ -81,7 +81,11 @@ impl Input {
         wanted: &[String],
         reporter: &Arc<Reporter>,
     ) -> Outcome<Input> {
-        let (source, log) = (ByteSource::open(path)?, Arc::new(reporter.collector()));
+        let source = match &options.staged {
+            Some(staged) => ByteSource::open(staged)?.named(path),
+            None => ByteSource::open(path)?,
+        };
+        let log = Arc::new(reporter.collector());
         let (name, format) = (source.name.clone(), detect::open(source, options, wanted, &log));
         reporter.replay(&log);
         Ok(Input { name, format: format?, log })

@@ -7,6 +7,8 @@ use crate::value::{DateOrder, DecimalMark};
 /// Whatever is left out is worked out from the file.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct ReadOptions {
+    /// Where the bytes are, if the run has written this file and not yet put it in place.
+    pub staged: Option<std::path::PathBuf>,
     pub encoding: Option<String>,
     pub separator: Option<u8>,
     pub no_trim: bool,

@@ -70,6 +70,11 @@ impl ByteSource {
         Ok(ByteSource { name, head, rest: Rest::Nothing })
     }
 
+    /// The same bytes, as if they were those of `path`.
+    pub fn named(self, path: &Path) -> ByteSource {
+        ByteSource { name: path.display().to_string(), ..self }
+    }
+
     pub fn from_file(name: String, file: File, length: u64) -> ByteSource {
         ByteSource { name, head: Vec::new(), rest: Rest::File { file, length } }
     }

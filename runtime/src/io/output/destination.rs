@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 use crate::base::fault::{Fault, Outcome};
-use crate::base::os::atomic_file::AtomicFile;
+use crate::base::os::atomic_file::{AtomicFile, StagedFile};
 use crate::base::os::files::{self, File};
 use crate::base::os::streams;
 use crate::base::report::lock;
@@ -83,6 +83,14 @@ impl Destination {
         let placed =
             replacement.take().map_or(Ok(()), |replacement| replacement.put_in_place(writer.get_ref()));
         self.check(placed)
+    }
+
+    /// As `finish`, but leaves it to the caller to put a file in place.
+    pub fn stage(mut self) -> Outcome<Option<StagedFile>> {
+        self.flush()?;
+        let Target::File(writer, replacement) = &mut self.target else { return Ok(None) };
+        let staged = replacement.take().map(|replacement| replacement.stage(writer.get_ref()));
+        staged.transpose().map_err(|error| Fault::io(&self.action, &error))
     }
 
     fn check(&self, result: io::Result<()>) -> Outcome {

@@ -8,6 +8,7 @@ mod data;
 mod destination;
 mod encoder;
 mod format;
+mod staging;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -19,8 +20,10 @@ use std::sync::Arc;
 pub use destination::Buffer;
 pub use encoder::{Encoded, Encoder};
 pub use format::Format;
+pub use staging::StagedFiles;
 
 use crate::base::fault::{Fault, Outcome};
+use crate::base::os::atomic_file::StagedFile;
 use crate::base::report::Reporter;
 use crate::column::Batch;
 use crate::column::Schema;
@@ -117,6 +120,7 @@ impl Output {
 
     /// Starts a table. With an encoder, go on with `write` and `end_table`; else with `write_whole`.
     pub fn begin_table(&mut self, layout: &Layout) -> Outcome<Option<Encoder>> {
+        self.reporter.check_warnings()?;
         if self.tables_begun > 0 && !self.format.holds_several_tables() {
             return Err(second_table(self.format));
         }
@@ -138,6 +142,7 @@ impl Output {
 
     /// Writes the whole of the table that was just begun.
     pub fn write_whole(&mut self, layout: &Layout, rows: &Batch) -> Outcome {
+        self.reporter.check_warnings()?;
         if let Some(encoder) = Encoder::new(self.format, self.digits) {
             return self.write(encoder.encode(rows));
         }
@@ -157,7 +162,16 @@ impl Output {
     }
 
     /// Ends the document, flushes, and puts a file in place.
-    pub fn finish(mut self) -> Outcome {
+    pub fn finish(self) -> Outcome {
+        self.end_document()?.finish()
+    }
+
+    /// As `finish`, but leaves it to the caller to put a file in place.
+    pub fn stage(self) -> Outcome<Option<StagedFile>> {
+        self.end_document()?.stage()
+    }
+
+    fn end_document(mut self) -> Outcome<Destination> {
         if self.tables_begun == 0 && self.format != Format::Table && self.destination.is_file() {
             self.reporter
                 .show(&Fault::warning("the program printed no table, so the output file holds none"));
@@ -173,7 +187,7 @@ impl Output {
             _ => Vec::new(),
         };
         self.destination.write(&ending)?;
-        self.destination.finish()
+        Ok(self.destination)
     }
 
     pub fn is_terminal(&self) -> bool {

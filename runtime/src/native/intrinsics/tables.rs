@@ -38,7 +38,9 @@ functions! {
         for (name, index) in settings.expect::<List>().keys() {
             options.set(&String::from_utf8_lossy(name), &scalar::to_string(settings.items()[index].scalar()?))?;
         }
-        read(frame, &[path_of(&path)?], &options, source as usize)?
+        let path = path_of(&path)?;
+        options.staged = frame.state.invocation.staged.find(&path);
+        read(frame, &[path], &options, source as usize)?
     }
 
     Ordered fn apply_step[frame](table: Value, step: i64, arguments: Ref) -> Value {
@@ -123,7 +125,7 @@ fn save(frame: &Frame, table: Value, path: PathBuf) -> Outcome {
         WriteOptions { path: Some(path), digits: frame.settings().digits, ..WriteOptions::default() };
     let mut file = Output::new(&options, frame.reporter())?;
     engine::write(frame.context(), &Table::into_node(table), &mut file)?;
-    file.finish()
+    frame.state.invocation.staged.finish(file)
 }
 
 fn path_of(path: &Value) -> Outcome<PathBuf> {
