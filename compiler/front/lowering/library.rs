@@ -133,7 +133,10 @@ impl Builder {
         match self.constant(pattern) {
             Some(Constant::Text(pattern)) if date::is_pattern(&pattern) => self.date(value),
             Some(_) => self.number(value),
-            None => value,
+            None => {
+                self.check_for_long(&value);
+                value
+            }
         }
     }
 

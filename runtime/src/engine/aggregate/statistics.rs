@@ -103,3 +103,29 @@ fn with_hint(fault: Fault) -> Fault {
         Some(_) => fault,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn extremes_tell_apart_integers_cells_and_floats_that_round_alike() {
+        let cell = Datum::Cell(b"01152921504606846978", Default::default());
+        let mut values = [
+            Datum::Integer((1 << 60) - 1),
+            Datum::Number(2f64.powi(60)),
+            Datum::Integer((1 << 60) + 1),
+            cell,
+        ];
+        for _ in 0..values.len() {
+            values.rotate_left(1);
+            for (wanted, expected) in
+                [(Ordering::Less, "1152921504606846975"), (Ordering::Greater, "1152921504606846978")]
+            {
+                let mut extreme = Extreme::Nothing;
+                values.iter().for_each(|&value| extreme.offer(value, wanted).unwrap());
+                assert_eq!(scalar::to_string(extreme.datum()), expected);
+            }
+        }
+    }
+}

@@ -9,6 +9,7 @@ use crate::base::fault::{Fault, Outcome};
 use crate::native::Frame;
 use crate::native::abi::functions;
 use crate::native::heap::{List, Ref, Row, Table, Value};
+use crate::value::long::{self, Long};
 use crate::value::{Datum, scalar};
 
 functions! {
@@ -104,8 +105,9 @@ functions! {
         for (place, item) in list.items().iter().enumerate() {
             let datum = item.scalar()?;
             let kind = (!matches!(datum, Datum::Empty | Datum::Text(_) | Datum::Cell(..))).then(|| Search::from_slice(&[kind_of(datum)]));
+            let huge = is_huge_float(datum).then(|| Search::from_slice(&[HUGE]));
             // A repeated key is refused, and then the first item with it serves.
-            for key in search_keys(datum).into_iter().chain([kind]).flatten() {
+            for key in search_keys(datum).into_iter().chain([kind, huge]).flatten() {
                 _ = index.position(&key).is_none().then(|| index.set_key(&key, place));
             }
         }
@@ -120,6 +122,8 @@ functions! {
         // A scan settles the rare cases: a cell that must be read as a date, or one that is no number.
         let must_scan = candidates.peek().is_some()
             || has(Datum::Time(0))
+            || is_huge_float(datum)
+            || (Long::of(datum).is_some() && list.position(&[HUGE]).is_some())
             || match datum {
                 Datum::Cell(..) => has(Datum::Date(0)) || (has(Datum::Number(0.0)) && number_of(&item).is_err()),
                 Datum::Date(_) => !has(datum),
@@ -164,6 +168,18 @@ fn kind_of(datum: Datum) -> u8 {
     }
 }
 
+/// The key that says that a list has a number for which `is_huge_float` holds.
+const HUGE: u8 = 0xFC;
+
+/// Whether a number is as large as a long one without being one, as `1e20` is. Only a scan matches the two.
+fn is_huge_float(datum: Datum) -> bool {
+    let may_be = match datum {
+        Datum::Cell(text, _) => text.len() > 15 || text.iter().any(|byte| byte.eq_ignore_ascii_case(&b'e')),
+        _ => true,
+    };
+    may_be && scalar::number_if_any(datum).is_some_and(long::is_in_range) && Long::of(datum).is_none()
+}
+
 fn search_keys(datum: Datum) -> [Option<Search>; 2] {
     let number = match datum {
         Datum::Date(days) => Some(days.into()),
@@ -175,6 +191,10 @@ fn search_keys(datum: Datum) -> [Option<Search>; 2] {
         Datum::Empty => Some(Search::new()),
         _ => None,
     };
+    // Neighbouring ids share a float, so they are found by their digits.
+    if let Some(long) = Long::of(datum) {
+        return [text, Some(std::iter::once(HUGE).chain(long.spelling().bytes()).collect())];
+    }
     [
         text,
         number
