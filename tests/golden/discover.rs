@@ -5,7 +5,7 @@ use std::{fs, io};
 
 use libtest_mimic::Trial;
 
-use crate::{Settings, docs, run, snapshots};
+use crate::{Settings, docs, run, snapshots, warnings};
 
 pub const PROGRAM_EXTENSIONS: [&str; 4] = ["tg", "tgl", "tpl", "tabpro"];
 
@@ -34,6 +34,7 @@ pub fn trials(root: &Path, settings: Settings) -> io::Result<Vec<Trial>> {
 
     trials.extend(snapshots::trials(root, settings)?);
     trials.extend(docs::trials(root, settings)?);
+    trials.extend(warnings::trials(root)?);
     Ok(trials)
 }
 

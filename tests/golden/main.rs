@@ -9,6 +9,7 @@ mod run;
 mod shell;
 mod snapshots;
 mod transcript;
+mod warnings;
 
 use std::path::Path;
 use std::process::ExitCode;

@@ -102,7 +102,7 @@ impl Step {
         if status != 0 && !shows_error {
             return Err(format!("status {status}\n{actual}").into());
         }
-        let Some(expected) = &self.expected else { return Ok(()) };
+        let Some(expected) = &self.expected else { return crate::warnings::refuse_warnings(&actual) };
         let (expected, actual) = (plain_lines(expected), plain_lines(&actual));
         if matches(&expected, &actual) {
             return Ok(());

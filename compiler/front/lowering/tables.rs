@@ -72,6 +72,12 @@ impl Builder {
         {
             wanted.columns.push(name.clone());
         }
+        if !name.text.starts_with(HIDDEN) && columns.alike(&name.text).next().is_none() {
+            for source in self.sources_of(columns) {
+                let required = &mut self.module.program.wanted[source].required;
+                required.extend(required.iter().all(|known| known.text != name.text).then(|| name.clone()));
+            }
+        }
         let unknown = || Schema::unknown(&name.text, columns.names()).at(name.span);
         columns.type_meant_by(&name.text).unwrap_or_else(|| self.fail(unknown()).ty)
     }
@@ -84,6 +90,15 @@ impl Builder {
         }
         self.wanted_of(&columns).into_iter().for_each(|wanted| wanted.variables.push(name.clone()));
         self.act(table, Action::Variable(name.clone()), (*columns).clone())
+    }
+
+    /// The program's reads from which a table may have columns that are not known yet.
+    pub fn sources_of(&self, columns: &Columns) -> std::ops::Range<usize> {
+        match columns.others.as_ref().map(|others| others.source) {
+            None => 0..0,
+            Some(Some(source)) => source..source + 1,
+            Some(None) => 0..self.module.program.wanted.len(),
+        }
     }
 
     fn wanted_of(&mut self, columns: &Columns) -> Option<&mut Wanted> {

@@ -8,6 +8,8 @@ mod general;
 mod lints;
 pub mod syntax;
 mod tables;
+mod traps;
+mod usage;
 
 use std::collections::{HashMap, HashSet};
 
@@ -54,7 +56,9 @@ pub fn lower(source: &str) -> Lowered {
         if lowerer.builder.may_have_dates && !facts.has_dates {
             facts = Facts { has_dates: true, ..Facts::default() };
         } else if !std::mem::take(&mut facts.have_grown) {
-            return lowerer.builder.finish(Typed::int(0, Span::default()));
+            let mut lowered = lowerer.builder.finish(Typed::int(0, Span::default()));
+            usage::describe(&program, &mut lowered);
+            return lowered;
         }
     }
 }

@@ -118,6 +118,11 @@ impl Schema {
         Fault::error(format!("there is no column `{name}`")).hint(names::suggestion(name, shown, "columns"))
     }
 
+    /// The name that a fault from [`Schema::unknown`] is about.
+    pub fn unknown_name(fault: &Fault) -> Option<&str> {
+        fault.0.message.strip_prefix("there is no column `")?.strip_suffix('`')
+    }
+
     pub fn repeated(name: &str) -> Fault {
         Fault::error(format!("the table already has a column `{name}`"))
             .hint("each column needs a name of its own")

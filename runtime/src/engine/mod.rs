@@ -4,6 +4,7 @@
 //! thousand rows then come up from the source, on all cores, through a chain of [`Consumer`]s.
 
 mod aggregate;
+mod checks;
 mod context;
 mod drive;
 mod execute;

@@ -26,8 +26,8 @@ pub fn order_keys(column: &Column) -> Vec<u64> {
 pub fn sort_keys(column: &Column, descending: bool, reporter: &Reporter) -> Outcome<Vec<u64>> {
     let filled = column.iter().filter(|datum| *datum != Datum::Empty);
     filled.take(SAMPLE).for_each(|datum| scalar::warn_if_text_date(datum, reporter));
-    let mut keys =
-        keys_of_plain_numbers(column).map_or_else(|| check_marks(column).map(|()| ranks(column)), Ok)?;
+    let mut keys = keys_of_plain_numbers(column)
+        .map_or_else(|| check_marks(column, reporter).map(|()| ranks(column)), Ok)?;
     if descending {
         reverse(&mut keys);
     }
@@ -97,7 +97,7 @@ fn reads_with_some_mark(text: &[u8]) -> bool {
 }
 
 /// In a column of numbers, one with the wrong decimal mark must not pass for text.
-fn check_marks(column: &Column) -> Outcome {
+fn check_marks(column: &Column, reporter: &Reporter) -> Outcome {
     let (mut has_numbers, mut first_doubt) = (false, None);
     for (row, datum) in column.iter().enumerate() {
         let Datum::Cell(text, style) = datum else { continue };
@@ -110,6 +110,9 @@ fn check_marks(column: &Column) -> Outcome {
             }
             Reading::Invalid => return Ok(()),
         }
+    }
+    if let Some(row) = first_doubt.filter(|_| !has_numbers) {
+        scalar::warn_if_other_mark(&[column.get(row)], reporter);
     }
     first_doubt.filter(|_| has_numbers).map_or(Ok(()), |row| Err(column.why_no_number(row)))
 }

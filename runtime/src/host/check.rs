@@ -6,6 +6,7 @@ use super::{Options, parameters};
 use crate::base::fault::{Fault, Outcome};
 use crate::base::report::Reporter;
 use crate::plan::bind::{find_members, read_files};
+use crate::plan::blame::{self, Header};
 use crate::plan::program::Program;
 
 /// Reports wrong settings, and every column that the program takes from its input but the files lack.
@@ -27,8 +28,10 @@ fn find_faults(program: &Program, options: &Options, reporter: &Arc<Reporter>) -
         return Ok(Vec::new());
     }
     let wanted = &program.wanted[0];
-    let schema = read_files(&options.files, &options.read, wanted, reporter)?.schema.clone();
+    let table = read_files(&options.files, &options.read, wanted, reporter)?;
+    let (schema, header) = (table.schema.clone(), Header::of(0, &table));
     let missing = wanted.columns.iter().filter_map(|name| schema.find(name).err());
+    let missing = missing.map(|fault| blame::unknown_column(fault, program, &[&header]));
     let unmatched = wanted.records.iter().filter_map(|members| find_members(&schema, members).err());
     Ok(missing
         .chain(unmatched)

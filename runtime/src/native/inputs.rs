@@ -9,6 +9,7 @@ use crate::base::fault::Outcome;
 use crate::base::os::files::{self, Version};
 use crate::base::report::lock;
 use crate::io::input::ReadOptions;
+use crate::plan::blame::Header;
 use crate::plan::{Node, Operator, bind};
 
 /// The tables that a session has read. Each keeps the columns that have been asked of it.
@@ -49,6 +50,7 @@ pub fn read(frame: &Frame, paths: &[PathBuf], options: &ReadOptions, source: usi
             frame.reporter().replay(&file.log);
         }
     });
+    lock(&frame.state.headers).insert(source, Header::of(source, &table));
     Ok(table)
 }
 

@@ -9,18 +9,21 @@
 #![allow(unsafe_code)]
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
 use super::heap::region;
 use super::prints::Prints;
 use super::sheet::Sheet;
 use super::{Frame, InputCache, Module};
-use crate::base::fault::{Outcome, Severity, Span};
+use crate::base::fault::{Fault, Outcome, Severity, Span};
+use crate::base::report::lock;
 use crate::engine::Resources;
 use crate::io::input::{ReadOptions, Spellings};
 use crate::io::output::StagedFiles;
+use crate::plan::blame::{self, Header};
 use crate::plan::program::Constant;
 use crate::value::number::Digits;
 
@@ -52,6 +55,8 @@ pub struct RunState {
     pub invocation: Arc<Invocation>,
     pub spellings: Spellings,
     pub sources_started: AtomicU32,
+    /// What each of the program's reads last opened.
+    pub headers: Mutex<BTreeMap<usize, Header>>,
 }
 
 pub struct Run {
@@ -70,8 +75,9 @@ impl Run {
         output: Prints,
         threads: usize,
     ) -> Self {
-        let (spellings, sources_started) = Default::default();
-        let state = Arc::new(RunState { invocation: invocation.clone(), spellings, sources_started });
+        let (spellings, sources_started, headers) = Default::default();
+        let state =
+            Arc::new(RunState { invocation: invocation.clone(), spellings, sources_started, headers });
         Self { state, parameters, sheet: RefCell::default(), output: RefCell::new(output), threads }
     }
 
@@ -85,7 +91,13 @@ impl Run {
         // SAFETY: only the frame and the sheet hold values, and `work` drops both.
         let (status, end) = unsafe { region::run(work) };
         self.state.invocation.note_leaks(&end);
-        status
+        status.map_err(|fault| self.blame(fault))
+    }
+
+    fn blame(&self, fault: Fault) -> Fault {
+        let (program, headers) = (&self.state.invocation.module.program, lock(&self.state.headers));
+        let fault = blame::unknown_column(fault, program, &Vec::from_iter(headers.values()));
+        blame::parameter(fault, program, &self.parameters)
     }
 
     fn run_main(&self, frame: &Frame) -> Outcome<u8> {

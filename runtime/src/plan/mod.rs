@@ -5,6 +5,7 @@
 //! looks for a cheaper plan with the same result. Nothing here reads a row: that is the engine's job.
 
 pub mod bind;
+pub mod blame;
 mod demand;
 pub mod explain;
 mod node;

@@ -28,6 +28,10 @@ pub struct Program {
     pub recurses: bool,
     pub reads_input: bool,
     pub writes_files: bool,
+    /// As [`Wanted::numerals`], for tables whose columns are not one file's.
+    pub numerals: Vec<Name>,
+    pub nested_verbs: Vec<super::blame::NestedVerb>,
+    pub parameter_uses: Vec<super::blame::ParameterUse>,
     /// What the compiler warned of, for a strict run to refuse.
     pub warnings: Vec<crate::base::fault::Fault>,
 }
@@ -40,6 +44,12 @@ pub struct Wanted {
     pub variables: Vec<Name>,
     /// The members of each record that is filled from it.
     pub records: Vec<Vec<Name>>,
+    /// The columns that may come from this source, and that the program is not prepared to find missing.
+    pub required: Vec<Name>,
+    /// Those of them that it reads as numbers or dates, rather than only as text.
+    pub interpreted: Vec<String>,
+    /// The whole numbers in formulas that have no column, which may have been meant as column names.
+    pub numerals: Vec<Name>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

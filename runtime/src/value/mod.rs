@@ -5,5 +5,6 @@ mod datum;
 pub mod long;
 pub mod number;
 pub mod scalar;
+pub mod text;
 
 pub use datum::{DateOrder, Datum, DecimalMark, Stated, Style, print_datum, spell_boolean};

@@ -30,8 +30,18 @@ pub fn read_number(text: &[u8], style: Style) -> Outcome<f64> {
     match number::read(text, style.decimal) {
         Reading::Number(number) => Ok(number),
         Reading::Missing => Ok(number::EMPTY),
-        Reading::Invalid => Err(number::why_unreadable(text, style.decimal)),
+        Reading::Invalid => Err(why_no_number(text, style.decimal)),
     }
+}
+
+/// The error for a cell that is no number. If nothing else explains it, it may be the file's word for empty.
+#[cold]
+fn why_no_number(text: &[u8], mark: super::DecimalMark) -> Fault {
+    let fault = number::why_unreadable(text, mark);
+    if fault.0.hint.is_some() || !fault.0.message.ends_with("not a number") {
+        return fault;
+    }
+    fault.hint(format!("if it stands for an empty cell, pass `--na {}`", quoted(text)))
 }
 
 /// The days since 1970, or `None` for an empty date.
@@ -122,8 +132,8 @@ pub fn order(left: Datum, right: Datum) -> Outcome<Option<Ordering>> {
             match (number::read(a, a_style.decimal), number::read(b, b_style.decimal)) {
                 (Reading::Missing, _) | (_, Reading::Missing) => None,
                 (Reading::Invalid, Reading::Invalid) => Some(a.cmp(b)),
-                (Reading::Invalid, _) => return Err(number::why_unreadable(a, a_style.decimal)),
-                (_, Reading::Invalid) => return Err(number::why_unreadable(b, b_style.decimal)),
+                (Reading::Invalid, _) => return Err(why_no_number(a, a_style.decimal)),
+                (_, Reading::Invalid) => return Err(why_no_number(b, b_style.decimal)),
                 (Reading::Number(x), Reading::Number(y)) => {
                     Some(order_exactly((x, a, a_style), (y, b, b_style)))
                 }
@@ -215,6 +225,26 @@ pub fn warn_if_text_date(datum: Datum, reporter: &Reporter) {
         let warning = Fault::warning("text that looks like dates was ordered as text, not by the calendar")
             .hint("wrap it in `_date` to order it as dates");
         reporter.show_once("dates as text", &warning);
+    }
+}
+
+/// Warns, once, if these values are being ordered as text only because their decimal mark is not the file's.
+#[inline]
+pub fn warn_if_other_mark(data: &[Datum], reporter: &Reporter) {
+    use super::DecimalMark::{Comma, Point};
+    let is_misspelt = |datum: &Datum| {
+        let (text, mark) = match *datum {
+            Datum::Cell(text, style) => (text, style.decimal),
+            Datum::Text(text) => (text, Point),
+            _ => return false,
+        };
+        let reads = |mark| matches!(number::read(text, mark), Reading::Number(_));
+        text.iter().any(|byte| matches!(byte, b',' | b'.')) && !reads(mark) && (reads(Point) || reads(Comma))
+    };
+    if data.iter().any(|datum| matches!(datum, Datum::Cell(..))) && data.iter().all(is_misspelt) {
+        let warning = Fault::warning("cells that look like numbers with another decimal mark were ordered as text")
+            .hint("give the mark with `--decimal comma` or `--decimal point`, or wrap them in `_str` if they are text");
+        reporter.show_once("numbers as text", &warning);
     }
 }
 

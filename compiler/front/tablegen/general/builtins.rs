@@ -16,6 +16,7 @@ use crate::front::lowering::flow::Merge;
 use crate::front::lowering::library::Given;
 use crate::front::tablegen::Lowerer;
 use crate::front::tablegen::syntax::ast::{Argument, Expression, Kind};
+use crate::front::tablegen::syntax::wording;
 use crate::ir::{Columns, Type};
 
 pub const VALUES: &[&str] =
@@ -75,6 +76,7 @@ impl Lowerer<'_> {
             self.builder.record_use(function.name.span, name.span);
             return self.call_function(function, arguments, span);
         }
+        self.check_count_is_meant(name, arguments, span);
         if let Some(result) =
             self.statistic(name, arguments, span).or_else(|| self.running(name, arguments, span))
         {
@@ -153,6 +155,20 @@ impl Lowerer<'_> {
             "float" | "int" | "value" => "_num",
             "coalesce" | "ifnull" | "fillna" => "_default",
             "power" => "_pow",
+            "substr" | "substring" | "mid" | "left" | "right" => "_slice",
+            "between" => return fault.hint(wording::BETWEEN),
+            "like" | "ilike" => return fault.hint(wording::LIKE),
+            "xirr" | "xnpv" => {
+                return fault.hint(
+                    "`_irr` and `_npv` need evenly spaced payments; for dated ones, sum \
+                     `amount / _pow(1 + $rate, days / 365)`, and find the rate with `--seek`",
+                );
+            }
+            "rand" | "random" | "randbetween" | "randint" | "randn" => {
+                return fault.hint(
+                    "there are no random numbers; read them from a file, or vary a parameter with `--sweep`",
+                );
+            }
             _ => return fault,
         };
         fault.hint(format!("did you mean `{meant}`?"))

@@ -14,6 +14,7 @@ impl Lowerer<'_> {
     pub fn expression(&mut self, expression: &Expression) -> Typed {
         let span = expression.span;
         if self.is_same_for_every_row(expression) {
+            self.note_nested_verbs(expression);
             return self.hoist(|this| this.expression(expression));
         }
         let value = match &expression.kind {
@@ -46,7 +47,10 @@ impl Lowerer<'_> {
                 self.member(inner, member, span)
             }
             Kind::Call(name, arguments) => self.call(name, arguments, span),
-            Kind::Verb(table, name, arguments) => self.verb(table, name, arguments),
+            Kind::Verb(table, name, arguments) => {
+                self.note_nested_verbs(expression);
+                self.verb(table, name, arguments)
+            }
         };
         value.at(span)
     }
@@ -89,6 +93,7 @@ impl Lowerer<'_> {
 
     fn binary(&mut self, operator: Operator, pair @ [left, right]: &[Expression; 2], span: Span) -> Typed {
         self.check_operands(operator, pair, span);
+        self.check_negated_item(operator, left, span);
         if matches!(operator, Operator::And | Operator::Or) {
             let left = self.condition(left);
             let merge = self.builder.short_circuit(&left, operator == Operator::Or);
@@ -98,12 +103,16 @@ impl Lowerer<'_> {
         if operator == Operator::In && self.is_invariant(right) && right.items().len() == 1 {
             // Searching a long list for every row would be quadratic.
             right.name().into_iter().for_each(|name| self.note_variable_in_verb(name));
+            self.note_nested_verbs(right);
+            let mut list_type = Type::Never;
             let index = self.hoist(|this| {
                 let list = this.expression(right);
                 let list = this.builder.flat(list);
+                list_type = list.ty.clone();
                 this.builder.runtime(&lists::list_index, &[&list], Type::list(Type::Any), right.span)
             });
             let item = self.cell(left);
+            self.check_item_may_be_found(&item.ty, &list_type, span);
             return self.builder.runtime(&lists::index_contains, &[&index, &item], Type::Bool, span);
         }
         let is_numeric = matches!(
@@ -127,6 +136,7 @@ impl Lowerer<'_> {
             Operator::Compare(comparison) => self.builder.compare(comparison, left, right, span),
             _ => {
                 let (item, list) = (self.builder.scalar(left), self.builder.flat(right));
+                self.check_item_may_be_found(&item.ty, &list.ty, span);
                 self.builder.runtime(&lists::list_contains, &[&list, &item], Type::Bool, span)
             }
         }

@@ -99,6 +99,12 @@ impl<'s> Layout<'s> {
             Token::Name("global") if starts_line && matches!(next, Some(Token::Name(_))) => {
                 Token::Keyword("global")
             }
+            // Anywhere but in `x not in xs`, `not` is a name like any other.
+            Token::Name("not")
+                if last.is_some_and(Token::ends_operand) && next == Some(&Token::Keyword("in")) =>
+            {
+                Token::Keyword("not")
+            }
             // `a--b` subtracts a negative, and `--1` is 1.
             Token::Symbol("--")
                 if before_operand

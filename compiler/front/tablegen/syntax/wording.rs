@@ -26,6 +26,10 @@ pub static LEXICON: Lexicon = Lexicon {
 pub static DIALECT: Dialect =
     Dialect { describe, conversion_hint, library_prefix: "_", width: Width::Bits64 };
 
+pub const BETWEEN: &str = "compare twice: `x >= low && x <= high`";
+pub const LIKE: &str =
+    "test text with `_contains`, `_starts` or `_ends`, or with a regular expression in `_matches`";
+
 fn describe(ty: &Type) -> String {
     match ty {
         Type::Bool => "a condition",
@@ -105,6 +109,11 @@ fn hint(mistake: &Mistake) -> Option<String> {
         (".", _) if rest[1..].starts_with(|c: char| c.is_ascii_digit()) => {
             "a number starts with a digit: `0.5`"
         }
+        ("between" | "BETWEEN", _) => BETWEEN,
+        ("like" | "LIKE" | "ilike" | "ILIKE", _) => LIKE,
+        ("not" | "NOT", _) if rest.to_lowercase().starts_with("not between") => BETWEEN,
+        ("not" | "NOT", _) if rest.to_lowercase().starts_with("not like") => LIKE,
+        ("NOT" | "IN", _) => "write `x in (a, b)` or `x not in (a, b)`, in small letters",
         ("desc" | "DESC", _) => "a minus sorts downwards: `sort(-total)`",
         ("as" | "AS", _) => "the name comes first: `total: a + b`",
         ("then", _) => "a block needs no `then`: indent the lines under this one",

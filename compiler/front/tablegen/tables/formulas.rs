@@ -61,6 +61,7 @@ impl Lowerer<'_> {
 
     /// Makes an expression of a verb into a function of one row.
     pub fn formula(&mut self, value: &Expression, lower: fn(&mut Self, &Expression) -> Typed) -> Formula {
+        self.note_numerals(value);
         self.builder.begin_formula(value.span);
         let result = lower(self, value);
         let formula = self.builder.end_formula(result);

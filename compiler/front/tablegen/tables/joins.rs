@@ -22,7 +22,7 @@ impl Lowerer<'_> {
             );
         };
         let mut pairs = Vec::new();
-        if let Err(fault) = keys.iter().try_for_each(|key| add_pairs(&key.value, &mut pairs)) {
+        if let Err(fault) = keys.iter().try_for_each(|key| add_pairs(kind, &key.value, &mut pairs)) {
             return self.fail_verb(fault);
         }
         let left_keys: Vec<Name> = pairs.iter().map(|[left, _]| self.whole_column(left)).collect();
@@ -46,14 +46,25 @@ impl Lowerer<'_> {
 }
 
 /// Adds the left and the right side of each key that an argument holds. One without `==` is both.
-fn add_pairs<'e>(key: &'e Expression, pairs: &mut Vec<[&'e Expression; 2]>) -> Outcome {
+fn add_pairs<'e>(kind: JoinKind, key: &'e Expression, pairs: &mut Vec<[&'e Expression; 2]>) -> Outcome {
     match &key.kind {
-        Kind::Binary(Operator::And, both) => return both.iter().try_for_each(|key| add_pairs(key, pairs)),
+        Kind::Binary(Operator::And, both) => {
+            return both.iter().try_for_each(|key| add_pairs(kind, key, pairs));
+        }
         Kind::Binary(Operator::Compare(Comparison::Equal), pair) => pairs.push(pair.each_ref()),
         Kind::Binary(Operator::Compare(_) | Operator::Or | Operator::In, _) | Kind::Not(_) => {
-            return Err(Fault::error("a join matches only keys that are equal")
-                .at(key.span)
-                .hint("test anything else after it: `join(t, id).where(start < end)`"));
+            let hint = match kind {
+                JoinKind::Inner => "test anything else after it: `join(t, id).where(start < end)`",
+                JoinKind::Left | JoinKind::Full => {
+                    "filter the other table first, as in `t.where(amount > 0)`; a test after the join would lose the unmatched rows\n\
+                     for a test on both tables, make the pairs with `join(t, id).where(start < end)`, and join those back"
+                }
+                JoinKind::Anti => {
+                    "filter the other table first: `anti_join(t.where(amount > 0), id)`\n\
+                     for a test on both tables, make the pairs with `join(t, id).where(start < end)`, and `anti_join` those"
+                }
+            };
+            return Err(Fault::error("a join matches only keys that are equal").at(key.span).hint(hint));
         }
         _ if key.is_constant() => return Err(super::verbs::constant_key(key)),
         _ => pairs.push([key, key]),

@@ -7,6 +7,7 @@ use crate::base::memory::Reservation;
 use crate::base::report::lock;
 use crate::column::Batch;
 use crate::engine::aggregate::{self, Accumulator};
+use crate::engine::checks::currencies::{self, Currencies};
 use crate::engine::drive::{Position, Turn, Worker};
 use crate::engine::keys::{KeyIndex, first_rows};
 use crate::engine::sink::{FirstFault, Gathered};
@@ -36,6 +37,8 @@ struct Share {
     keys: Gathered,
     first_seen: Vec<Position>,
     accumulators: Vec<Box<dyn Accumulator>>,
+    /// One for each accumulator.
+    currencies: Vec<Currencies>,
     /// For all but the keys, which have their own.
     reservation: Reservation,
 }
@@ -73,6 +76,7 @@ impl Grouping<'_> {
             keys: Gathered::new(&vec![Want::Surely; self.keys.len()], self.context.memory()),
             reservation: self.context.memory().reservation(),
             first_seen: Vec::new(),
+            currencies: vec![Currencies::default(); self.measures.iter().flatten().count()],
             accumulators: self
                 .measures
                 .iter()
@@ -104,6 +108,11 @@ impl Grouping<'_> {
             first.note(failure.map(|(row, fault)| (row, fault.at(measure.span))));
         }
         first.into_outcome()?;
+        for (seen, measure) in share.currencies.iter_mut().zip(self.measures.iter().flatten()) {
+            if let Some(column) = measure.column.filter(|_| currencies::adds_up(measure.statistic)) {
+                seen.update(batch.column(column), numbers.as_deref());
+            }
+        }
         let states: usize = share.accumulators.iter().map(|accumulator| accumulator.size()).sum();
         share.reservation.resize(states + share.index.size() + size_of_val(&share.first_seen[..]))
     }
@@ -111,6 +120,9 @@ impl Grouping<'_> {
     fn finish(self) -> Outcome<Batch> {
         let mut shares = std::mem::take(&mut *lock(&self.idle));
         let whole = if shares.len() == 1 { shares.remove(0) } else { self.merge(shares)? };
+        for (seen, measure) in whole.currencies.into_iter().zip(self.measures.iter().flatten()) {
+            seen.warn(measure.span, self.context.reporter());
+        }
         let rows = if self.keys.is_empty() { 1 } else { whole.keys.rows };
         let mut columns = whole.keys.finish().columns;
         let mut accumulators = whole.accumulators.into_iter();
@@ -125,7 +137,11 @@ impl Grouping<'_> {
         let mut whole = self.new_share();
         let (mut all_keys, mut positions, mut parts) = (self.new_share().keys, Vec::new(), Vec::new());
         for share in shares {
-            parts.push((positions.len()..positions.len() + share.first_seen.len(), share.accumulators));
+            parts.push((
+                positions.len()..positions.len() + share.first_seen.len(),
+                share.accumulators,
+                share.currencies,
+            ));
             positions.extend(share.first_seen);
             all_keys.extend(&share.keys.finish())?;
         }
@@ -139,8 +155,9 @@ impl Grouping<'_> {
         let mut numbers = vec![0; order.len()];
         order.iter().zip(ordered_numbers).for_each(|(&row, number)| numbers[row as usize] = number);
 
-        for (range, accumulators) in parts {
+        for (range, accumulators, currencies) in parts {
             let numbers = if self.keys.is_empty() { &[0] } else { &numbers[range] };
+            whole.currencies.iter_mut().zip(currencies).for_each(|(seen, part)| seen.merge(part, numbers));
             for (merged, part) in whole.accumulators.iter_mut().zip(accumulators) {
                 merged.merge(whole.index.count().max(1), part, numbers)?;
             }

@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::base::fault::Outcome;
 use crate::column::{Batch, Column, NO_ROW};
-use crate::engine::drive::drive_ranges;
-use crate::engine::drive::{Change, Through};
+use crate::engine::checks::near_keys::Unmatched;
+use crate::engine::drive::{Position, Worker, drive_ranges};
 use crate::engine::keys::KeyIndex;
 use crate::engine::sink;
 use crate::engine::{Consumer, Context, Execute, Flow};
@@ -20,6 +20,28 @@ const BATCH_ROWS: usize = 8192;
 struct Join<'a> {
     plan: &'a plan::Join,
     left_width: usize,
+    unmatched: Unmatched,
+}
+
+/// Takes the left table's batches, and sends the joined ones to `next`.
+struct Probing<'a> {
+    join: &'a Join<'a>,
+    lookup: &'a Lookup,
+    context: Context<'a>,
+    need: &'a [Want],
+    next: &'a dyn Consumer,
+}
+
+impl Consumer for Probing<'_> {
+    fn worker(&self, is_helper: bool) -> Worker<'_> {
+        let mut next = self.next.worker(is_helper);
+        Box::new(move |batch, turn| {
+            // One batch can match any number of rows, so the check between batches is not enough.
+            self.join.probe(self.lookup, &batch, turn.position, self.need, &mut |paired| {
+                self.context.resources.cancellation.check().and_then(|()| next(paired, turn))
+            })
+        })
+    }
 }
 
 /// The right table, ready to be looked up.
@@ -40,21 +62,21 @@ pub fn produce(
     need: &[Want],
     consumer: &dyn Consumer,
 ) -> Outcome<Flow> {
-    let join = Join { plan, left_width: node.input().schema.len() };
+    let join = Join { plan, left_width: node.input().schema.len(), unmatched: Unmatched::default() };
     let lookup = join.lookup(sink::collect_input(node, 1, context, need, &plan.right_keys)?);
     let _reserved = context
         .memory()
         .reserve(lookup.index.size() + size_of::<u32>() * (lookup.starts.len() + lookup.rows.len()))?;
-    let make = |_| -> Change {
-        // One batch can match any number of rows, so the check between batches is not enough.
-        Box::new(|batch, emit| {
-            join.probe(&lookup, &batch, need, &mut |paired| {
-                context.resources.cancellation.check().and_then(|()| emit(paired))
-            })
-        })
-    };
-    let flow =
-        node.input().produce(context, &node.need_of(0, need), &Through { next: consumer, make: &make })?;
+    let probing = Probing { join: &join, lookup: &lookup, context, need, next: consumer };
+    let flow = node.input().produce(context, &node.need_of(0, need), &probing)?;
+    // How far a join that was stopped had got depends on the threads, so only a whole one is judged.
+    if flow == Flow::More
+        && let Some(warning) =
+            join.unmatched.warning(&lookup.right.columns_at(&plan.right_keys), &lookup.index)
+    {
+        let topic = format!("near keys in {}", node.input().schema.fields[plan.left_keys[0]].name);
+        context.reporter().show_once(&topic, &warning);
+    }
     if flow == Flow::Stop || plan.kind != JoinKind::Full {
         return Ok(flow);
     }
@@ -93,12 +115,16 @@ impl Join<'_> {
         &self,
         lookup: &Lookup,
         batch: &Batch,
+        position: Position,
         need: &[Want],
         emit: &mut dyn FnMut(Batch) -> Outcome,
     ) -> Outcome {
         let keys = batch.columns_at(&self.plan.left_keys);
         sink::check_failures(&keys)?;
         let numbers = lookup.index.find_all(&keys, batch.rows);
+        if numbers.contains(&NO_ROW) {
+            self.unmatched.note(position, &keys, batch.rows, |row| numbers[row] == NO_ROW);
+        }
         if lookup.has_unique_keys() {
             let is_kept = |number: u32| match self.plan.kind {
                 JoinKind::Inner => number != NO_ROW,

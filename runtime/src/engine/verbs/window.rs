@@ -6,6 +6,7 @@ use super::sort::sort_by_keys;
 use crate::base::fault::Outcome;
 use crate::column::{Batch, Column, NO_ROW};
 use crate::engine::aggregate::{self, GroupedRows};
+use crate::engine::checks::currencies::{self, Currencies};
 use crate::engine::keys::KeyIndex;
 use crate::engine::sort_key::{EMPTY_KEY, sort_keys};
 use crate::engine::{Context, sink};
@@ -30,12 +31,27 @@ pub fn collect(node: &Node, window: &Window, context: Context, need: &[Want]) ->
     };
     // Each row has a group, and gets a result.
     let _reserved = context.memory().reserve(index.size() + all.rows * 12)?;
+    check_currencies(window, &all, &groups, context);
     let result = compute(&window.function, context, window.column.map(|column| all.column(column)), groups);
     if let (WindowFunction::Running(Running::Sum), Some(column)) = (&window.function, window.column) {
         all.column(column).warn_of_rounding(window.span, context.reporter());
     }
     all.columns.push(Some(result.map_err(|fault| fault.at(window.span))?));
     Ok(all)
+}
+
+fn check_currencies(window: &Window, all: &Batch, groups: &Groups, context: Context) {
+    let adds_up = match &window.function {
+        WindowFunction::Aggregate(measure) => currencies::adds_up(measure.statistic),
+        WindowFunction::Running(running) => *running == Running::Sum,
+    };
+    if let Some(column) = window.column.filter(|_| adds_up).map(|column| all.column(column)) {
+        // The column keeps its numbers, so the function does not read them again.
+        column.numbers();
+        let mut seen = Currencies::default();
+        seen.update(column, Some(&groups.0));
+        seen.warn(window.span, context.reporter());
+    }
 }
 
 fn compute(

@@ -35,7 +35,7 @@ impl Scenarios {
         let (asked, known) = (&runner.options.what_if, &runner.program().parameters);
         let listed = asked.scenarios.iter().map(|path| from_file(runner, base, path));
         let axes = listed
-            .chain(asked.sweeps.iter().map(|sweep| from_sweep(known, sweep, runner.options.write.digits)))
+            .chain(asked.sweeps.iter().map(|sweep| from_sweep(runner, sweep)))
             .collect::<Outcome<Vec<_>>>()?;
         check_count(axes.iter().map(|axis| axis.length as f64).product())?;
         let scenarios = Self { count: axes.iter().map(|axis| axis.length).product(), axes };
@@ -78,7 +78,17 @@ fn check_count(count: f64) -> Outcome {
     Ok(())
 }
 
-fn from_sweep(known: &[Parameter], sweep: &str, digits: Digits) -> Outcome<Axis> {
+/// Whether a comma in a list of numbers seems to stand inside one, as in `45,000` or `0,05`.
+fn splits_a_number(values: &str) -> bool {
+    let digits = |part: &str| part.bytes().take_while(u8::is_ascii_digit).count();
+    let is_padded = |part: &str| part.starts_with('0') && digits(part) > 1;
+    let parts: Vec<&str> = values.split(',').collect();
+    !is_padded(parts[0])
+        && parts.windows(2).any(|pair| is_padded(pair[1]) && (digits(pair[1]) == 3 || pair[0] == "0"))
+}
+
+fn from_sweep(runner: &Runner, sweep: &str) -> Outcome<Axis> {
+    let (known, digits) = (&runner.program().parameters, runner.options.write.digits);
     let (name, values) = parameters::split(sweep, "--sweep", "--sweep rate=0.01..0.05:0.01")?;
     let index = parameters::find(known, name)?;
     let (parameter, mut series) = (&known[index], Vec::new());
@@ -88,6 +98,14 @@ fn from_sweep(known: &[Parameter], sweep: &str, digits: Digits) -> Outcome<Axis>
             None => series.push(parameters::parse(parameter, part)?),
         }
         check_count(series.len() as f64)?;
+    }
+    if parameter.kind != ParameterKind::Text && splits_a_number(values) {
+        let read: Vec<String> = series.iter().map(spelled).collect();
+        let read = names::listed(read.iter().map(String::as_str));
+        let warning = Fault::warning(format!("`--sweep {sweep}` is read as the values {read}"));
+        runner.reporter().show(
+            &warning.hint("a comma separates values; write numbers such as 45000 and 0.05 without one"),
+        );
     }
     // Labels that the output would round go in as cells, which it leaves alone.
     let shown = if let Digits::Fixed(decimals) = digits { decimals.into() } else { 6 };

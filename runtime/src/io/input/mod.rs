@@ -12,6 +12,7 @@ mod listed;
 mod options;
 mod source;
 mod spellings;
+mod watch;
 mod xlsx;
 
 use std::path::Path;
@@ -36,6 +37,7 @@ pub struct Input {
     /// What messages call it.
     pub name: String,
     format: Box<dyn Format>,
+    watch: watch::Watch,
     /// Collects the notes and warnings that reading it has given, so that each run that uses it can show them.
     pub log: Arc<Reporter>,
 }
@@ -44,6 +46,10 @@ pub struct Input {
 trait Format: Send + Sync {
     fn names(&self) -> &[String];
     fn decimal(&self) -> DecimalMark;
+    /// A format that takes no sample of its cells cannot rule out any spelling of dates.
+    fn doubts(&self) -> watch::Doubts {
+        watch::Doubts { decimal_mark: false, date_order: true }
+    }
     fn scan(&self, needed: &[bool], again: bool) -> Outcome<Box<dyn Pieces + '_>>;
 }
 
@@ -88,7 +94,7 @@ impl Input {
         let log = Arc::new(reporter.collector());
         let (name, format) = (source.name.clone(), detect::open(source, options, wanted, &log));
         reporter.replay(&log);
-        Ok(Input { name, format: format?, log })
+        Ok(Input { name, format: format?, watch: Default::default(), log })
     }
 
     pub fn names(&self) -> &[String] {

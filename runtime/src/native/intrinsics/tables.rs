@@ -15,8 +15,8 @@ use crate::native::abi::functions;
 use crate::native::heap::{List, Ref, Row, Table, Value};
 use crate::native::prints::Prints;
 use crate::native::{inputs, steps};
-use crate::plan::Want;
 use crate::plan::explain::explain;
+use crate::plan::{Want, bind};
 use crate::value::{Datum, scalar};
 
 functions! {
@@ -44,7 +44,9 @@ functions! {
     }
 
     Ordered fn apply_step[frame](table: Value, step: i64, arguments: Ref) -> Value {
-        Table::value(steps::apply(frame, Table::into_node(table), step as usize, arguments.items())?)
+        let result = steps::apply(frame, Table::into_node(table), step as usize, arguments.items())?;
+        bind::warn_of_numerals(&frame.program().numerals, &result.schema, frame.reporter());
+        Table::value(result)
     }
 
     Pure fn to_table(value: Value) -> Value {

@@ -86,6 +86,7 @@ functions! {
         if let (Datum::Text(_), Datum::Text(_)) = (a.as_text(), b.as_text()) {
             [a, b].into_iter().for_each(|side| scalar::warn_if_text_date(side, frame.reporter()));
         }
+        scalar::warn_if_other_mark(&[a, b], frame.reporter());
         found.map_or(number::EMPTY, |found: Ordering| f64::from(found as i8))
     }
 

@@ -7,9 +7,11 @@ use crate::base::fault::Outcome;
 use crate::base::origin::Origin;
 use crate::column::Column;
 use crate::engine::statistics::{self, Extreme};
+use crate::native::Frame;
 use crate::native::abi::{ExtremeResult, ItemResult, ListArgument, NumbersArgument, functions};
 use crate::native::heap::Value;
 use crate::native::intrinsics::dates::{is_date, with_cell_as_date};
+use crate::value::number::currency::{self, Signs};
 use crate::value::number::{self, Moments, Sum};
 use crate::value::{Datum, scalar};
 
@@ -31,11 +33,11 @@ functions! {
     }
 
     /// The exact sum, rounded once; 0 if there are no values.
-    Pure fn sum(values: NumbersArgument) -> f64 { finite(total(&values)?.0.total())? }
+    Pure fn sum[frame](values: NumbersArgument) -> f64 { finite(total(frame, &values)?.0.total())? }
 
     /// The mean.
-    Pure fn avg(values: NumbersArgument) -> f64 {
-        let (all, counted) = total(&values)?;
+    Pure fn avg[frame](values: NumbersArgument) -> f64 {
+        let (all, counted) = total(frame, &values)?;
         if counted == 0 { number::EMPTY } else { finite(all.mean(counted))? }
     }
 
@@ -101,12 +103,24 @@ pub fn as_column(list: &Value) -> Outcome<Column> {
     Ok(Column::from_data(list.items().iter().map(Value::scalar).collect::<Outcome<Vec<_>>>()?))
 }
 
-fn total(values: &NumbersArgument) -> Outcome<(Sum, u64)> {
+fn total(frame: &Frame, values: &NumbersArgument) -> Outcome<(Sum, u64)> {
     let (mut all, mut counted) = (Sum::default(), 0);
     each_number(&values.0, |number| {
         all.add(number);
         counted += 1;
     })?;
+    if currency::may_have_signs() {
+        let signs = values
+            .0
+            .items()
+            .iter()
+            .filter_map(Value::datum)
+            .map(Signs::of)
+            .fold(Signs::default(), Signs::with);
+        if let Some((topic, warning)) = Signs::warning([signs]) {
+            frame.reporter().show_once(topic, &warning);
+        }
+    }
     Ok((all, counted))
 }
 

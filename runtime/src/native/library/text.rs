@@ -47,6 +47,9 @@ functions! {
     /// The text without white space at either end.
     Pure fn trim(text: TextArgument) -> TextResult { made(as_str(&text.0).trim()) }
 
+    /// The text trimmed, with each run of white space as one space, and its accents in one form (Unicode NFC).
+    Pure fn clean(text: TextArgument) -> TextResult { made(&crate::value::text::clean(as_str(&text.0))) }
+
     /// Whether `part` occurs in the text. Case matters.
     Pure fn contains(text: TextArgument, part: TextArgument) -> bool {
         memmem::find(text.0.bytes(), part.0.bytes()).is_some()

@@ -3,12 +3,14 @@
 //! A wrong name is thus an error where the verb stands, before any row is read.
 
 mod groups;
+mod headers;
 mod rows;
 mod tables;
 
 use std::sync::Arc;
 
 pub use groups::{group, window};
+pub use headers::{numeral_warning, warn_of_numerals};
 pub use rows::rows;
 pub use tables::{append, join, read_files};
 

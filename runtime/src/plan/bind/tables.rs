@@ -18,13 +18,17 @@ pub fn read_files(
     wanted: &Wanted,
     reporter: &Arc<Reporter>,
 ) -> Outcome<Arc<Node>> {
-    let wanted: Vec<String> =
+    let named: Vec<String> =
         wanted.columns.iter().chain(wanted.records.iter().flatten()).map(|name| name.text.clone()).collect();
+    let orders = Arc::default();
     let open = |path: &PathBuf| {
-        let input = Input::open(path, options, &wanted, reporter)?;
+        let mut input = Input::open(path, options, &named, reporter)?;
+        input.watch_columns(&wanted.interpreted, options, &orders);
         Ok(Node::new(Schema::of_file(input.names()), Operator::Scan(Arc::new(input)), Vec::new()))
     };
-    Ok(concatenate(paths.iter().map(open).collect::<Outcome<_>>()?))
+    let table = concatenate(paths.iter().map(open).collect::<Outcome<_>>()?);
+    super::headers::check(&table, wanted, reporter);
+    Ok(table)
 }
 
 /// Appending in a loop extends one node, so that the plan stays flat and each step costs the same.

@@ -4,6 +4,7 @@
 //! passes on, so generated code needs no test for "arithmetic on empty gives empty". A NaN that
 //! arithmetic makes itself, as from infinity minus infinity, has no payload and stays an error.
 
+pub mod currency;
 mod decimal;
 mod digits;
 mod exact;

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use super::currency::{self, SIGNS};
 use crate::base::fault::{Fault, quoted};
 use crate::value::DecimalMark;
 
@@ -163,7 +164,6 @@ impl<'a> Decimal<'a> {
 /// Takes off sign, brackets, currency and `%`. Gives whether it is negative, whether it is a
 /// percentage, and what is left.
 fn undress(text: &[u8]) -> (bool, bool, &[u8]) {
-    const CURRENCIES: [&str; 4] = ["$", "€", "£", "¥"];
     if let [b'0'..=b'9', .., b'0'..=b'9'] = text {
         return (false, false, text);
     }
@@ -177,13 +177,17 @@ fn undress(text: &[u8]) -> (bool, bool, &[u8]) {
     }
     let outer = sign(text);
     let (negative, text) = outer.unwrap_or((false, text));
-    if let Some(rest) = CURRENCIES.iter().find_map(|symbol| text.strip_prefix(symbol.as_bytes())) {
+    if let Some(rest) = SIGNS.iter().find_map(|symbol| text.strip_prefix(symbol.as_bytes())) {
+        currency::note_sign_read();
         let rest = rest.trim_ascii_start();
         let (negative, rest) = sign(rest).filter(|_| outer.is_none()).unwrap_or((negative, rest));
         return (negative, false, rest);
     }
     let percent = text.strip_suffix(b"%");
-    let rest = percent.or_else(|| CURRENCIES.iter().find_map(|symbol| text.strip_suffix(symbol.as_bytes())));
+    let rest = percent.or_else(|| SIGNS.iter().find_map(|symbol| text.strip_suffix(symbol.as_bytes())));
+    if rest.is_some() && percent.is_none() {
+        currency::note_sign_read();
+    }
     (negative, percent.is_some(), rest.map_or(text, <[u8]>::trim_ascii_end))
 }
 

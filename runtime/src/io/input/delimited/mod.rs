@@ -89,6 +89,10 @@ impl Format for Delimited {
         self.survey.decimal
     }
 
+    fn doubts(&self) -> super::watch::Doubts {
+        self.survey.doubts
+    }
+
     fn scan(&self, needed: &[bool], again: bool) -> Outcome<Box<dyn Pieces + '_>> {
         if again {
             self.source.keep();

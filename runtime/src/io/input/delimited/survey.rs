@@ -13,6 +13,7 @@ use crate::io::input::headings::{
     Candidates, SAMPLED_RECORDS, empty_file, find_header, not_text, reads, skip_note,
 };
 use crate::io::input::source::ByteSource;
+use crate::io::input::watch::{Doubts, leading_fields};
 use crate::io::input::{BYTE_ORDER_MARK, ReadOptions, encoding};
 use crate::value::DecimalMark;
 
@@ -25,6 +26,7 @@ pub struct Survey {
     /// Where the rows start.
     pub body: Position,
     pub decimal: DecimalMark,
+    pub doubts: Doubts,
     /// Topics and notes about what was guessed.
     pub notes: Vec<(String, Fault)>,
 }
@@ -112,8 +114,20 @@ impl Sample<'_> {
                 (self.headings(header, rows)?, body, rows)
             }
         };
-        let decimal = self.options.decimal.unwrap_or_else(|| self.decimal_mark(rows));
-        Ok(Survey { dialect: self.text.dialect, names: unique_names(&headings), body, decimal, notes })
+        let (point, comma) = self.marks_shown(rows);
+        let decimal = self.options.decimal.unwrap_or_else(|| self.decimal_mark(point, comma));
+        let doubts = Doubts {
+            decimal_mark: decimal == DecimalMark::Point && comma && !point,
+            date_order: self.sampled_cells(rows).any(|cell| leading_fields(cell).is_some()),
+        };
+        Ok(Survey {
+            dialect: self.text.dialect,
+            names: unique_names(&headings),
+            body,
+            decimal,
+            doubts,
+            notes,
+        })
     }
 
     /// The header's cells, less those at the right that have neither a name nor anything below.
@@ -131,15 +145,17 @@ impl Sample<'_> {
         Ok(self.cells(header).take(width).collect())
     }
 
-    /// A cell has a say if it is a number with one mark and not with the other.
-    fn decimal_mark(&self, rows: &[Record]) -> DecimalMark {
-        if self.text.dialect.separator == b',' {
-            return DecimalMark::Point;
-        }
-        let (mut point, mut comma) = (false, false);
+    fn sampled_cells(&self, rows: &[Record]) -> impl Iterator<Item = &[u8]> {
         let fields = rows.iter().flat_map(|row| row.fields.clone());
-        for field in fields.take_while(|&field| self.text.index.span(field).end <= SAMPLE) {
-            let cell = &self.text.bytes[self.text.content(field).range()];
+        let sampled = fields.take_while(|&field| self.text.index.span(field).end <= SAMPLE);
+        sampled.map(|field| &self.text.bytes[self.text.content(field).range()])
+    }
+
+    /// Whether the rows show decimal points, and decimal commas. A cell has a say if it is a number with one
+    /// mark and not with the other.
+    fn marks_shown(&self, rows: &[Record]) -> (bool, bool) {
+        let (mut point, mut comma) = (false, false);
+        for cell in self.sampled_cells(rows) {
             let count = |mark: u8| cell.iter().filter(|&&byte| byte == mark).count();
             // Three points and no comma are more often a network address than billions.
             let has_say = !matches!((count(b'.'), count(b',')), (0 | 3, 0));
@@ -149,7 +165,12 @@ impl Sample<'_> {
                 comma |= as_comma && !as_point;
             }
         }
+        (point, comma)
+    }
+
+    fn decimal_mark(&self, point: bool, comma: bool) -> DecimalMark {
         match (point, comma) {
+            _ if self.text.dialect.separator == b',' => DecimalMark::Point,
             (false, true) => DecimalMark::Comma,
             _ if point == comma && self.text.dialect.separator == b';' => {
                 self.options.decimal_if_doubtful.unwrap_or(DecimalMark::Doubtful)
