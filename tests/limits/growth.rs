@@ -88,7 +88,8 @@ fn nested_loops_take_a_lists_address_outside_the_inner_one() {
         );
         let output = Command::new(TGN).args(["build", "-e", &program, "--emit", "ir"]).output().unwrap();
         let ir = String::from_utf8(output.stdout).unwrap();
-        let inner = ir.split("\nb").find(|block| block.contains("store_element8")).expect("the store is inline");
+        let inner =
+            ir.split("\nb").find(|block| block.contains("store_element8")).expect("the store is inline");
         assert!(!inner.contains("unshare") && !inner.contains("items"), "{ir}");
     }
 }

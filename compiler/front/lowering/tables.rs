@@ -73,8 +73,10 @@ impl Builder {
             wanted.columns.push(name.clone());
         }
         if !name.text.starts_with(HIDDEN) && columns.alike(&name.text).next().is_none() {
-            for source in self.sources_of(columns) {
-                let required = &mut self.module.program.wanted[source].required;
+            let (sources, program) = (self.sources_of(columns), &mut self.module.program);
+            let is_mixed = columns.others.as_ref().is_some_and(|others| others.source.is_none());
+            let of_files = program.wanted[sources].iter_mut().map(|wanted| &mut wanted.required);
+            for required in of_files.chain(is_mixed.then_some(&mut program.required)) {
                 required.extend(required.iter().all(|known| known.text != name.text).then(|| name.clone()));
             }
         }

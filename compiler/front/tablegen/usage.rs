@@ -25,6 +25,7 @@ pub fn describe(statements: &[Statement], lowered: &mut Lowered) {
         wanted.interpreted = names.filter(|name| interpreted.contains(name.as_str())).collect();
         wanted.required.retain(|name| !optional.contains(name.text.as_str()));
     }
+    program.required.retain(|name| !optional.contains(name.text.as_str()));
     for fault in &mut lowered.diagnostics {
         *fault = blame::unknown_column(fault.clone(), program, &[]);
     }

@@ -30,6 +30,8 @@ pub struct Program {
     pub writes_files: bool,
     /// As [`Wanted::numerals`], for tables whose columns are not one file's.
     pub numerals: Vec<Name>,
+    /// Likewise, as [`Wanted::required`].
+    pub required: Vec<Name>,
     pub nested_verbs: Vec<super::blame::NestedVerb>,
     pub parameter_uses: Vec<super::blame::ParameterUse>,
     /// What the compiler warned of, for a strict run to refuse.

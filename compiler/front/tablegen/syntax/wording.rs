@@ -123,6 +123,7 @@ fn hint(mistake: &Mistake) -> Option<String> {
         (_, "list" | "num" | "str") if before == first_word => {
             "this word is reserved for prefixes such as `num:x = 1`; choose another name"
         }
+        _ if before.ends_with("not") && rest.contains(" in ") => "write `x not in xs`",
         _ if before.ends_with("not") => "write `!` for not",
         _ if before.ends_with('%') => "`%` is the remainder of a division; write 5% as `0.05`",
         _ if in_brackets

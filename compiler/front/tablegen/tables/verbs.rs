@@ -11,6 +11,7 @@ use crate::front::lowering::builder::Typed;
 use crate::front::lowering::tables::{columns_of, hidden, with_column};
 use crate::front::tablegen::Lowerer;
 use crate::front::tablegen::syntax::ast::{Argument, Expression, Kind};
+use crate::front::tablegen::syntax::wording;
 use crate::ir::Type;
 
 /// The method that lowers one verb.
@@ -97,6 +98,8 @@ impl<'a> Lowerer<'a> {
         .to_owned();
         let function = format!("_{}", name.text);
         let hint = match self.is_builtin_function(&function) {
+            _ if meant == "between" => wording::BETWEEN.to_owned(),
+            _ if meant == "like" => wording::LIKE.to_owned(),
             true => format!("this is a function, so the value goes inside: `{function}(x)`"),
             false => names::suggestion(&meant, Self::VERBS.iter().map(|(known, _)| *known), "verbs"),
         };

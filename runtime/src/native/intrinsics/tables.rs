@@ -45,7 +45,7 @@ functions! {
 
     Ordered fn apply_step[frame](table: Value, step: i64, arguments: Ref) -> Value {
         let result = steps::apply(frame, Table::into_node(table), step as usize, arguments.items())?;
-        bind::warn_of_numerals(&frame.program().numerals, &result.schema, frame.reporter());
+        bind::check_step(&result, frame.program(), frame.reporter());
         Table::value(result)
     }
 

@@ -10,7 +10,7 @@ mod tables;
 use std::sync::Arc;
 
 pub use groups::{group, window};
-pub use headers::{numeral_warning, warn_of_numerals};
+pub use headers::{check_step, numeral_warning};
 pub use rows::rows;
 pub use tables::{append, join, read_files};
 

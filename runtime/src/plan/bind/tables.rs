@@ -27,7 +27,7 @@ pub fn read_files(
         Ok(Node::new(Schema::of_file(input.names()), Operator::Scan(Arc::new(input)), Vec::new()))
     };
     let table = concatenate(paths.iter().map(open).collect::<Outcome<_>>()?);
-    super::headers::check(&table, wanted, reporter);
+    super::headers::check_files(&table, wanted, reporter);
     Ok(table)
 }
 
