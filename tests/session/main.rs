@@ -56,7 +56,7 @@ fn each_run_gets_its_own_messages() {
         run(&program, &[&data.path]),
     );
     assert!(
-        failed.0 == 1 && failed.2.contains("division by zero") && failed.2.contains("data.csv:4"),
+        failed.0 == 1 && failed.2.contains("division by zero") && failed.2.contains("value of `$by`"),
         "{failed:?}"
     );
     assert!(first.0 == 0 && first.2.contains("note") && !first.2.contains("division"), "{first:?}");
