@@ -13,7 +13,8 @@ use crate::ir::Type;
 impl Lowerer<'_> {
     /// Catches `_count(x > 5)`. A test is never empty, so this counts every row.
     pub fn check_count_is_meant(&mut self, name: &Name, arguments: &[Argument], span: Span) {
-        let ("_count", [Argument { value, .. }], true) = (name.text.as_str(), arguments, self.is_in_verb())
+        let ("_count", [Argument { label: None, value }], true) =
+            (name.text.as_str(), arguments, self.is_in_verb())
         else {
             return;
         };
