@@ -19,7 +19,7 @@ impl Translator<'_, '_> {
             Arithmetic::Subtract => self.builder.ins().fsub(left, right),
             Arithmetic::Multiply => self.builder.ins().fmul(left, right),
             Arithmetic::Divide => self.quotient(left, right, operands[1]),
-            Arithmetic::Remainder => self.remainder(left, right, operands[1]),
+            Arithmetic::Remainder => self.remainder(left, right, operands[1], &values::remainder),
         }
     }
 

@@ -142,6 +142,8 @@ impl Translator<'_, '_> {
             Operation::Negate => Some(self.negate(operands[0])),
             Operation::Absolute => Some(self.absolute(operands[0])),
             Operation::SquareRoot => Some(self.square_root(operands[0])),
+            Operation::Decimal(operator) => Some(self.decimal(operator, operands)),
+            Operation::Scaled { operator, is_final } => Some(self.scaled(operator, is_final, operands)),
             Operation::Float(operator) => Some(self.float(operator, operands)),
             Operation::Integer(operator, width) => Some(self.integer(operator, width, operands)),
             Operation::Compare(comparison) => Some(self.compare(comparison, operands)),
@@ -174,7 +176,9 @@ impl Translator<'_, '_> {
             Operation::CheckReadable(source) => self.check_readable(source, operands[0]),
             Operation::Retain => self.retain(operands[0]),
             Operation::Release => self.release(operands[0]),
-            Operation::Column(..) | Operation::RowVerb(_) => unreachable!("fusion replaces these"),
+            Operation::Column(..) | Operation::Scale(_) | Operation::RowVerb(_) => {
+                unreachable!("fusion replaces these")
+            }
         };
         if let (Some(local), Some(value)) = (instruction.target, result) {
             self.assign(local, value);

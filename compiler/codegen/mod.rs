@@ -7,6 +7,7 @@
 //! `docs/cranelift.md` follows a small program through all of it.
 
 mod arithmetic;
+mod decimals;
 mod exits;
 mod function;
 mod image;

@@ -7,6 +7,7 @@
 
 use std::mem::offset_of;
 
+use super::decimals::round_to_scale;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, F64X2, I64, I64X2};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
@@ -73,6 +74,7 @@ fn before_loop(builder: &mut FunctionBuilder, node: VectorNode, frame: Value, jo
         VectorNode::Input(input) => return Some(element(builder, job, offset_of!(Job, inputs), input)),
         VectorNode::Constant(number) => builder.ins().iconst(I64, number.to_bits() as i64),
         VectorNode::Captured(place) => element(builder, job, offset_of!(Job, captured), place),
+        VectorNode::Scale(index) => element(builder, job, offset_of!(Job, scales), index),
         VectorNode::Global(global) => element(builder, frame, frame::GLOBALS_OFFSET, global),
         _ => return None,
     };
@@ -96,6 +98,7 @@ fn compute(
                 builder.ins().load(F64X2, VECTOR, place, 0)
             }
             (_, Some(same)) => same,
+            (VectorNode::Rounded(value, scale), _) => round_to_scale(builder, values[value], values[scale]),
             (VectorNode::Negate(operand), _) => builder.ins().fneg(values[operand]),
             (VectorNode::Absolute(operand), _) => builder.ins().fabs(values[operand]),
             (VectorNode::SquareRoot(operand), _) => builder.ins().sqrt(values[operand]),

@@ -6,14 +6,14 @@
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
-use tgn_runtime::native::intrinsics::values;
+use tgn_runtime::native::abi;
 use tgn_runtime::native::library::math;
+use tgn_runtime::value::decimal::SHIFT;
 
 use super::function::Translator;
 use crate::ir::Operand;
 
-/// The floats within `REACH` of this one are exactly the integers there.
-const SHIFT: f64 = (3u64 << 51) as f64;
+/// The floats within this of `SHIFT` are exactly the integers there.
 const REACH: i64 = 1 << 51;
 /// A number closer than this share of itself to a whole one may print as that one. The library decides.
 const MARGIN: f64 = 1e-13;
@@ -35,11 +35,17 @@ impl Translator<'_, '_> {
         (shifted, self.builder.ins().fsub(shifted, shift))
     }
 
-    /// `left % right`. Whole operands are divided as integers, and the runtime takes the rest.
-    pub fn remainder(&mut self, left: Value, right: Value, divisor: Operand) -> Value {
+    /// `left % right`. Whole operands are divided as integers, and `general` takes the rest.
+    pub fn remainder(
+        &mut self,
+        left: Value,
+        right: Value,
+        divisor: Operand,
+        general: &'static abi::Function,
+    ) -> Value {
         let in_general = |this: &mut Self| {
             this.check_divisor(left, right, divisor);
-            this.call_runtime(&values::remainder, &[left, right]).expect("it has a result")
+            this.call_runtime(general, &[left, right]).expect("it has a result")
         };
         let literal = if let Operand::Number(literal) = divisor { Some(literal) } else { None };
         if literal.is_some_and(|literal| literal.fract() != 0.0 || !(1.0..REACH as f64).contains(&literal)) {

@@ -49,6 +49,16 @@ pub enum Operation {
     SquareRoot,
     /// On two numbers. Division by zero is an error.
     Float(Arithmetic),
+    /// As `Float`, on the decimals that the numbers stand for. It is never a division.
+    Decimal(Arithmetic),
+    /// `left, right, scale`: as `Decimal`, in a kernel. Unless the scale is a NaN, floats come near enough, and
+    /// a result that `is_final` is rounded to that scale. Any other is used only by such operations.
+    Scaled {
+        operator: Arithmetic,
+        is_final: bool,
+    },
+    /// In a formula, this one of the job's scales. Fusion writes it, and replaces it.
+    Scale(usize),
     /// On two `Int`s. Overflow is an error too.
     Integer(Arithmetic, Width),
     /// On two numbers, `Int`s or `Bool`s. With an empty number, only `!=` is true.
@@ -164,6 +174,16 @@ impl Operation {
         }
     }
 
+    /// The operator, if this is arithmetic on two numbers, whether as floats or as decimals.
+    pub fn arithmetic(&self) -> Option<Arithmetic> {
+        match *self {
+            Operation::Float(operator)
+            | Operation::Decimal(operator)
+            | Operation::Scaled { operator, .. } => Some(operator),
+            _ => None,
+        }
+    }
+
     /// Whether the operation takes over the reference in operand `index`, rather than borrowing it.
     pub fn consumes(&self, index: usize) -> bool {
         match self {
@@ -183,6 +203,8 @@ impl Operation {
         ) || matches!(
             self,
             Float(Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Multiply)
+                | Decimal(Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Multiply)
+                | Scaled { .. }
                 | Column(..)
                 | LoadElement(_)
         )

@@ -55,6 +55,10 @@ pub enum VectorNode {
     Constant(f64),
     Captured(usize),
     Global(usize),
+    /// This one of the job's scales.
+    Scale(usize),
+    /// A value, rounded to a scale.
+    Rounded(usize, usize),
     Negate(usize),
     Absolute(usize),
     SquareRoot(usize),

@@ -70,6 +70,11 @@ impl Display for Operation {
             Absolute => "absolute".into(),
             SquareRoot => "square_root".into(),
             Float(operator) => format!("{operator:?}"),
+            Decimal(operator) => format!("{operator:?}.decimal"),
+            Scaled { operator, is_final } => {
+                format!("{operator:?}.scaled{}", if *is_final { ".final" } else { "" })
+            }
+            Scale(index) => format!("scale {index}"),
             Integer(operator, width) => format!("{operator:?}.{width:?}"),
             Compare(comparison) => format!("{comparison:?}"),
             Pick(comparison) => format!("pick.{comparison:?}"),

@@ -68,7 +68,8 @@ fn is_well_typed(module: &Module, function: &Function, instruction: &Instruction
         Operation::Finite | Operation::Negate | Operation::Absolute | Operation::SquareRoot => {
             (vec![Number], Some(Number))
         }
-        Operation::Float(_) | Operation::Pick(_) => (vec![Number; 2], Some(Number)),
+        Operation::Float(_) | Operation::Decimal(_) | Operation::Pick(_) => (vec![Number; 2], Some(Number)),
+        Operation::Scaled { .. } => (vec![Number; 3], Some(Number)),
         Operation::Integer(..) => (vec![Int; 2], Some(Int)),
         Operation::Compare(_) => (vec![if first == Word { Number } else { first }; 2], Some(Bool)),
         Operation::Length | Operation::Items => (vec![Word], Some(Int)),
@@ -81,7 +82,9 @@ fn is_well_typed(module: &Module, function: &Function, instruction: &Instruction
         {
             return false;
         }
-        Operation::LoadGlobal(_) | Operation::TakeGlobal(_) | Operation::Column(..) => (Vec::new(), target),
+        Operation::LoadGlobal(_) | Operation::TakeGlobal(_) | Operation::Column(..) | Operation::Scale(_) => {
+            (Vec::new(), target)
+        }
         Operation::StoreGlobal(_) => (vec![first], None),
         Operation::Call(callee) => {
             let callee = &module.functions[*callee];

@@ -6,8 +6,8 @@ mod optimising;
 mod required;
 mod tables;
 
-use self::optimising::{branches, conversions, indexing, inline, integers};
-use self::required::{cancellation, dead_functions, globals, overflow, reference_counts, simplify};
+use self::optimising::{branches, conversions, indexing, inline, integers, invariants};
+use self::required::{cancellation, dead_functions, decimals, globals, overflow, reference_counts, simplify};
 use self::tables::fuse;
 use crate::ir::analysis::call_graph;
 use crate::ir::{Function, Module};
@@ -21,6 +21,8 @@ pub static PASSES: &[Pass] = &[
     Pass::required("simplify", Work::EachFunction(simplify::simplify)),
     // Inlining must know which functions call themselves. So must the code generator, to guard the stack.
     Pass::required("recursion", Work::Module(|module, _| call_graph::mark_recursion(module))),
+    // This changes results, so it comes before whatever is optional, and while verbs are still apart.
+    Pass::required("decimals", Work::Module(|module, _| decimals::make_decimal(module))),
     // The loops of kernels, which fusion makes, need no check: the engine makes one between batches.
     Pass::required("cancellation", Work::Module(cancellation::insert_checks)),
     // From here on a kernel is a function like any other, and gets all the passes that follow.
@@ -30,6 +32,7 @@ pub static PASSES: &[Pass] = &[
     // Fusion and inlining have left functions that nothing calls, and copies of arguments and results.
     Pass::required("dead_functions", Work::Module(|module, _| dead_functions::remove_unused(module))),
     Pass::required("simplify", Work::EachFunction(simplify::simplify)),
+    Pass::optimising("invariants", Work::Module(|module, _| invariants::hoist(module))),
     Pass::optimising("conversions", Work::EachFunction(conversions::cache_conversions)),
     // A number that becomes an integer is known to be bounded, so the next pass need not check it.
     Pass::optimising("integers", Work::EachFunction(integers::use_integers)),

@@ -34,6 +34,7 @@ pub fn lower(source: &str) -> Lowered {
     loop {
         let mut builder = Builder::new(&wording::DIALECT);
         builder.may_have_dates = facts.has_dates;
+        builder.module.program.has_decimals = true;
         let input = builder.declare_input();
         let (instances, probed, verbs, keys) = Default::default();
         let hosts = vec![functions::Host::default()];

@@ -5,3 +5,5 @@ pub mod conversions;
 pub mod indexing;
 pub mod inline;
 pub mod integers;
+
+pub mod invariants;

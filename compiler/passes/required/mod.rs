@@ -2,6 +2,7 @@
 
 pub mod cancellation;
 pub mod dead_functions;
+pub mod decimals;
 pub mod globals;
 pub mod overflow;
 pub mod reference_counts;

@@ -87,7 +87,7 @@ fn large_locals(function: &Function) -> Vec<bool> {
 
 /// Whether finite operands can give a result that is not finite.
 fn may_overflow(instruction: &Instruction, may_be_large: &[bool]) -> bool {
-    let Operation::Float(operator) = instruction.operation else { return false };
+    let Some(operator) = instruction.operation.arithmetic() else { return false };
     let size = |index: usize| match instruction.operands[index] {
         Operand::Number(literal) => literal.abs(),
         Operand::Local(counter) if !may_be_large[counter] => MODEST * 2f64.powi(54),
@@ -105,7 +105,13 @@ fn may_overflow(instruction: &Instruction, may_be_large: &[bool]) -> bool {
 /// Whether the result is not finite whenever this operand is not.
 fn passes_on(function: &Function, instruction: &Instruction, index: usize) -> bool {
     match instruction.operation {
-        Operation::Float(Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Multiply) => true,
+        _ if matches!(
+            instruction.operation.arithmetic(),
+            Some(Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Multiply)
+        ) =>
+        {
+            true
+        }
         Operation::Float(Arithmetic::Divide) => index == 0,
         Operation::Negate | Operation::Absolute | Operation::SquareRoot => true,
         Operation::Copy => instruction.target.is_some_and(|target| function.locals[target] == Type::Number),

@@ -6,7 +6,7 @@ use tgn_runtime::base::names::{self, Name};
 use tgn_runtime::column::HIDDEN;
 use tgn_runtime::plan::program::{Action, Formula, RowStep, View};
 
-use super::{row_loop, vectorise};
+use super::{row_loop, scales, vectorise};
 use crate::ir::analysis::call_graph::Effects;
 use crate::ir::{self, FunctionId, Instruction, Module, Operand, Operation, RowVerb, Type};
 
@@ -162,7 +162,7 @@ impl KernelBuilder {
     }
 
     /// Adds the loop to the module, and gives the step that runs it.
-    pub fn finish(mut self, module: &mut Module, vectorise: bool) -> RowStep {
+    pub fn finish(mut self, module: &mut Module, optimise: bool) -> RowStep {
         self.rows.globals.sort_unstable();
         self.rows.globals.dedup();
         if self.rows.is_ordered {
@@ -170,12 +170,15 @@ impl KernelBuilder {
             self.rows.globals.clear();
         }
         if !self.parts.is_empty() {
+            if optimise && !self.rows.is_ordered {
+                self.rows.bounds = scales::use_scales(&self.parts, module);
+            }
             let order = self.schedule();
             let function = row_loop::build(&self, module, &order);
             self.rows.kernel = Some(module.kernels.len());
             module.kernels.push(ir::Kernel::Scalar(module.functions.len()));
             module.functions.push(function);
-            if let Some(vector) = vectorise::of(&self, module).filter(|_| vectorise) {
+            if let Some(vector) = vectorise::of(&self, module).filter(|_| optimise) {
                 self.rows.vector_kernel = Some(module.kernels.len());
                 module.kernels.push(ir::Kernel::Vector(vector));
             }

@@ -3,4 +3,5 @@
 pub mod fuse;
 pub mod kernel;
 pub mod row_loop;
+mod scales;
 pub mod vectorise;

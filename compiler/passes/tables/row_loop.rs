@@ -36,6 +36,7 @@ struct RowLoop<'a> {
     function: Function,
     block: BlockId,
     job: Operand,
+    scales: Vec<Operand>,
     span: Span,
 }
 
@@ -45,7 +46,7 @@ impl<'a> RowLoop<'a> {
         let mut function = Function::new("kernel", span);
         let job = function.new_local(Type::Int);
         (function.parameters, function.result) = (vec![job], Type::Int);
-        Self { kernel, module, function, block: 0, job: Operand::Local(job), span }
+        Self { kernel, module, function, block: 0, job: Operand::Local(job), scales: Vec::new(), span }
     }
 
     fn build(mut self, order: &[usize]) -> Function {
@@ -57,6 +58,9 @@ impl<'a> RowLoop<'a> {
         let outputs = self.elements(offset_of!(Job, outputs), 8, vec![Type::Int; order.len()]);
         let enabled = self.elements(offset_of!(Job, enabled), 1, vec![Type::Bool; order.len()]);
         let captured = self.captured();
+        if !rows.bounds.is_empty() {
+            self.scales = self.elements(offset_of!(Job, scales), 8, vec![Type::Number; rows.bounds.len()]);
+        }
         let result_type = |part: &Part| module.functions[part.function].result.clone();
         let values: Vec<Local> =
             self.kernel.parts.iter().map(|part| self.function.new_local(result_type(part))).collect();
@@ -124,7 +128,8 @@ impl<'a> RowLoop<'a> {
         words.into_iter().zip(captured).map(unbox).collect()
     }
 
-    /// Replaces the column reads in the blocks from `first_block` on with loads and earlier results.
+    /// Replaces the column reads in the blocks from `first_block` on with loads and earlier results, and their
+    /// scales with the job's.
     fn read_columns(
         &mut self,
         first_block: BlockId,
@@ -137,6 +142,10 @@ impl<'a> RowLoop<'a> {
         for block in first_block..self.function.blocks.len() {
             self.block = block;
             for instruction in std::mem::take(&mut self.function.blocks[block].instructions) {
+                if let Operation::Scale(index) = instruction.operation {
+                    self.push(instruction.target, Operation::Copy, vec![self.scales[index]]);
+                    continue;
+                }
                 let Operation::Column(name, view) = &instruction.operation else {
                     self.function.blocks[block].instructions.push(instruction);
                     continue;

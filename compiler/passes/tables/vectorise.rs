@@ -53,6 +53,11 @@ fn add_formula(vector: &mut VectorKernel, part: &Part, function: &Function) -> O
                 ColumnSource::Formula(earlier) => vector.results[earlier],
             },
             Operation::LoadGlobal(global) => add(vector, VectorNode::Global(global)),
+            Operation::Scale(index) => add(vector, VectorNode::Scale(index)),
+            Operation::Scaled { operator, is_final } => {
+                let plain = add(vector, VectorNode::Arithmetic(operator, operands[0], operands[1]));
+                if is_final { add(vector, VectorNode::Rounded(plain, operands[2])) } else { plain }
+            }
             Operation::Negate => add(vector, VectorNode::Negate(operands[0])),
             Operation::Absolute => add(vector, VectorNode::Absolute(operands[0])),
             Operation::SquareRoot => add(vector, VectorNode::SquareRoot(operands[0])),

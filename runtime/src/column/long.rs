@@ -24,9 +24,11 @@ impl Column {
         let rows = self.rows.clone();
         match (&self.store.data, self.store.numbers.get()) {
             (Data::Numbers(_), _) => false,
-            (_, Some(numbers)) => {
-                numbers[rows].iter().fold(false, |any, &found| any | long::is_in_range(found))
-            }
+            // Numbers that have a scale are all short. The answer is kept, since a sweep asks again and again.
+            (_, Some(numbers)) => *self.store.has_large_numbers.get_or_init(|| {
+                !matches!(self.store.scale.get(), Some(Some(_)))
+                    && numbers.iter().fold(false, |any, &found| any | long::is_in_range(found))
+            }),
             (Data::Integers(logical, _), None) => *logical == Logical::Integer,
             (Data::Slots { slots, contents, .. }, None) => {
                 contents.integers

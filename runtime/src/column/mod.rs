@@ -32,6 +32,7 @@ use crate::base::memory::Reservation;
 use crate::base::origin::Origin;
 use crate::base::prefetch::{is_large, prefetch_ahead};
 use crate::value::Datum;
+use crate::value::decimal::Scale;
 use crate::value::{number, scalar};
 
 /// In a list of rows to pick, asks for an empty cell. It also caps the rows of a table in memory.
@@ -50,6 +51,8 @@ struct Store {
     origins: Arc<Origins>,
     /// The cells read as numbers. It is kept so that a sweep parses its input once.
     numbers: OnceLock<Vec<f64>>,
+    scale: OnceLock<Option<Scale>>,
+    has_large_numbers: OnceLock<bool>,
     /// What the cells take of the memory budget, if they outlive their batch.
     _reservation: Reservation,
 }
@@ -137,6 +140,8 @@ impl Column {
                 data,
                 origins: Arc::new(origins),
                 numbers: OnceLock::new(),
+                scale: OnceLock::new(),
+                has_large_numbers: OnceLock::new(),
                 _reservation: reservation,
             }),
             rows,
@@ -172,14 +177,23 @@ impl Column {
 
     /// Every cell read as a number, with [`number::UNREADABLE`] for those that are none.
     pub fn numbers(&self) -> &[f64] {
-        let all = match &self.store.data {
+        &self.all_numbers()[self.rows.clone()]
+    }
+
+    /// What those numbers have in common as decimals, if anything.
+    pub fn scale(&self) -> Option<Scale> {
+        *self.store.scale.get_or_init(|| Scale::of(self.all_numbers()))
+    }
+
+    /// The numbers of the whole store, also outside this window.
+    fn all_numbers(&self) -> &[f64] {
+        match &self.store.data {
             Data::Numbers(numbers) => numbers,
             Data::Integers(logical, integers) => {
                 self.store.numbers.get_or_init(|| parse::read_integers(*logical, integers))
             }
             Data::Slots { slots, bytes, .. } => self.store.numbers.get_or_init(|| read_slots(slots, bytes)),
-        };
-        &all[self.rows.clone()]
+        }
     }
 
     /// The error for a cell that `numbers` marked as unreadable.

@@ -224,7 +224,7 @@ fn running_name(running: Running) -> &'static str {
     match running {
         Running::RowNumber => "_row_number",
         Running::Previous => "_prev",
-        Running::Sum => "_cumsum",
+        Running::Sum | Running::DecimalSum => "_cumsum",
         Running::Rank { .. } => "_rank",
     }
 }
@@ -232,8 +232,8 @@ fn running_name(running: Running) -> &'static str {
 fn statistic_name(statistic: Statistic) -> &'static str {
     match statistic {
         Statistic::Count => "_count",
-        Statistic::Sum => "_sum",
-        Statistic::Mean => "_avg",
+        Statistic::Sum | Statistic::DecimalSum => "_sum",
+        Statistic::Mean | Statistic::DecimalMean => "_avg",
         Statistic::Least => "_min",
         Statistic::Greatest => "_max",
         Statistic::Variance => "_var",

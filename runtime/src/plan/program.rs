@@ -26,6 +26,8 @@ pub struct Program {
     pub globals: Vec<bool>,
     /// Whether calls can nest without bound, so that the program needs a deep stack.
     pub recurses: bool,
+    /// Whether arithmetic on data gives decimal answers, as in TableGen.
+    pub has_decimals: bool,
     pub reads_input: bool,
     pub writes_files: bool,
     /// As [`Wanted::numerals`], for tables whose columns are not one file's.
@@ -147,6 +149,8 @@ pub struct RowStep {
     pub globals: Vec<usize>,
     /// Whether the kernel must run where the verb stands, in row order and on one thread.
     pub is_ordered: bool,
+    /// What the kernel's decimal arithmetic needs to know of each batch. See [`Job::scales`].
+    pub bounds: Vec<Bound>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -183,6 +187,20 @@ pub enum Action {
     /// Each new name, and the column that gets it.
     Rename(Vec<(Name, Name)>),
     DropHidden,
+}
+
+/// How to find the [`Scale`](crate::value::decimal::Scale) of one of a kernel's values over a whole batch. An
+/// operand is the index of an earlier bound.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Bound {
+    Input(usize),
+    Literal(f64),
+    Captured(usize),
+    Global(usize),
+    Sum(usize, usize),
+    Product(usize, usize),
+    /// To this many decimals.
+    Rounded(usize, usize),
 }
 
 /// The form in which a kernel reads a column.
@@ -226,6 +244,9 @@ pub enum Statistic {
     Count,
     Sum,
     Mean,
+    /// As `Sum` and `Mean`, of the decimals that the numbers stand for.
+    DecimalSum,
+    DecimalMean,
     Least,
     Greatest,
     Variance,
@@ -250,6 +271,7 @@ pub enum Running {
     RowNumber,
     Previous,
     Sum,
+    DecimalSum,
     Rank { descending: bool },
 }
 
@@ -287,4 +309,6 @@ pub struct Job {
     pub inputs: *const *const u64,
     pub outputs: *const *mut u64,
     pub selection: *mut u32,
+    /// For each of the step's bounds, ten to the power of its decimals. If any has no scale, all are NaN.
+    pub scales: *const f64,
 }

@@ -8,8 +8,10 @@ use std::sync::Arc;
 use super::{Node, Operator, Take};
 use crate::base::report::lock;
 
-/// Each gives the better plan, if it applies.
-const RULES: &[fn(&Node) -> Option<Arc<Node>>] = &[top_k];
+/// Gives a better plan for a node, if it knows one.
+type Rule = fn(&Node) -> Option<Arc<Node>>;
+
+const RULES: &[Rule] = &[top_k];
 
 /// A table that is taken from more often than this is probably in a loop, where one full sort is cheaper.
 const MOST_PASSES: usize = 2;

@@ -2,6 +2,7 @@
 
 pub mod date;
 mod datum;
+pub mod decimal;
 pub mod long;
 pub mod number;
 pub mod scalar;

@@ -4,6 +4,7 @@
 //! row's position, so the result is the same however the rows were shared out.
 
 mod collections;
+mod decimals;
 mod states;
 pub mod statistics;
 
@@ -18,6 +19,7 @@ use crate::column::{Column, ColumnBuilder};
 use crate::plan::Measure;
 use crate::plan::program::Statistic;
 use crate::value::Datum;
+use crate::value::decimal::DecimalSum;
 use crate::value::number::{Moments, Sum};
 
 /// A batch as an aggregate sees it.
@@ -55,6 +57,8 @@ pub fn accumulator(measure: &Measure) -> Box<dyn Accumulator> {
         Statistic::Count => of(Count(0)),
         Statistic::Sum => of(Sum::default()),
         Statistic::Mean => of(Mean::default()),
+        Statistic::DecimalSum => of(DecimalSum::default()),
+        Statistic::DecimalMean => of(decimals::DecimalMean::default()),
         Statistic::Variance => of(Moments::default()),
         Statistic::Deviation => of(Deviation::default()),
         Statistic::Least => of(Best::new(Ordering::Less)),
@@ -70,7 +74,10 @@ pub fn accumulator(measure: &Measure) -> Box<dyn Accumulator> {
 /// Warns if a measure calculates with its column, and that holds a long number.
 pub fn warn_of_rounding(measure: &Measure, rows: GroupedRows) {
     use Statistic::*;
-    if matches!(measure.statistic, Sum | Mean | Variance | Deviation | Median | Quantile) {
+    if matches!(
+        measure.statistic,
+        Sum | Mean | DecimalSum | DecimalMean | Variance | Deviation | Median | Quantile
+    ) {
         rows.column().warn_of_rounding(measure.span, rows.reporter);
     }
 }

@@ -11,7 +11,7 @@ use crate::value::number::currency::{self, Signs};
 pub struct Currencies(Vec<Signs>);
 
 pub fn adds_up(statistic: Statistic) -> bool {
-    matches!(statistic, Statistic::Sum | Statistic::Mean)
+    matches!(statistic, Statistic::Sum | Statistic::Mean | Statistic::DecimalSum | Statistic::DecimalMean)
 }
 
 impl Currencies {

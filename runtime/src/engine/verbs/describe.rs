@@ -6,8 +6,8 @@ use crate::column::{Batch, Column, ColumnBuilder};
 use crate::engine::sort_key::order_keys;
 use crate::engine::{Context, Execute, statistics, writable};
 use crate::plan::Node;
-use crate::value::number::{self, Sum};
 use crate::value::{Datum, date, scalar};
+use crate::value::{decimal::DecimalSum, number};
 
 pub fn collect(node: &Node, context: Context) -> Outcome<Batch> {
     let input = node.input();
@@ -19,7 +19,7 @@ pub fn collect(node: &Node, context: Context) -> Outcome<Batch> {
         let by_order = || (0..values.rows()).map(|row| (order[row], row));
         let [least, greatest] = [by_order().min(), by_order().max()]
             .map(|found| found.map_or(Datum::Empty, |(_, row)| values.get(row)));
-        let mut sum = Sum::default();
+        let mut sum = DecimalSum::default();
         values.iter().filter_map(scalar::number_if_any).for_each(|number| sum.add(number));
         let mean =
             if kind == "number" { Datum::Number(sum.mean(values.rows() as u64)) } else { Datum::Empty };

@@ -12,6 +12,7 @@ use crate::engine::sort_key::{EMPTY_KEY, sort_keys};
 use crate::engine::{Context, sink};
 use crate::plan::program::Running;
 use crate::plan::{Node, Want, Window, WindowFunction};
+use crate::value::decimal::DecimalSum;
 use crate::value::number::{self, Sum};
 
 /// Each row's group, and how many groups there are.
@@ -33,7 +34,9 @@ pub fn collect(node: &Node, window: &Window, context: Context, need: &[Want]) ->
     let _reserved = context.memory().reserve(index.size() + all.rows * 12)?;
     check_currencies(window, &all, &groups, context);
     let result = compute(&window.function, context, window.column.map(|column| all.column(column)), groups);
-    if let (WindowFunction::Running(Running::Sum), Some(column)) = (&window.function, window.column) {
+    if let (WindowFunction::Running(Running::Sum | Running::DecimalSum), Some(column)) =
+        (&window.function, window.column)
+    {
         all.column(column).warn_of_rounding(window.span, context.reporter());
     }
     all.columns.push(Some(result.map_err(|fault| fault.at(window.span))?));
@@ -43,7 +46,7 @@ pub fn collect(node: &Node, window: &Window, context: Context, need: &[Want]) ->
 fn check_currencies(window: &Window, all: &Batch, groups: &Groups, context: Context) {
     let adds_up = match &window.function {
         WindowFunction::Aggregate(measure) => currencies::adds_up(measure.statistic),
-        WindowFunction::Running(running) => *running == Running::Sum,
+        WindowFunction::Running(running) => matches!(running, Running::Sum | Running::DecimalSum),
     };
     if let Some(column) = window.column.filter(|_| adds_up).map(|column| all.column(column)) {
         // The column keeps its numbers, so the function does not read them again.
@@ -78,7 +81,16 @@ fn compute(
         WindowFunction::Running(Running::Previous) => {
             given().pick(&Arc::new(groups.scan(NO_ROW, |last, row| std::mem::replace(last, row as u32))))
         }
-        WindowFunction::Running(Running::Sum) => running_sum(given(), &groups)?,
+        WindowFunction::Running(Running::Sum) => running_sum(given(), &groups, Sum::add, Sum::total)?,
+        WindowFunction::Running(Running::DecimalSum) => match given().scale() {
+            Some(scale) => running_sum(
+                given(),
+                &groups,
+                |sum, number| DecimalSum::add_scaled(sum, number, scale),
+                DecimalSum::total,
+            )?,
+            None => running_sum(given(), &groups, DecimalSum::add, DecimalSum::total)?,
+        },
         WindowFunction::Running(Running::Rank { descending }) => {
             sink::check_failures(&[given()])?;
             rank(&sort_keys(given(), *descending, context.reporter())?, &groups)
@@ -95,16 +107,21 @@ impl Groups {
 }
 
 /// An empty cell leaves the total as it was.
-fn running_sum(column: &Column, groups: &Groups) -> Outcome<Column> {
+fn running_sum<S: Clone + Default>(
+    column: &Column,
+    groups: &Groups,
+    add: impl Fn(&mut S, f64),
+    total: impl Fn(&S) -> f64,
+) -> Outcome<Column> {
     let numbers = column.numbers();
     if let Some(row) = numbers.iter().position(|&found| number::is_unreadable(found)) {
         return Err(column.why_no_number(row));
     }
-    let totals = groups.scan(Sum::default(), |sum, row| {
+    let totals = groups.scan(S::default(), |sum, row| {
         if !number::is_empty(numbers[row]) {
-            sum.add(numbers[row]);
+            add(sum, numbers[row]);
         }
-        sum.total()
+        total(sum)
     });
     totals.iter().copied().try_for_each(crate::value::scalar::check_finite)?;
     Ok(Column::from_numbers(totals))

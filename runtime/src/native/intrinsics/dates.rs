@@ -5,6 +5,7 @@ use crate::base::fault::Outcome;
 use crate::native::abi::{DateResult, functions};
 use crate::native::heap::{Ref, Value};
 use crate::native::library::math::{finite, outside};
+use crate::value::decimal;
 use crate::value::{Datum, date, number, scalar};
 
 functions! {
@@ -15,14 +16,14 @@ functions! {
 
     /// `left + right`, where `left` may be a date.
     Pure fn add_number(left: Ref, right: f64) -> Value {
-        if is_date(&left) { shifted(&left, right)? } else { Value::number(finite(number_of(&left)? + right)?) }
+        if is_date(&left) { shifted(&left, right)? } else { Value::number(finite(decimal::add(number_of(&left)?, right))?) }
     }
 
     Pure fn subtract(left: Ref, right: Ref) -> Value {
         match (left.scalar()?, right.scalar()?) {
             (Datum::Date(_), Datum::Number(days)) => shifted(&left, -days)?,
             (Datum::Date(_), _) | (_, Datum::Date(_)) => Value::number(difference(&left, &right)?),
-            _ => Value::number(finite(number_of(&left)? - number_of(&right)?)?),
+            _ => Value::number(finite(decimal::add(number_of(&left)?, -number_of(&right)?))?),
         }
     }
 

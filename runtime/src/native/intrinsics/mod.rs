@@ -3,6 +3,7 @@
 pub mod arrays;
 pub mod attempts;
 pub mod dates;
+pub mod decimals;
 pub mod edits;
 pub mod errors;
 pub mod exact;

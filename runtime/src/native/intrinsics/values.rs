@@ -10,6 +10,7 @@ use crate::native::abi::functions;
 use crate::native::heap::{self, Ref, Value};
 use crate::native::library::math::finite;
 use crate::native::module::value_of;
+use crate::value::decimal;
 use crate::value::number::{self, Digits};
 use crate::value::{Datum, print_datum, scalar};
 
@@ -63,7 +64,7 @@ functions! {
 
     Pure fn same_text(left: Ref, right: Ref) -> bool { left.bytes() == right.bytes() }
 
-    Pure fn add(left: Value, right: Ref) -> Value {
+    Pure fn add[frame](left: Value, right: Ref) -> Value {
         match (left.scalar()?, right.scalar()?) {
             (Datum::Text(_), other @ (Datum::Number(_) | Datum::Integer(_) | Datum::Date(_) | Datum::Time(_)))
             | (other @ (Datum::Number(_) | Datum::Integer(_) | Datum::Date(_) | Datum::Time(_)), Datum::Text(_)) => Err(not_text(other))?,
@@ -73,6 +74,7 @@ functions! {
             }
             (Datum::Date(_), _) => shifted(&left, number_of(&right)?)?,
             (_, Datum::Date(_)) => shifted(&right, number_of(&left)?)?,
+            _ if frame.program().has_decimals => Value::number(finite(decimal::add(number_of(&left)?, number_of(&right)?))?),
             _ => Value::number(finite(number_of(&left)? + number_of(&right)?)?),
         }
     }

@@ -25,9 +25,11 @@ use crate::column::{Cells, Column, ColumnBuilder, HIDDEN};
 use crate::native::heap::extend_column;
 use crate::native::heap::{Boxed, Lent, Value};
 use crate::native::intrinsics::exact::exact_value;
-use crate::plan::program::{Action, Job, RowStep, View, WINDOW};
+use crate::plan::program::{Action, Bound, Job, RowStep, View, WINDOW};
 use crate::plan::{Computed, Demand, Want};
 use crate::value::{Datum, long, number};
+
+use crate::value::decimal::Scale;
 
 #[derive(Clone, Copy)]
 pub struct Call<'a> {
@@ -55,6 +57,7 @@ impl Call<'_> {
         let Some(kernel) = self.rows.kernel.filter(|_| self.demand.enabled.contains(&true)) else {
             return Computed { rows, selection: None, columns: vec![None; formulas.len()], fault: None };
         };
+        let scales = self.scales(inputs).unwrap_or_else(|| vec![f64::NAN; self.rows.bounds.len()]);
         let words: Vec<Words> = (0..inputs.len()).map(|input| self.words(input, inputs[input])).collect();
         let input_starts: Vec<*const u64> = words.iter().map(Words::start).collect();
         let room = |is_filter| Vec::<f64>::with_capacity(if is_filter { 0 } else { rows });
@@ -72,6 +75,7 @@ impl Call<'_> {
             inputs: input_starts.as_ptr(),
             outputs: output_starts.as_ptr().cast(),
             selection: selection.as_mut_ptr(),
+            scales: scales.as_ptr(),
         };
         let mut failures = Vec::new();
         let fault = self.run_rows(kernel, &mut job, inputs, &words, &mut failures).err();
@@ -162,6 +166,24 @@ impl Call<'_> {
             }
             _ => Words::Numbers(numbers),
         }
+    }
+
+    /// See [`Job::scales`].
+    fn scales(&self, inputs: &[Option<&Column>]) -> Option<Vec<f64>> {
+        let mut scales: Vec<Scale> = Vec::with_capacity(self.rows.bounds.len());
+        for &bound in &self.rows.bounds {
+            scales.push(match bound {
+                Bound::Input(input) if !self.demand.inputs[input] => Scale::default(),
+                Bound::Input(input) => inputs[input]?.scale()?,
+                Bound::Literal(number) => Scale::of(&[number])?,
+                Bound::Captured(place) => Scale::of(&[self.captured[place].as_number()?])?,
+                Bound::Global(global) => Scale::of(&[self.frame.global(global).as_number()?])?,
+                Bound::Sum(left, right) => scales[left].plus(scales[right])?,
+                Bound::Product(left, right) => scales[left].times(scales[right])?,
+                Bound::Rounded(value, decimals) => scales[value].rounded(decimals)?,
+            });
+        }
+        Some(scales.into_iter().map(Scale::power).collect())
     }
 
     fn enter(&self, kernel: usize, job: &mut Job) -> Outcome<i64> {

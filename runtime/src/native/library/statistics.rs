@@ -32,7 +32,7 @@ functions! {
         statistics::count_distinct(&as_column(&values.0)?) as f64
     }
 
-    /// The exact sum, rounded once; 0 if there are no values.
+    /// The exact sum, rounded once, of the decimals as they are written; 0 if there are no values.
     Pure fn sum[frame](values: NumbersArgument) -> f64 { finite(total(frame, &values)?.0.total())? }
 
     /// The mean.
@@ -103,11 +103,12 @@ pub fn as_column(list: &Value) -> Outcome<Column> {
     Ok(Column::from_data(list.items().iter().map(Value::scalar).collect::<Outcome<Vec<_>>>()?))
 }
 
-fn total(frame: &Frame, values: &NumbersArgument) -> Outcome<(Sum, u64)> {
-    let (mut all, mut counted) = (Sum::default(), 0);
+/// Calls `add` with each number that is not empty, and counts them. It warns of a sum of several currencies.
+pub fn add_up(frame: &Frame, values: &NumbersArgument, mut add: impl FnMut(f64)) -> Outcome<u64> {
+    let mut count = 0;
     each_number(&values.0, |number| {
-        all.add(number);
-        counted += 1;
+        add(number);
+        count += 1;
     })?;
     if currency::may_have_signs() {
         let signs = values
@@ -121,7 +122,13 @@ fn total(frame: &Frame, values: &NumbersArgument) -> Outcome<(Sum, u64)> {
             frame.reporter().show_once(topic, &warning);
         }
     }
-    Ok((all, counted))
+    Ok(count)
+}
+
+fn total(frame: &Frame, values: &NumbersArgument) -> Outcome<(Sum, u64)> {
+    let mut sum = Sum::default();
+    let count = add_up(frame, values, |number| sum.add(number))?;
+    Ok((sum, count))
 }
 
 fn variance(values: &NumbersArgument) -> Outcome<f64> {

@@ -49,7 +49,9 @@ pub fn window(
     let data_type = match &function {
         WindowFunction::Aggregate(measure) => result_type(&input.schema, measure),
         WindowFunction::Running(Running::Previous) => type_of(&input.schema, column),
-        WindowFunction::Running(Running::RowNumber | Running::Sum | Running::Rank { .. }) => DataType::Float,
+        WindowFunction::Running(
+            Running::RowNumber | Running::Sum | Running::DecimalSum | Running::Rank { .. },
+        ) => DataType::Float,
     };
     let mut schema = (*input.schema).clone();
     schema.fields.push(Field::typed(name, data_type));
@@ -67,7 +69,11 @@ fn measure(schema: &Schema, aggregate: &Aggregate, arguments: &[Datum]) -> Outco
 fn result_type(schema: &Schema, measure: &Measure) -> DataType {
     use Statistic::*;
     match (measure.statistic, type_of(schema, measure.column)) {
-        (Count | Distinct | Sum | Mean | Variance | Deviation | Median | Quantile, _) => DataType::Float,
+        (
+            Count | Distinct | Sum | Mean | DecimalSum | DecimalMean | Variance | Deviation | Median
+            | Quantile,
+            _,
+        ) => DataType::Float,
         // The least of some cells is a number, but that of some strings is a string.
         (Least | Greatest, DataType::Text) => DataType::Any,
         (Least | Greatest | Mode | First | Last, of_column) => of_column,

@@ -17,7 +17,7 @@ mod steps;
 mod sum;
 mod sum_simd;
 
-pub use decimal::Decimal;
+pub use decimal::{Decimal, POWERS_OF_TEN};
 pub use digits::{Room, SHORT_ROOM};
 pub use pattern::{Pattern, check_pattern};
 pub use power::power;
