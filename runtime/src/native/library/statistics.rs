@@ -105,10 +105,10 @@ pub fn as_column(list: &Value) -> Outcome<Column> {
 
 /// Calls `add` with each number that is not empty, and counts them. It warns of a sum of several currencies.
 pub fn add_up(frame: &Frame, values: &NumbersArgument, mut add: impl FnMut(f64)) -> Outcome<u64> {
-    let mut count = 0;
+    let mut counted = 0;
     each_number(&values.0, |number| {
         add(number);
-        count += 1;
+        counted += 1;
     })?;
     if currency::may_have_signs() {
         let signs = values
@@ -122,13 +122,13 @@ pub fn add_up(frame: &Frame, values: &NumbersArgument, mut add: impl FnMut(f64))
             frame.reporter().show_once(topic, &warning);
         }
     }
-    Ok(count)
+    Ok(counted)
 }
 
 fn total(frame: &Frame, values: &NumbersArgument) -> Outcome<(Sum, u64)> {
-    let mut sum = Sum::default();
-    let count = add_up(frame, values, |number| sum.add(number))?;
-    Ok((sum, count))
+    let mut all = Sum::default();
+    let counted = add_up(frame, values, |number| all.add(number))?;
+    Ok((all, counted))
 }
 
 fn variance(values: &NumbersArgument) -> Outcome<f64> {
