@@ -25,7 +25,13 @@ impl Translator<'_, '_> {
     pub fn retain(&mut self, operand: Operand) -> Option<Value> {
         let word = self.operand_as(operand, I64);
         let is_object = self.is_object(word);
-        let after = self.detour(is_object, matches!(self.function.type_of(operand), Type::Any | Type::Exact));
+        let after = self.detour(
+            is_object,
+            matches!(
+                self.function.type_of(operand),
+                Type::Any | Type::Exact | Type::Quantity | Type::Time | Type::Moment
+            ),
+        );
         let address = self.address(word);
         let count = self.builder.ins().load(I64, TRUSTED, address, 0);
         // An immortal object has a count of zero, and other threads may be reading it.

@@ -18,7 +18,7 @@ pub fn representation(ty: &Type) -> clif::Type {
     match ty {
         Type::Bool => I8,
         Type::Int => I64,
-        Type::Any | Type::Exact => F64,
+        Type::Any | Type::Exact | Type::Quantity => F64,
         counted if counted.is_counted() => I64,
         _ => F64,
     }

@@ -17,7 +17,7 @@ pub enum Type {
     Never,
     /// The type of a call that returns nothing.
     Unit,
-    /// Only the empty value. `Number`, `Date`, `Quantity`, `Text` and `Cell` include it.
+    /// Only the empty value. `Number`, `Date`, `Time`, `Moment`, `Quantity`, `Text` and `Cell` include it.
     Empty,
     Bool,
     Int,
@@ -26,7 +26,11 @@ pub enum Type {
     Exact,
     /// Not on the heap, but no float either: its word is a tagged NaN.
     Date,
-    /// A number or a date, as the sum of a value of unknown type and a number is. It is not on the heap.
+    /// A date with a time of day. It is on the heap if its word cannot hold it.
+    Time,
+    /// A date or a time.
+    Moment,
+    /// A number, a date or a time, as the sum of a value of unknown type and a number is.
     Quantity,
     Text,
     /// Text from a file, which means whatever its use calls for.
@@ -64,12 +68,17 @@ impl Type {
     /// Whether a value may refer to the heap.
     pub fn is_counted(&self) -> bool {
         use Type::*;
-        !matches!(self, Never | Unit | Empty | Bool | Int | Number | Date | Quantity | Lines(_) | Line(_))
+        !matches!(self, Never | Unit | Empty | Bool | Int | Number | Date | Lines(_) | Line(_))
     }
 
     /// Whether every value is a number or empty, so that a column of floats can hold it.
     pub fn is_number(&self) -> bool {
-        !self.is_counted() && !matches!(self, Type::Date | Type::Quantity)
+        !self.is_counted() && *self != Type::Date
+    }
+
+    /// Whether every value is a date or a time, or is empty.
+    pub fn is_moment(&self) -> bool {
+        matches!(self, Type::Date | Type::Time | Type::Moment)
     }
 
     /// The type as the rules of a language see it, to which a long number is a number like any other.
@@ -82,6 +91,7 @@ impl Type {
         match self {
             _ if self.is_number() => DataType::Float,
             Type::Date => DataType::Date,
+            Type::Time => DataType::Time,
             Type::Text => DataType::Text,
             _ => DataType::Any,
         }
@@ -108,7 +118,10 @@ impl Type {
                 only.clone()
             }
             (Exact, Empty | Number) | (Empty | Number, Exact) => Exact,
-            (Quantity, Empty | Number | Date) | (Empty | Number | Date, Quantity) => Quantity,
+            (Empty, only @ (Time | Moment)) | (only @ (Time | Moment), Empty) => only.clone(),
+            (a, b) if a.is_moment() && b.is_moment() => Moment,
+            (Quantity, Empty | Number | Date | Time | Moment)
+            | (Empty | Number | Date | Time | Moment, Quantity) => Quantity,
             (Table(a), Table(b)) => Table(Arc::new(a.join(b))),
             (Row(a), Row(b)) => Row(Arc::new(a.join(b))),
             (Any | Table(_) | Row(_), _) | (_, Any | Table(_) | Row(_)) => Any,

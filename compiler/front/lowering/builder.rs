@@ -191,7 +191,7 @@ impl Builder {
         if operands.iter().any(|operand| operand.ty == Type::Never) {
             return self.diverge(span);
         }
-        if ty == Type::Date {
+        if ty.item().is_moment() {
             self.note_dates();
         }
         let has_result = match &operation {

@@ -122,7 +122,7 @@ impl Builder {
 
     /// A value as a number: a cell is read, and a value of unknown type is checked when the program runs.
     pub fn number(&mut self, value: Typed) -> Typed {
-        if matches!(value.ty.item(), Type::Text | Type::Date | Type::Table(_)) {
+        if matches!(value.ty.item(), Type::Text | Type::Table(_)) || value.ty.item().is_moment() {
             return self.mismatch(&value, &Type::Number);
         }
         if let Some(literal) = self.long_literal_as_number(&value) {

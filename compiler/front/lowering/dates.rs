@@ -1,18 +1,20 @@
-//! The operators on dates. Next to a date a cell is a date, except that what is added to one is days.
+//! The operators on dates and times. Next to either a cell is one too, except that what is added to one is days.
 //!
-//! A value of unknown type plus a number is a `Quantity`: a number or a date. In a program where nothing makes
-//! a date it is simply a `Number`, which is quicker. That must change only the speed, so wherever a front end
+//! A value of unknown type plus a number is a `Quantity`: a number, a date or a time. In a program that
+//! makes neither it is simply a `Number`, which is quicker. That must change only the speed, so wherever a front end
 //! treats numbers in a way of their own, it treats a quantity that holds one in the same way.
 
 use tgn_runtime::base::fault::Span;
-use tgn_runtime::native::intrinsics::dates;
+use tgn_runtime::native::intrinsics::{dates, values};
+use tgn_runtime::plan::program::Constant;
+use tgn_runtime::value::date;
 
 use super::builder::{Builder, Typed};
 use super::flow::Merge;
 use crate::ir::{Arithmetic, Comparison, Operation, Type};
 
 impl Builder {
-    /// Notes that the program can make a date. `emit` does so for every value of type `Date`; whatever can give
+    /// Notes that the program can make a date. `emit` does so for every date or time; whatever can give
     /// one under another type, such as a column of `describe`, must call this itself. The front end then lowers
     /// the program again, since the code above this place may meet that date too.
     pub fn note_dates(&mut self) {
@@ -41,7 +43,7 @@ impl Builder {
                 other => other,
             }
         };
-        if sides.iter().any(|side| side.ty == Type::Date) {
+        if sides.iter().any(|side| side.ty.is_moment()) {
             return Some(lower_as(self, Type::Any));
         }
         let (dated, mut merge) = (self.new_block(), Merge::default());
@@ -60,17 +62,27 @@ impl Builder {
         Some(self.merge(merge, of_dates, span))
     }
 
-    /// A value that the runtime can take as a date. It reads a cell itself.
-    pub fn date(&mut self, value: Typed) -> Typed {
-        match self.scalar(value) {
-            fit @ Typed { ty: Type::Date | Type::Quantity | Type::Cell | Type::Empty | Type::Any, .. } => fit,
-            other => self.mismatch(&other, &Type::Date),
+    /// A value that the runtime can take as a date or a time. It reads a cell itself. An error asks for `wanted`.
+    pub fn moment(&mut self, value: Typed, wanted: &Type) -> Typed {
+        let value = self.scalar(value);
+        match &value.ty {
+            Type::Date
+            | Type::Time
+            | Type::Moment
+            | Type::Quantity
+            | Type::Cell
+            | Type::Empty
+            | Type::Any => value,
+            _ if matches!(self.constant(&value), Some(Constant::Text(text)) if date::has_time(text.as_bytes())) => {
+                self.mismatch(&value, &Type::Time)
+            }
+            _ => self.mismatch(&value, wanted),
         }
     }
 
     pub fn add_days(&mut self, start: Typed, days: Typed, span: Span) -> Typed {
         let days = self.number(days);
-        self.runtime(&dates::add_days, &[&start, &days], Type::Date, span)
+        self.runtime(&dates::add_days, &[&start, &days], start.ty.clone(), span)
     }
 
     /// `any + number`, in a program that has dates.
@@ -90,28 +102,40 @@ impl Builder {
         }
         let subtract = Operation::Float(Arithmetic::Subtract);
         match (&left.ty, &right.ty) {
-            (Date, Number) => {
+            (Date | Time | Moment, Number) => {
                 let days = self.negate(right, span);
                 self.add_days(left, days, span)
             }
-            (Date | Cell, Any) | (Any, Any | Cell | Number) => {
+            (Date | Time | Moment | Cell, Any) | (Any, Any | Cell | Number) => {
                 self.numbers_first(subtract, left, right, span, |this, both| {
                     this.runtime(&dates::subtract, both, Quantity, span)
                 })
             }
-            (Date, _) | (_, Date) => self.days_between(left, right, span),
+            (a, b) if a.is_moment() || b.is_moment() => self.days_between(left, right, span),
             _ => self.on_numbers(subtract, left, right, span),
         }
     }
 
-    /// A comparison in which one side is known to be a date.
+    /// A comparison in which one side is known to be a date or a time.
     pub fn compare_dates(&mut self, comparison: Comparison, left: Typed, right: Typed, span: Span) -> Typed {
         let days = self.days_between(left, right, span);
         self.emit(Operation::Compare(comparison), &[&days, &Typed::number(0.0, span)], Type::Bool, span)
     }
 
+    /// `==` on text. A literal such as `"1995-3-15"` may be meant as a date, which the runtime then looks out for.
+    pub fn same_text(&mut self, left: &Typed, right: &Typed, span: Span) -> Typed {
+        let is_odd_date = |side: &Typed| matches!(self.constant(side), Some(Constant::Text(text)) if date::is_unsortable(text.as_bytes()));
+        match [[left, right], [right, left]].into_iter().find(|[_, literal]| is_odd_date(literal)) {
+            Some(both) if !self.dialect.library_prefix.is_empty() => {
+                self.runtime(&dates::same_date_text, &both, Type::Bool, span)
+            }
+            _ => self.runtime(&values::same_text, &[left, right], Type::Bool, span),
+        }
+    }
+
     fn days_between(&mut self, left: Typed, right: Typed, span: Span) -> Typed {
-        let (left, right) = (self.date(left), self.date(right));
+        let wanted = if left.ty == Type::Time || right.ty == Type::Time { Type::Time } else { Type::Date };
+        let (left, right) = (self.moment(left, &wanted), self.moment(right, &wanted));
         self.runtime(&dates::days_between, &[&left, &right], Type::Number, span)
     }
 }

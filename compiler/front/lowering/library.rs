@@ -3,13 +3,14 @@
 use tgn_runtime::base::fault::{Outcome, Span};
 use tgn_runtime::base::names::Name;
 use tgn_runtime::native::abi::{Function, Kind};
-use tgn_runtime::native::library::{AREAS, math, overload, public_name, regex, statistics, text};
+use tgn_runtime::native::library::{AREAS, lists, math, overload, public_name, regex, statistics, text};
 use tgn_runtime::plan::program::Constant;
 use tgn_runtime::value::{date, number};
 
 use super::builder::{Builder, Typed};
 use super::calls::Signature;
 use super::flow::Merge;
+use super::times::is_range_of_moments;
 use crate::ir::{Arithmetic, Comparison, Operation, Type};
 
 /// An argument that has been lowered, with its label.
@@ -18,12 +19,12 @@ pub type Given<'a> = (Option<&'a Name>, Typed);
 impl Builder {
     /// The functions that this language can call, each under its name there.
     pub fn library(&self) -> impl Iterator<Item = (String, &'static Function)> + use<> {
-        let prefix = self.dialect.library_prefix;
+        let (prefix, mut seen) = (self.dialect.library_prefix, std::collections::HashSet::new());
         let areas = AREAS.iter().filter(move |area| area.is_common || !prefix.is_empty());
         areas
             .flat_map(|area| area.functions)
-            .filter(|function| public_name(function) == function.name)
-            .map(move |&function| (format!("{prefix}{}", function.name), function))
+            .filter(move |function| seen.insert(public_name(function)))
+            .map(move |&function| (format!("{prefix}{}", public_name(function)), function))
     }
 
     /// The library function that has this name in the current language.
@@ -35,6 +36,9 @@ impl Builder {
 
     /// Checks the arguments against the declaration, converts them, and makes the call.
     pub fn call_library(&mut self, function: &'static Function, arguments: Vec<Given>, span: Span) -> Typed {
+        if *function == lists::range && is_range_of_moments(&arguments) {
+            return self.range_of_moments(&arguments, span);
+        }
         let may_be_number = |(label, value): &Given| {
             label.is_none()
                 && matches!(value.ty, Type::Number | Type::Exact | Type::Int | Type::Quantity | Type::Any)
@@ -67,7 +71,12 @@ impl Builder {
         self.merge(merge, extreme, span)
     }
 
-    fn call_declared(&mut self, function: &'static Function, mut arguments: Vec<Given>, span: Span) -> Typed {
+    pub(super) fn call_declared(
+        &mut self,
+        function: &'static Function,
+        mut arguments: Vec<Given>,
+        span: Span,
+    ) -> Typed {
         let function = overload(function, arguments.len());
         // A function of one list also takes the items one by one.
         let takes_one_list =
@@ -96,7 +105,11 @@ impl Builder {
         if *function == text::format {
             passed[0] = self.suited_to_pattern(passed[0].clone(), &passed[1]);
         }
-        let ty = result_type(function.result, passed.first().map(|first| first.ty.item()));
+        let ty = match function.result {
+            Kind::Moment => self.moment_type(function, &passed),
+            Kind::Moments => Type::list(self.moment_type(function, &passed)),
+            kind => result_type(kind, passed.first().map(|first| first.ty.item())),
+        };
         let result = match &passed[..] {
             [value] if *function == text::num => self.read_as_number(value.clone(), span),
             _ => self.emit(operation(function), &passed.iter().collect::<Vec<_>>(), ty, span),
@@ -112,7 +125,12 @@ impl Builder {
             Kind::Regex => self.checked_text(argument, |text| regex::compile(text).map(drop)),
             Kind::Pattern => self.checked_text(argument, number::check_pattern),
             Kind::DatePattern => self.checked_text(argument, date::check_pattern),
-            Kind::Date => self.date(argument),
+            Kind::Date => self.moment(argument, &Type::Date),
+            Kind::Time => self.moment(argument, &Type::Time),
+            Kind::TimeUnit => {
+                self.checked_text(argument, |name| date::Unit::named(name.as_bytes()).map(drop))
+            }
+            Kind::Zone => self.checked_text(argument, date::check_zone),
             Kind::Numbers => self.numbers(argument),
             _ => self.flat(argument),
         }
@@ -131,7 +149,11 @@ impl Builder {
     /// A literal pattern says whether `_format` needs a number or a date.
     fn suited_to_pattern(&mut self, value: Typed, pattern: &Typed) -> Typed {
         match self.constant(pattern) {
-            Some(Constant::Text(pattern)) if date::is_pattern(&pattern) => self.date(value),
+            Some(Constant::Text(text)) if date::is_pattern(&text) => match date::format(0, &text) {
+                Ok(_) => self.moment(value, &Type::Date),
+                Err(fault) if value.ty == Type::Date => self.fail(fault.at(pattern.span)),
+                Err(_) => self.moment(value, &Type::Time),
+            },
             Some(_) => self.number(value),
             None => {
                 self.check_for_long(&value);
@@ -143,8 +165,10 @@ impl Builder {
     /// A number or a list of them. Cells in a list are read by the function.
     fn numbers(&mut self, value: Typed) -> Typed {
         match value.ty {
-            Type::Cell | Type::Exact | Type::Text | Type::Date => self.number(value),
-            _ if matches!(value.ty.item(), Type::Text | Type::Date) => {
+            Type::Cell | Type::Exact | Type::Text | Type::Date | Type::Time | Type::Moment => {
+                self.number(value)
+            }
+            _ if value.ty.item() == Type::Text || value.ty.item().is_moment() => {
                 self.mismatch(&value, &Type::list(Type::Number))
             }
             _ => {
@@ -174,8 +198,13 @@ pub fn result_type(kind: Kind, item: Option<Type>) -> Type {
         Kind::Bool => Type::Bool,
         Kind::Int => Type::Int,
         Kind::Number => Type::Number,
-        Kind::Text | Kind::Regex | Kind::Pattern | Kind::DatePattern => Type::Text,
+        Kind::Text | Kind::Regex | Kind::Pattern | Kind::DatePattern | Kind::TimeUnit | Kind::Zone => {
+            Type::Text
+        }
         Kind::Date => Type::Date,
+        Kind::Time => Type::Time,
+        Kind::Moment => Type::Moment,
+        Kind::Moments => Type::list(Type::Moment),
         Kind::Texts => Type::list(Type::Text),
         Kind::Any | Kind::Owned => Type::Any,
         Kind::Numbers => Type::list(Type::Number),
@@ -193,7 +222,8 @@ pub fn takes_one_for_many<'a>(
 ) -> bool {
     let is_list = |kind| matches!(kind, Kind::List | Kind::Numbers);
     let is_single = |ty: &Type| {
-        matches!(ty.plain(), Type::Int | Type::Number | Type::Text | Type::Date | Type::Quantity | Type::Cell)
+        ty.is_moment()
+            || matches!(ty.plain(), Type::Int | Type::Number | Type::Text | Type::Quantity | Type::Cell)
     };
     arguments.len() == function.parameters.len()
         && function

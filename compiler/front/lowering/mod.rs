@@ -12,4 +12,5 @@ pub mod parameters;
 pub mod ranges;
 mod symbols;
 pub mod tables;
+mod times;
 pub mod variables;

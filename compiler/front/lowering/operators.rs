@@ -55,8 +55,8 @@ impl Builder {
                 let (left, right) = (self.characters(left), self.characters(right));
                 self.runtime(&values::concatenate, &[&left, &right], Text, span)
             }
-            (Date, _) => self.add_days(left, right, span),
-            (_, Date) => self.add_days(right, left, span),
+            (Date | Time | Moment, _) => self.add_days(left, right, span),
+            (_, Date | Time | Moment) => self.add_days(right, left, span),
             (Any, Number) if self.may_have_dates => self.add_to_any(left, right, span),
             (Number, Any) if self.may_have_dates => self.add_to_any(right, left, span),
             (Any, Any | Cell | Empty) | (Cell | Empty, Any) => {
@@ -111,15 +111,14 @@ impl Builder {
         match (left.ty.plain(), right.ty.plain()) {
             (Empty, _) => self.is_blank(&right, span),
             (_, Empty) => self.is_blank(&left, span),
-            (Date, Date | Cell | Text | Number) | (Cell | Text | Number, Date) => {
+            (Date | Time | Moment, Date | Time | Moment | Cell | Text | Number)
+            | (Cell | Text | Number, Date | Time | Moment) => {
                 self.compare_dates(Comparison::Equal, left, right, span)
             }
             (Number, Number | Cell) | (Cell, Number) => {
                 self.compare_numbers(Comparison::Equal, left, right, span)
             }
-            (Text, Text | Cell) | (Cell, Text) => {
-                self.runtime(&values::same_text, &[&left, &right], Bool, span)
-            }
+            (Text, Text | Cell) | (Cell, Text) => self.same_text(&left, &right, span),
             (Text, Number) | (Number, Text) => self.incomparable(&left, &right, span),
             _ => self.numbers_first(equal, left, right, span, |this, both| {
                 this.runtime(&values::equal, both, Bool, span)
@@ -137,7 +136,7 @@ impl Builder {
         }
         match (left.ty.plain(), right.ty.plain()) {
             (Text, Number) | (Number, Text) => self.incomparable(&left, &right, span),
-            (Date, _) | (_, Date) => self.compare_dates(comparison, left, right, span),
+            (a, b) if a.is_moment() || b.is_moment() => self.compare_dates(comparison, left, right, span),
             (Number, _) | (_, Number) => self.compare_numbers(comparison, left, right, span),
             _ => self.numbers_first(compare.clone(), left, right, span, |this, both| {
                 let sign = this.runtime(&values::order, both, Number, span);

@@ -111,7 +111,13 @@ impl Lowerer<'_> {
         if self.is_in_verb()
             && matches!(
                 value.ty.plain(),
-                Type::Cell | Type::Text | Type::Number | Type::Date | Type::Quantity
+                Type::Cell
+                    | Type::Text
+                    | Type::Number
+                    | Type::Date
+                    | Type::Time
+                    | Type::Moment
+                    | Type::Quantity
             )
             && !self.is_invariant(argument)
         {

@@ -76,6 +76,8 @@ struct Facts {
     heading_keys: HashSet<(Axis, String)>,
     /// Whether anything in the program makes a date.
     has_dates: bool,
+    /// The calls of `_date` whose results are sorted or subtracted.
+    ordered_dates: HashSet<Span>,
     /// Whether this round has used a fact that it then found too narrow.
     have_grown: bool,
 }

@@ -23,6 +23,9 @@ type Key = [u64; 2];
 /// The high word of a key that stands for long text. No short key has it, since its tag byte is clear.
 const LONG: u64 = 1 << 63;
 
+/// Set in the high word of a key that holds the fourteen digits of a time such as `2024-03-04T09:30:00`.
+const TIME: u64 = 1 << 62;
+
 pub struct KeyIndex {
     /// Open addressing with linear probing. The length is a power of two.
     entries: Vec<Entry>,
@@ -220,10 +223,22 @@ fn keys_of(
         let length = spell(&cells, row, &mut spelling);
         match length {
             0..=Slot::INLINE => without_tag(&Slot::from_buffer(&spelling, 0, length, 0)),
-            _ => [number_of_long(&spelling[..length]).into(), LONG],
+            _ => time_key(&spelling[..length])
+                .unwrap_or_else(|| [number_of_long(&spelling[..length]).into(), LONG]),
         }
     };
     rows.map(key_of_row).collect()
+}
+
+/// Without its punctuation, a time to the second fits a key. So does any text that is punctuated like one.
+#[inline(always)]
+fn time_key(text: &[u8]) -> Option<Key> {
+    let &[y0, y1, y2, y3, b'-', m0, m1, b'-', d0, d1, between, h0, h1, b':', n0, n1, b':', s0, s1] = text
+    else {
+        return None;
+    };
+    let (day, clock) = ([y0, y1, y2, y3, m0, m1, d0, d1], [between, h0, h1, n0, n1, s0, s1, 0]);
+    Some([u64::from_le_bytes(day), u64::from_le_bytes(clock) | TIME])
 }
 
 #[inline(always)]

@@ -26,6 +26,12 @@ pub fn order_keys(column: &Column) -> Vec<u64> {
 pub fn sort_keys(column: &Column, descending: bool, reporter: &Reporter) -> Outcome<Vec<u64>> {
     let filled = column.iter().filter(|datum| *datum != Datum::Empty);
     filled.take(SAMPLE).for_each(|datum| scalar::warn_if_text_date(datum, reporter));
+    let layouts = time_layouts(column);
+    if let Some((_, first)) = layouts.first()
+        && (layouts.len() > 1 || first.has_meridiem)
+    {
+        first.warn(reporter);
+    }
     let mut keys = keys_of_plain_numbers(column)
         .map_or_else(|| check_marks(column, reporter).map(|()| ranks(column)), Ok)?;
     if descending {
@@ -44,6 +50,7 @@ pub fn reverse(keys: &mut [u64]) {
 pub fn representatives(column: &Column) -> Vec<u32> {
     let filled = || (0..).zip(column.iter()).filter(|(_, datum)| *datum != Datum::Empty);
     let mut rows: Vec<u32> = filled().take(SAMPLE).map(|(row, _)| row).collect();
+    rows.extend(time_layouts(column).iter().map(|(row, _)| row));
     let Cells::Slots(slots, _) = column.cells() else { return rows };
     let mut seen = Vec::new();
     for (row, (slot, &number)) in (0..).zip(slots.iter().zip(column.numbers())) {
@@ -61,6 +68,17 @@ pub fn representatives(column: &Column) -> Vec<u32> {
         }
     }
     rows
+}
+
+/// In a column of times as text, the first one's row and layout, and those of the first with another layout.
+fn time_layouts(column: &Column) -> Vec<(u32, date::Layout)> {
+    let layout = |(row, datum): (u32, Datum)| match datum {
+        Datum::Text(text) | Datum::Cell(text, _) => Some((row, date::Layout::of(text)?)),
+        _ => None,
+    };
+    let filled = || (0..).zip(column.iter()).filter(|(_, datum)| *datum != Datum::Empty);
+    let Some(first) = filled().take(SAMPLE).find_map(layout) else { return Vec::new() };
+    [first].into_iter().chain(filled().filter_map(layout).find(|other| other.1 != first.1)).collect()
 }
 
 /// What `check_marks` and `ranks` can tell of a cell.

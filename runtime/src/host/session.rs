@@ -95,6 +95,7 @@ impl Session {
         };
         let invocation = Arc::new(Invocation {
             module: self.module.clone(),
+            clock: Default::default(),
             settings,
             resources: Resources {
                 reporter,

@@ -30,6 +30,16 @@ pub enum Kind {
     DatePattern,
     /// A date or empty. As an argument it may also be a cell, which the function reads.
     Date,
+    /// A time or empty. As an argument it may also be a date or a cell.
+    Time,
+    /// A result that is a date or a time, as the arguments decide.
+    Moment,
+    /// A list of those.
+    Moments,
+    /// The name of a unit of time. A literal is checked when compiling.
+    TimeUnit,
+    /// Likewise, the name of a time zone.
+    Zone,
     /// A list of anything. As a result, a list of what the first argument holds.
     List,
     /// One of the first argument's items.
@@ -101,6 +111,9 @@ wrappers! {
     PatternArgument(Ref) = Pattern;
     DatePatternArgument(Ref) = DatePattern;
     DateArgument(Ref) = Date;
+    TimeArgument(Ref) = Time;
+    UnitArgument(Ref) = TimeUnit;
+    ZoneArgument(Ref) = Zone;
     ListArgument(Ref) = List;
     NumbersArgument(Ref) = Numbers;
     TextResult(Value) = Text;
@@ -108,6 +121,9 @@ wrappers! {
     NumbersResult(Value) = Numbers;
     TextsResult(Value) = Texts;
     DateResult(Value) = Date;
+    TimeResult(Value) = Time;
+    MomentResult(Value) = Moment;
+    MomentsResult(Value) = Moments;
     ItemResult(Value) = Item;
     ExtremeResult(Value) = Extreme;
 }

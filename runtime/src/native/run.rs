@@ -12,7 +12,7 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use super::heap::region;
 use super::prints::Prints;
@@ -48,6 +48,8 @@ pub struct Invocation {
     pub staged: StagedFiles,
     /// How many heap objects generated code has failed to release, which would be a fault of the compiler's.
     pub leaked: AtomicUsize,
+    /// What the clock showed when the program first asked.
+    pub clock: OnceLock<i64>,
 }
 
 /// The part of a run that all its threads see.
@@ -118,6 +120,11 @@ impl Run {
 }
 
 impl Invocation {
+    /// The local time, which is the same for every thread and scenario.
+    pub fn now(&self) -> i64 {
+        *self.clock.get_or_init(crate::base::os::clock::local_time)
+    }
+
     pub(super) fn note_leaks(&self, end: &region::End) {
         if end.leaked > 0 {
             self.leaked.fetch_add(end.leaked, Relaxed);

@@ -53,6 +53,7 @@ pub fn to_date(datum: Datum) -> Outcome<Option<i32>> {
         Datum::Empty => Ok(None),
         Datum::Cell(text, style) => date::read(text, style.dates),
         Datum::Failed(encoded) => Err(Fault::decode(encoded)),
+        Datum::Text(text) if date::has_time(text) => Err(needed("a date", datum).hint(TEXT_AS_TIME)),
         Datum::Text(_) => Err(needed("a date", datum).hint("`_date(x)` reads text as a date")),
         Datum::Number(_) | Datum::Integer(_) | Datum::Boolean(_) => Err(needed("a date", datum)),
     }
@@ -63,7 +64,27 @@ pub fn to_date(datum: Datum) -> Outcome<Option<i32>> {
 pub fn to_time(datum: Datum) -> Outcome<Option<i64>> {
     match datum {
         Datum::Time(time) => Ok(Some(time)),
-        other => Ok(to_date(other)?.map(date::midnight)),
+        Datum::Cell(text, style) => date::read_time(text, style.dates),
+        Datum::Text(_) => Err(needed("a time", datum).hint(TEXT_AS_TIME)),
+        Datum::Number(_) | Datum::Integer(_) | Datum::Boolean(_) => {
+            Err(needed("a time", datum).hint("`_unix_time(x)` and `_excel_time(x)` make a time of a number"))
+        }
+        Datum::Date(_) | Datum::Empty | Datum::Failed(_) => Ok(to_date(datum)?.map(date::midnight)),
+    }
+}
+
+const TEXT_AS_TIME: &str = "`_time(x)` reads text as a time";
+
+/// Whether this is a time, or a cell that spells one with its time of day.
+pub fn has_time(datum: Datum) -> bool {
+    matches!(datum, Datum::Time(_)) || matches!(datum, Datum::Cell(text, _) if date::has_time(text))
+}
+
+/// A date or a time by a pattern, or `None` if it is empty. A cell is read as a time if the pattern shows the clock.
+pub fn format_moment(datum: Datum, pattern: &str) -> Outcome<Option<String>> {
+    match date::shows_clock(pattern) {
+        true => to_time(datum)?.map(|time| date::format_time(time, pattern)).transpose(),
+        false => to_date(datum)?.map(|days| date::format(days, pattern)).transpose(),
     }
 }
 
@@ -221,10 +242,8 @@ pub fn warn_of_marker(reporter: &Reporter) {
 /// Warns, once, if this value is being ordered as text and looks like a date for which that goes wrong.
 #[inline]
 pub fn warn_if_text_date(datum: Datum, reporter: &Reporter) {
-    if matches!(datum, Datum::Text(text) | Datum::Cell(text, _) if date::is_unsortable(text)) {
-        let warning = Fault::warning("text that looks like dates was ordered as text, not by the calendar")
-            .hint("wrap it in `_date` to order it as dates");
-        reporter.show_once("dates as text", &warning);
+    if let Datum::Text(text) | Datum::Cell(text, _) = datum {
+        date::warn_if_unsortable(text, reporter);
     }
 }
 

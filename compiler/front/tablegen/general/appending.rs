@@ -88,7 +88,10 @@ impl Lowerer<'_> {
 impl Sum {
     fn may_be_text(&self) -> bool {
         let is_numeric = |(term, _): &(Typed, Span)| {
-            matches!(term.ty.plain(), Type::Number | Type::Bool | Type::Date | Type::Quantity)
+            matches!(
+                term.ty.plain(),
+                Type::Number | Type::Bool | Type::Date | Type::Time | Type::Moment | Type::Quantity
+            )
         };
         matches!(self.first.ty, Type::Text | Type::Any)
             && !self.terms.is_empty()

@@ -125,7 +125,8 @@ impl Lowerer<'_> {
             &given.iter().map(|(_, value)| value).collect::<Vec<_>>(),
             span,
         );
-        self.call_on_values(function, given, span)
+        self.watched_date(function, &given, span)
+            .unwrap_or_else(|| self.call_on_values(function, given, span))
     }
 
     pub fn call_on_values(&mut self, function: &'static Function, given: Vec<Given>, span: Span) -> Typed {
@@ -274,9 +275,10 @@ impl Lowerer<'_> {
             (any @ Typed { ty: Type::Any, .. }, Type::Number) => {
                 self.builder.runtime(&values::cell_as_number, &[&any], Type::Any, any.span)
             }
-            (cell @ Typed { ty: Type::Cell | Type::Any, .. }, Type::Date) => {
-                let ty = if cell.ty == Type::Cell { Type::Date } else { Type::Any };
-                self.builder.runtime(&dates::cell_as_date, &[&cell], ty, cell.span)
+            (cell @ Typed { ty: Type::Cell | Type::Any, .. }, wanted) if wanted.is_moment() => {
+                let read = if *wanted == Type::Time { &dates::cell_as_time } else { &dates::cell_as_date };
+                let ty = if cell.ty == Type::Cell { Type::Moment } else { Type::Any };
+                self.builder.runtime(read, &[&cell], ty, cell.span)
             }
             (cell @ Typed { ty: Type::Cell | Type::Any, .. }, Type::Quantity) => {
                 let ty = if cell.ty == Type::Cell { Type::Quantity } else { Type::Any };
@@ -285,7 +287,9 @@ impl Lowerer<'_> {
             (other, _) => other,
         };
         let is_empty = match x.ty.plain() {
-            Type::Number | Type::Date | Type::Quantity | Type::Text => self.builder.is_blank(&x, span),
+            Type::Number | Type::Date | Type::Time | Type::Moment | Type::Quantity | Type::Text => {
+                self.builder.is_blank(&x, span)
+            }
             _ => self.builder.runtime(&choice::empty, &[&x], Type::Bool, span),
         };
         let otherwise = self.builder.branch(&is_empty);

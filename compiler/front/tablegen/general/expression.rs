@@ -115,6 +115,9 @@ impl Lowerer<'_> {
             self.check_item_may_be_found(&item.ty, &list_type, span);
             return self.builder.runtime(&lists::index_contains, &[&index, &item], Type::Bool, span);
         }
+        if operator == Operator::Arithmetic(Arithmetic::Subtract) {
+            self.note_subtracted(pair);
+        }
         let is_numeric = matches!(
             operator,
             Operator::Arithmetic(Arithmetic::Multiply | Arithmetic::Divide | Arithmetic::Remainder)

@@ -3,6 +3,7 @@
 mod appending;
 pub mod assign;
 pub mod builtins;
+mod dropped_times;
 pub mod expression;
 pub mod functions;
 pub mod members;

@@ -36,6 +36,8 @@ fn describe(ty: &Type) -> String {
         Type::Int | Type::Number | Type::Exact => "a number",
         Type::Text => "text",
         Type::Date => "a date",
+        Type::Time => "a time",
+        Type::Moment => "a date or a time",
         Type::Quantity => "a number or a date",
         Type::Cell => "a cell",
         Type::Empty => "empty",
@@ -44,6 +46,7 @@ fn describe(ty: &Type) -> String {
         Type::List(item) if *item.plain() == Type::Number => "a list of numbers",
         Type::List(item) if **item == Type::Text => "a list of text",
         Type::List(item) if **item == Type::Date => "a list of dates",
+        Type::List(item) if item.is_moment() => "a list of times",
         Type::List(_) | Type::Array(_) => "a list",
         Type::Table(_) | Type::Records(_) => "a table",
         Type::Row(_) | Type::Record(_) => "a row",
@@ -58,8 +61,18 @@ fn conversion_hint(found: &Type, wanted: &Type) -> Option<String> {
         (Type::Number | Type::Quantity | Type::Bool, Type::Text) => "`_str(x)` makes text of a number",
         (Type::Text, Type::Date) => "`_date(x)` reads text as a date",
         (Type::Number, Type::Date) => "`_date(2024, 3, 4)` makes a date of numbers",
-        (Type::Date, Type::Text) => "`_str(d)` or `_format(d, \"%d/%m/%Y\")` makes text of a date",
-        (Type::Date, Type::Number) => {
+        (Type::Text, Type::Time) => "`_time(x)` reads text as a time",
+        (Type::Number, Type::Time) => {
+            "`_time(2024, 3, 4, 9, 30, 0)` and `_unix_time(seconds)` make a time of numbers"
+        }
+        (Type::Time, Type::Text) => "`_str(t)` or `_format(t, \"%H:%M\")` makes text of a time",
+        (Type::Time, Type::Number) => {
+            "`_elapsed(from, to, \"hour\")` measures between times; `_hour` and `_minute` give parts"
+        }
+        (Type::Date | Type::Moment, Type::Text) => {
+            "`_str(d)` or `_format(d, \"%d/%m/%Y\")` makes text of a date"
+        }
+        (Type::Date | Type::Moment, Type::Number) => {
             "one date minus another is a number of days; `_year`, `_month` and `_day` give its parts"
         }
         (Type::List(item), Type::List(_)) if **item == Type::Text => "`_num(x)` reads one text as a number",

@@ -92,7 +92,7 @@ impl Lowerer<'_> {
         // As in `sort`, a minus also reverses what has no negative.
         if let (Running::Rank { descending }, Some(Kind::Negate(inner))) =
             (&mut running, argument.map(|x| &x.kind))
-            && matches!(self.type_of(inner), Type::Date | Type::Text)
+            && matches!(self.type_of(inner), Type::Date | Type::Time | Type::Moment | Type::Text)
         {
             (*descending, argument) = (true, Some(&**inner));
         }
@@ -124,7 +124,7 @@ impl Lowerer<'_> {
     /// The column that holds an argument, and its type. A file's column is read by the function itself.
     fn window_column(&mut self, argument: &Expression, is_numeric: bool) -> (Name, Type) {
         let is_bare = matches!(&argument.kind, Kind::Name(_) | Kind::Column(_))
-            && !matches!(self.type_of(argument), Type::Text | Type::Date);
+            && !matches!(self.type_of(argument), Type::Text | Type::Date | Type::Time | Type::Moment);
         let column = self.beside_formula(|this| {
             this.computed_column(argument, if is_numeric && !is_bare { Self::number } else { Self::cell })
         });
@@ -190,7 +190,9 @@ impl Lowerer<'_> {
             return Some(self.call_on_values(function, vec![(None, list)], span));
         }
         let item = self.builder.column_type(&columns_of(&holder), column);
-        if matches!(item, Type::Text | Type::Date) && function.parameters[0].kind == Passed::Numbers {
+        if matches!(item, Type::Text | Type::Date | Type::Time | Type::Moment)
+            && function.parameters[0].kind == Passed::Numbers
+        {
             return Some(
                 self.builder
                     .mismatch(&Typed::nothing(Type::list(item), value.span), &Type::list(Type::Number)),

@@ -153,6 +153,10 @@ impl<'a> Lowerer<'a> {
             let (key, descending) =
                 if let Kind::Negate(inner) = &value.kind { (&**inner, true) } else { (value, false) };
             self.refuse_constant(key);
+            // Before another key, a date is meant to gather the rows of each day.
+            if arguments.last().is_some_and(|last| last.value.span == value.span) {
+                self.note_ordered(key);
+            }
             SortKey { column: self.whole_column(key), descending }
         };
         let keys = arguments.iter().map(key).collect();

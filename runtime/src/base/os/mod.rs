@@ -2,6 +2,7 @@
 
 mod allocator;
 pub mod atomic_file;
+pub mod clock;
 pub mod files;
 pub mod jump;
 pub mod process;

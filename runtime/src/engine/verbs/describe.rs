@@ -50,6 +50,8 @@ fn read(column: &Column) -> (&'static str, Column) {
         ("empty", Column::empties(0))
     } else if present().all(|datum| scalar::number_if_any(datum).is_some()) {
         ("number", Column::from_data(present().map(as_number)))
+    } else if present().all(|datum| as_time(datum).is_some()) && present().any(scalar::has_time) {
+        ("time", Column::from_data(present().filter_map(as_time)))
     } else if present().all(|datum| as_date(datum).is_some()) {
         ("date", Column::from_data(present().filter_map(as_date)))
     } else {
@@ -65,6 +67,10 @@ fn as_number(datum: Datum) -> Datum {
         Datum::Integer(_) => datum,
         _ => scalar::number_if_any(datum).map_or(datum, Datum::Number),
     }
+}
+
+fn as_time(datum: Datum) -> Option<Datum> {
+    scalar::to_time(datum).ok()?.map(Datum::Time)
 }
 
 fn as_date(datum: Datum) -> Option<Datum> {

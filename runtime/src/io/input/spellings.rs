@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use super::ReadOptions;
 use crate::base::fault::Outcome;
 use crate::value::number::{self, Reading};
-use crate::value::{DateOrder, DecimalMark, date};
+use crate::value::{DateOrder, DecimalMark};
 
 /// A bit for each mark, and for each order, that some file has.
 #[derive(Default)]
@@ -46,14 +46,14 @@ impl Spellings {
         }
     }
 
-    pub fn date(&self, text: &[u8], given: &ReadOptions) -> Outcome<Option<i32>> {
+    /// Whether the day or the month comes first in a date.
+    pub fn order(&self, given: &ReadOptions) -> DateOrder {
         use DateOrder::*;
-        let order = match self.orders.load(Relaxed) {
+        match self.orders.load(Relaxed) {
             0 => given.dates,
             seen => {
                 [DayFirst, MonthFirst].into_iter().find(|&order| seen == 1 << order as u8).unwrap_or(Unknown)
             }
-        };
-        date::read(text, order)
+        }
     }
 }

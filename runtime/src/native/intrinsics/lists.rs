@@ -121,13 +121,13 @@ functions! {
         let has = |kind: Datum| list.position(&[kind_of(kind)]).is_some();
         // A scan settles the rare cases: a cell that must be read as a date, or one that is no number.
         let must_scan = candidates.peek().is_some()
-            || has(Datum::Time(0))
+            || has(Datum::Boolean(true))
             || is_huge_float(datum)
             || (Long::of(datum).is_some() && list.position(&[HUGE]).is_some())
             || match datum {
                 Datum::Cell(..) => has(Datum::Date(0)) || (has(Datum::Number(0.0)) && number_of(&item).is_err()),
-                Datum::Date(_) => !has(datum),
-                Datum::Boolean(_) | Datum::Time(_) => true,
+                Datum::Date(_) | Datum::Time(_) => !has(datum),
+                Datum::Boolean(_) => true,
                 _ => false,
             };
         candidates.any(|place| are_equal(&item, &list.items()[place]).unwrap_or(false)) || (must_scan && contains(&index, &item)?)
@@ -159,11 +159,11 @@ fn contains(list: &Value, item: &Value) -> Outcome<bool> {
 
 type Search = SmallVec<[u8; 32]>;
 
-/// A byte that starts no text. Booleans and times share one, since only a scan finds either.
+/// A byte that starts no text. Dates and times share one, since a date equals its midnight.
 fn kind_of(datum: Datum) -> u8 {
     match datum {
-        Datum::Boolean(_) | Datum::Time(_) => 0xFD,
-        Datum::Date(_) => 0xFE,
+        Datum::Boolean(_) => 0xFD,
+        Datum::Date(_) | Datum::Time(_) => 0xFE,
         _ => 0xFF,
     }
 }
@@ -183,6 +183,7 @@ fn is_huge_float(datum: Datum) -> bool {
 fn search_keys(datum: Datum) -> [Option<Search>; 2] {
     let number = match datum {
         Datum::Date(days) => Some(days.into()),
+        Datum::Time(time) => Some(time as f64 / crate::value::date::DAY as f64),
         Datum::Number(_) | Datum::Integer(_) | Datum::Cell(..) => scalar::number_if_any(datum),
         _ => None,
     };

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::dates::{is_date, shifted};
+use super::dates::{is_moment, shifted};
 use super::exact::{exact_of, warn_if_long};
 use crate::base::fault::{Fault, Outcome};
 use crate::native::Frame;
@@ -72,8 +72,8 @@ functions! {
                 let left = if left.datum().is_some() { left } else { left.single().clone() };
                 heap::concatenate(left, right.single().bytes())?
             }
-            (Datum::Date(_), _) => shifted(&left, number_of(&right)?)?,
-            (_, Datum::Date(_)) => shifted(&right, number_of(&left)?)?,
+            (Datum::Date(_) | Datum::Time(_), _) => shifted(&left, number_of(&right)?)?,
+            (_, Datum::Date(_) | Datum::Time(_)) => shifted(&right, number_of(&left)?)?,
             _ if frame.program().has_decimals => Value::number(finite(decimal::add(number_of(&left)?, number_of(&right)?))?),
             _ => Value::number(finite(number_of(&left)? + number_of(&right)?)?),
         }
@@ -85,8 +85,8 @@ functions! {
     Pure fn order[frame](left: Ref, right: Ref) -> f64 {
         let (a, b) = (left.scalar()?, right.scalar()?);
         let found = scalar::order(a, b).map_err(|fault| blame(fault, &left, &right))?;
-        if let (Datum::Text(_), Datum::Text(_)) = (a.as_text(), b.as_text()) {
-            [a, b].into_iter().for_each(|side| scalar::warn_if_text_date(side, frame.reporter()));
+        if let (Datum::Text(a), Datum::Text(b)) = (a.as_text(), b.as_text()) {
+            crate::value::date::warn_if_misordered(a, b, frame.reporter());
         }
         scalar::warn_if_other_mark(&[a, b], frame.reporter());
         found.map_or(number::EMPTY, |found: Ordering| f64::from(found as i8))
@@ -135,7 +135,7 @@ pub fn are_equal(left: &Value, right: &Value) -> Outcome<bool> {
 /// Points a failed comparison at whichever of its cells is no number, or no date if it stands next to one.
 fn blame(fault: Fault, left: &Value, right: &Value) -> Fault {
     let is_at_fault = |value: &&Value| {
-        is_date(left) || is_date(right) || value.scalar().and_then(scalar::to_number).is_err()
+        is_moment(left) || is_moment(right) || value.scalar().and_then(scalar::to_number).is_err()
     };
     [left, right].into_iter().filter(is_at_fault).map(Value::origin).fold(fault, Fault::in_cell)
 }

@@ -8,6 +8,7 @@ pub mod math;
 pub mod regex;
 pub mod statistics;
 pub mod text;
+pub mod times;
 
 use super::abi::Function;
 
@@ -25,6 +26,7 @@ pub static AREAS: &[Area] = &[
     Area { title: "Lists", functions: lists::ALL, is_common: false },
     Area { title: "Text", functions: text::ALL, is_common: true },
     Area { title: "Dates", functions: dates::ALL, is_common: false },
+    Area { title: "Times", functions: times::ALL, is_common: false },
     Area { title: "Finance", functions: finance::ALL, is_common: false },
 ];
 
@@ -39,6 +41,10 @@ pub fn public_name(function: &Function) -> &'static str {
 /// The entry of the same name that takes `count` arguments, or else the one nearest to that.
 pub fn overload(function: &'static Function, count: usize) -> &'static Function {
     let all = AREAS.iter().flat_map(|area| area.functions).copied();
-    let namesakes = all.filter(|other| public_name(other) == function.name);
-    namesakes.min_by_key(|other| other.parameters.len().abs_diff(count)).unwrap_or(function)
+    let namesakes = all.filter(|other| public_name(other) == public_name(function));
+    let distance = |other: &&Function| {
+        let required = other.parameters.iter().filter(|parameter| parameter.default.is_none()).count();
+        count.abs_diff(count.clamp(required, other.parameters.len()))
+    };
+    namesakes.min_by_key(distance).unwrap_or(function)
 }

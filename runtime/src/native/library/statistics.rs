@@ -10,7 +10,7 @@ use crate::engine::statistics::{self, Extreme};
 use crate::native::Frame;
 use crate::native::abi::{ExtremeResult, ItemResult, ListArgument, NumbersArgument, functions};
 use crate::native::heap::Value;
-use crate::native::intrinsics::dates::{is_date, with_cell_as_date};
+use crate::native::intrinsics::dates::{is_moment, is_time, with_cell_as_date, with_cell_as_time};
 use crate::value::number::currency::{self, Signs};
 use crate::value::number::{self, Moments, Sum};
 use crate::value::{Datum, scalar};
@@ -41,10 +41,10 @@ functions! {
         if counted == 0 { number::EMPTY } else { finite(all.mean(counted))? }
     }
 
-    /// The least value. Cells are read as numbers; strings and dates work too.
+    /// The least value. Cells are read as numbers; strings, dates and times work too.
     Pure fn min(values: ListArgument) -> ExtremeResult { extreme(&values.0, Ordering::Less)? }
 
-    /// The greatest value. Cells are read as numbers; strings and dates work too.
+    /// The greatest value. Cells are read as numbers; strings, dates and times work too.
     Pure fn max(values: ListArgument) -> ExtremeResult { extreme(&values.0, Ordering::Greater)? }
 
     /// The sample variance; empty for fewer than two values.
@@ -139,9 +139,11 @@ fn variance(values: &NumbersArgument) -> Outcome<f64> {
 
 fn extreme(list: &Value, wanted: Ordering) -> Outcome<ExtremeResult> {
     let mut best = Extreme::Nothing;
-    let has_dates = list.items().iter().any(is_date);
+    let has_dates = list.items().iter().any(is_moment);
+    let read =
+        if has_dates && list.items().iter().any(is_time) { with_cell_as_time } else { with_cell_as_date };
     for item in list.items() {
-        let item = if has_dates { &with_cell_as_date(item)? } else { item };
+        let item = if has_dates { &read(item)? } else { item };
         best.offer(item.scalar()?, wanted).map_err(|fault| fault.in_cell(item.origin()))?;
     }
     Ok(ExtremeResult(Value::from_datum(best.datum(), Origin::UNKNOWN)))

@@ -8,7 +8,6 @@ use crate::native::abi::{
     ListArgument, PatternArgument, RegexArgument, TextArgument, TextResult, TextsResult, functions,
 };
 use crate::native::heap::{Ref, Value, check_length, check_size};
-use crate::native::intrinsics::dates::date_of;
 use crate::native::intrinsics::values::number_of;
 use crate::value::number::{self, Digits, Pattern};
 use crate::value::{Datum, date, print_datum, scalar};
@@ -118,11 +117,12 @@ functions! {
         made(found.map_or("", |found| found.as_str()))
     }
 
-    /// A number or a date as text, by a pattern such as `"#,##0.00"` or `"%Y-%m"`.
+    /// A number, a date or a time as text, by a pattern such as `"#,##0.00"` or `"%Y-%m"`.
     Pure fn format(x: Ref, pattern: PatternArgument) -> TextResult {
         let pattern = as_str(&pattern.0);
         if date::is_pattern(pattern) {
-            return Ok(made(&date_of(&x)?.map(|days| date::format(days, pattern)).transpose()?.unwrap_or_default()));
+            let shown = scalar::format_moment(x.scalar()?, pattern).map_err(|fault| fault.in_cell(x.origin()))?;
+            return Ok(made(&shown.unwrap_or_default()));
         }
         let (pattern, number, mut text) = (Pattern::parse(pattern)?, number_of(&x)?, Vec::new());
         scalar::check_finite(number)?;

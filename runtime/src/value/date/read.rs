@@ -24,7 +24,7 @@ const MONTHS: [&str; 12] = [
 pub fn read(text: &[u8], order: DateOrder) -> Outcome<Option<i32>> {
     match read_iso(text).map_or_else(|| read_any(text, order), Ok) {
         Ok(days) => Ok(Some(days)),
-        Err(_) if text.trim_ascii().is_empty() || number::is_missing_marker(text.trim_ascii()) => Ok(None),
+        Err(_) if is_missing(text) => Ok(None),
         Err(problem) => Err(problem.explain(text)),
     }
 }
@@ -43,8 +43,13 @@ pub fn is_unsortable(text: &[u8]) -> bool {
     text.len() >= "4mar24".len() && text.get(..10).and_then(read_iso).is_none() && looks_like_date(text)
 }
 
+/// Whether the text is blank, or a marker such as `NA`.
+pub(super) fn is_missing(text: &[u8]) -> bool {
+    text.trim_ascii().is_empty() || number::is_missing_marker(text.trim_ascii())
+}
+
 #[inline]
-fn read_iso(text: &[u8]) -> Option<i32> {
+pub(super) fn read_iso(text: &[u8]) -> Option<i32> {
     let &[y0, y1, y2, y3, b'-', m0, m1, b'-', d0, d1] = text else { return None };
     let digits = [y0, y1, y2, y3, m0, m1, d0, d1].map(|byte| byte.wrapping_sub(b'0'));
     if digits.iter().fold(false, |any, &digit| any | (digit > 9)) {
@@ -54,7 +59,7 @@ fn read_iso(text: &[u8]) -> Option<i32> {
     from_parts(pair(0) * 100 + pair(2), pair(4), pair(6))
 }
 
-enum Problem {
+pub(super) enum Problem {
     Spelling,
     NoSuchDay,
     Ambiguous,
@@ -72,12 +77,24 @@ enum Field {
 }
 
 fn read_any(text: &[u8], order: DateOrder) -> Result<i32, Problem> {
+    match text.split_at_checked(10).and_then(|(date, rest)| Some((read_iso(date)?, rest))) {
+        Some((days, rest)) if is_time(rest) => Ok(days),
+        _ => Ok(read_day(text, order, is_time)?.0),
+    }
+}
+
+/// The date that the text starts with, and what follows it, which must be nothing or pass `may_follow`.
+pub(super) fn read_day(
+    text: &[u8],
+    order: DateOrder,
+    may_follow: fn(&[u8]) -> bool,
+) -> Result<(i32, &[u8]), Problem> {
     use Field::*;
     let mut rest = text.trim_ascii();
     let (first, gap) = (field(&mut rest)?, take(&mut rest, is_gap));
     let (second, second_gap) = (field(&mut rest)?, take(&mut rest, is_gap));
     let third = field(&mut rest)?;
-    if !rest.is_empty() && !is_time(rest) {
+    if !rest.is_empty() && !may_follow(rest) {
         return Err(Problem::Spelling);
     }
     let is_regular = gap == second_gap && matches!(gap, b"-" | b"/" | b".");
@@ -93,7 +110,7 @@ fn read_any(text: &[u8], order: DateOrder) -> Result<i32, Problem> {
         (Short(day), Month(month), _) | (Month(month), Short(day), _) => from_parts(year, month, day),
         (Short(a), Short(b), _) if is_regular => {
             let order = if order == DateOrder::Unknown && gap == b"." { DateOrder::DayFirst } else { order };
-            return match (order, from_parts(year, b, a), from_parts(year, a, b)) {
+            let days = match (order, from_parts(year, b, a), from_parts(year, a, b)) {
                 (_, None, None) => Err(Problem::NoSuchDay),
                 (DateOrder::DayFirst, days, _) | (DateOrder::MonthFirst, _, days) => {
                     days.ok_or(Problem::OtherOrder)
@@ -103,10 +120,11 @@ fn read_any(text: &[u8], order: DateOrder) -> Result<i32, Problem> {
                 (_, Some(one), Some(other)) if one != other => Err(Problem::Ambiguous),
                 (_, Some(days), _) | (_, _, Some(days)) => Ok(days),
             };
+            return Ok((days?, rest));
         }
         _ => return Err(Problem::Spelling),
     };
-    days.ok_or(Problem::NoSuchDay)
+    Ok((days.ok_or(Problem::NoSuchDay)?, rest))
 }
 
 fn field(rest: &mut &[u8]) -> Result<Field, Problem> {
@@ -142,7 +160,8 @@ fn is_time(mut rest: &[u8]) -> bool {
         && rest.iter().all(is_clock)
 }
 
-fn take<'a>(rest: &mut &'a [u8], wanted: impl Fn(&u8) -> bool) -> &'a [u8] {
+#[inline]
+pub(super) fn take<'a>(rest: &mut &'a [u8], wanted: impl Fn(&u8) -> bool) -> &'a [u8] {
     let taken;
     (taken, *rest) = rest.split_at(rest.iter().take_while(|byte| wanted(byte)).count());
     taken
@@ -150,7 +169,7 @@ fn take<'a>(rest: &mut &'a [u8], wanted: impl Fn(&u8) -> bool) -> &'a [u8] {
 
 impl Problem {
     #[cold]
-    fn explain(self, text: &[u8]) -> Fault {
+    pub(super) fn explain(self, text: &[u8]) -> Fault {
         let (what, hint) = match self {
             Problem::Spelling => {
                 ("is not a date", "for an unusual spelling, give its pattern: `_date(x, \"%Y%m%d\")`")

@@ -1,8 +1,20 @@
 //! Times: a date with a time of day, to the microsecond and with no zone.
 
-const SECOND: i64 = 1_000_000;
-/// The microseconds in a day.
-pub const DAY: i64 = 86_400 * SECOND;
+use std::ops::RangeInclusive;
+
+use jiff::civil::DateTime;
+
+use super::{RANGE, out_of_range, two_digits};
+use crate::base::fault::Outcome;
+
+/// The microseconds in a second.
+pub const SECOND: i64 = 1_000_000;
+pub const MINUTE: i64 = 60 * SECOND;
+pub const HOUR: i64 = 60 * MINUTE;
+pub const DAY: i64 = 24 * HOUR;
+
+/// The years 1 to 9999.
+pub const TIMES: RangeInclusive<i64> = *RANGE.start() as i64 * DAY..=(*RANGE.end() as i64 + 1) * DAY - 1;
 
 /// The time at which a day starts.
 #[inline]
@@ -16,16 +28,47 @@ pub fn day_of(time: i64) -> i32 {
     time.div_euclid(DAY) as i32
 }
 
+/// The time `count` times `length` microseconds later, to the nearest microsecond.
+#[inline]
+pub fn shift(time: i64, count: f64, length: i64) -> Outcome<i64> {
+    // The whole part is multiplied as an integer, since a float has too few digits for centuries of microseconds.
+    let whole = count as i64;
+    let rest = ((count - whole as f64) * length as f64).round() as i64;
+    let end = whole.saturating_mul(length).saturating_add(rest).saturating_add(time);
+    if TIMES.contains(&end) && !count.is_nan() { Ok(end) } else { Err(out_of_range()) }
+}
+
+/// The time as jiff has it.
+pub(super) fn civil_time(time: i64) -> Outcome<DateTime> {
+    let (date, clock) = (super::to_civil(day_of(time)).ok_or_else(out_of_range)?, time.rem_euclid(DAY));
+    let [hours, minutes, seconds] =
+        [clock / HOUR, clock / MINUTE % 60, clock / SECOND % 60].map(|part| part as i8);
+    Ok(date.at(hours, minutes, seconds, (clock % SECOND) as i32 * 1000))
+}
+
 /// Appends a time as `2024-03-04T09:30:00`, with `separator` for the `T` and a fraction if it has one.
 pub fn print_time(time: i64, separator: u8, out: &mut Vec<u8>) {
-    super::print(day_of(time), out);
-    let (seconds, fraction) = (time.rem_euclid(DAY) / SECOND, time.rem_euclid(SECOND));
-    for (mark, part) in [(separator, seconds / 3600), (b':', seconds / 60 % 60), (b':', seconds % 60)] {
-        out.extend_from_slice(&[mark, b'0' + (part / 10) as u8, b'0' + (part % 10) as u8]);
+    let mut text = [0; 26];
+    match spell_time(time, separator, &mut text) {
+        Some(length) => out.extend_from_slice(&text[..length]),
+        None => out.extend_from_slice(b"invalid time"),
     }
-    if fraction != 0 {
-        out.extend_from_slice(format!(".{fraction:06}").trim_end_matches('0').as_bytes());
+}
+
+/// As `print_time`, into a buffer. Gives the length, if the time lies in the years 1 to 9999.
+#[inline]
+pub fn spell_time(time: i64, separator: u8, text: &mut [u8; 26]) -> Option<usize> {
+    text[..10].copy_from_slice(&super::spell(day_of(time))?);
+    let (seconds, fraction) = ((time.rem_euclid(DAY) / SECOND) as u32, time.rem_euclid(SECOND) as u32);
+    let [[h0, h1], [m0, m1], [s0, s1]] = [seconds / 3600, seconds / 60 % 60, seconds % 60].map(two_digits);
+    text[10..20].copy_from_slice(&[separator, h0, h1, b':', m0, m1, b':', s0, s1, b'.']);
+    if fraction == 0 {
+        return Some(19);
     }
+    text[20..].copy_from_slice(
+        [fraction / 10_000, fraction / 100 % 100, fraction % 100].map(two_digits).as_flattened(),
+    );
+    text.iter().rposition(|&digit| digit != b'0').map(|last| last + 1)
 }
 
 #[cfg(test)]

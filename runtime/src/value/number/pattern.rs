@@ -14,7 +14,7 @@ use crate::value::date;
 /// Accepts a pattern for numbers or one for dates.
 pub fn check_pattern(pattern: &str) -> Outcome {
     if date::is_pattern(pattern) {
-        date::format(0, pattern).map(drop)
+        date::format_time(0, pattern).map(drop)
     } else {
         Pattern::parse(pattern).map(drop)
     }

@@ -51,6 +51,13 @@ pub fn why_unreadable(text: &[u8], mark: DecimalMark) -> Fault {
         }
         (true, false) => contradiction("comma", "point"),
         (false, true) => contradiction("point", "comma"),
+        (false, false) if crate::value::date::has_time(text) => {
+            Fault::error(format!("{shown} is not a number")).hint("`_time(x)` reads it as a time")
+        }
+        (false, false) if crate::value::date::read_duration(text).is_ok() && text.contains(&b':') => {
+            Fault::error(format!("{shown} is not a number"))
+                .hint("`_duration(x)` reads it as a number of days")
+        }
         (false, false) if crate::value::date::looks_like_date(text) => {
             Fault::error(format!("{shown} is not a number")).hint("`_date(x)` reads it as a date")
         }

@@ -34,11 +34,14 @@ impl Axis {
         Self { unit, start, end, ticks: (start as i64..=end as i64).map(tick).collect() }
     }
 
-    /// Marks days, or the starts of months or of years, according to the span.
+    /// Marks times of day, days, or the starts of months or of years, according to the span.
     pub fn of_dates(days: &[f64]) -> Self {
         let (low, high) = plot::bounds(days.iter().copied());
+        if high - low < 4.0 && days.iter().any(|day| day.fract() != 0.0) {
+            return Self::of_times(low, high);
+        }
         let (start, end) = if low == high { (low - 1.0, high + 1.0) } else { (low, high) };
-        let (first, last) = (start as i32, end as i32);
+        let (first, last) = (start.ceil() as i32, end.floor() as i32);
         let (marked, length): (Vec<i32>, _) = if last - first <= 90 {
             ((first..=last).step_by((last - first) as usize / 7 + 1).collect(), "yyyy-mm-dd".len())
         } else {
@@ -59,6 +62,36 @@ impl Axis {
         };
         let ticks = marked.into_iter().filter(|day| date::RANGE.contains(day)).map(tick).collect();
         Self { unit: 1.0, start, end, ticks }
+    }
+
+    /// Marks round seconds, minutes or hours, over a few days at most. The first mark of each day has its date.
+    fn of_times(low: f64, high: f64) -> Self {
+        const DAY: i64 = 86_400;
+        let [low, high] = [low, high].map(|days| (days * DAY as f64 * 1e3).round() / 1e3);
+        let (low, high) = if low == high { (low - 3600.0, high + 3600.0) } else { (low, high) };
+        let steps = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200];
+        let step = steps.into_iter().find(|&step| high - low <= 6.0 * step as f64).unwrap_or(DAY);
+        let first = (low / step as f64).floor() as i64 * step;
+        let last = (high / step as f64).ceil() as i64 * step;
+        let tick = |second: i64| {
+            let mut text = Vec::new();
+            date::print_time(second * date::SECOND, b' ', &mut text);
+            text.truncate(if step < 60 { "yyyy-mm-dd hh:mm:ss" } else { "yyyy-mm-dd hh:mm" }.len());
+            let skipped = if second == first || second % DAY == 0 { 0 } else { "yyyy-mm-dd ".len() };
+            (
+                (second - first) as f64 / (last - first) as f64,
+                String::from_utf8_lossy(&text[skipped..]).into_owned(),
+            )
+        };
+        let marked = (first..=last)
+            .step_by(step as usize)
+            .filter(|second| date::TIMES.contains(&(second * date::SECOND)));
+        Self {
+            unit: 1.0 / DAY as f64,
+            start: first as f64,
+            end: last as f64,
+            ticks: marked.map(tick).collect(),
+        }
     }
 
     /// How far along the axis a value is, from 0 to 1.

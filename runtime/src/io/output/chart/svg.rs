@@ -63,9 +63,13 @@ fn is_missing(datum: Datum) -> bool {
     }
 }
 
+/// The days since 1970, with a fraction for a time.
 fn day_in(datum: Datum) -> Option<f64> {
     match datum {
         Datum::Date(days) => Some(days.into()),
+        _ if crate::value::scalar::has_time(datum) => {
+            crate::value::scalar::to_time(datum).ok()?.map(|time| time as f64 / date::DAY as f64)
+        }
         Datum::Cell(text, style) => date::try_read(text, style.dates).map(f64::from),
         _ => None,
     }

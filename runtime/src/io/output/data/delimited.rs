@@ -5,10 +5,10 @@
 
 use wide::u8x16;
 
-use crate::column::{Batch, Cells, Slot, kind};
+use crate::column::{Batch, Cells, Logical, NULL, Slot, kind};
 use crate::io::output::Encoded;
 use crate::value::number::{self, Digits, Room, SHORT_ROOM};
-use crate::value::{Datum, DecimalMark, print_datum};
+use crate::value::{Datum, DecimalMark, date, print_datum};
 
 /// No byte of UTF-8 text, and no length or tag of a short slot, has this value.
 const NEVER: u8 = 0xFF;
@@ -96,7 +96,7 @@ impl Delimited {
         {
             let length = match &columns[column] {
                 Cells::Numbers(numbers) => self.put_number(numbers[row], room),
-                Cells::Integers(..) => None,
+                Cells::Integers(logical, integers) => put_moment(*logical, integers[row], room),
                 Cells::Slots(slots, _) => self.put_slot(&slots[row], separators, room),
             };
             let Some(length) = length.filter(|&length| !(ALONE && length == 0)) else { break };
@@ -163,6 +163,20 @@ impl Delimited {
             None => text.iter().any(|byte| special.contains(byte)),
         };
         inside || text.starts_with(b" ") || text.ends_with(b" ")
+    }
+}
+
+/// Writes a date or a time. Any other integer is not common.
+#[inline(never)]
+fn put_moment(logical: Logical, integer: i64, room: &mut Room) -> Option<usize> {
+    match logical {
+        _ if integer == NULL => Some(0),
+        Logical::Time => date::spell_time(integer, b'T', room.first_chunk_mut()?),
+        Logical::Date => {
+            *room.first_chunk_mut()? = date::spell(integer as i32)?;
+            Some("yyyy-mm-dd".len())
+        }
+        Logical::Integer | Logical::Boolean => None,
     }
 }
 

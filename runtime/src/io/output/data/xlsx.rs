@@ -10,7 +10,7 @@ use crate::base::limits;
 use crate::io::output::text::display;
 use crate::io::output::whole_table::WholeTable;
 use crate::value::number::{self, Digits, Reading};
-use crate::value::{Datum, date, print_datum};
+use crate::value::{Datum, Stated, date, print_datum};
 
 const MOST_ROWS: usize = 1 << 20;
 /// Counted in UTF-16 units, as Excel does.
@@ -90,6 +90,9 @@ struct Typing {
     whole: Format,
     long: Format,
     date: Format,
+    time: Format,
+    /// Whether cells are dates even if they have a time, because the pattern shows none.
+    drops_times: bool,
 }
 
 impl Typing {
@@ -113,6 +116,11 @@ impl Typing {
             general: Format::new(),
             whole: format("0"),
             long: format("0.0##"),
+            time: format(date_code.as_deref().unwrap_or(match column.iter().any(has_fraction) {
+                true => xlsx_pattern::ISO_TIME_WITH_FRACTION,
+                false => xlsx_pattern::ISO_TIME,
+            })),
+            drops_times: date_pattern.is_some_and(|pattern| !date::shows_clock(pattern)),
             date: format(date_code.as_deref().unwrap_or(xlsx_pattern::ISO_DATE)),
         }
     }
@@ -125,18 +133,17 @@ impl Typing {
                 (integer.unsigned_abs() < 10u64.pow(15)).then(|| self.number(integer as f64, None))
             }
             Datum::Date(days) => self.day(days),
+            Datum::Time(time) => self.time(time),
+            Datum::Cell(text, style) if self.cells_are_dates && !self.drops_times && date::has_time(text) => {
+                self.time(date::try_read_time(text, style.dates)?)
+            }
             Datum::Cell(text, style) if self.cells_are_dates => self.day(date::try_read(text, style.dates)?),
             Datum::Cell(text, style) if self.cells_are_numbers => match number::read(text, style.decimal) {
                 // Excel would change the last digits of a longer one.
                 Reading::Number(number) if number.abs() < 1e15 => Some(self.number(number, None)),
                 _ => None,
             },
-            Datum::Empty
-            | Datum::Boolean(_)
-            | Datum::Time(_)
-            | Datum::Text(_)
-            | Datum::Cell(..)
-            | Datum::Failed(_) => None,
+            Datum::Empty | Datum::Boolean(_) | Datum::Text(_) | Datum::Cell(..) | Datum::Failed(_) => None,
         }
     }
 
@@ -152,12 +159,27 @@ impl Typing {
     fn day(&self, days: i32) -> Option<(f64, &Format)> {
         (days >= FIRST_SOUND_DAY).then(|| (f64::from(days + EPOCH), &self.date))
     }
+
+    fn time(&self, time: i64) -> Option<(f64, &Format)> {
+        let (day, _) = self.day(date::day_of(time))?;
+        Some((day + time.rem_euclid(date::DAY) as f64 / date::DAY as f64, &self.time))
+    }
 }
 
-/// Only a bare ISO date is sure to be one: other cells may hold a time, or be a version number.
+fn has_fraction(datum: Datum) -> bool {
+    match datum {
+        Datum::Time(time) => time % date::SECOND != 0,
+        Datum::Cell(text, _) => text.get("yyyy-mm-dd hh:mm:ss".len()) == Some(&b'.'),
+        _ => false,
+    }
+}
+
+/// Only a bare ISO date is sure to be one, or a time that a workbook gave: other cells may have a zone, or be a
+/// version number.
 fn loses_nothing_as_date(datum: Datum) -> bool {
     let Datum::Cell(text, style) = datum else { return true };
-    matches!(text, [_, _, _, _, b'-', _, _, b'-', _, _]) && date::try_read(text, style.dates).is_some()
+    let is_bare = matches!(text, [_, _, _, _, b'-', _, _, b'-', _, _]);
+    (is_bare || style.stated == Stated::Value) && date::try_read(text, style.dates).is_some()
 }
 
 fn check_size(count: usize, most: usize, what: &str) -> Outcome {

@@ -1,8 +1,23 @@
 //! Turns a column's pattern into an Excel cell format.
 
 pub const ISO_DATE: &str = "yyyy\\-mm\\-dd";
+pub const ISO_TIME: &str = r"yyyy\-mm\-dd\ hh:mm:ss";
+pub const ISO_TIME_WITH_FRACTION: &str = r"yyyy\-mm\-dd\ hh:mm:ss.000";
 
-const DATE_FIELDS: [(&str, &str); 15] = [
+/// Excel tells minutes from months only by the hour before them or the second after.
+const DATE_FIELDS: [(&str, &str); 27] = [
+    ("%H:%M", "hh:mm"),
+    ("%-H:%M", "h:mm"),
+    ("%I:%M", "hh:mm"),
+    ("%-I:%M", "h:mm"),
+    ("%M:%S", "mm:ss"),
+    ("%H", "hh"),
+    ("%-H", "h"),
+    ("%S", "ss"),
+    ("%T", "hh:mm:ss"),
+    ("%R", "hh:mm"),
+    ("%p", "AM/PM"),
+    ("%.3f", ".000"),
     ("%Y", "yyyy"),
     ("%y", "yy"),
     ("%m", "mm"),
@@ -22,6 +37,10 @@ const DATE_FIELDS: [(&str, &str); 15] = [
 
 /// Gives `None` if the pattern has a field that Excel lacks, such as the week.
 pub fn for_dates(mut pattern: &str) -> Option<String> {
+    // Excel shows twelve hours exactly when it shows AM or PM.
+    if pattern.contains("%p") != (pattern.contains("%I") || pattern.contains("%-I")) {
+        return None;
+    }
     let mut format = String::new();
     while let Some(next) = pattern.chars().next() {
         if next == '%' {
@@ -75,5 +94,7 @@ mod tests {
     fn date_fields_become_codes() {
         assert_eq!(for_dates("%-d %b %Y").unwrap(), r"d\ mmm\ yyyy");
         assert_eq!(for_dates("%Y-W%V"), None);
+        assert_eq!(for_dates("%-I:%M %p").unwrap(), r"h:mm\ AM/PM");
+        assert_eq!(for_dates("%I:%M"), None);
     }
 }

@@ -73,12 +73,7 @@ impl<'a> ColumnFormatter<'a> {
     /// The text and the place of its point, if the column has a pattern that suits this cell.
     fn by_pattern(&self, datum: Datum) -> Option<(Vec<u8>, usize)> {
         if let Some(pattern) = self.date_pattern {
-            let days = match datum {
-                Datum::Date(days) => days,
-                Datum::Cell(text, style) => date::try_read(text, style.dates)?,
-                _ => return None,
-            };
-            return Some((date::format(days, pattern).ok()?.into_bytes(), 0));
+            return Some((crate::value::scalar::format_moment(datum, pattern).ok()??.into_bytes(), 0));
         }
         let pattern = self.number_pattern.as_ref()?;
         let number = match datum {
