@@ -79,10 +79,10 @@ fn manifest(runtime: &str) -> String {
         panic = "abort"
         codegen-units = 1
 
+        # The link-time pass optimises what the runtime uses of these, so little need be done to the rest.
         [profile.release.package]
-        annotate-snippets.opt-level = "s"
-        clap_builder.opt-level = "s"
-        rust_xlsxwriter.opt-level = "s"
+        "*".opt-level = 1
+        tgn-runtime.opt-level = 3
         "#
     )
 }

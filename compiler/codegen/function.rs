@@ -161,6 +161,13 @@ impl Translator<'_, '_> {
             Operation::TakeGlobal(global) => Some(self.take_global(global, ty)),
             Operation::StoreGlobal(global) => self.store_global(global, operands[0]),
             Operation::Call(callee) => self.call_with_operands(self.symbols.functions[callee], operands),
+            Operation::Runtime(callee)
+                if *callee == math::round
+                    && let Operand::Number(digits @ 0.0..=15.0) = operands[1]
+                    && digits.fract() == 0.0 =>
+            {
+                Some(self.round(operands[0], digits as u8))
+            }
             Operation::Runtime(callee) if *callee == math::floor => Some(self.floor(operands[0])),
             Operation::Runtime(callee) if *callee == math::ceil => Some(self.ceiling(operands[0])),
             Operation::Runtime(callee) if *callee == math::pi => {

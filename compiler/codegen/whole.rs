@@ -9,6 +9,7 @@ use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use tgn_runtime::native::abi;
 use tgn_runtime::native::library::math;
 use tgn_runtime::value::decimal::SHIFT;
+use tgn_runtime::value::number::POWERS_OF_TEN;
 
 use super::function::Translator;
 use crate::ir::Operand;
@@ -70,6 +71,28 @@ impl Translator<'_, '_> {
             this.builder.ins().fcvt_from_sint(F64, remainder)
         };
         self.attempt(usual, in_general)
+    }
+
+    /// `_round` to a literal count of decimals. The library takes a number that is near a tie, huge or empty.
+    pub fn round(&mut self, operand: Operand, digits: u8) -> Value {
+        let value = self.operand(operand);
+        let usual = |this: &mut Self, give_up| {
+            let [power, half, margin] = [POWERS_OF_TEN[usize::from(digits)], 0.5, MARGIN]
+                .map(|literal| this.builder.ins().f64const(literal));
+            let scaled = this.builder.ins().fmul(value, power);
+            let (_, nearest) = this.shift(scaled);
+            let error = this.builder.ins().fsub(scaled, nearest);
+            let [error, size] = [error, scaled].map(|signed| this.builder.ins().fabs(signed));
+            let doubt = this.builder.ins().fmul(size, margin);
+            let reach = this.builder.ins().fadd(error, doubt);
+            let may_tie = this.builder.ins().fcmp(FloatCC::UnorderedOrGreaterThanOrEqual, reach, half);
+            this.leave_if(may_tie, give_up);
+            this.builder.ins().fdiv(nearest, power)
+        };
+        self.attempt(usual, |this| {
+            let digits = this.builder.ins().f64const(f64::from(digits));
+            this.call_runtime(&math::round, &[value, digits]).expect("it has a result")
+        })
     }
 
     pub fn floor(&mut self, operand: Operand) -> Value {

@@ -182,7 +182,9 @@ impl Column {
 
     /// What those numbers have in common as decimals, if anything.
     pub fn scale(&self) -> Option<Scale> {
-        *self.store.scale.get_or_init(|| Scale::of(self.all_numbers()))
+        // Reading slots as numbers finds their scale on the way.
+        let numbers = self.all_numbers();
+        *self.store.scale.get_or_init(|| Scale::of(numbers))
     }
 
     /// The numbers of the whole store, also outside this window.
@@ -192,7 +194,11 @@ impl Column {
             Data::Integers(logical, integers) => {
                 self.store.numbers.get_or_init(|| parse::read_integers(*logical, integers))
             }
-            Data::Slots { slots, bytes, .. } => self.store.numbers.get_or_init(|| read_slots(slots, bytes)),
+            Data::Slots { slots, bytes, .. } => self.store.numbers.get_or_init(|| {
+                let parsed = read_slots(slots, bytes);
+                self.store.scale.get_or_init(|| parsed.scale);
+                parsed.numbers
+            }),
         }
     }
 

@@ -3,15 +3,29 @@
 use super::Slot;
 use super::{Logical, NULL};
 use crate::value::Datum;
+use crate::value::decimal::Scale;
 use crate::value::number::{EMPTY, Reading, UNREADABLE, read};
 
-/// Every slot as a number: `EMPTY` where it is missing, and `UNREADABLE` where it is no number.
-pub fn read_slots(slots: &[Slot], bytes: &[u8]) -> Vec<f64> {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(numbers) = super::parse_simd::read_slots(slots, bytes) {
-        return numbers;
+/// Cells as numbers, and the scale that those have in common, if any.
+#[derive(Debug)]
+pub struct Parsed {
+    pub numbers: Vec<f64>,
+    pub scale: Option<Scale>,
+}
+
+impl From<Vec<f64>> for Parsed {
+    fn from(numbers: Vec<f64>) -> Self {
+        Parsed { scale: Scale::of(&numbers), numbers }
     }
-    slots.iter().map(|slot| read_slot(slot, bytes)).collect()
+}
+
+/// Every slot as a number: `EMPTY` where it is missing, and `UNREADABLE` where it is no number.
+pub fn read_slots(slots: &[Slot], bytes: &[u8]) -> Parsed {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(parsed) = super::parse_simd::read_slots(slots, bytes) {
+        return parsed;
+    }
+    slots.iter().map(|slot| read_slot(slot, bytes)).collect::<Vec<f64>>().into()
 }
 
 #[inline(never)]
@@ -74,7 +88,15 @@ mod tests {
                 Slot::encode(Datum::Cell(text, Style { decimal, ..Style::default() }), &mut bytes)
             };
             let slots: Vec<Slot> = texts.iter().map(encode).collect();
-            let numbers = read_slots(&slots, &bytes);
+            let numbers = read_slots(&slots, &bytes).numbers;
+            for stretch in slots.chunks(9) {
+                let Parsed { numbers, scale } = read_slots(stretch, &bytes);
+                assert!(
+                    scale.is_none()
+                        || numbers.iter().all(|&number| scale.unwrap().including(number) == scale),
+                    "{numbers:?}"
+                );
+            }
             assert_eq!(numbers.len(), slots.len());
             for (number, slot) in numbers.iter().zip(&slots) {
                 let text = std::str::from_utf8(slot.text(&bytes)).unwrap();
@@ -96,7 +118,7 @@ mod tests {
             Datum::Date(0x31),
             Datum::Cell(b"7", Style::default()),
         ];
-        let numbers = read_slots(&data.map(|datum| Slot::encode(datum, &mut Vec::new())), &[]);
+        let numbers = read_slots(&data.map(|datum| Slot::encode(datum, &mut Vec::new())), &[]).numbers;
         let expected = [UNREADABLE, EMPTY, 2.5, UNREADABLE, 7.0];
         assert!(numbers.into_iter().map(f64::to_bits).eq(expected.map(f64::to_bits)));
     }

@@ -13,40 +13,57 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
+use super::parse::Parsed;
 use super::parse::read_slot;
 use super::{Slot, kind};
 use crate::value::DecimalMark;
+use crate::value::decimal::Scale;
 
 /// How many slots are expected to have the same tag. One that differs is just read more slowly.
 const STRETCH: usize = 256;
 
 /// `None` if this processor lacks the instructions.
-pub fn read_slots(slots: &[Slot], bytes: &[u8]) -> Option<Vec<f64>> {
+pub fn read_slots(slots: &[Slot], bytes: &[u8]) -> Option<Parsed> {
     // SAFETY: the feature that `read_all` enables is detected first.
     is_x86_feature_detected!("avx2").then(|| unsafe { read_all(slots, bytes) })
 }
 
 #[target_feature(enable = "avx2")]
-fn read_all(slots: &[Slot], bytes: &[u8]) -> Vec<f64> {
+fn read_all(slots: &[Slot], bytes: &[u8]) -> Parsed {
+    // The greatest divisor and size so far in each lane, and the scale of the numbers that went another way.
+    let (mut divisors, mut sizes, mut others) =
+        (_mm256_set1_pd(1.0), _mm256_setzero_pd(), Some(Scale::default()));
+    let mut read_other = |slot| {
+        let number = read_slot(slot, bytes);
+        others = others.and_then(|scale| scale.including(number));
+        number
+    };
     let mut numbers = Vec::with_capacity(slots.len());
     for mut stretch in slots.chunks(STRETCH) {
         if let Some(model) = stretch.iter().find(|slot| slot.kind() == kind::CELL) {
             let spelling = Spelling::of(model);
             let (fours, rest) = stretch.as_chunks();
             for four in fours {
-                let (plain, mut refused) = read_four(four, &spelling);
+                let (plain, mut divisor, mut refused) = read_four(four, &spelling);
                 numbers.extend_from_slice(&plain);
+                let mut size = _mm256_andnot_pd(_mm256_set1_pd(-0.0), cast(plain));
                 while refused != 0 {
                     let (lane, first) = (refused.trailing_zeros() as usize, numbers.len() - 4);
-                    numbers[first + lane] = read_slot(&four[lane], bytes);
+                    numbers[first + lane] = read_other(&four[lane]);
+                    let is_lane = _mm256_cmpeq_epi64(_mm256_set1_epi64x(lane as i64), cast([0i64, 1, 2, 3]));
+                    (divisor, size) =
+                        (_mm256_andnot_pd(cast(is_lane), divisor), _mm256_andnot_pd(cast(is_lane), size));
                     refused &= refused - 1;
                 }
+                (divisors, sizes) = (_mm256_max_pd(divisors, divisor), _mm256_max_pd(sizes, size));
             }
             stretch = rest;
         }
-        numbers.extend(stretch.iter().map(|slot| read_slot(slot, bytes)));
+        numbers.extend(stretch.iter().map(&mut read_other));
     }
-    numbers
+    let greatest = |lanes| cast::<__m256d, [f64; 4]>(lanes).into_iter().fold(0.0, f64::max);
+    let scale = Scale::new((greatest(divisors) as u64).ilog10() as usize, greatest(sizes)).zip(others);
+    Parsed { numbers, scale: scale.and_then(|(plain, others)| plain.union(others)) }
 }
 
 /// What a tag means for the loop, ready in vectors.
@@ -71,10 +88,10 @@ impl Spelling {
     }
 }
 
-/// The numbers, and a bit for each slot that is not a plain decimal after all.
+/// The numbers, their divisors, and a bit for each slot that is not a plain decimal after all.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn read_four(slots: &[Slot; 4], spelling: &Spelling) -> ([f64; 4], u32) {
+fn read_four(slots: &[Slot; 4], spelling: &Spelling) -> ([f64; 4], __m256d, u32) {
     // The slots are paired so that interleaving the two results puts them back in order.
     let even = read_two(cast([slots[0].0, slots[2].0]), spelling);
     let odd = read_two(cast([slots[1].0, slots[3].0]), spelling);
@@ -86,7 +103,7 @@ fn read_four(slots: &[Slot; 4], spelling: &Spelling) -> ([f64; 4], u32) {
     let without_digits = are_clear(even.digits, odd.digits);
     let doubtful = _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_EQ_OQ>(divisors, spelling.doubtful)) as u32;
     let flawed = are_clear(even.flaws, odd.flaws) ^ 0b1111;
-    (cast(_mm256_or_pd(sizes, cast(signs))), without_digits | doubtful | flawed)
+    (cast(_mm256_or_pd(sizes, cast(signs))), divisors, without_digits | doubtful | flawed)
 }
 
 /// Two slots, one in each half of a vector.

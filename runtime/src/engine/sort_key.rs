@@ -153,7 +153,7 @@ fn keys_of_plain_numbers(column: &Column) -> Option<Vec<u64>> {
     let mut keys = Vec::with_capacity(slots.len());
     // Reading a stretch at a time spares keeping all the numbers beside their keys.
     for stretch in slots.chunks(1024) {
-        let numbers = crate::column::read_slots(stretch, bytes);
+        let numbers = crate::column::read_slots(stretch, bytes).numbers;
         stretch.iter().zip(&numbers).fold(true, |all, cell| all & is_plain(cell)).then_some(())?;
         keys.extend(numbers.into_iter().map(float_key));
     }

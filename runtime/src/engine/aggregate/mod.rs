@@ -171,19 +171,29 @@ impl<'a> GroupedRows<'a> {
     /// Calls `add` with each number that is not empty, and its group's state.
     #[inline(always)]
     fn each_number<S>(&self, states: &mut [S], mut add: impl FnMut(&mut S, f64)) -> Update {
-        let (column, far_groups) =
-            (self.column(), self.groups.filter(|_| is_large(states)).unwrap_or_default());
-        for (row, &number) in column.numbers().iter().enumerate() {
-            prefetch_ahead(states, far_groups, row);
-            if number.is_nan() {
-                if crate::value::number::is_unreadable(number) {
-                    return Err((row, column.why_no_number(row)));
-                } else if crate::value::number::is_empty(number) {
-                    continue;
-                }
+        let (column, numbers) = (self.column(), self.column().numbers());
+        let mut take = |states: &mut [S], row: usize, group: usize, number: f64| {
+            if number.is_nan() && crate::value::number::is_unreadable(number) {
+                return Err((row, column.why_no_number(row)));
+            } else if !(number.is_nan() && crate::value::number::is_empty(number)) {
+                add(&mut states[group], number);
             }
-            add(&mut states[self.group(row)], number);
+            Ok(())
+        };
+        // Each way has a loop of its own, with nothing in it that it does not need.
+        match self.groups {
+            None => numbers.iter().enumerate().try_for_each(|(row, &number)| take(states, row, 0, number)),
+            Some(groups) if is_large(states) => {
+                numbers.iter().zip(groups).enumerate().try_for_each(|(row, (&number, &group))| {
+                    prefetch_ahead(states, groups, row);
+                    take(states, row, group as usize, number)
+                })
+            }
+            Some(groups) => numbers
+                .iter()
+                .zip(groups)
+                .enumerate()
+                .try_for_each(|(row, (&number, &group))| take(states, row, group as usize, number)),
         }
-        Ok(())
     }
 }

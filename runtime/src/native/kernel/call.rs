@@ -175,9 +175,11 @@ impl Call<'_> {
             scales.push(match bound {
                 Bound::Input(input) if !self.demand.inputs[input] => Scale::default(),
                 Bound::Input(input) => inputs[input]?.scale()?,
-                Bound::Literal(number) => Scale::of(&[number])?,
-                Bound::Captured(place) => Scale::of(&[self.captured[place].as_number()?])?,
-                Bound::Global(global) => Scale::of(&[self.frame.global(global).as_number()?])?,
+                Bound::Literal(number) => Scale::default().including(number)?,
+                Bound::Captured(place) => Scale::default().including(self.captured[place].as_number()?)?,
+                Bound::Global(global) => {
+                    Scale::default().including(self.frame.global(global).as_number()?)?
+                }
                 Bound::Sum(left, right) => scales[left].plus(scales[right])?,
                 Bound::Product(left, right) => scales[left].times(scales[right])?,
                 Bound::Rounded(value, decimals) => scales[value].rounded(decimals)?,

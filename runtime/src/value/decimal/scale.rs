@@ -29,6 +29,25 @@ impl Scale {
         Self::portably(numbers)
     }
 
+    /// The scale of numbers that are known to have at most so many decimals, and to be at most so large.
+    pub fn new(decimals: usize, largest: f64) -> Option<Scale> {
+        Self::checked(decimals, largest, 1.0)
+    }
+
+    /// The scale that the numbers of both have.
+    pub fn union(self, other: Scale) -> Option<Scale> {
+        Self::checked(
+            self.decimals.max(other.decimals),
+            self.largest.max(other.largest),
+            self.roundings.max(other.roundings),
+        )
+    }
+
+    /// This scale, widened for one more number.
+    pub fn including(self, number: f64) -> Option<Scale> {
+        if number.is_nan() { Some(self) } else { self.union(Scale::new(decimals_of(number)?, number.abs())?) }
+    }
+
     pub fn power(self) -> f64 {
         POWERS_OF_TEN[self.decimals]
     }
