@@ -29,26 +29,31 @@ fn build_archive() -> PathBuf {
     fs::create_dir_all(&folder).expect("OUT_DIR is writable");
     write_if_changed(&folder.join("Cargo.toml"), &manifest(&runtime));
     write_if_changed(&folder.join("lib.rs"), "extern crate tgn_runtime;\n");
-    if Path::new("Cargo.lock").exists() {
-        fs::copy("Cargo.lock", folder.join("Cargo.lock")).expect("OUT_DIR is writable");
-    }
+    let cargo = |arguments: &[&str]| {
+        let mut cargo = Command::new(variable("CARGO"));
+        cargo.current_dir(&folder).args(arguments).args(["--target", &target]);
+        // The archive must run on any CPU, whatever `tgn` itself is built for. Empty flags override those in any
+        // configuration file. Clippy has seen the source already.
+        cargo.env("CARGO_ENCODED_RUSTFLAGS", "");
+        for name in
+            ["RUSTFLAGS", "CFLAGS", "TARGET_CFLAGS", "RUSTC_WORKSPACE_WRAPPER", "CARGO_BUILD_BUILD_DIR"]
+        {
+            cargo.env_remove(name);
+        }
+        cargo
+    };
+    // The first Cargo has downloaded what the lock file names, unless it was an install without `--locked`. Then
+    // the versions that it did download serve, and the network is the last resort.
+    let is_downloaded = || cargo(&["tree", "--offline"]).output().is_ok_and(|output| output.status.success());
+    let lock = folder.join("Cargo.lock");
+    let is_offline = (fs::copy("Cargo.lock", &lock).is_ok() && is_downloaded()) || {
+        let _ = fs::remove_file(&lock);
+        is_downloaded()
+    };
     let (profile, output) =
         if variable("PROFILE") == "release" { ("release", "release") } else { ("dev", "debug") };
-    let mut cargo = Command::new(variable("CARGO"));
-    cargo.current_dir(&folder).args([
-        "build",
-        "--offline",
-        "--target-dir",
-        "target",
-        "--profile",
-        profile,
-        "--target",
-        &target,
-    ]);
-    // The archive must run on any CPU, whatever `tgn` itself is built for, and Clippy has seen its source.
-    for name in ["CARGO_ENCODED_RUSTFLAGS", "RUSTFLAGS", "RUSTC_WORKSPACE_WRAPPER", "CARGO_BUILD_BUILD_DIR"] {
-        cargo.env_remove(name);
-    }
+    let mut cargo = cargo(&["build", "--target-dir", "target", "--profile", profile]);
+    cargo.args(is_offline.then_some("--offline"));
     assert!(cargo.status().expect("Cargo can be run").success(), "the runtime archive did not build");
     folder.join("target").join(target).join(output).join("libtgn_archive.a")
 }

@@ -1,7 +1,5 @@
 //! What each command does. Each gives the process's exit status.
 
-use std::io::Write;
-
 use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
@@ -9,9 +7,10 @@ use clap_complete::Shell;
 use tgn::driver::{jit, link, object};
 use tgn::{Failure, LANGUAGES, Language, Listing, Settings, SourceFile, ir};
 use tgn_runtime::base::fault::{Fault, Outcome, Severity};
-use tgn_runtime::base::os::{files, process, stack, streams};
+use tgn_runtime::base::os::{files, process, stack};
 use tgn_runtime::base::report::Reporter;
 use tgn_runtime::host::{INTERNAL_ERROR, Options, check_columns};
+use tgn_runtime::io::output::Destination;
 
 const HAS_ERRORS: u8 = 1;
 /// More diagnostics than this are mostly one mistake repeated.
@@ -61,7 +60,7 @@ pub fn build(arguments: &ArgMatches) -> Outcome<u8> {
         let target = arguments.get_one::<String>("target").map(String::as_str);
         let object = object::compile(&module, target, listing, settings())?;
         match (stage, &output) {
-            (None, Some(executable)) => link::link(&object.bytes, ARCHIVE, executable),
+            (None, Some(executable)) => write_executable(&object.bytes, executable),
             (Some("obj"), _) => write(output.as_deref(), &object.bytes),
             (Some("ir"), _) => write(output.as_deref(), module.to_string().as_bytes()),
             _ => write(output.as_deref(), object.listing.as_bytes()),
@@ -154,13 +153,18 @@ fn refuse_same_file(output: &Path, program: Option<&Path>) -> Outcome {
     Ok(())
 }
 
+/// Writes to a file, whole or not at all, or else to standard output.
 fn write(path: Option<&Path>, bytes: &[u8]) -> Outcome {
-    match path {
-        Some(path) => {
-            files::write(path, bytes).map_err(|error| Fault::io(format!("write {}", path.display()), &error))
-        }
-        None => streams::standard_output()
-            .and_then(|mut output| output.write_all(bytes))
-            .map_err(|error| Fault::io("write the output", &error)),
-    }
+    let mut destination = Destination::open(path)?;
+    destination.write(bytes)?;
+    destination.finish()
+}
+
+fn write_executable(object: &[u8], path: &Path) -> Outcome {
+    let mut destination = Destination::open(Some(path))?;
+    let executable = link::link(object, ARCHIVE)?;
+    executable.note.iter().for_each(|note| Reporter::default().show(note));
+    destination.write(&executable.bytes)?;
+    destination.make_executable();
+    destination.finish()
 }

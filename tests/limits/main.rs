@@ -2,6 +2,7 @@
 //! whole or not at all.
 
 mod growth;
+mod writing;
 
 use std::fs;
 use std::io::Write;

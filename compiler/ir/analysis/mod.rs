@@ -5,4 +5,5 @@ pub mod decimals;
 pub mod liveness;
 pub mod loops;
 pub mod ranges;
+pub mod sequels;
 pub mod taint;

@@ -38,5 +38,6 @@ pub fn remove_unused(module: &mut Module) {
     let mut instructions = module.functions.iter().flat_map(Function::instructions);
     module.program.writes_files = instructions
         .any(|found| matches!(found.operation, Operation::Runtime(callee) if writers.contains(&callee)));
+    module.program.prints = crate::ir::analysis::sequels::of_prints(module);
     module.program.recurses = module.functions.iter().any(|function| function.recurses);
 }

@@ -64,7 +64,7 @@ pub enum Severity {
     Exit,
     /// An early but normal end: the program's `exit()`.
     Done,
-    /// Nobody reads the output any more: the run ends quietly.
+    /// Nobody reads standard output any more: the run ends quietly.
     ClosedPipe,
     /// The run's caller has stopped it.
     Cancelled,
@@ -98,9 +98,6 @@ impl Fault {
 
     /// A failure of the system, worded as "cannot `action`: reason".
     pub fn io(action: impl std::fmt::Display, error: &std::io::Error) -> Self {
-        if error.kind() == std::io::ErrorKind::BrokenPipe {
-            return Self::new(Severity::ClosedPipe, "");
-        }
         let reason = error.to_string();
         let reason = reason.split(" (os error").next().unwrap_or_default().to_lowercase();
         Self::error(format!("cannot {action}: {reason}"))

@@ -92,6 +92,7 @@ impl Session {
             digits: options.write.digits,
             explains: options.explains,
             shows_progress: !has_scenarios,
+            must_finish: options.is_strict,
         };
         let invocation = Arc::new(Invocation {
             module: self.module.clone(),
@@ -180,6 +181,7 @@ impl Runner<'_> {
         let mut output = Output::redirected(&self.options.write, self.reporter(), self.buffer)?;
         let status;
         if self.options.what_if.is_asked() {
+            output.stop_with_reader(!self.options.is_strict);
             status = what_if::run(self, &parameters, &mut output).map(|()| 0);
         } else {
             let run =

@@ -8,6 +8,7 @@ use crate::column::{Batch, Schema};
 use crate::engine::{self, Execute};
 use crate::io::output::Output;
 use crate::plan::explain::explain;
+use crate::plan::program::Sequel;
 use crate::plan::{Node, Want};
 
 pub enum Prints {
@@ -25,9 +26,9 @@ pub struct Captured {
 }
 
 impl Prints {
-    pub fn print_line(&mut self, text: &[u8]) -> Outcome {
+    pub fn print_line(&mut self, frame: &Frame, text: &[u8], span: Span) -> Outcome {
         match self {
-            Prints::Written(output) => output.print_line(text)?,
+            Prints::Written(output) => ready(output, frame, span).print_line(text)?,
             Prints::Captured(captured) => captured.lines.push(text.to_vec()),
             Prints::Explained(_) => {}
         }
@@ -38,7 +39,7 @@ impl Prints {
         let context = frame.context();
         match self {
             Prints::Explained(plans) => plans.push(explain("print", table, &frame.program().source.text)),
-            Prints::Written(output) => engine::write(context, table, output)?,
+            Prints::Written(output) => engine::write(context, table, ready(output, frame, span))?,
             Prints::Captured(captured) => {
                 let rows = table.collect(context, &vec![Want::Surely; table.schema.len()])?;
                 captured.tables.push((table.schema.clone(), engine::writable(rows)?, span));
@@ -46,4 +47,16 @@ impl Prints {
         }
         Ok(())
     }
+}
+
+/// Readies the output for the print at `span`. If nobody reads it, as after `| head`, the run may end only if nothing
+/// else could follow.
+fn ready<'a>(output: &'a mut Output, frame: &Frame, span: Span) -> &'a mut Output {
+    let prints = &frame.program().prints;
+    let sequel = prints
+        .binary_search_by_key(&span.to_bits(), |(place, _)| place.to_bits())
+        .map_or(Sequel::Effects, |index| prints[index].1);
+    let is_last = sequel == Sequel::Nothing || (sequel == Sequel::Lines && output.takes_lines());
+    output.stop_with_reader(is_last && !frame.settings().must_finish);
+    output
 }

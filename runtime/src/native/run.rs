@@ -37,6 +37,8 @@ pub struct Settings {
     /// Whether plans are shown rather than run.
     pub explains: bool,
     pub shows_progress: bool,
+    /// Whether the run must go on to its end though nobody reads its output, since any row may matter otherwise.
+    pub must_finish: bool,
 }
 
 pub struct Invocation {

@@ -30,6 +30,8 @@ pub struct Program {
     pub has_decimals: bool,
     pub reads_input: bool,
     pub writes_files: bool,
+    /// Each place that prints, and what the program may still do after it.
+    pub prints: Vec<(Span, Sequel)>,
     /// As [`Wanted::numerals`], for tables whose columns are not one file's.
     pub numerals: Vec<Name>,
     /// Likewise, as [`Wanted::required`].
@@ -38,6 +40,17 @@ pub struct Program {
     pub parameter_uses: Vec<super::blame::ParameterUse>,
     /// What the compiler warned of, for a strict run to refuse.
     pub warnings: Vec<crate::base::fault::Fault>,
+}
+
+/// What a program may do that can be seen without its standard output.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Sequel {
+    #[default]
+    Nothing,
+    /// Print lines, which most formats send to standard error.
+    Lines,
+    /// Write a file, or end with a status of its own.
+    Effects,
 }
 
 /// What a program expects of a file's header.

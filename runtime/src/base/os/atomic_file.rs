@@ -1,8 +1,9 @@
 //! A file that is written out of sight and then takes its target's place in one step.
+#![allow(unsafe_code)]
 
 use std::fs::File;
 use std::io;
-use std::os::fd::AsRawFd;
+use std::os::fd::{AsRawFd, IntoRawFd};
 use std::path::{Path, PathBuf};
 
 use rustix::fs::{AtFlags, CWD};
@@ -30,12 +31,15 @@ impl AtomicFile {
         Ok((file, AtomicFile { target, name: Some(name) }))
     }
 
-    pub fn put_in_place(self, file: &File) -> io::Result<()> {
-        self.stage(file)?.put_in_place()
-    }
-
-    /// Gives the finished file a temporary name beside its target, so that it can be closed.
-    pub fn stage(self, file: &File) -> io::Result<StagedFile> {
+    /// Makes sure that the finished file is on the disk, gives it a temporary name beside its target, and closes
+    /// it. A full disk or a quota may show only now, on a network file system above all.
+    pub fn stage(self, file: File) -> io::Result<StagedFile> {
+        match file.sync_all() {
+            // Some file systems cannot be asked.
+            Err(error)
+                if matches!(error.kind(), io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput) => {}
+            synced => synced?,
+        }
         // A link cannot replace a file, so even a nameless file goes by way of a temporary name.
         let link = |name: &Path| {
             let open_file = format!("{OPEN_FILES}/{}", file.as_raw_fd());
@@ -45,6 +49,10 @@ impl AtomicFile {
             Some(name) => name,
             None => Builder::new().prefix(PREFIX).make_in(folder_of(&self.target), link)?.into_temp_path(),
         };
+        // SAFETY: the descriptor was this file's alone. Dropping the file would ignore an error.
+        if unsafe { libc::close(file.into_raw_fd()) } == -1 {
+            return Err(io::Error::last_os_error());
+        }
         Ok(StagedFile { target: self.target, name })
     }
 }
@@ -76,7 +84,7 @@ impl StagedFile {
     }
 }
 
-pub(super) fn folder_of(path: &Path) -> &Path {
+fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 

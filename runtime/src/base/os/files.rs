@@ -3,17 +3,11 @@
 use std::ffi::OsStr;
 use std::fs;
 pub use std::fs::File;
-use std::io::{self, ErrorKind, Seek};
+use std::io::{self, Seek};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
-
-use super::atomic_file::AtomicFile;
-use super::streams::standard_output;
-
-/// As many links as Linux follows.
-const MOST_LINKS: usize = 40;
 
 /// How an open file can be read.
 pub enum Access {
@@ -62,10 +56,6 @@ pub fn temporary_file() -> io::Result<File> {
     tempfile::tempfile()
 }
 
-pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    fs::write(path, bytes)
-}
-
 pub fn exists(path: &Path) -> bool {
     path.exists()
 }
@@ -91,37 +81,4 @@ pub fn is_same_file(first: &Path, second: &Path) -> bool {
 
 pub fn path_from_text(text: &[u8]) -> PathBuf {
     OsStr::from_bytes(text).into()
-}
-
-/// Opens a file to write. A regular file is replaced in one step, by the second result; a device or a
-/// pipe is written as it is.
-pub fn create(path: &Path) -> io::Result<(File, Option<AtomicFile>)> {
-    let mut target = path.to_owned();
-    // Links are followed by hand because the file at their end need not exist yet.
-    for _ in 0..MOST_LINKS {
-        // These names stand for open descriptors. A file behind one is not ours to replace.
-        if target == Path::new("/dev/stdout") {
-            return Ok((standard_output()?, None));
-        } else if target.starts_with("/dev/fd") || target.starts_with("/proc/self/fd") {
-            return Ok((File::options().append(true).open(target)?, None));
-        }
-        let Ok(next) = fs::read_link(&target) else { break };
-        target.pop();
-        target.push(next);
-    }
-    // Opening the old file changes nothing in it, and refuses a folder or a read-only file early.
-    let permissions = match File::options().write(true).open(&target) {
-        Ok(old) => match old.metadata()? {
-            metadata if metadata.is_file() => Some(metadata.permissions()),
-            _ => return Ok((old, None)),
-        },
-        Err(error) if error.kind() == ErrorKind::NotFound => None,
-        Err(error) => return Err(error),
-    };
-    let (file, replacement) = AtomicFile::create(target)?;
-    if let Some(permissions) = permissions {
-        // A file system that has no permissions, such as FAT, may refuse to set them.
-        let _ = file.set_permissions(permissions);
-    }
-    Ok((file, Some(replacement)))
 }

@@ -5,6 +5,7 @@ pub mod atomic_file;
 pub mod clock;
 pub mod files;
 pub mod jump;
+pub mod output_file;
 pub mod process;
 pub mod stack;
 pub mod streams;

@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 
 /// To be called first thing, by `tgn` and by an executable alike.
 pub fn prepare() {
+    super::streams::open_closed_streams();
     // SAFETY: ignoring a signal installs no code. A closed pipe or a file past its size limit then
     // shows as an error of `write`.
     unsafe {

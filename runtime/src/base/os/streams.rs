@@ -1,8 +1,34 @@
 //! Standard input, output and error, and the terminals that may be behind them.
+#![allow(unsafe_code)]
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Write};
-use std::os::fd::AsFd;
+use std::os::fd::{AsFd, FromRawFd};
+
+/// Opens the null device for any standard stream that is closed. Otherwise the next file to be opened would take
+/// its number, and warnings would be written into that file.
+pub(super) fn open_closed_streams() {
+    for descriptor in 0..3 {
+        // SAFETY: asking for a descriptor's flags changes nothing, and the name ends with a zero. A new
+        // descriptor gets the lowest free number, which is this one.
+        unsafe {
+            if libc::fcntl(descriptor, libc::F_GETFD) == -1 {
+                libc::open(c"/dev/null".as_ptr(), libc::O_RDWR);
+            }
+        }
+    }
+}
+
+/// A second descriptor for what the process was given under this number. The two share their position.
+pub(super) fn duplicate(descriptor: i32) -> io::Result<File> {
+    // SAFETY: any number may be asked for, and a new descriptor has no other owner.
+    unsafe {
+        match libc::fcntl(descriptor, libc::F_DUPFD_CLOEXEC, 3) {
+            -1 => Err(io::Error::last_os_error()),
+            new => Ok(File::from_raw_fd(new)),
+        }
+    }
+}
 
 pub fn standard_input() -> io::Result<File> {
     io::stdin().as_fd().try_clone_to_owned().map(File::from)

@@ -5,9 +5,10 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use crate::base::fault::{Fault, Outcome};
+use crate::base::fault::{Fault, Outcome, Severity};
 use crate::base::os::atomic_file::{AtomicFile, StagedFile};
-use crate::base::os::files::{self, File};
+use crate::base::os::files::File;
+use crate::base::os::output_file::{self, OutputFile};
 use crate::base::os::streams;
 use crate::base::report::lock;
 
@@ -19,6 +20,10 @@ pub type Buffer = Arc<Mutex<Vec<u8>>>;
 pub struct Destination {
     target: Target,
     pub is_terminal: bool,
+    is_standard_output: bool,
+    /// What happens when the reader of standard output has gone, as `head` does: either the run ends, or what
+    /// is written is lost and the run goes on.
+    pub stops_with_reader: bool,
     /// What a message says could not be done.
     action: String,
 }
@@ -26,28 +31,44 @@ pub struct Destination {
 enum Target {
     File(BufWriter<File>, Option<AtomicFile>),
     Buffer(Buffer),
+    /// Standard output, after its reader has gone.
+    Unread,
 }
 
 impl Destination {
     /// Opens `path`, or else standard output.
     pub fn open(path: Option<&Path>) -> Outcome<Self> {
         let (opened, action) = match path {
-            Some(path) => (files::create(path), format!("write `{}`", path.display())),
-            None => {
-                (streams::standard_output().map(|file| (file, None)), "write to standard output".to_owned())
-            }
+            Some(path) => (output_file::create(path), format!("write `{}`", path.display())),
+            None => (
+                streams::standard_output().map(OutputFile::StandardOutput),
+                "write to standard output".to_owned(),
+            ),
         };
-        let (file, replacement) = opened.map_err(|error| Fault::io(&action, &error))?;
+        let opened = opened.map_err(|error| Fault::io(&action, &error))?;
+        let is_standard_output = matches!(opened, OutputFile::StandardOutput(_));
+        let (file, replacement) = match opened {
+            OutputFile::StandardOutput(file) | OutputFile::Stream(file) => (file, None),
+            OutputFile::Replacement(file, replacement) => (file, Some(replacement)),
+        };
         let is_terminal = streams::is_terminal(&file);
         Ok(Self {
             target: Target::File(BufWriter::with_capacity(BUFFER_SIZE, file), replacement),
             is_terminal,
+            is_standard_output,
+            stops_with_reader: false,
             action,
         })
     }
 
     pub fn buffer(buffer: Buffer) -> Self {
-        Self { target: Target::Buffer(buffer), is_terminal: false, action: String::new() }
+        Self {
+            target: Target::Buffer(buffer),
+            is_terminal: false,
+            is_standard_output: false,
+            stops_with_reader: false,
+            action: String::new(),
+        }
     }
 
     pub fn is_file(&self) -> bool {
@@ -58,6 +79,7 @@ impl Destination {
         let written = match &mut self.target {
             Target::File(writer, _) => writer.write_all(bytes),
             Target::Buffer(buffer) => lock(buffer).write_all(bytes),
+            Target::Unread => Err(io::ErrorKind::BrokenPipe.into()),
         };
         self.check(written)?;
         if self.is_terminal && bytes.ends_with(b"\n") { self.flush() } else { Ok(()) }
@@ -77,23 +99,33 @@ impl Destination {
         self.check(flushed)
     }
 
-    pub fn finish(mut self) -> Outcome {
-        self.flush()?;
-        let Target::File(writer, replacement) = &mut self.target else { return Ok(()) };
-        let placed =
-            replacement.take().map_or(Ok(()), |replacement| replacement.put_in_place(writer.get_ref()));
-        self.check(placed)
+    /// Lets a file be run, as a program.
+    pub fn make_executable(&mut self) {
+        if let Target::File(writer, Some(_)) = &self.target {
+            // A file system without permissions lets every file run, or none.
+            let _ = output_file::make_executable(writer.get_ref());
+        }
+    }
+
+    pub fn finish(self) -> Outcome {
+        let action = self.action.clone();
+        self.stage()?.map_or(Ok(()), StagedFile::put_in_place).map_err(|error| Fault::io(action, &error))
     }
 
     /// As `finish`, but leaves it to the caller to put a file in place.
     pub fn stage(mut self) -> Outcome<Option<StagedFile>> {
         self.flush()?;
-        let Target::File(writer, replacement) = &mut self.target else { return Ok(None) };
-        let staged = replacement.take().map(|replacement| replacement.stage(writer.get_ref()));
-        staged.transpose().map_err(|error| Fault::io(&self.action, &error))
+        let Target::File(writer, Some(replacement)) = self.target else { return Ok(None) };
+        replacement.stage(writer.into_parts().0).map(Some).map_err(|error| Fault::io(&self.action, &error))
     }
 
-    fn check(&self, result: io::Result<()>) -> Outcome {
-        result.map_err(|error| Fault::io(&self.action, &error))
+    fn check(&mut self, result: io::Result<()>) -> Outcome {
+        match result {
+            Err(error) if self.is_standard_output && error.kind() == io::ErrorKind::BrokenPipe => {
+                self.target = Target::Unread;
+                if self.stops_with_reader { Err(Fault::new(Severity::ClosedPipe, "")) } else { Ok(()) }
+            }
+            result => result.map_err(|error| Fault::io(&self.action, &error)),
+        }
     }
 }

@@ -17,7 +17,7 @@ mod whole_table;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub use destination::Buffer;
+pub use destination::{Buffer, Destination};
 pub use encoder::{Encoded, Encoder};
 pub use format::Format;
 pub use staging::StagedFiles;
@@ -30,7 +30,7 @@ use crate::column::Schema;
 use crate::value::number::Digits;
 use chart::svg;
 use data::{json, xlsx};
-use destination::Destination;
+
 use text::{html, latex, markdown, table};
 use whole_table::WholeTable;
 
@@ -110,7 +110,7 @@ impl Output {
 
     /// Prints a line of text. It goes to standard error where it would spoil the format.
     pub fn print_line(&mut self, text: &[u8]) -> Outcome {
-        if self.format == Format::Table {
+        if self.takes_lines() {
             self.destination.write(text)?;
             return self.destination.write(b"\n");
         }
@@ -171,7 +171,18 @@ impl Output {
         self.end_document()?.stage()
     }
 
+    /// Says whether the run may end if the reader of standard output goes away during the next writes.
+    pub fn stop_with_reader(&mut self, may_stop: bool) {
+        self.destination.stops_with_reader = may_stop;
+    }
+
+    /// Whether printed lines go with the tables, rather than to standard error.
+    pub fn takes_lines(&self) -> bool {
+        self.format == Format::Table
+    }
+
     fn end_document(mut self) -> Outcome<Destination> {
+        self.stop_with_reader(false);
         if self.tables_begun == 0 && self.format != Format::Table && self.destination.is_file() {
             self.reporter
                 .show(&Fault::warning("the program printed no table, so the output file holds none"));

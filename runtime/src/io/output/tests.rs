@@ -225,7 +225,7 @@ fn a_pipe_is_written_directly_and_its_closing_is_quiet() {
     assert_eq!(&received, b"hi\n");
     drop(reader);
     let closed = output.print_line(b"again").and_then(|()| output.finish()).unwrap_err();
-    assert_eq!(closed.severity(), crate::base::fault::Severity::ClosedPipe);
+    assert_eq!((closed.status(), closed.0.message.ends_with("broken pipe")), (1, true));
 }
 
 #[test]

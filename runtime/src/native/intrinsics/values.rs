@@ -108,7 +108,7 @@ functions! {
     Pure fn values_to_text[frame](values: Ref) -> Value { Value::text(&line_of(frame, values.items())?) }
 
     /// Prints the items of a list on one line.
-    Ordered fn print_values[frame](values: Ref) -> () { frame.run().output.borrow_mut().print_line(&line_of(frame, values.items())?)? }
+    Ordered fn print_values[frame, span](values: Ref) -> () { frame.run().output.borrow_mut().print_line(frame, &line_of(frame, values.items())?, span)? }
 }
 
 #[inline]

@@ -57,13 +57,10 @@ impl Pattern {
     /// Appends a finite number, and gives the offset in `out` at which its whole part ends.
     pub fn print(&self, number: f64, out: &mut Vec<u8>) -> usize {
         let first = &self.0[0];
-        let section = self.0.get(usize::from(number < 0.0)).unwrap_or(first);
+        // The number chooses the section before it is rounded, as in Excel.
+        let section = self.0.get(if number == 0.0 { 2 } else { usize::from(number < 0.0) }).unwrap_or(first);
         let rounded = section.round(number);
-        // What rounds to zero is shown as zero is, and so without a sign.
-        if number == 0.0 || (rounded.digits == 0 && section.has_places) {
-            return self.0.get(2).unwrap_or(first).print(Decimal::printed(0.0), out);
-        }
-        out.extend((number < 0.0 && self.0.len() == 1).then_some(b'-'));
+        out.extend((number < 0.0 && self.0.len() == 1 && rounded.digits != 0).then_some(b'-'));
         section.print(rounded, out)
     }
 }

@@ -65,10 +65,7 @@ impl Delimited {
         let (mut place, mut at) = (Place::default(), 0);
         while place.row < batch.rows {
             let room = page.span_from(at);
-            at += match columns.len() {
-                1 => self.put_common::<true>(&columns, batch.rows, &mut place, room),
-                _ => self.put_common::<false>(&columns, batch.rows, &mut place, room),
-            };
+            at += self.put_common(&columns, batch.rows, &mut place, room);
             if place.row < batch.rows {
                 at = self.put_any(&columns, place, &mut page, at);
                 place = place.next(columns.len());
@@ -80,13 +77,7 @@ impl Delimited {
 
     /// Writes cells from `place` on, until one is not common or `out` is full. Gives the length written.
     #[inline(never)]
-    fn put_common<const ALONE: bool>(
-        &self,
-        columns: &[Cells],
-        rows: usize,
-        place: &mut Place,
-        out: &mut [u8],
-    ) -> usize {
+    fn put_common(&self, columns: &[Cells], rows: usize, place: &mut Place, out: &mut [u8]) -> usize {
         let (separator, separators) = (self.separator, pattern(self.separator, NEVER));
         let Place { mut row, mut column } = *place;
         let size = out.len();
@@ -99,7 +90,7 @@ impl Delimited {
                 Cells::Integers(logical, integers) => put_moment(*logical, integers[row], room),
                 Cells::Slots(slots, _) => self.put_slot(&slots[row], separators, room),
             };
-            let Some(length) = length.filter(|&length| !(ALONE && length == 0)) else { break };
+            let Some(length) = length.filter(|&length| length > 0 || column > 0) else { break };
             Place { row, column } = Place { row, column }.next(columns.len());
             room[length] = if column == 0 { b'\n' } else { separator };
             rest = &mut rest[length + 1..];
@@ -141,8 +132,12 @@ impl Delimited {
     /// Writes any cell and what ends it, and gives the position after them.
     fn put_any(&self, columns: &[Cells], place: Place, page: &mut Page, at: usize) -> usize {
         let end = match columns[place.column].get(place.row) {
-            // Without quotes, a lone empty cell would be a blank line, which readers skip.
-            Datum::Empty if columns.len() == 1 => page.put(at, b"\"\""),
+            // Without quotes, a row of empty cells would pass for a blank line, which readers skip.
+            Datum::Empty
+                if place.column == 0 && columns.iter().all(|cells| cells.get(place.row) == Datum::Empty) =>
+            {
+                page.put(at, b"\"\"")
+            }
             Datum::Text(text) | Datum::Cell(text, _) => {
                 page.encoded.has_formula |= text.starts_with(b"=");
                 if self.needs_quotes(text) { page.put_quoted(at, text) } else { page.put(at, text) }

@@ -1,5 +1,7 @@
 //! Markdown tables, in GitHub's dialect.
 
+use std::ops::Range;
+
 use super::typeset::{Padding, TypesetCell, TypesetColumn};
 use crate::base::fault::Outcome;
 use crate::io::output::whole_table::{Sink, WholeTable};
@@ -32,7 +34,48 @@ fn markup(cell: TypesetCell) -> String {
     escape(&cell.text) + &" ".repeat(cell.filler.chars().count())
 }
 
+/// GitHub finds a bare address in the source as it stands, so an escape would become part of the link. An address
+/// that needs one is therefore made a link outright.
 fn escape(text: &str) -> String {
+    let (mut escaped, mut rest) = (String::with_capacity(text.len()), text);
+    while let Some(Range { start, end }) = find_address(rest) {
+        let (address, shown) = (&rest[start..end], escape_markup(&rest[start..end]));
+        escaped += &escape_markup(&rest[..start]);
+        let target = || address.replace('&', "&amp;").replace('\\', "%5C").replace('|', "%7C");
+        escaped += &match address.get(..4) {
+            _ if shown == address
+                && !rest[end..]
+                    .starts_with(|next: char| !next.is_whitespace() && !".,;:!?)".contains(next)) =>
+            {
+                shown
+            }
+            Some("www.") => format!("[{shown}](<http://{}>)", target()),
+            _ => format!("[{shown}](<{}>)", target()),
+        };
+        rest = &rest[end..];
+    }
+    escaped + &escape_markup(rest)
+}
+
+/// The first web address, without the punctuation of the sentence around it.
+fn find_address(text: &str) -> Option<Range<usize>> {
+    let starts_one = |&(at, _): &(usize, char)| {
+        let has = |prefix: &&str| {
+            text[at..].get(..prefix.len()).is_some_and(|found| found.eq_ignore_ascii_case(prefix))
+        };
+        ["http://", "https://", "ftp://", "www."].iter().any(has)
+            && !text[..at].ends_with(char::is_alphanumeric)
+    };
+    let (start, _) = text.char_indices().find(starts_one)?;
+    let word = text[start..].split(|next: char| next.is_whitespace() || "<>\"".contains(next)).next()?;
+    let mut address = word.trim_end_matches(['.', ',', ';', ':', '!', '?']);
+    while address.ends_with(')') && address.matches(')').count() > address.matches('(').count() {
+        address = &address[..address.len() - 1];
+    }
+    Some(start..start + address.len())
+}
+
+fn escape_markup(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     for (at, character) in text.char_indices() {
         match character {
