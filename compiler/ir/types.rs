@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use tgn_runtime::base::fault::Span;
 use tgn_runtime::base::names::{self, Name};
 use tgn_runtime::column::DataType;
 use tgn_runtime::native::sheet::Axis;
@@ -171,6 +172,8 @@ pub struct Column {
     pub ty: Type,
     /// False if only some of the tables that a variable may hold have it, or have it in this place.
     pub is_certain: bool,
+    /// The call of `_date` that made the column, if one did and its rows have not been merged since.
+    pub date_call: Option<Span>,
 }
 
 /// What is known of the columns that the compiler cannot name.
@@ -247,7 +250,7 @@ impl Columns {
 
     /// Adds a column, or replaces the one of that name.
     pub fn set(&mut self, name: &str, ty: Type) {
-        let column = Column { name: name.to_owned(), ty, is_certain: true };
+        let column = Column { name: name.to_owned(), ty, is_certain: true, date_call: None };
         match self.known.iter_mut().find(|known| known.name == name) {
             Some(known) => *known = column,
             None => self.known.push(column),
@@ -263,6 +266,7 @@ impl Columns {
         let column = |name: &str| Column {
             name: name.to_owned(),
             ty: self.type_of(name).unwrap_or(&Type::Never).join(other.type_of(name).unwrap_or(&Type::Never)),
+            date_call: None,
             is_certain: self.place_if_certain(name).is_some()
                 && self.place_if_certain(name) == other.place_if_certain(name),
         };

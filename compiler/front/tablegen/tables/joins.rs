@@ -85,7 +85,7 @@ fn joined(mut columns: Columns, right: &Columns, keys: &[(Name, Name)], kind: Jo
         }
         let alike = columns.known.iter_mut().filter(|column| names::are_alike(&column.name, &left_key.text));
         alike.for_each(|column| column.ty = ty.clone());
-        columns.known.push(Column { name: left_key.text.clone(), ty, is_certain: false });
+        columns.known.push(Column { name: left_key.text.clone(), ty, is_certain: false, date_call: None });
     }
     let mut added = right.clone();
     added.remove(keys.iter().filter(|(left, _)| !kind.keeps_right_key(left)).map(|(_, key)| key));

@@ -43,6 +43,7 @@ impl Lowerer<'_> {
                 name: new.text.clone(),
                 ty: before.type_meant_by(&old.text).unwrap_or(Type::Never),
                 is_certain: true,
+                date_call: None,
             };
             match before.place_meant_by(&old.text) {
                 Some(place) => columns.known[place] = column,
@@ -180,5 +181,5 @@ pub fn add_apart(columns: &mut Columns, name: &str, ty: &Type) {
     let next = names::unused(name, |name| columns.find(name).is_some_and(|column| column.is_certain));
     let ty = columns.type_of(&next).unwrap_or(&Type::Never).join(ty);
     columns.known.retain(|column| column.name != next);
-    columns.known.push(Column { name: next, ty, is_certain: false });
+    columns.known.push(Column { name: next, ty, is_certain: false, date_call: None });
 }

@@ -116,7 +116,10 @@ impl<'a> Lowerer<'a> {
         self.require_some(arguments, "derive(total: price * quantity)", span);
         for Argument { label, value } in arguments {
             match label {
-                Some(label) => self.define(&label.text, value, Self::cell),
+                Some(label) => {
+                    self.define(&label.text, value, Self::cell);
+                    self.note_defined(&label.text, value);
+                }
                 None => self.builder.report(
                     Fault::error("a derived column needs a name")
                         .at(value.span)
@@ -138,6 +141,9 @@ impl<'a> Lowerer<'a> {
             kept.push((name, column));
         }
         self.change_table(|this, table| this.builder.keep(table, kept));
+        for Argument { label, value } in arguments {
+            label.iter().for_each(|label| self.note_defined(&label.text, value));
+        }
     }
 
     fn sort(&mut self, arguments: &[Argument], span: Span) {
@@ -174,6 +180,7 @@ impl<'a> Lowerer<'a> {
     fn distinct(&mut self, arguments: &[Argument], _: Span) {
         let keys = self.key_columns(arguments);
         self.same_columns(Step::Distinct { keys }, &[]);
+        self.change_columns(|column| column.date_call = None);
     }
 
     pub fn key_columns(&mut self, arguments: &[Argument]) -> Vec<Name> {
