@@ -1,4 +1,4 @@
-//! Any table that is written as CSV, TSV, JSON, JSON Lines or xlsx reads back the same.
+//! Any table that is written as CSV, TSV, JSON, JSON Lines, Parquet or xlsx reads back the same.
 
 use std::path::Path;
 use std::process::Command;
@@ -88,7 +88,7 @@ fn tables_read_back_the_same() {
     for seed in 0..30 {
         let csv = as_csv(&random_table(&mut Rng::with_seed(seed)));
         std::fs::write(folder.path().join("first.csv"), &csv).unwrap();
-        for saved in ["t.csv", "t.tsv", "t.json", "t.jsonl", "t.xlsx"] {
+        for saved in ["t.csv", "t.tsv", "t.json", "t.jsonl", "t.parquet", "t.xlsx"] {
             tgn(folder.path(), &["first.csv", "-o", saved]);
             assert_eq!(tgn(folder.path(), &[saved, "--format", "csv"]), csv, "seed {seed}, through {saved}");
         }

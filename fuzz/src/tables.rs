@@ -27,6 +27,16 @@ pub fn read(suffix: &str, bytes: &[u8]) {
     }
 }
 
+/// Reads `bytes` as Parquet. Damage to one column does not show in another, so only the cells are checked.
+pub fn read_parquet(bytes: &[u8]) {
+    let mut file = tempfile::Builder::new().suffix(".parquet").tempfile().expect("a temporary file can be made");
+    file.write_all(bytes).expect("a temporary file can be written");
+    let Ok(input) = Input::open(file.path(), &ReadOptions::default(), &[], &Arc::default()) else { return };
+    for Piece { batch, .. } in scan(&input, &vec![true; input.names().len()]) {
+        batch.columns.iter().flatten().for_each(cells::check_numbers);
+    }
+}
+
 fn check(input: &Input) {
     let width = input.names().len();
     let Some(last) = width.checked_sub(1) else { return };

@@ -6,7 +6,7 @@ use tgn_runtime::base::names::{self, Name};
 use tgn_runtime::column::HIDDEN;
 use tgn_runtime::plan::program::{Action, Formula, RowStep, View};
 
-use super::{row_loop, scales, vectorise};
+use super::{conditions, row_loop, scales, vectorise};
 use crate::ir::analysis::call_graph::Effects;
 use crate::ir::{self, FunctionId, Instruction, Module, Operand, Operation, RowVerb, Type};
 
@@ -171,6 +171,7 @@ impl KernelBuilder {
         }
         if !self.parts.is_empty() {
             if optimise && !self.rows.is_ordered {
+                self.rows.conditions = conditions::leading(&self.parts, &self.rows.formulas, module);
                 self.rows.bounds = scales::use_scales(&self.parts, module);
             }
             let order = self.schedule();

@@ -1,5 +1,6 @@
 //! The passes that turn row verbs into the steps of a plan, and their formulas into loops.
 
+mod conditions;
 pub mod fuse;
 pub mod kernel;
 pub mod row_loop;

@@ -116,6 +116,7 @@ impl Fault {
 
     /// Points at a cell of the input, if it is known where the value came from.
     pub fn in_cell(mut self, origin: Origin) -> Self {
+        let origin = if origin.is_summary() { Origin::UNKNOWN } else { origin };
         if origin != Origin::UNKNOWN {
             self.0.place.get_or_insert(DataPlace::Cell(origin));
         }

@@ -4,14 +4,15 @@ use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 
-/// A registered column of a file, in the high 24 bits, and a line of that file in the low 39. The bit
-/// between them says that the whole line is meant.
+/// A registered column of a file, in the high 24 bits, and a line of that file in the low 38. The bits
+/// between them say that the whole line is meant, and that the file stores its values with types.
 #[repr(transparent)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Origin(u64);
 
 const LINE_BITS: u32 = 40;
 const WHOLE_LINE: u64 = 1 << (LINE_BITS - 1);
+const TYPED: u64 = WHOLE_LINE >> 1;
 
 impl Origin {
     pub const UNKNOWN: Origin = Origin(0);
@@ -19,6 +20,25 @@ impl Origin {
     /// `source` comes from `Reporter::register_column`; lines count from 1.
     pub fn new(source: u32, line: u64) -> Self {
         Self(u64::from(source) << LINE_BITS | line)
+    }
+
+    /// The same place, in a file whose cells need not be text. See `column::typed`.
+    pub fn typed(self) -> Self {
+        Self(self.0 | TYPED)
+    }
+
+    /// Whether this marks a typed cell that stands for many, such as their greatest, and so has no place.
+    pub fn is_summary(self) -> bool {
+        self.0 >> LINE_BITS == 0 && self.is_typed()
+    }
+
+    pub fn untyped(self) -> Self {
+        Self(self.0 & !TYPED)
+    }
+
+    #[inline]
+    pub fn is_typed(self) -> bool {
+        self.0 & TYPED != 0
     }
 
     /// The cell's line, for an error that is no one cell's fault.
@@ -45,7 +65,7 @@ impl Sources {
     }
 
     pub fn describe(&self, origin: Origin) -> String {
-        let (source, line) = ((origin.0 >> LINE_BITS) as u32, origin.0 & (WHOLE_LINE - 1));
+        let (source, line) = ((origin.0 >> LINE_BITS) as u32, origin.0 & (TYPED - 1));
         match self.numbers.iter().find(|&(_, &number)| number == source) {
             Some(((file, _), _)) if origin.0 & WHOLE_LINE != 0 => format!("{file}:{line}"),
             Some(((file, column), _)) => format!("{file}:{line}, column `{column}`"),

@@ -35,6 +35,11 @@ impl Batch {
         self.map(rows.len(), |column| column.pick(rows))
     }
 
+    /// The rows as they print. See [`Column::with_floats_spelled`].
+    pub fn with_floats_spelled(&self) -> Batch {
+        self.map(self.rows, Column::with_floats_spelled)
+    }
+
     fn map(&self, rows: usize, change: impl Fn(&Column) -> Column) -> Batch {
         Batch { rows, columns: self.columns.iter().map(|column| column.as_ref().map(&change)).collect() }
     }

@@ -102,6 +102,11 @@ impl ColumnBuilder {
 
     /// Replaces a cell with a computed value.
     pub fn set(&mut self, row: usize, datum: Datum) {
+        if self.origin(row).is_typed() {
+            // The origin stays, and must not make the new value pass for a typed cell.
+            *self = Self::from(take(self).finish().spelled());
+            self.runs.iter_mut().for_each(|(_, origin)| *origin = origin.untyped());
+        }
         if let Datum::Text(text) | Datum::Cell(text, _) = datum
             && text.len() > Slot::INLINE.max(self.bytes.capacity() - self.bytes.len())
         {

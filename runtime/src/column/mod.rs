@@ -14,6 +14,7 @@ mod schema;
 mod slot;
 #[cfg(test)]
 mod tests;
+mod typed;
 mod types;
 
 use std::ops::Range;
@@ -25,7 +26,8 @@ pub use origin::{Origins, note_origin};
 pub use parse::read_slots;
 pub use schema::{Field, HIDDEN, Schema};
 pub use slot::{Slot, kind};
-pub use types::{DataType, Logical, NULL};
+pub use typed::spell_typed;
+pub use types::{DataType, Logical, NULL, StoredType};
 
 use crate::base::fault::Fault;
 use crate::base::memory::Reservation;
@@ -204,8 +206,18 @@ impl Column {
 
     /// The error for a cell that `numbers` marked as unreadable.
     pub fn why_no_number(&self, row: usize) -> Fault {
-        let fault = scalar::to_number(self.get(row)).expect_err("both ways of reading a number agree");
-        fault.in_cell(self.origin(row))
+        let (datum, origin) = (self.get(row), self.origin(row));
+        let fault =
+            scalar::to_number(datum).expect_err("both ways of reading a number agree").in_cell(origin);
+        match datum {
+            Datum::Date(_) if origin.is_typed() => {
+                fault.hint("wrap the column in `_date`, as in `_date(day) + 30` or `_max(_date(day))`")
+            }
+            Datum::Time(_) if origin.is_typed() => {
+                fault.hint("wrap the column in `_time`, as in `_time(end) - _time(start)`")
+            }
+            _ => fault,
+        }
     }
 
     /// False if no cell is a [`Datum::Failed`].
@@ -239,13 +251,23 @@ impl Column {
 
     /// The same text, as strings rather than cells.
     pub fn as_text(&self) -> Column {
-        let Data::Slots { slots, bytes, contents } = &self.store.data else { return self.clone() };
-        let slots = slots[self.rows.clone()].iter().map(Slot::as_text).collect();
+        let spelled = self.spelled();
+        let Data::Slots { slots, bytes, contents } = &spelled.store.data else { return spelled };
+        let slots = slots[spelled.rows.clone()].iter().map(Slot::as_text).collect();
         Column::new(Data::Slots { slots, bytes: bytes.clone(), contents: *contents }, Origins::default())
     }
 
     /// The given rows, in that order. [`NO_ROW`] gives an empty cell.
     pub fn pick(&self, rows: &Arc<Vec<u32>>) -> Column {
+        let from = &self.store.origins;
+        if from.are_unknown() {
+            return self.gather(rows, Origins::default());
+        }
+        self.gather(rows, Origins::Picked { from: from.clone(), offset: self.rows.start, rows: rows.clone() })
+    }
+
+    /// As `pick`, with these origins.
+    pub fn gather(&self, rows: &[u32], origins: Origins) -> Column {
         fn pick<T: Copy>(from: &[T], rows: &[u32], empty: T) -> Vec<T> {
             let cell = |&row: &u32| from.get(row as usize).copied().unwrap_or(empty);
             if !is_large(from) {
@@ -268,10 +290,6 @@ impl Column {
                 contents: *contents,
             },
         };
-        let from = &self.store.origins;
-        if from.are_unknown() {
-            return Column::new(data, Origins::default());
-        }
-        Column::new(data, Origins::Picked { from: from.clone(), offset: self.rows.start, rows: rows.clone() })
+        Column::new(data, origins)
     }
 }

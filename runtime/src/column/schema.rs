@@ -1,6 +1,6 @@
 //! The names and types of a table's columns, and how a program's spelling finds one.
 
-use super::DataType;
+use super::{DataType, StoredType};
 use crate::base::fault::{Fault, Outcome};
 use crate::base::names::{self, Name};
 
@@ -18,6 +18,8 @@ pub struct Schema {
 pub struct Field {
     pub name: String,
     pub data_type: DataType,
+    /// Its type in the Parquet file that it came from.
+    pub stored_type: Option<StoredType>,
     /// Whether the name is a file's, which others match though they differ in case, spaces, `_` and `-`.
     pub is_loose: bool,
     /// How the column is shown to people.
@@ -30,11 +32,15 @@ impl Field {
     }
 
     pub fn typed(name: impl Into<String>, data_type: DataType) -> Self {
-        Self { name: name.into(), data_type, is_loose: false, pattern: None }
+        Self { name: name.into(), data_type, stored_type: None, is_loose: false, pattern: None }
     }
 
     pub fn renamed(&self, name: &str) -> Self {
-        Self { pattern: self.pattern.clone(), ..Self::typed(name, self.data_type) }
+        Self {
+            pattern: self.pattern.clone(),
+            stored_type: self.stored_type,
+            ..Self::typed(name, self.data_type)
+        }
     }
 }
 

@@ -25,6 +25,18 @@ impl DataType {
         if self == other { self } else { DataType::Any }
     }
 
+    /// The type in a Parquet file that suits such a column, unless only its cells can tell.
+    pub fn stored_type(self) -> Option<StoredType> {
+        match self {
+            DataType::Float => Some(StoredType::Float64),
+            DataType::Integer => Some(StoredType::INT64),
+            DataType::Boolean => Some(StoredType::Boolean),
+            DataType::Date => Some(StoredType::Date),
+            DataType::Time => Some(StoredType::Timestamp { decimals: 6, is_utc: false }),
+            DataType::Text | DataType::Any => None,
+        }
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             DataType::Text => "text",
@@ -34,6 +46,56 @@ impl DataType {
             DataType::Date => "date",
             DataType::Time => "time",
             DataType::Any => "any",
+        }
+    }
+}
+
+/// The type that a Parquet file gives a column, which it keeps when it is written as Parquet again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StoredType {
+    Boolean,
+    Integer {
+        bits: u8,
+        is_signed: bool,
+    },
+    Float16,
+    Float32,
+    Float64,
+    Decimal {
+        precision: u8,
+        scale: u8,
+    },
+    Date,
+    /// `decimals` is how many its seconds have: 3, 6 or 9.
+    Timestamp {
+        decimals: u8,
+        is_utc: bool,
+    },
+    TimeOfDay {
+        decimals: u8,
+        is_utc: bool,
+    },
+    Interval,
+    Text,
+    Json,
+    Uuid,
+    Binary,
+}
+
+impl StoredType {
+    pub const INT64: StoredType = StoredType::Integer { bits: 64, is_signed: true };
+
+    /// What a schema can promise of its cells. Those of some types are spelled if they are too large or too fine.
+    pub fn data_type(self) -> DataType {
+        use StoredType::*;
+        match self {
+            Boolean => DataType::Boolean,
+            Integer { bits: 64, is_signed: false } | Timestamp { decimals: 9, .. } => DataType::Any,
+            Integer { .. } => DataType::Integer,
+            Float16 | Float32 | Float64 => DataType::Float,
+            Date => DataType::Date,
+            Timestamp { .. } => DataType::Time,
+            Decimal { .. } | TimeOfDay { .. } | Interval | Text | Json | Uuid | Binary => DataType::Text,
         }
     }
 }

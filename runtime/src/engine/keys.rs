@@ -14,7 +14,7 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
 use crate::base::prefetch::prefetch;
-use crate::column::{Cells, Column, NO_ROW, Slot, kind};
+use crate::column::{Cells, Column, Logical, NO_ROW, Slot, kind};
 use crate::value::number::Digits;
 use crate::value::print_datum;
 
@@ -207,12 +207,30 @@ fn stretches(rows: usize) -> impl Iterator<Item = Range<usize>> {
     (0..rows).step_by(256).map(move |start| start..rows.min(start + 256))
 }
 
-fn keys_of(
-    columns: &[&Column],
+fn keys_of(columns: &[&Column], rows: Range<usize>, number_of_long: impl FnMut(&[u8]) -> u32) -> Vec<Key> {
+    // A file's floats differ if any digit does, as its cells would.
+    if columns.iter().any(|column| column.may_have_numbers() && column.may_have_typed_cells()) {
+        let spelled: Vec<Column> =
+            columns.iter().map(|column| column.slice(rows.clone()).with_floats_spelled()).collect();
+        return keys_of_cells(
+            &spelled.iter().map(Column::cells).collect::<Vec<_>>(),
+            0..rows.len(),
+            number_of_long,
+        );
+    }
+    keys_of_cells(&columns.iter().map(|column| column.cells()).collect::<Vec<_>>(), rows, number_of_long)
+}
+
+fn keys_of_cells(
+    cells: &[Cells],
     rows: Range<usize>,
     mut number_of_long: impl FnMut(&[u8]) -> u32,
 ) -> Vec<Key> {
-    let cells: Vec<Cells> = columns.iter().map(|column| column.cells()).collect();
+    if let [Cells::Integers(Logical::Integer, integers)] = cells[..]
+        && integers[rows.clone()].iter().fold(true, |all, integer| all & SHORT_INTEGERS.contains(integer))
+    {
+        return integers[rows].iter().map(|&integer| integer_key(integer as u64)).collect();
+    }
     if let [Cells::Slots(slots, _)] = cells[..]
         && slots[rows.clone()].iter().fold(true, |all, slot| all & is_short_text(slot))
     {
@@ -220,7 +238,7 @@ fn keys_of(
     }
     let mut spelling = Vec::new();
     let key_of_row = |row| {
-        let length = spell(&cells, row, &mut spelling);
+        let length = spell(cells, row, &mut spelling);
         match length {
             0..=Slot::INLINE => without_tag(&Slot::from_buffer(&spelling, 0, length, 0)),
             _ => time_key(&spelling[..length])
@@ -228,6 +246,21 @@ fn keys_of(
         }
     };
     rows.map(key_of_row).collect()
+}
+
+/// The integers that have at most eight digits and no sign.
+const SHORT_INTEGERS: Range<i64> = 0..100_000_000;
+
+/// The key of such an integer's digits. They are split into halves, pairs and ones, each in a lane of one word.
+#[inline(always)]
+fn integer_key(integer: u64) -> Key {
+    let halves = (integer / 10_000) | (integer % 10_000) << 32;
+    let hundreds = (halves * 10_486) >> 20 & 0x7F_0000_007F;
+    let pairs = hundreds | (halves - hundreds * 100) << 16;
+    let tens = (pairs * 103) >> 10 & 0x000F_000F_000F_000F;
+    let digits = tens | (pairs - tens * 10) << 8;
+    let zeros = u64::from((digits | 1 << 56).trailing_zeros() / 8);
+    [(digits | u64::from_le_bytes(*b"00000000")) >> (8 * zeros), (8 - zeros) << 48]
 }
 
 /// Without its punctuation, a time to the second fits a key. So does any text that is punctuated like one.
@@ -263,6 +296,11 @@ fn spell(cells: &[Cells], row: usize, spelling: &mut Vec<u8>) -> usize {
             {
                 spelling.extend_from_slice(&slots[row].0);
                 spelling.truncate(spelling.len() - 16 + length);
+            }
+            Cells::Integers(Logical::Integer, integers) if SHORT_INTEGERS.contains(&integers[row]) => {
+                let [digits, length] = integer_key(integers[row] as u64);
+                spelling.extend_from_slice(&digits.to_le_bytes());
+                spelling.truncate(spelling.len() - 8 + (length >> 48) as usize);
             }
             _ => print_datum(cells.get(row), Digits::Usual, spelling),
         }

@@ -10,7 +10,7 @@ use crate::base::memory::{MemoryPool, Reservation};
 use crate::base::report::lock;
 use crate::column::{Batch, Cells, Column, ColumnBuilder};
 use crate::io::output::Layout;
-use crate::io::output::Output;
+use crate::io::output::{Output, ParquetRows, ParquetTable};
 use crate::plan::{Node, Want};
 use crate::value::{Datum, number, scalar};
 
@@ -109,6 +109,16 @@ pub fn gather(
 pub fn write(mut context: Context, table: &Arc<Node>, output: &mut Output) -> Outcome {
     let (layout, need) = (Layout::of(&table.schema), vec![Want::Surely; table.schema.len()]);
     let Some(encoder) = output.begin_table(&layout)? else {
+        if output.is_parquet() {
+            let mut parquet = ParquetTable::new(&layout);
+            let prepare = |batch| Ok(ParquetRows::new(&layout, &writable(batch)?));
+            table.produce(
+                context,
+                &need,
+                &InOrder::new(prepare, |rows| parquet.add(rows).map(|()| Flow::More)),
+            )?;
+            return output.write_parquet(parquet, context.threads());
+        }
         return output.write_whole(&layout, &writable(table.collect(context, &need)?)?);
     };
     // Rows that stream onto the screen are their own progress.

@@ -69,7 +69,8 @@ impl Printer<'_> {
                 let parsed: Vec<usize> = (0..need.len()).filter(|&column| need[column] != Want::No).collect();
                 let columns =
                     if parsed.is_empty() { "no columns".to_owned() } else { self.names(input, &parsed) };
-                format!("scan {}: {columns}", file.name)
+                let extent = file.extent().map(|extent| format!(" ({extent})")).unwrap_or_default();
+                format!("scan {}{extent}: {columns}", file.name)
             }
             Operator::Cache => "cache".to_owned(),
             Operator::Project(columns) => format!("select {}", self.names(input, columns)),

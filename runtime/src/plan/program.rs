@@ -164,6 +164,8 @@ pub struct RowStep {
     pub is_ordered: bool,
     /// What the kernel's decimal arithmetic needs to know of each batch. See [`Job::scales`].
     pub bounds: Vec<Bound>,
+    /// Tests that every row which the filters keep has passed. Their columns are inputs of the kernel.
+    pub conditions: Vec<crate::io::input::Condition>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -7,11 +7,12 @@ use std::sync::Arc;
 
 use super::{Node, Operator, Take};
 use crate::base::report::lock;
+use crate::io::input::Condition;
 
 /// Gives a better plan for a node, if it knows one.
 type Rule = fn(&Node) -> Option<Arc<Node>>;
 
-const RULES: &[Rule] = &[top_k];
+const RULES: &[Rule] = &[top_k, skip_row_groups];
 
 /// A table that is taken from more often than this is probably in a loop, where one full sort is cheaper.
 const MOST_PASSES: usize = 2;
@@ -53,4 +54,45 @@ fn take_from_sort(take: &Take, node: &Node) -> Option<Arc<Node>> {
         _ => return None,
     };
     Some(Node::new(node.schema.clone(), operator, vec![input]))
+}
+
+/// A filter on a Parquet file need not read the row groups whose statistics rule it out.
+///
+/// ```text
+/// where year >= 2024           =>    where year >= 2024
+///   scan trips.parquet                 scan trips.parquet (3 of 40 row groups)
+/// ```
+fn skip_row_groups(node: &Node) -> Option<Arc<Node>> {
+    let Operator::Rows(rows) = &node.operator else { return None };
+    let bound = |test: &Condition| Condition { column: rows.bindings.reads[test.column], ..test.clone() };
+    let conditions: Vec<Condition> = rows.kernel.step().conditions.iter().map(bound).collect();
+    Some(Node::new(node.schema.clone(), node.operator.clone(), vec![narrowed(node.input(), &conditions)?]))
+}
+
+/// A table without some of the rows that fail the conditions, if any can be left unread.
+fn narrowed(node: &Node, conditions: &[Condition]) -> Option<Arc<Node>> {
+    if conditions.is_empty() || lock(&node.cache).rows.is_some() {
+        return None;
+    }
+    let (operator, inputs) = match &node.operator {
+        Operator::Scan(file) => (Operator::Scan(Arc::new(file.narrowed(conditions)?)), Vec::new()),
+        Operator::Append(places) => {
+            let part = |(input, places): (&Arc<Node>, &Vec<usize>)| {
+                let moved = |test: &Condition| {
+                    Some(Condition {
+                        column: places.iter().position(|&place| place == test.column)?,
+                        ..test.clone()
+                    })
+                };
+                narrowed(input, &conditions.iter().map_while(moved).collect::<Vec<_>>())
+            };
+            let parts: Vec<_> = node.inputs.iter().zip(places).map(part).collect();
+            parts.iter().any(Option::is_some).then_some(())?;
+            let inputs =
+                parts.into_iter().zip(&node.inputs).map(|(new, old)| new.unwrap_or_else(|| old.clone()));
+            (node.operator.clone(), inputs.collect())
+        }
+        _ => return None,
+    };
+    Some(Node::new(node.schema.clone(), operator, inputs))
 }

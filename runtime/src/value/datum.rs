@@ -87,6 +87,10 @@ pub enum DateOrder {
 }
 
 impl Style {
+    /// The style of a cell that its file calls something other than text.
+    pub const OF_VALUE: Style =
+        Style { decimal: DecimalMark::Point, dates: DateOrder::Unknown, stated: Stated::Value };
+
     /// The style in five bits. A stated value takes the decimal mark's spare code.
     #[inline(always)]
     pub fn to_bits(self) -> u8 {
@@ -123,6 +127,15 @@ pub fn print_datum(datum: Datum, digits: Digits, out: &mut Vec<u8>) {
         Datum::Text(text) | Datum::Cell(text, _) => out.extend_from_slice(text),
         Datum::Empty | Datum::Failed(_) => {}
     }
+}
+
+/// As `print_datum`, with every digit that tells a number from its neighbours.
+#[inline]
+pub fn print_exactly(datum: Datum, out: &mut Vec<u8>) {
+    // The usual printing is the quickest, and is exact for whole millionths.
+    let is_short = |number: f64| number.abs() < 1e9 && (number * 1e6).round() / 1e6 == number;
+    let is_exact = matches!(datum, Datum::Number(number) if is_short(number));
+    print_datum(datum, if is_exact { Digits::Usual } else { Digits::Exact }, out);
 }
 
 pub fn spell_boolean(truth: bool) -> &'static [u8] {

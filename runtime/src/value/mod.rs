@@ -8,4 +8,4 @@ pub mod number;
 pub mod scalar;
 pub mod text;
 
-pub use datum::{DateOrder, Datum, DecimalMark, Stated, Style, print_datum, spell_boolean};
+pub use datum::{DateOrder, Datum, DecimalMark, Stated, Style, print_datum, print_exactly, spell_boolean};

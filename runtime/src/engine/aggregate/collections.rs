@@ -57,6 +57,8 @@ pub struct Distinct(HashSet<Key>);
 
 impl State for Distinct {
     fn update(states: &mut [Self], rows: GroupedRows) -> Update {
+        let spelled = rows.column().with_floats_spelled();
+        let rows = GroupedRows { column: Some(&spelled), ..rows };
         rows.each_cell(states, true, |state, _, datum| _ = state.0.insert(key_of(datum)))
     }
 
@@ -82,6 +84,8 @@ impl Mode {
 
 impl State for Mode {
     fn update(states: &mut [Self], rows: GroupedRows) -> Update {
+        let spelled = rows.column().with_floats_spelled();
+        let rows = GroupedRows { column: Some(&spelled), ..rows };
         rows.each_cell(states, false, |state, row, datum| {
             let (count, first) = state.tally(key_of(datum));
             *count += 1;

@@ -7,7 +7,7 @@ use flate2::read::MultiGzDecoder;
 
 use super::delimited::{Delimited, Tuning};
 use super::source::{ByteSource, Reader};
-use super::{Format, ReadOptions, encoding, json, xlsx};
+use super::{Format, ReadOptions, encoding, json, parquet, xlsx};
 use crate::base::fault::{Fault, Outcome};
 use crate::base::report::Reporter;
 
@@ -27,6 +27,9 @@ pub fn open(
     let extension = name.trim_end_matches(".gz").rsplit_once('.').map_or("", |(_, extension)| extension);
     if source.head(4)? == b"PK\x03\x04" {
         return xlsx::open(source, options, wanted, reporter);
+    }
+    if parquet::recognises(source.head(8)?) || extension == "parquet" {
+        return parquet::open(source, options, reporter);
     }
     if let Some((kind, hint)) = foreign_kind(source.head(8)?, extension) {
         return Err(refusal(&source.name, kind, hint));
@@ -66,8 +69,6 @@ fn foreign_kind(head: &[u8], extension: &str) -> Option<(&'static str, &'static 
         ([b'%', b'P', b'D', b'F', b'-', ..], _) => {
             ("a PDF document", "get the table as CSV or .xlsx from the program that made the PDF")
         }
-        // The control byte tells it from a header such as `PAR1,PAR2`.
-        ([b'P', b'A', b'R', b'1', 0x15, ..], _) | (_, "parquet") => ("a Parquet file", EXPORT),
         (b"SQLite f", "db" | "sqlite" | "sqlite3") => ("an SQLite database", EXPORT),
         ([0x28, 0xB5, 0x2F, 0xFD, ..], _) => ("compressed with zstd", UNPACK),
         ([0xFD, b'7', b'z', b'X', b'Z', ..], _) => ("compressed with xz", UNPACK),

@@ -3,6 +3,7 @@
 //! There are three layers: a `ByteSource` gives bytes, `encoding` makes them UTF-8, and a `Format`
 //! finds rows in them. `detect` chooses the layers for a file.
 
+mod condition;
 mod delimited;
 mod detect;
 mod encoding;
@@ -10,6 +11,7 @@ mod headings;
 mod json;
 mod listed;
 mod options;
+mod parquet;
 mod source;
 mod spellings;
 mod watch;
@@ -18,13 +20,14 @@ mod xlsx;
 use std::path::Path;
 use std::sync::Arc;
 
+pub use condition::{Condition, Literal};
 pub use options::ReadOptions;
 pub use spellings::Spellings;
 
 use crate::base::fault::{Fault, Outcome};
 use crate::base::limits::{COLUMNS as MOST_COLUMNS, ROW_BYTES as LONGEST_ROW};
 use crate::base::report::Reporter;
-use crate::column::Batch;
+use crate::column::{Batch, Schema, StoredType};
 use crate::value::DecimalMark;
 use source::ByteSource;
 
@@ -49,6 +52,15 @@ trait Format: Send + Sync {
     /// A format that takes no sample of its cells cannot rule out any spelling of dates.
     fn doubts(&self) -> watch::Doubts {
         watch::Doubts { decimal_mark: false, date_order: true }
+    }
+    fn stored_type(&self, _column: usize) -> Option<StoredType> {
+        None
+    }
+    fn narrowed(&self, _conditions: &[Condition]) -> Option<Box<dyn Format>> {
+        None
+    }
+    fn extent(&self) -> Option<String> {
+        None
     }
     fn scan(&self, needed: &[bool], again: bool) -> Outcome<Box<dyn Pieces + '_>>;
 }
@@ -99,6 +111,16 @@ impl Input {
 
     pub fn names(&self) -> &[String] {
         self.format.names()
+    }
+
+    /// Its columns, which are text unless the file gives them types.
+    pub fn schema(&self) -> Schema {
+        let mut schema = Schema::of_file(self.names());
+        for (column, field) in schema.fields.iter_mut().enumerate() {
+            field.stored_type = self.format.stored_type(column);
+            field.data_type = field.stored_type.map_or(field.data_type, StoredType::data_type);
+        }
+        schema
     }
 
     /// The decimal mark of the numbers that it writes as text.

@@ -11,7 +11,7 @@ use crate::base::fault::{Fault, quoted};
 use crate::base::names;
 use crate::base::origin::Origin;
 use crate::base::report::lock;
-use crate::column::{Batch, Column};
+use crate::column::{Batch, Cells, Column};
 use crate::value::number::{self, Reading};
 use crate::value::{DateOrder, Datum, DecimalMark, date};
 
@@ -27,7 +27,7 @@ pub struct Doubts {
 /// For each column, the first date that showed an order. The files of one table share it.
 pub type DateOrders = Arc<Mutex<HashMap<String, (DateOrder, String)>>>;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Watch {
     doubts: Doubts,
     columns: Vec<usize>,
@@ -61,7 +61,9 @@ impl Input {
     pub fn inspect(&self, batch: &Batch) -> Vec<Finding> {
         let mut findings = Vec::new();
         for &column in &self.watch.columns {
-            if let Some(Some(cells)) = batch.columns.get(column) {
+            if let Some(Some(cells)) = batch.columns.get(column)
+                && let Cells::Slots(..) = cells.cells()
+            {
                 findings.extend(self.watch.findings_in(column, cells));
             }
         }

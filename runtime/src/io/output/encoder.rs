@@ -25,6 +25,7 @@ pub struct Encoded {
 impl Encoder {
     /// Every column must be filled, with no failed cell and only finite numbers.
     pub fn encode(&self, batch: &Batch) -> Encoded {
+        let batch = &batch.with_floats_spelled();
         if self.for_excel { excel_csv::encode(&self.delimited, batch) } else { self.delimited.encode(batch) }
     }
 

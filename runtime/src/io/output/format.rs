@@ -14,6 +14,7 @@ pub enum Format {
     Json,
     JsonLines,
     Xlsx,
+    Parquet,
     Markdown,
     Html,
     Latex,
@@ -22,7 +23,7 @@ pub enum Format {
 }
 
 /// Each format with its name and its file extensions, in the order of the variants.
-const FORMATS: [(Format, &str, &[&str]); 12] = [
+const FORMATS: [(Format, &str, &[&str]); 13] = [
     (Format::Table, "table", &["txt"]),
     (Format::Csv, "csv", &["csv"]),
     (Format::Tsv, "tsv", &["tsv", "tab"]),
@@ -30,6 +31,7 @@ const FORMATS: [(Format, &str, &[&str]); 12] = [
     (Format::Json, "json", &["json"]),
     (Format::JsonLines, "jsonl", &["jsonl", "ndjson"]),
     (Format::Xlsx, "xlsx", &["xlsx"]),
+    (Format::Parquet, "parquet", &["parquet"]),
     (Format::Markdown, "markdown", &["md", "markdown"]),
     (Format::Html, "html", &["html", "htm"]),
     (Format::Latex, "latex", &["tex"]),

@@ -17,6 +17,7 @@ mod whole_table;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub use data::parquet::{ParquetRows, ParquetTable};
 pub use destination::{Buffer, Destination};
 pub use encoder::{Encoded, Encoder};
 pub use format::Format;
@@ -26,7 +27,7 @@ use crate::base::fault::{Fault, Outcome};
 use crate::base::os::atomic_file::StagedFile;
 use crate::base::report::Reporter;
 use crate::column::Batch;
-use crate::column::Schema;
+use crate::column::{Schema, StoredType};
 use crate::value::number::Digits;
 use chart::svg;
 use data::{json, xlsx};
@@ -51,6 +52,8 @@ pub struct Layout {
     pub has_header: bool,
     /// The number pattern of each column that has one.
     pub patterns: Vec<Option<String>>,
+    /// The type of each column that came from a Parquet file, or whose formula has one.
+    pub stored_types: Vec<Option<StoredType>>,
 }
 
 impl Layout {
@@ -59,7 +62,16 @@ impl Layout {
             names: schema.names().map(str::to_owned).collect(),
             has_header: schema.has_header,
             patterns: schema.fields.iter().map(|field| field.pattern.clone()).collect(),
+            stored_types: schema
+                .fields
+                .iter()
+                .map(|field| field.stored_type.or(field.data_type.stored_type()))
+                .collect(),
         }
+    }
+
+    fn stored_type(&self, column: usize) -> Option<StoredType> {
+        self.stored_types.get(column).copied().flatten()
     }
 }
 
@@ -95,6 +107,10 @@ impl Output {
         };
         if format == Format::Xlsx && options.path.is_none() && destination.is_terminal {
             return Err(workbook_on_terminal());
+        }
+        if format == Format::Parquet && destination.is_terminal {
+            return Err(Fault::usage("a Parquet file cannot be shown on a terminal")
+                .hint("write it to a file with `-o name.parquet`"));
         }
         Ok(Output {
             destination,
@@ -146,6 +162,14 @@ impl Output {
         if let Some(encoder) = Encoder::new(self.format, self.digits) {
             return self.write(encoder.encode(rows));
         }
+        if self.is_parquet() {
+            let mut table = ParquetTable::new(layout);
+            for start in (0..rows.rows).step_by(8192) {
+                table.add(ParquetRows::new(layout, &rows.slice(start..rows.rows.min(start + 8192))))?;
+            }
+            return self.write_parquet(table, 1);
+        }
+        let rows = &rows.with_floats_spelled();
         if self.format != Format::Table {
             let has_header = self.headings(layout).is_some();
             return self.write_document(&WholeTable { layout, rows, has_header, digits: self.digits });
@@ -154,6 +178,15 @@ impl Output {
             self.destination.write(b"\n")?;
         }
         self.write_aligned(layout, rows)
+    }
+
+    /// Whether a table that was just begun can be streamed to a [`ParquetTable`].
+    pub fn is_parquet(&self) -> bool {
+        self.format == Format::Parquet
+    }
+
+    pub fn write_parquet(&mut self, table: ParquetTable, threads: usize) -> Outcome {
+        table.finish(threads, &mut |bytes| self.destination.write(bytes))
     }
 
     /// Makes what was written to standard output appear, as it should before an error message.
@@ -189,6 +222,9 @@ impl Output {
         }
         if let Some(book) = self.book.take() {
             self.destination.write(&book.into_bytes()?)?;
+        }
+        if self.is_parquet() && self.tables_begun == 0 {
+            self.write_parquet(ParquetTable::new(&Layout::default()), 1)?;
         }
         let ending = match (self.format, self.tables_begun) {
             (Format::Html, 0) => [html::PAGE_START, html::PAGE_END].concat().into_bytes(),
@@ -264,7 +300,7 @@ impl Output {
 
 /// A table as it looks in the `table` format, less the last line end.
 pub fn table_as_text(layout: &Layout, rows: &Batch, digits: Digits) -> Outcome<Vec<u8>> {
-    let mut text = Vec::new();
+    let (mut text, rows) = (Vec::new(), &rows.with_floats_spelled());
     table::write(Some(&layout.names), &layout.patterns, rows, digits, None, &mut |bytes| {
         text.extend_from_slice(bytes);
         Ok(())

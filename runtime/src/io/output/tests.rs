@@ -27,7 +27,7 @@ fn table(columns: &[(&str, Column)]) -> (Layout, Batch) {
     let names = columns.iter().map(|(name, _)| name.to_string()).collect();
     let rows = columns[0].1.rows();
     let columns = columns.iter().map(|(_, column)| Some(column.clone())).collect();
-    (Layout { names, has_header: true, patterns: Vec::new() }, Batch { rows, columns })
+    (Layout { names, has_header: true, ..Layout::default() }, Batch { rows, columns })
 }
 
 fn open(path: &Path) -> Outcome<Output> {

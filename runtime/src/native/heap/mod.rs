@@ -16,7 +16,7 @@ pub use value::{ADDRESS_MASK, BODY_OFFSET, Boxed, OBJECT_TAG, Object, ObjectKind
 use crate::base::fault::{Fault, Outcome, counted};
 use crate::base::origin::Origin;
 use crate::column::Column;
-use crate::column::ColumnBuilder;
+use crate::column::{ColumnBuilder, spell_typed};
 use crate::value::Datum;
 use crate::value::spell_boolean;
 
@@ -82,7 +82,14 @@ impl Value {
         match datum {
             Datum::Failed(encoded) => Err(Fault::decode(encoded)),
             datum @ Datum::Cell(..) => Ok(Value::from_datum(datum, origin())),
-            datum => Ok(Value::from_datum(datum, Origin::UNKNOWN)),
+            datum @ (Datum::Empty | Datum::Text(_)) => Ok(Value::from_datum(datum, Origin::UNKNOWN)),
+            datum => {
+                let (origin, mut text) = (origin(), Vec::new());
+                Ok(match spell_typed(datum, || origin, &mut text) {
+                    Some(cell) => Value::from_datum(cell, origin),
+                    None => Value::from_datum(datum, Origin::UNKNOWN),
+                })
+            }
         }
     }
 

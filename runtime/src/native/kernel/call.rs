@@ -58,7 +58,11 @@ impl Call<'_> {
             return Computed { rows, selection: None, columns: vec![None; formulas.len()], fault: None };
         };
         let scales = self.scales(inputs).unwrap_or_else(|| vec![f64::NAN; self.rows.bounds.len()]);
-        let words: Vec<Words> = (0..inputs.len()).map(|input| self.words(input, inputs[input])).collect();
+        let spelled: Vec<Option<Column>> =
+            (0..inputs.len()).map(|input| self.spelled(input, inputs[input])).collect();
+        let words: Vec<Words> = (0..inputs.len())
+            .map(|input| self.words(input, spelled[input].as_ref().or(inputs[input])))
+            .collect();
         let input_starts: Vec<*const u64> = words.iter().map(Words::start).collect();
         let room = |is_filter| Vec::<f64>::with_capacity(if is_filter { 0 } else { rows });
         let mut outputs: Vec<Vec<f64>> = formulas.iter().map(|formula| room(formula.is_filter)).collect();
@@ -222,6 +226,13 @@ impl Call<'_> {
                 earlier.expect("only a formula that failed is unreadable").2.clone()
             }
         }
+    }
+
+    /// The column with its typed cells spelled, if it may have some and the kernel reads them as values.
+    fn spelled(&self, input: usize, column: Option<&Column>) -> Option<Column> {
+        let is_read =
+            self.demand.inputs[input] && matches!(self.rows.inputs[input], View::Value | View::Text);
+        column.filter(|column| is_read && column.may_have_typed_cells()).map(Column::spelled)
     }
 
     fn words<'a>(&self, input: usize, column: Option<&'a Column>) -> Words<'a> {

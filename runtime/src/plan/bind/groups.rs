@@ -75,7 +75,7 @@ fn result_type(schema: &Schema, measure: &Measure) -> DataType {
             _,
         ) => DataType::Float,
         // The least of some cells is a number, but that of some strings is a string.
-        (Least | Greatest, DataType::Text) => DataType::Any,
+        (Least | Greatest, DataType::Text | DataType::Integer | DataType::Boolean) => DataType::Any,
         (Least | Greatest | Mode | First | Last, of_column) => of_column,
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::base::fault::Outcome;
 use crate::base::names::Name;
-use crate::column::{Field, HIDDEN, Schema};
+use crate::column::{DataType, Field, HIDDEN, Schema};
 use crate::plan::program::{Action, RowStep};
 use crate::plan::row_operator::{Binding, Bindings};
 
@@ -17,9 +17,10 @@ pub fn rows(input: &Schema, step: &RowStep) -> Outcome<(Schema, Bindings)> {
     }
     let Binder { mut schema, outputs, reads } = binder;
     for (field, &binding) in schema.fields.iter_mut().zip(&outputs) {
-        field.data_type = match binding {
-            Binding::Input(column) | Binding::InputAsText(column) => input.fields[column].data_type,
-            Binding::Formula(formula) => step.formulas[formula].data_type,
+        (field.data_type, field.stored_type) = match binding {
+            Binding::Input(column) => (input.fields[column].data_type, input.fields[column].stored_type),
+            Binding::InputAsText(_) => (DataType::Text, None),
+            Binding::Formula(formula) => (step.formulas[formula].data_type, None),
         };
     }
     Ok((schema, Bindings { reads, outputs }))

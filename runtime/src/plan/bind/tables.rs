@@ -24,7 +24,7 @@ pub fn read_files(
     let open = |path: &PathBuf| {
         let mut input = Input::open(path, options, &named, reporter)?;
         input.watch_columns(&wanted.interpreted, options, &orders);
-        Ok(Node::new(Schema::of_file(input.names()), Operator::Scan(Arc::new(input)), Vec::new()))
+        Ok(Node::new(input.schema(), Operator::Scan(Arc::new(input)), Vec::new()))
     };
     let table = concatenate(paths.iter().map(open).collect::<Outcome<_>>()?);
     super::headers::check_files(&table, wanted, reporter);

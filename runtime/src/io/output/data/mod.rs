@@ -4,5 +4,6 @@ pub mod delimited;
 pub mod excel_csv;
 pub mod json;
 pub mod numeric_cells;
+pub mod parquet;
 pub mod xlsx;
 pub mod xlsx_pattern;

@@ -1,0 +1,74 @@
+//! Typed cells: the numbers, booleans, dates and times that a file such as Parquet stores as such.
+//!
+//! The engine and arithmetic use them as they are. But a program is compiled before its input is known, and takes
+//! a file's cell for text. So wherever one becomes a program's value, it is spelled as a CSV file would have it.
+//! A cell's [`Origin`] tells a typed cell from a computed value, and stays with it through every verb.
+
+use std::ops::Range;
+
+use super::{Column, Data, DataType, Origins};
+use crate::base::origin::Origin;
+use crate::value::{Datum, Style, print_exactly};
+
+/// The cell that spells `datum`, if that is a typed cell. Its text replaces what was in `text`.
+#[inline]
+pub fn spell_typed<'a>(
+    datum: Datum,
+    origin: impl FnOnce() -> Origin,
+    text: &'a mut Vec<u8>,
+) -> Option<Datum<'a>> {
+    if matches!(datum, Datum::Empty | Datum::Text(_) | Datum::Cell(..) | Datum::Failed(_))
+        || !origin().is_typed()
+    {
+        return None;
+    }
+    text.clear();
+    print_exactly(datum, text);
+    Some(Datum::Cell(text, Style::OF_VALUE))
+}
+
+impl Column {
+    /// False if the column has no typed cell.
+    pub fn may_have_typed_cells(&self) -> bool {
+        self.data_type() != DataType::Text && !self.store.origins.are_unknown()
+    }
+
+    /// The column with every typed cell spelled.
+    pub fn spelled(&self) -> Column {
+        self.spelled_where(|_| true)
+    }
+
+    /// The column with its typed floats spelled, so that they print with all their digits.
+    pub fn with_floats_spelled(&self) -> Column {
+        if !self.may_have_numbers() {
+            return self.clone();
+        }
+        self.spelled_where(|datum| matches!(datum, Datum::Number(_)))
+    }
+
+    fn spelled_where(&self, is_chosen: impl Fn(Datum) -> bool) -> Column {
+        if !self.may_have_typed_cells() {
+            return self.clone();
+        }
+        let (mut builder, mut text) = (super::ColumnBuilder::default(), Vec::new());
+        for (row, datum) in self.iter().enumerate() {
+            let origin = self.origin(row);
+            let spelled = is_chosen(datum).then(|| spell_typed(datum, || origin, &mut text)).flatten();
+            builder.push(spelled.unwrap_or(datum), origin);
+        }
+        builder.finish()
+    }
+
+    /// As `slice`, but with cells of its own and these origins.
+    pub fn copy(&self, rows: Range<usize>, origins: Origins) -> Column {
+        let rows = self.rows.start + rows.start..self.rows.start + rows.end;
+        let data = match &self.store.data {
+            Data::Numbers(numbers) => Data::Numbers(numbers[rows].to_vec()),
+            Data::Integers(logical, integers) => Data::Integers(*logical, integers[rows].to_vec()),
+            Data::Slots { slots, bytes, contents } => {
+                Data::Slots { slots: slots[rows].to_vec(), bytes: bytes.clone(), contents: *contents }
+            }
+        };
+        Column::new(data, origins)
+    }
+}
