@@ -14,7 +14,7 @@ const SAMPLES: [&str; 4] = ["types.parquet", "types_v2.parquet", "types_delta.pa
 const PROGRAMS: &[&str] = &[
     "T",
     r#"T.where(id == "3").select(id, ok)"#,
-    r#"T.where(id == 3 || x > 0.5).derive(label: "no. " + id + day + x + ok, size: _length(at))"#,
+    r#"T.where(id == 3 || x > 0.5).derive(label: "no. " + id + day + x + ok, size: _chars(at))"#,
     r#"T.where(day >= "2024-01-10" && id < 5)"#,
     r#"T.where(day < _date("2024-01-10")).derive(due: _date(day) + 30, hour: _hour(at))"#,
     "T.where(ok).derive(a: _if(id > x, id, day), b: _default(x, 7), c: id * x, d: _upper(ok))",

@@ -1,7 +1,7 @@
 //! Finds the comparisons with literals that a step's filters start with, so that a reader can skip rows unseen.
 //!
 //! ```text
-//! where(year >= 2020 && city == "Oslo" && _length(note) > 3)   =>   year >= 2020, city == "Oslo"
+//! where(year >= 2020 && city == "Oslo" && _chars(note) > 3)   =>   year >= 2020, city == "Oslo"
 //! ```
 //!
 //! The search ends at the first thing that it does not understand, since that might fail on a skipped row.
