@@ -6,7 +6,7 @@ use tgn_runtime::base::names::{self, Name};
 use tgn_runtime::column::HIDDEN;
 use tgn_runtime::plan::program::{Action, Formula, RowStep, View};
 
-use super::{conditions, row_loop, scales, vectorise};
+use super::{conditions, date_forms, row_loop, scales, vectorise};
 use crate::ir::analysis::call_graph::Effects;
 use crate::ir::{self, FunctionId, Instruction, Module, Operand, Operation, RowVerb, Type};
 
@@ -82,8 +82,15 @@ impl KernelBuilder {
         }
         let (is_filter, data_type) = (name.is_none(), function.result.data_type());
         let (inputs, uses) = Default::default();
-        let mut formula =
-            Formula { is_filter, is_early: false, data_type, inputs, uses, span: function.span };
+        let mut formula = Formula {
+            is_filter,
+            is_early: false,
+            data_type,
+            inputs,
+            uses,
+            date_form: None,
+            span: function.span,
+        };
         for instruction in function.instructions() {
             let Operation::Column(column, view) = &instruction.operation else { continue };
             let source = self.source(Name { text: column.clone(), span: instruction.span }, *view);
@@ -94,6 +101,7 @@ impl KernelBuilder {
             part.sources.push((column.clone(), *view, source));
         }
         if let Some(name) = name {
+            formula.date_form = date_forms::of(&part, module);
             self.rows.actions.push(Action::Define { name: name.clone(), formula: index });
             self.inputs.retain(|(read, ..)| !names::are_alike(read, name));
             self.defined.insert(name.clone(), index);

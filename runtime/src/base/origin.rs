@@ -17,6 +17,10 @@ const TYPED: u64 = WHOLE_LINE >> 1;
 impl Origin {
     pub const UNKNOWN: Origin = Origin(0);
 
+    /// Marks a date that a formula gave where the compiler expected a number. It can be written, sorted and
+    /// grouped, but must never become a program's value.
+    pub const UNEXPECTED_DATE: Origin = Origin(TYPED | WHOLE_LINE);
+
     /// `source` comes from `Reporter::register_column`; lines count from 1.
     pub fn new(source: u32, line: u64) -> Self {
         Self(u64::from(source) << LINE_BITS | line)
@@ -30,6 +34,11 @@ impl Origin {
     /// Whether this marks a typed cell that stands for many, such as their greatest, and so has no place.
     pub fn is_summary(self) -> bool {
         self.0 >> LINE_BITS == 0 && self.is_typed()
+    }
+
+    /// What the origin says of a value's kind, without its place.
+    pub fn summary(self) -> Self {
+        Self(self.0 & (TYPED | WHOLE_LINE))
     }
 
     pub fn untyped(self) -> Self {

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::{Column, Data, DataType, Origins};
 use crate::base::origin::Origin;
-use crate::value::{Datum, Style, print_exactly};
+use crate::value::{Datum, Style, print_exactly, scalar};
 
 /// The cell that spells `datum`, if that is a typed cell. Its text replaces what was in `text`.
 #[inline]
@@ -17,10 +17,14 @@ pub fn spell_typed<'a>(
     origin: impl FnOnce() -> Origin,
     text: &'a mut Vec<u8>,
 ) -> Option<Datum<'a>> {
-    if matches!(datum, Datum::Empty | Datum::Text(_) | Datum::Cell(..) | Datum::Failed(_))
-        || !origin().is_typed()
-    {
+    if matches!(datum, Datum::Empty | Datum::Text(_) | Datum::Cell(..) | Datum::Failed(_)) {
         return None;
+    }
+    let origin = Some(origin()).filter(|origin| origin.is_typed())?;
+    if origin.summary() == Origin::UNEXPECTED_DATE {
+        let hint = "where this column is made, wrap the date in `_date` or `_time`, as in `_date(day) + 30`";
+        *text = scalar::needed("a number", datum).hint(hint).encode();
+        return Some(Datum::Failed(text));
     }
     text.clear();
     print_exactly(datum, text);

@@ -242,7 +242,15 @@ pub struct Formula {
     pub inputs: Vec<usize>,
     /// The earlier formulas whose results it reads.
     pub uses: Vec<usize>,
+    pub date_form: Option<DateForm>,
     pub span: Span,
+}
+
+/// What a formula means if its inputs turn out to hold dates or times, rather than numbers.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum DateForm {
+    Shift { input: usize, days: f64 },
+    Difference { end: usize, start: usize },
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

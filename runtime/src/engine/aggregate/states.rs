@@ -127,13 +127,13 @@ impl State for Deviation {
 pub struct Best {
     wanted: Ordering,
     so_far: Extreme,
-    /// Whether the values are a file's typed dates or times, so that the result is a typed cell too.
-    is_typed: bool,
+    /// The summary of the origins of dates or times, so that the greatest typed cell is a typed cell too.
+    origin: Origin,
 }
 
 impl Best {
     pub fn new(wanted: Ordering) -> Self {
-        Self { wanted, so_far: Extreme::Nothing, is_typed: false }
+        Self { wanted, so_far: Extreme::Nothing, origin: Origin::UNKNOWN }
     }
 }
 
@@ -141,14 +141,15 @@ impl State for Best {
     fn update(states: &mut [Self], rows: GroupedRows) -> Update {
         let column = rows.column();
         for (row, &number) in column.numbers().iter().enumerate() {
-            let Best { wanted, so_far, is_typed } = &mut states[rows.group(row)];
+            let Best { wanted, so_far, origin } = &mut states[rows.group(row)];
             match (so_far, crate::value::long::is_short(number)) {
                 (Extreme::Number(best), true) if number.partial_cmp(best) == Some(*wanted) => *best = number,
                 (Extreme::Number(_), true) => {}
                 (so_far, is_short) => {
                     let datum = if is_short { Datum::Number(number) } else { column.get(row) };
-                    *is_typed = *is_typed
-                        || matches!(datum, Datum::Date(_) | Datum::Time(_)) && column.origin(row).is_typed();
+                    if *origin == Origin::UNKNOWN && matches!(datum, Datum::Date(_) | Datum::Time(_)) {
+                        *origin = column.origin(row).summary();
+                    }
                     so_far.offer(datum, *wanted).map_err(|fault| (row, fault.in_cell(column.origin(row))))?
                 }
             }
@@ -157,13 +158,14 @@ impl State for Best {
     }
 
     fn merge(&mut self, other: Self) -> Outcome {
-        self.is_typed |= other.is_typed;
+        if self.origin == Origin::UNKNOWN {
+            self.origin = other.origin;
+        }
         self.so_far.offer(other.so_far.datum(), self.wanted)
     }
 
     fn finish(self, column: &mut ColumnBuilder) {
-        column
-            .push(self.so_far.datum(), if self.is_typed { Origin::UNKNOWN.typed() } else { Origin::UNKNOWN });
+        column.push(self.so_far.datum(), self.origin);
     }
 }
 

@@ -86,6 +86,7 @@ impl Value {
             datum => {
                 let (origin, mut text) = (origin(), Vec::new());
                 Ok(match spell_typed(datum, || origin, &mut text) {
+                    Some(Datum::Failed(encoded)) => return Err(Fault::decode(encoded)),
                     Some(cell) => Value::from_datum(cell, origin),
                     None => Value::from_datum(datum, Origin::UNKNOWN),
                 })

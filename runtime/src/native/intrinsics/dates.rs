@@ -142,7 +142,7 @@ pub fn shifted(start: &Value, days: f64) -> Outcome<Value> {
 }
 
 /// Next to a time, a cell is read as a time and a date is its midnight.
-fn difference(left: &Value, right: &Value) -> Outcome<f64> {
+pub fn difference(left: &Value, right: &Value) -> Outcome<f64> {
     if is_time(left) || is_time(right) {
         let days = |(left, right): (i64, i64)| (left - right) as f64 / date::DAY as f64;
         return Ok(time_of(left)?.zip(time_of(right)?).map_or(number::EMPTY, days));

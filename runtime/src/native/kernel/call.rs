@@ -16,8 +16,8 @@
 
 use std::sync::Arc;
 
-use super::Frame;
 use super::tripwire::Tripwire;
+use super::{Frame, date_forms};
 use crate::base::fault::{Fault, Outcome, Severity};
 use crate::base::origin::Origin;
 use crate::column::DataType;
@@ -52,7 +52,30 @@ enum Words<'a> {
 type Failure = (usize, usize, Fault);
 
 impl Call<'_> {
+    /// Computes the formulas: by the kernel, but for those that turn out to be on dates.
     pub fn run(&self, inputs: &[Option<&Column>], rows: usize) -> Computed {
+        let form_of = |index: usize| {
+            let form = self.rows.formulas[index].date_form.filter(|_| self.demand.results[index] != Want::No);
+            form.filter(|&form| date_forms::applies(form, inputs)).map(|form| (index, form))
+        };
+        let on_dates: Vec<_> = (0..self.rows.formulas.len()).filter_map(form_of).collect();
+        if on_dates.is_empty() {
+            return self.run_kernel(inputs, rows);
+        }
+        let mut results = self.demand.results.clone();
+        on_dates.iter().for_each(|&(index, _)| results[index] = Want::No);
+        let mut computed =
+            Call { demand: &Demand::new(self.rows, results), ..*self }.run_kernel(inputs, rows);
+        for (index, form) in on_dates {
+            let kept = (0..computed.rows)
+                .map(|row| computed.selection.as_ref().map_or(row, |rows| rows[row] as usize));
+            computed.columns[index] =
+                Some(date_forms::compute(form, inputs, kept, self.rows.formulas[index].span));
+        }
+        computed
+    }
+
+    fn run_kernel(&self, inputs: &[Option<&Column>], rows: usize) -> Computed {
         let formulas = &self.rows.formulas;
         let Some(kernel) = self.rows.kernel.filter(|_| self.demand.enabled.contains(&true)) else {
             return Computed { rows, selection: None, columns: vec![None; formulas.len()], fault: None };

@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 mod call;
+mod date_forms;
 mod tripwire;
 
 use std::sync::Arc;
