@@ -1,7 +1,7 @@
 //! What the engine works with: threads, a memory budget, cancellation, and a place for warnings.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use crate::base::cancel::CancellationToken;
 use crate::base::memory::MemoryPool;
@@ -16,6 +16,8 @@ pub struct Resources {
     pub cancellation: CancellationToken,
     /// Whether a thread needs a deep stack, because the program's functions recurse.
     pub needs_deep_stacks: bool,
+    /// Whether a file has been opened that does not state its types. Any table may then hold its cells.
+    pub has_untyped_cells: AtomicBool,
 }
 
 /// The circumstances in which a node is asked for rows.

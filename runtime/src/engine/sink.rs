@@ -1,5 +1,6 @@
 //! Where rows end up: kept in memory, or written out.
 
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
 use super::drive::{Consumer, Flow, Worker};
@@ -107,7 +108,9 @@ pub fn gather(
 
 /// Writes a table, streaming it if the format allows.
 pub fn write(mut context: Context, table: &Arc<Node>, output: &mut Output) -> Outcome {
-    let (layout, need) = (Layout::of(&table.schema), vec![Want::Surely; table.schema.len()]);
+    let states_types = !context.resources.has_untyped_cells.load(Relaxed);
+    let layout = Layout { states_types, ..Layout::of(&table.schema) };
+    let need = vec![Want::Surely; table.schema.len()];
     let Some(encoder) = output.begin_table(&layout)? else {
         if output.is_parquet() {
             let mut parquet = ParquetTable::new(&layout);

@@ -110,7 +110,8 @@ impl Options {
                 .allow_hyphen_values(true),
             input("skip", "N", "The number of lines above the header"),
             input("columns", "A,B,C", "Names for the columns of a file that has no header"),
-            input("sheet", "NAME", "The sheet to read in a workbook"),
+            input("sheet", "NAME", "The sheet to read in a workbook, or * for all"),
+            input("records", "KEY.KEY", "Where the rows are in a JSON object"),
             flag("no-trim", "Keeps the spaces around cells").help_heading("Input"),
             valued("format", "FORMAT", "How tables are written")
                 .value_parser(PossibleValuesParser::new(Format::NAMES))

@@ -103,6 +103,7 @@ impl Session {
                 memory: MemoryPool::new(options.memory),
                 cancellation,
                 needs_deep_stacks: recurses,
+                has_untyped_cells: has_scenarios.into(),
             },
             inputs: (has_scenarios || buffer.is_some()).then(|| self.inputs.clone()),
             staged: Default::default(),

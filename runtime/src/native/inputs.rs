@@ -2,6 +2,7 @@
 
 use std::collections::hash_map::{Entry, HashMap};
 use std::path::PathBuf;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
 use super::Frame;
@@ -47,6 +48,7 @@ pub fn read(frame: &Frame, paths: &[PathBuf], options: &ReadOptions, source: usi
     table.walk(&mut |node| {
         if let Operator::Scan(file) = &node.operator {
             frame.state.spellings.note(file.decimal(), options.dates);
+            frame.context().resources.has_untyped_cells.fetch_or(!file.states_types(), Relaxed);
             frame.reporter().replay(&file.log);
         }
     });

@@ -66,6 +66,8 @@ pub enum Stated {
     Text,
     /// Anything but text. Its decimal mark is the point.
     Value,
+    /// As `Value`, and spelt as JSON spells it: a number, `true`, `false`, an array or an object.
+    Json,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -94,8 +96,9 @@ impl Style {
     /// The style in five bits. A stated value takes the decimal mark's spare code.
     #[inline(always)]
     pub fn to_bits(self) -> u8 {
-        let decimal = if self.stated == Stated::Value { 3 } else { self.decimal as u8 };
-        decimal | (self.dates as u8) << 2 | u8::from(self.stated == Stated::Text) << 4
+        let decimal =
+            if matches!(self.stated, Stated::Value | Stated::Json) { 3 } else { self.decimal as u8 };
+        decimal | (self.dates as u8) << 2 | u8::from(matches!(self.stated, Stated::Text | Stated::Json)) << 4
     }
 
     #[inline(always)]
@@ -104,12 +107,11 @@ impl Style {
         Self {
             decimal: [Point, Comma, Doubtful, Point][usize::from(bits & 3)],
             dates: [Unknown, DayFirst, MonthFirst, Unknown][usize::from(bits >> 2 & 3)],
-            stated: if bits & 3 == 3 {
-                Stated::Value
-            } else if bits & 16 != 0 {
-                Stated::Text
-            } else {
-                Stated::Nothing
+            stated: match (bits & 3 == 3, bits & 16 != 0) {
+                (false, false) => Stated::Nothing,
+                (false, true) => Stated::Text,
+                (true, false) => Stated::Value,
+                (true, true) => Stated::Json,
             },
         }
     }

@@ -3,6 +3,7 @@
 pub mod date;
 mod datum;
 pub mod decimal;
+pub mod json;
 pub mod long;
 pub mod number;
 pub mod scalar;

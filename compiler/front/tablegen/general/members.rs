@@ -1,4 +1,4 @@
-//! `value.member`: an item of a list, a column or row of a table, or a part of the sheet.
+//! `value.member`: an item of a list or a nested cell, a column or row of a table, or a part of the sheet.
 
 use tgn_runtime::base::fault::Span;
 use tgn_runtime::base::names::Name;
@@ -52,6 +52,7 @@ impl Lowerer<'_> {
             (Type::List(item), Type::Number) => {
                 self.builder.emit(Operation::GetItem { first: 0 }, &[&list, place], (**item).clone(), span)
             }
+            (Type::Cell, _) => self.builder.runtime(&lists::cell_get, &[&list, place], Type::Cell, span),
             (Type::Any, _) => {
                 self.note_member(place);
                 self.builder.runtime(&lists::member, &[&list, place], Type::Any, span)

@@ -45,6 +45,10 @@ impl<R: RowReader> Format for Listed<R> {
         self.options.decimal.unwrap_or_default()
     }
 
+    fn states_types(&self) -> bool {
+        true
+    }
+
     fn scan(&self, needed: &[bool], _again: bool) -> Outcome<Box<dyn Pieces + '_>> {
         let register = |(column, name): (usize, &String)| {
             (needed.get(column) == Some(&true)).then(|| self.reporter.register_column(&self.file, name))
@@ -121,10 +125,10 @@ impl Cells<'_> {
     }
 
     /// What the file itself calls a number has a decimal point, whatever `--decimal` says of text.
-    pub fn set(&mut self, row: usize, column: usize, text: &str, is_number: bool) {
+    pub fn set(&mut self, row: usize, column: usize, text: &str, stated: Stated) {
         if self.needs(column) && !self.options.na.iter().any(|marker| marker == text) {
-            let decimal = self.options.decimal.filter(|_| !is_number).unwrap_or(DecimalMark::Point);
-            let stated = if is_number { Stated::Value } else { Stated::Text };
+            let decimal =
+                self.options.decimal.filter(|_| stated == Stated::Text).unwrap_or(DecimalMark::Point);
             let cell = Datum::Cell(text.as_bytes(), Style { decimal, dates: self.options.dates, stated });
             self.columns[column][row] = Slot::encode(cell, &mut self.bytes);
         }

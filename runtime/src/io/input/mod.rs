@@ -62,6 +62,9 @@ trait Format: Send + Sync {
     fn extent(&self) -> Option<String> {
         None
     }
+    fn states_types(&self) -> bool {
+        false
+    }
     fn scan(&self, needed: &[bool], again: bool) -> Outcome<Box<dyn Pieces + '_>>;
 }
 
@@ -126,6 +129,11 @@ impl Input {
     /// The decimal mark of the numbers that it writes as text.
     pub fn decimal(&self) -> DecimalMark {
         self.format.decimal()
+    }
+
+    /// Whether the file says of each cell if it is text or a number, as delimited text does not.
+    pub fn states_types(&self) -> bool {
+        self.format.states_types()
     }
 
     /// Starts a pass that fills the `needed` columns. A file can be scanned any number of times, also

@@ -17,6 +17,8 @@ pub struct ReadOptions {
     /// Names for the columns of a file that has no header.
     pub columns: Option<Vec<String>>,
     pub sheet: Option<String>,
+    /// The keys that lead to the rows in JSON, with dots between.
+    pub records: Option<String>,
     pub decimal: Option<DecimalMark>,
     /// The mark for a file that leaves it in doubt.
     pub decimal_if_doubtful: Option<DecimalMark>,
@@ -26,8 +28,18 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
-    pub const NAMES: &[&str] =
-        &["encoding", "separator", "no-trim", "skip", "columns", "sheet", "decimal", "dates", "na"];
+    pub const NAMES: &[&str] = &[
+        "encoding",
+        "separator",
+        "no-trim",
+        "skip",
+        "columns",
+        "sheet",
+        "records",
+        "decimal",
+        "dates",
+        "na",
+    ];
 
     /// What still holds for a file other than those that these options were given with.
     pub fn for_other_files(&self) -> Self {
@@ -57,6 +69,7 @@ impl ReadOptions {
             ("columns", "") => return Err(refuse("give names with commas between, such as `id,price`")),
             ("columns", _) => self.columns = Some(value.split(',').map(|name| name.trim().into()).collect()),
             ("sheet", _) => self.sheet = Some(value.to_owned()),
+            ("records", _) => self.records = Some(value.to_owned()),
             ("decimal", "point" | ".") => self.decimal = Some(DecimalMark::Point),
             ("decimal", "comma" | ",") => self.decimal = Some(DecimalMark::Comma),
             ("decimal", _) => return Err(refuse("use `point` or `comma`")),

@@ -54,6 +54,8 @@ pub struct Layout {
     pub patterns: Vec<Option<String>>,
     /// The type of each column that came from a Parquet file, or whose formula has one.
     pub stored_types: Vec<Option<StoredType>>,
+    /// Whether each value is sure to say what type it has, as a cell of delimited text does not.
+    pub states_types: bool,
 }
 
 impl Layout {
@@ -67,6 +69,7 @@ impl Layout {
                 .iter()
                 .map(|field| field.stored_type.or(field.data_type.stored_type()))
                 .collect(),
+            states_types: false,
         }
     }
 
@@ -87,6 +90,8 @@ pub struct Output {
     header: Option<Encoded>,
     /// The sheets so far, in the `xlsx` format.
     book: Option<xlsx::Book>,
+    /// Present while a JSON array streams.
+    brackets: Option<json::Brackets>,
 }
 
 impl Output {
@@ -120,6 +125,7 @@ impl Output {
             digits: options.digits,
             tables_begun: 0,
             header: None,
+            brackets: None,
             book: (format == Format::Xlsx).then(xlsx::Book::default),
         })
     }
@@ -141,26 +147,30 @@ impl Output {
             return Err(second_table(self.format));
         }
         self.tables_begun += 1;
-        let encoder = Encoder::new(self.format, self.digits);
+        let encoder = Encoder::new(self.format, layout, self.digits);
         self.header = encoder.as_ref().map(|encoder| encoder.start(self.headings(layout)));
+        self.brackets = (encoder.is_some() && self.format == Format::Json).then(json::Brackets::default);
         Ok(encoder)
     }
 
     /// Writes the next rows.
-    pub fn write(&mut self, encoded: Encoded) -> Outcome {
+    pub fn write(&mut self, mut encoded: Encoded) -> Outcome {
+        self.brackets.iter_mut().for_each(|brackets| brackets.open(&mut encoded.bytes));
         self.send_header()?;
         self.send(&encoded)
     }
 
     pub fn end_table(&mut self) -> Outcome {
-        self.send_header()
+        self.send_header()?;
+        self.brackets.take().map_or(Ok(()), |brackets| self.destination.write(brackets.ending()))
     }
 
     /// Writes the whole of the table that was just begun.
     pub fn write_whole(&mut self, layout: &Layout, rows: &Batch) -> Outcome {
         self.reporter.check_warnings()?;
-        if let Some(encoder) = Encoder::new(self.format, self.digits) {
-            return self.write(encoder.encode(rows));
+        if let Some(encoder) = Encoder::new(self.format, layout, self.digits) {
+            self.write(encoder.encode(rows))?;
+            return self.end_table();
         }
         if self.is_parquet() {
             let mut table = ParquetTable::new(layout);
@@ -258,8 +268,9 @@ impl Output {
         let window = self.destination.window();
         let bytes = &mut |bytes: &[u8]| self.destination.write(bytes);
         let write = match self.format {
-            Format::Json => return json::write_array(table, bytes),
-            Format::JsonLines => return json::write_lines(table, bytes),
+            Format::Json | Format::JsonLines => {
+                return json::write(table, self.format == Format::Json, bytes);
+            }
             Format::Svg => return svg::write(table, &mut |text| bytes(text.as_bytes())),
             Format::Chart => {
                 if self.tables_begun > 1 {

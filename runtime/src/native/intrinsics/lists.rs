@@ -3,8 +3,8 @@
 use smallvec::SmallVec;
 
 use super::errors::{check_index, out_of_range};
-use super::tables;
 use super::values::{are_equal, number_of};
+use super::{nested, tables};
 use crate::base::fault::{Fault, Outcome};
 use crate::native::Frame;
 use crate::native::abi::functions;
@@ -53,6 +53,9 @@ functions! {
 
     Pure fn list_get(list: Ref, place: Ref) -> Value { get(&list, &place)? }
 
+    /// `cell.place`, which reaches into a cell of JSON text.
+    Pure fn cell_get(cell: Ref, place: Ref) -> Value { get_in_cell(&cell, &place)? }
+
     /// Setting a key that the list lacks adds it.
     Pure fn list_set(list: Value, place: Ref, item: Value) -> Value {
         let mut list = as_list(list)?;
@@ -69,6 +72,8 @@ functions! {
             tables::member_of_table(frame, &value, &place)?
         } else if let Some(row) = value.get::<Row>() {
             tables::member_of_row(frame, row, &place)?
+        } else if matches!(value.datum(), Some(Datum::Cell(..) | Datum::Empty)) {
+            get_in_cell(&value, &place)?
         } else {
             get(&value, &place)?
         }
@@ -228,6 +233,10 @@ fn get(list: &Value, place: &Value) -> Outcome<Value> {
         Ok(index) => Ok(list.items()[index].clone()),
         Err(key) => Err(list.get::<List>().unwrap_or(&List::new(Vec::new())).missing_key(key)),
     }
+}
+
+fn get_in_cell(cell: &Value, place: &Value) -> Outcome<Value> {
+    nested::part_of(cell, place)?.map_or_else(|| get(cell, place), Ok)
 }
 
 /// The index that `place` names, or the key if the list lacks it. A cell is a key if the list has keys

@@ -9,6 +9,7 @@ pub mod errors;
 pub mod exact;
 pub mod grid;
 pub mod lists;
+mod nested;
 pub mod sheet;
 pub mod tables;
 pub mod values;

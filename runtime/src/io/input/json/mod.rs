@@ -1,10 +1,13 @@
-//! Reads JSON: an array of objects, or objects one after another as in JSON Lines.
+//! Reads JSON: an array of objects, or objects one after another as in JSON Lines. `records` finds
+//! such an array inside an object.
 //!
 //! The last row may bring a new key, so `survey` goes through the whole file when it is opened. It
 //! keeps only the keys and where each row starts. A scan reads the rows again, on many threads.
 
-mod object;
+mod keys;
+mod records;
 mod survey;
+mod window;
 
 use std::collections::HashSet;
 use std::ops::Range;
@@ -19,7 +22,8 @@ use super::{BYTE_ORDER_MARK, Format, ReadOptions};
 use crate::base::fault::{Fault, Outcome};
 use crate::base::names::{loosely, unique_names};
 use crate::base::report::Reporter;
-use object::{Keys, Repeats};
+use crate::value::json;
+use keys::{Keys, Repeats};
 use survey::Survey;
 
 pub fn open(
@@ -29,7 +33,11 @@ pub fn open(
     reporter: &Arc<Reporter>,
 ) -> Outcome<Box<dyn Format>> {
     source.keep();
-    let Survey { keys, marks, length } = survey::survey(&source)?;
+    let records = match &options.records {
+        Some(path) => Some(path.clone()).filter(|path| path != "."),
+        None => records::find(&source, wanted, reporter)?,
+    };
+    let Survey { keys, marks, length, .. } = survey::survey(&source, records.as_deref())?;
     let mut names = unique_names(keys.headings());
     // `[]` has no way to name its columns, so it is taken to have those that the program asks for.
     if marks.is_empty() {
@@ -81,12 +89,13 @@ impl RowReader for Objects {
             || Fault::error(format!("cannot read {}: it changed while it was being read", self.source.name));
         let (mut repeats, mut members) = (Repeats::default(), Vec::new());
         for (row, mark) in self.marks[rows].iter().enumerate() {
-            object::parse(&bytes[(mark.offset - start) as usize..], &mut members).map_err(|_| changed())?;
+            json::parse_object(&bytes[(mark.offset - start) as usize..], &mut members)
+                .map_err(|_| changed())?;
             for (key, value) in members.drain(..) {
                 let column = self.keys.find(&key, row, &mut repeats).ok_or_else(changed)?;
                 if cells.needs(column) {
-                    let text = object::cell_text(value).map_err(|_| changed())?;
-                    cells.set(row, column, &text, !value.starts_with('"'));
+                    let text = json::cell_text(&value).map_err(|_| changed())?;
+                    cells.set(row, column, &text, json::stated(&value));
                 }
             }
         }

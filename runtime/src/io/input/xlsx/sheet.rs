@@ -10,6 +10,7 @@ use crate::base::fault::{Fault, Outcome};
 use crate::base::limits;
 use crate::io::input::headings::Candidates;
 use crate::io::input::listed::{Cells, Mark, RowReader};
+use crate::value::Stated;
 
 const MOST_CELLS: usize = 50_000_000;
 
@@ -31,7 +32,7 @@ pub struct Sheet {
 struct Cell {
     row: u32,
     column: u16,
-    is_number: bool,
+    stated: Stated,
     text: Range<u32>,
 }
 
@@ -68,8 +69,9 @@ impl Sheet {
             return Err(Fault::error(message).hint("save the sheet as CSV, which can be of any size"));
         }
         self.text.push_str(&text);
-        let is_number = !matches!(value, DataRef::String(_) | DataRef::SharedString(_));
-        self.cells.push(Cell { row, column: column as u16, is_number, text: start as u32..end as u32 });
+        let is_text = matches!(value, DataRef::String(_) | DataRef::SharedString(_));
+        let stated = if is_text { Stated::Text } else { Stated::Value };
+        self.cells.push(Cell { row, column: column as u16, stated, text: start as u32..end as u32 });
         Ok(())
     }
 
@@ -145,7 +147,7 @@ impl RowReader for Sheet {
     fn fill(&self, rows: Range<usize>, cells: &mut Cells) -> Outcome {
         for (place, row) in rows.enumerate() {
             for cell in self.row(row) {
-                cells.set(place, self.column_of(cell), self.text_of(cell), cell.is_number);
+                cells.set(place, self.column_of(cell), self.text_of(cell), cell.stated);
             }
         }
         Ok(())

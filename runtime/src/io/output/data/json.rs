@@ -1,56 +1,99 @@
 //! JSON and JSON Lines: an object for each row, on a line of its own.
+//!
+//! In an array each row starts with the comma that parts it from the one before, so any thread can encode any
+//! batch. The very first comma then gives way to the opening bracket.
 
 use super::numeric_cells;
 use crate::base::fault::Outcome;
 use crate::base::names::unique_names;
+use crate::column::{Batch, Cells, Column, kind};
 use crate::io::output::whole_table::WholeTable;
 use crate::value::number::Digits;
-use crate::value::{Datum, print_datum};
+use crate::value::{Datum, Stated, json, print_datum};
 
 pub const NO_ROWS: &[u8] = b"[]\n";
+/// How many rows of a whole table are encoded at a time.
+const ROWS_AT_ONCE: usize = 1024;
 
-pub fn write_array(table: &WholeTable, to: &mut dyn FnMut(&[u8]) -> Outcome) -> Outcome {
-    if table.height() == 0 {
-        return to(NO_ROWS);
+/// Turns rows into objects.
+pub struct Objects {
+    /// What stands before each column's value.
+    labels: Vec<Vec<u8>>,
+    is_array: bool,
+    digits: Digits,
+}
+
+impl Objects {
+    pub fn new(names: &[String], is_array: bool, digits: Digits) -> Self {
+        let label = |(index, key): (usize, String)| {
+            let mut label = if index == 0 { Vec::new() } else { vec![b','] };
+            put_string(key.as_bytes(), &mut label);
+            label.push(b':');
+            label
+        };
+        // A sheet's headings may be blank or repeated, and a reader would keep only one value for each key.
+        Self { labels: unique_names(names).into_iter().enumerate().map(label).collect(), is_array, digits }
     }
-    to(b"[\n")?;
-    write_objects(table, b"  ", b",\n", to)?;
-    to(b"]\n")
-}
 
-pub fn write_lines(table: &WholeTable, to: &mut dyn FnMut(&[u8]) -> Outcome) -> Outcome {
-    write_objects(table, b"", b"\n", to)
-}
-
-fn write_objects(
-    table: &WholeTable,
-    indent: &[u8],
-    between: &[u8],
-    to: &mut dyn FnMut(&[u8]) -> Outcome,
-) -> Outcome {
-    let describe = |(index, key): (usize, String)| {
-        let mut label = if index == 0 { Vec::new() } else { vec![b','] };
-        put_string(key.as_bytes(), &mut label);
-        label.push(b':');
-        (label, table.column(index).cells(), numeric_cells::cells_are_numbers(table.column(index)))
-    };
-    // A sheet's headings may be blank or repeated, and a reader would keep only one value for each key.
-    let headings: Vec<String> = (0..table.width()).map(|index| table.name(index).to_owned()).collect();
-    let columns: Vec<_> = unique_names(&headings).into_iter().enumerate().map(describe).collect();
-    let mut line = Vec::new();
-    for row in 0..table.height() {
-        line.clear();
-        line.extend_from_slice(indent);
-        line.push(b'{');
-        for (label, cells, are_numbers) in &columns {
-            line.extend_from_slice(label);
-            put_value(cells.get(row), *are_numbers, table.digits, &mut line);
+    /// `are_numbers` says for each column whether its cells of no stated type are numbers.
+    pub fn encode(&self, batch: &Batch, are_numbers: &[bool]) -> Vec<u8> {
+        let (start, end): (&[u8], &[u8]) = if self.is_array { (b",\n  {", b"}") } else { (b"{", b"}\n") };
+        let columns: Vec<Cells> = batch.columns.iter().flatten().map(Column::cells).collect();
+        let mut out = Vec::new();
+        for row in 0..batch.rows {
+            out.extend_from_slice(start);
+            for ((label, &cells), &are_numbers) in self.labels.iter().zip(&columns).zip(are_numbers) {
+                out.extend_from_slice(label);
+                match cells.get(row) {
+                    Datum::Empty if was_empty_string(cells, row) => out.extend_from_slice(b"\"\""),
+                    datum => put_value(datum, are_numbers, self.digits, &mut out),
+                }
+            }
+            out.extend_from_slice(end);
         }
-        line.push(b'}');
-        line.extend_from_slice(if row + 1 < table.height() { between } else { b"\n" });
-        to(&line)?;
+        out
     }
-    Ok(())
+}
+
+/// Puts the brackets around the encoded rows of an array.
+#[derive(Default)]
+pub struct Brackets {
+    is_open: bool,
+}
+
+impl Brackets {
+    /// Opens the array, if these are its first rows.
+    pub fn open(&mut self, rows: &mut [u8]) {
+        if let Some(comma) = rows.first_mut().filter(|_| !self.is_open) {
+            (*comma, self.is_open) = (b'[', true);
+        }
+    }
+
+    pub fn ending(&self) -> &'static [u8] {
+        if self.is_open { b"\n]\n" } else { NO_ROWS }
+    }
+}
+
+/// Writes a table that may have cells of no stated type, which only their whole column shows to be numbers.
+pub fn write(table: &WholeTable, is_array: bool, to: &mut dyn FnMut(&[u8]) -> Outcome) -> Outcome {
+    let names: Vec<String> = (0..table.width()).map(|index| table.name(index).to_owned()).collect();
+    let (objects, mut brackets) = (Objects::new(&names, is_array, table.digits), Brackets::default());
+    let are_numbers: Vec<bool> =
+        table.rows.columns.iter().flatten().map(numeric_cells::cells_are_numbers).collect();
+    for start in (0..table.height()).step_by(ROWS_AT_ONCE) {
+        let rows = table.rows.slice(start..table.height().min(start + ROWS_AT_ONCE));
+        let mut bytes = objects.encode(&rows, &are_numbers);
+        if is_array {
+            brackets.open(&mut bytes);
+        }
+        to(&bytes)?;
+    }
+    if is_array { to(brackets.ending()) } else { Ok(()) }
+}
+
+/// Whether an empty cell was `""` in its file, rather than `null`. Only its slot still knows.
+fn was_empty_string(cells: Cells, row: usize) -> bool {
+    matches!(cells, Cells::Slots(slots, _) if slots[row].kind() == kind::CELL && slots[row].style().stated == Stated::Text)
 }
 
 fn put_value(datum: Datum, cells_are_numbers: bool, digits: Digits, out: &mut Vec<u8>) {
@@ -64,11 +107,25 @@ fn put_value(datum: Datum, cells_are_numbers: bool, digits: Digits, out: &mut Ve
             print_datum(datum, digits, out);
             out.push(b'"');
         }
-        Datum::Cell(text, _) if cells_are_numbers => {
-            out.extend(text.iter().map(|&byte| if byte == b',' { b'.' } else { byte }));
-        }
-        Datum::Text(text) | Datum::Cell(text, _) => put_string(text, out),
+        Datum::Text(text) => put_string(text, out),
+        Datum::Cell(text, style) => match style.stated {
+            Stated::Json => out.extend_from_slice(text),
+            Stated::Value if numeric_cells::is_not_available(datum) => out.extend_from_slice(b"null"),
+            Stated::Value if is_literal(datum, text) => out.extend_from_slice(text),
+            Stated::Nothing if cells_are_numbers => {
+                out.extend(text.iter().map(|&byte| if byte == b',' { b'.' } else { byte }));
+            }
+            Stated::Value | Stated::Text | Stated::Nothing => put_string(text, out),
+        },
     }
+}
+
+/// Whether a stated value is one that JSON has too, as a date is not.
+fn is_literal(datum: Datum, text: &[u8]) -> bool {
+    let is_of_json_kind = numeric_cells::is_number(datum)
+        || numeric_cells::boolean(datum).is_some()
+        || matches!(text, [b'[' | b'{', ..]);
+    is_of_json_kind && json::measure(text).ok() == Some(text.len())
 }
 
 fn put_string(text: &[u8], out: &mut Vec<u8>) {

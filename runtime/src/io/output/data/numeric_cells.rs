@@ -9,16 +9,41 @@ use crate::value::{Datum, DecimalMark, Stated};
 /// Any decimal of this many digits survives being held as an `f64`.
 const MOST_DIGITS: usize = 15;
 
-/// Whether every cell that came from a file is a plain number.
+/// A workbook's error for a value that is missing.
+const NOT_AVAILABLE: &[u8] = b"#N/A";
+
+/// Whether every cell that came from a file is a plain number, or is stated to be missing.
 pub fn cells_are_numbers(column: &Column) -> bool {
-    column.iter().all(|datum| match datum {
-        Datum::Cell(text, style) => match style.stated {
-            Stated::Text => false,
-            Stated::Value if is_float(text) => true,
-            Stated::Value | Stated::Nothing => is_plain_number(text, style.decimal),
-        },
-        _ => true,
-    })
+    column
+        .iter()
+        .all(|datum| !matches!(datum, Datum::Cell(..)) || is_number(datum) || is_not_available(datum))
+}
+
+/// Whether this is a cell that loses nothing as a number.
+pub fn is_number(datum: Datum) -> bool {
+    let Datum::Cell(text, style) = datum else { return false };
+    match style.stated {
+        Stated::Text => false,
+        Stated::Value | Stated::Json if is_float(text) => true,
+        Stated::Value | Stated::Json | Stated::Nothing => is_plain_number(text, style.decimal),
+    }
+}
+
+pub fn is_not_available(datum: Datum) -> bool {
+    matches!(datum, Datum::Cell(NOT_AVAILABLE, style) if style.stated == Stated::Value)
+}
+
+/// The boolean that a value is, or that its file says it is.
+pub fn boolean(datum: Datum) -> Option<bool> {
+    match datum {
+        Datum::Boolean(truth) => Some(truth),
+        Datum::Cell(text @ (b"true" | b"false"), style)
+            if matches!(style.stated, Stated::Value | Stated::Json) =>
+        {
+            Some(text == b"true")
+        }
+        _ => None,
+    }
 }
 
 /// A stated number with a fraction or an exponent was a float already. A long whole one may be an id.

@@ -63,6 +63,9 @@ fn write_column(sheet: &mut Worksheet, table: &WholeTable, index: usize) -> Outc
     for (row, datum) in (u32::from(table.has_header)..).zip(table.column(index).iter()) {
         let written = match typing.as_number(datum) {
             Some((number, format)) => sheet.write_number_with_format(row, column, number, format),
+            None if let Some(truth) = numeric_cells::boolean(datum) => {
+                sheet.write_boolean(row, column, truth)
+            }
             None => {
                 let mut text = Vec::new();
                 print_datum(datum, table.digits, &mut text);
@@ -179,7 +182,8 @@ fn has_fraction(datum: Datum) -> bool {
 fn loses_nothing_as_date(datum: Datum) -> bool {
     let Datum::Cell(text, style) = datum else { return true };
     let is_bare = matches!(text, [_, _, _, _, b'-', _, _, b'-', _, _]);
-    (is_bare || style.stated == Stated::Value) && date::try_read(text, style.dates).is_some()
+    numeric_cells::is_not_available(datum)
+        || (is_bare || style.stated == Stated::Value) && date::try_read(text, style.dates).is_some()
 }
 
 fn check_size(count: usize, most: usize, what: &str) -> Outcome {
