@@ -20,7 +20,8 @@ pub fn read(suffix: &str, bytes: &[u8]) {
         na: vec!["-".to_owned()],
         ..ReadOptions::default()
     };
-    for options in [ReadOptions::default(), explicit] {
+    let nested = ReadOptions { records: Some("a.0".to_owned()), ..ReadOptions::default() };
+    for options in [ReadOptions::default(), explicit, nested] {
         if let Ok(input) = Input::open(file.path(), &options, &[], &Arc::default()) {
             check(&input);
         }

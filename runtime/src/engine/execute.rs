@@ -91,6 +91,7 @@ fn implementation<'a>(node: &'a Node, context: Context<'a>, need: &'a [Want]) ->
         Operator::Materialized(_) => unreachable!("such a node has every column in its cache"),
         Operator::Scan(file) => Streaming(Box::new(move |to| scan::produce(file, context, need, to))),
         Operator::Cache => Streaming(Box::new(move |to| node.input().produce(context, need, to))),
+        Operator::Label(text) => Streaming(Box::new(move |to| project::label(node, text, context, need, to))),
         Operator::Project(columns) => {
             Streaming(Box::new(move |to| project::produce(node, columns, context, need, to)))
         }
@@ -133,7 +134,9 @@ enum Reuse {
 fn reuse(operator: &Operator) -> Reuse {
     use Operator::*;
     match operator {
-        Materialized(_) | Scan(_) | Project(_) | Rows(_) | Join(_) | Append(_) | Unpivot(_) => Reuse::Stream,
+        Materialized(_) | Scan(_) | Project(_) | Label(_) | Rows(_) | Join(_) | Append(_) | Unpivot(_) => {
+            Reuse::Stream
+        }
         Cache | Sort(_) | Take(_) | TopK(..) | Distinct(_) | Window(_) => Reuse::Cache,
         Group(_) | Describe => Reuse::CacheAll,
     }

@@ -9,7 +9,7 @@ use super::Frame;
 use crate::base::fault::Outcome;
 use crate::base::os::files::{self, Version};
 use crate::base::report::lock;
-use crate::io::input::ReadOptions;
+use crate::io::input::{self, ReadOptions};
 use crate::plan::blame::Header;
 use crate::plan::{Node, Operator, bind};
 
@@ -22,7 +22,7 @@ type Key = (usize, Vec<PathBuf>, ReadOptions);
 
 struct Opened {
     table: Arc<Node>,
-    versions: Vec<Option<Version>>,
+    versions: Vec<(PathBuf, Option<Version>)>,
 }
 
 impl InputCache {
@@ -56,6 +56,8 @@ pub fn read(frame: &Frame, paths: &[PathBuf], options: &ReadOptions, source: usi
     Ok(table)
 }
 
-fn versions(paths: &[PathBuf]) -> Vec<Option<Version>> {
-    paths.iter().map(|path| files::version(path)).collect()
+/// The files that the paths now stand for, each with its version.
+fn versions(paths: &[PathBuf]) -> Vec<(PathBuf, Option<Version>)> {
+    let found = paths.iter().flat_map(|path| input::expand(path).unwrap_or_default());
+    found.map(|file| (file.clone(), files::version(&file))).collect()
 }

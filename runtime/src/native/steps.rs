@@ -33,6 +33,7 @@ pub fn apply(frame: &Frame, input: Arc<Node>, index: usize, arguments: &[Value])
         }
         Step::Unpivot { columns } => bind::unpivot(input, columns)?,
         Step::Window { keys, name, function } => bind::window(input, keys, name, function, &scalars()?)?,
+        Step::Provenance { column, of } => bind::provenance(&input, column, *of)?,
         Step::Describe => settle(frame, bind::describe(input), |node| node.collect_all(context))?,
         Step::Format { columns } => bind::format(input, columns, &scalars()?)?,
     }))

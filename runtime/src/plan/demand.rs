@@ -48,6 +48,7 @@ impl Node {
         match &self.operator {
             Operator::Materialized(_) | Operator::Scan(_) | Operator::Describe => vec![Want::Maybe; width],
             Operator::Cache => need.to_vec(),
+            Operator::Label(_) => need[..width].to_vec(),
             Operator::Project(columns) => gathered(&mut columns.iter().zip(wants())),
             Operator::Rows(rows) => rows.demand(width, need).1,
             Operator::Group(group) => {

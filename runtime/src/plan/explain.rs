@@ -73,6 +73,7 @@ impl Printer<'_> {
                 format!("scan {}{extent}: {columns}", file.name)
             }
             Operator::Cache => "cache".to_owned(),
+            Operator::Label(text) => format!("label {} = {text:?}", self.name(&node.schema, input.len())),
             Operator::Project(columns) => format!("select {}", self.names(input, columns)),
             Operator::Rows(rows) => self.rows(rows, input, &node.schema, need),
             Operator::Group(group) => {

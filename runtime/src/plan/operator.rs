@@ -16,6 +16,8 @@ pub enum Operator {
     Cache,
     /// These columns of the input, in this order.
     Project(Vec<usize>),
+    /// The input, and a last column that has this text in every row.
+    Label(String),
     /// A fused run of `where`, `derive` and `select`.
     Rows(RowOperator),
     Group(Group),

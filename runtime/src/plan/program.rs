@@ -137,6 +137,11 @@ pub enum Step {
         name: String,
         function: Windowed,
     },
+    /// Adds a column that says where each row was read from.
+    Provenance {
+        column: Name,
+        of: Provenance,
+    },
     Describe,
     Format {
         columns: Vec<Name>,
@@ -286,6 +291,13 @@ pub enum Statistic {
 pub enum Windowed {
     Aggregate(Aggregate),
     Running(Running, Option<Name>),
+}
+
+/// What `_file()` and `_sheet_name()` ask of a row.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Provenance {
+    File,
+    Sheet,
 }
 
 /// A value that follows row order.

@@ -7,7 +7,7 @@ use tgn_runtime::io::input::ReadOptions;
 use tgn_runtime::native::abi::Function;
 use tgn_runtime::native::intrinsics::{dates, errors, exact, sheet as sheet_functions, tables, values};
 use tgn_runtime::native::library::{choice, math};
-use tgn_runtime::plan::program::Constant;
+use tgn_runtime::plan::program::{Constant, Provenance};
 
 use super::sheet;
 use crate::front::lowering::builder::Typed;
@@ -30,6 +30,8 @@ const FORMS: &[&str] = &[
     "_cumsum",
     "_rank",
     "_read",
+    "_file",
+    "_sheet_name",
     "_if",
     "_default",
     "_length",
@@ -85,6 +87,8 @@ impl Lowerer<'_> {
         match name.text.as_str() {
             "_print" => self.print(arguments, span),
             "_read" => self.read_file(arguments, span),
+            "_file" => self.provenance(name, Provenance::File, arguments, span),
+            "_sheet_name" => self.provenance(name, Provenance::Sheet, arguments, span),
             "_write" => self.write_file(arguments, span),
             "_table" => self.new_table(arguments, span),
             "_if" => self.choice(arguments, span, Self::expression),

@@ -5,6 +5,7 @@ pub mod changes;
 pub mod formulas;
 pub mod grouping;
 pub mod joins;
+mod provenance;
 pub mod reshaping;
 pub mod values;
 pub mod verbs;

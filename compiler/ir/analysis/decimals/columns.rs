@@ -106,6 +106,7 @@ fn after_step(before: Names, step: &Step) -> Names {
         | Step::Take { .. }
         | Step::Distinct { .. }
         | Step::Format { .. }
+        | Step::Provenance { .. }
         | Step::Join { .. } => before,
         Step::Group { aggregates, .. } => Rc::new(
             aggregates.iter().filter(|found| is_plain(found)).map(|found| found.name.clone()).collect(),

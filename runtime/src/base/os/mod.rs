@@ -10,4 +10,5 @@ pub mod process;
 pub mod stack;
 pub mod streams;
 
+pub mod wildcards;
 pub mod workspace;

@@ -1,10 +1,13 @@
-//! A table's columns in another order.
+//! A table's columns in another order, or with one more that is constant.
+
+use std::sync::Arc;
 
 use crate::base::fault::Outcome;
-use crate::column::Batch;
+use crate::column::{Batch, Column};
 use crate::engine::drive::{Change, Through};
 use crate::engine::{Consumer, Context, Execute, Flow};
 use crate::plan::{Node, Want};
+use crate::value::Datum;
 
 pub fn produce(
     node: &Node,
@@ -18,5 +21,22 @@ pub fn produce(
         columns: columns.iter().map(|&column| batch.columns[column].clone()).collect(),
     };
     let make = |_| -> Change { Box::new(|batch, emit| emit(arrange(batch))) };
+    node.input().produce(context, &node.need_of(0, need), &Through { next: consumer, make: &make })
+}
+
+pub fn label(
+    node: &Node,
+    text: &str,
+    context: Context,
+    need: &[Want],
+    consumer: &dyn Consumer,
+) -> Outcome<Flow> {
+    let label =
+        (need.last() != Some(&Want::No)).then(|| Column::from_data([Datum::from_text(text.as_bytes())]));
+    let add = |mut batch: Batch| {
+        batch.columns.push(label.as_ref().map(|label| label.pick(&Arc::new(vec![0; batch.rows]))));
+        batch
+    };
+    let make = |_| -> Change { Box::new(|batch, emit| emit(add(batch))) };
     node.input().produce(context, &node.need_of(0, need), &Through { next: consumer, make: &make })
 }

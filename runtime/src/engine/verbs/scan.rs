@@ -8,9 +8,10 @@ use crate::plan::Want;
 
 pub fn produce(file: &Input, context: Context, need: &[Want], consumer: &dyn Consumer) -> Outcome<Flow> {
     let needed: Vec<bool> = need.iter().map(|&want| want != Want::No).collect();
+    let reopened = file.reopened()?;
     drive(
         context,
-        &*file.scan(&needed, !context.is_last_use)?,
+        &*reopened.as_ref().unwrap_or(file).scan(&needed, !context.is_last_use)?,
         Some(&file.log),
         &Watched { file, context, next: consumer },
     )

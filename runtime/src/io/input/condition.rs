@@ -33,7 +33,15 @@ impl Input {
     /// The file without some parts in which no row passes all the conditions, if it knows of any.
     pub fn narrowed(&self, conditions: &[Condition]) -> Option<Input> {
         let format = self.format.narrowed(conditions)?;
-        Some(Input { name: self.name.clone(), format, watch: self.watch.clone(), log: self.log.clone() })
+        Some(Input {
+            file: self.file.clone(),
+            path: self.path.clone(),
+            residence: self.residence.shared(),
+            name: self.name.clone(),
+            format,
+            watch: self.watch.clone(),
+            log: self.log.clone(),
+        })
     }
 
     /// How much of the file is read, if not all of it.

@@ -25,7 +25,7 @@ pub fn open(
     }
     let name = source.name.to_lowercase();
     let extension = name.trim_end_matches(".gz").rsplit_once('.').map_or("", |(_, extension)| extension);
-    if source.head(4)? == b"PK\x03\x04" {
+    if matches!(source.head(4)?, b"PK\x03\x04" | xlsx::COMPOUND_FILE) {
         return xlsx::open(source, options, wanted, reporter);
     }
     if parquet::recognises(source.head(8)?) || extension == "parquet" {
@@ -62,10 +62,6 @@ fn foreign_kind(head: &[u8], extension: &str) -> Option<(&'static str, &'static 
     const EXPORT: &str = "export the table as CSV or JSON Lines";
     const UNPACK: &str = "unpack it first, or pipe it in unpacked; only gzip is read directly";
     Some(match (head, extension) {
-        ([0xD0, 0xCF, 0x11, 0xE0, ..], _) => (
-            "an old Excel file (.xls), or a workbook with a password",
-            "open it in a spreadsheet program and save it as .xlsx or CSV, with no password",
-        ),
         ([b'%', b'P', b'D', b'F', b'-', ..], _) => {
             ("a PDF document", "get the table as CSV or .xlsx from the program that made the PDF")
         }
@@ -76,8 +72,8 @@ fn foreign_kind(head: &[u8], extension: &str) -> Option<(&'static str, &'static 
         ([b'7', b'z', 0xBC, 0xAF, ..], _) | (_, "tar" | "tgz") => {
             ("an archive", "unpack it, and name the files inside")
         }
-        (_, "xls" | "xlsx" | "xlsm" | "ods") => (
-            "named like a workbook, but is not an .xlsx one",
+        (_, "xls" | "xlsx" | "xlsm" | "xlsb" | "ods") => (
+            "named like a workbook, but is not one",
             "save it again as .xlsx; if it is really text, give it the extension .csv",
         ),
         _ => return None,

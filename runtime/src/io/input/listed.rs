@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{Format, MOST_SLOTS, Piece, Pieces, ReadOptions};
-use crate::base::fault::Outcome;
+use crate::base::fault::{Fault, Outcome};
 use crate::base::origin::Origin;
 use crate::base::os::process;
 use crate::base::report::Reporter;
@@ -24,6 +24,15 @@ pub struct Mark {
 pub trait RowReader: Send + Sync {
     fn marks(&self) -> &[Mark];
 
+    fn sheet_name(&self) -> Option<&str> {
+        None
+    }
+
+    /// The topic and the warning that using these columns deserves, if any.
+    fn warning(&self, _needed: &[bool]) -> Option<(String, Fault)> {
+        None
+    }
+
     /// Puts the cells of `rows` in `cells`, counting rows from the first of them.
     fn fill(&self, rows: Range<usize>, cells: &mut Cells) -> Outcome;
 }
@@ -34,6 +43,8 @@ pub struct Listed<R> {
     pub rows: R,
     pub options: ReadOptions,
     pub reporter: Arc<Reporter>,
+    /// The sheets after this one, when all of a workbook's are read.
+    pub others: Vec<Box<dyn Format>>,
 }
 
 impl<R: RowReader> Format for Listed<R> {
@@ -43,6 +54,14 @@ impl<R: RowReader> Format for Listed<R> {
 
     fn decimal(&self) -> DecimalMark {
         self.options.decimal.unwrap_or_default()
+    }
+
+    fn sheet_name(&self) -> Option<&str> {
+        self.rows.sheet_name()
+    }
+
+    fn take_other_sheets(&mut self) -> Vec<Box<dyn Format>> {
+        std::mem::take(&mut self.others)
     }
 
     fn states_types(&self) -> bool {
@@ -57,7 +76,8 @@ impl<R: RowReader> Format for Listed<R> {
         let width = registered.iter().flatten().count().max(1);
         let most_rows = if process::has_small_batches() { 3 } else { MOST_SLOTS / width };
         let pieces = cut(self.rows.marks(), most_rows);
-        Ok(Box::new(Scan { file: self, registered, pieces, started: AtomicUsize::new(0) }))
+        let warning = self.rows.warning(needed);
+        Ok(Box::new(Scan { file: self, registered, warning, pieces, started: AtomicUsize::new(0) }))
     }
 }
 
@@ -80,6 +100,8 @@ struct Scan<'a, R> {
     /// For each column that is needed, its number in origins.
     registered: Vec<Option<u32>>,
     pieces: Vec<Range<usize>>,
+    /// It goes with the first piece.
+    warning: Option<(String, Fault)>,
     started: AtomicUsize,
 }
 
@@ -104,7 +126,8 @@ impl<R: RowReader> Pieces for Scan<'_, R> {
         let columns = cells.columns.into_iter().zip(&self.registered).map(column).collect();
         let batch = Batch { rows: marks.len(), columns };
         let batch = if fault.is_some() { batch.slice(0..0) } else { batch };
-        Some(Piece { number: number as u64, batch, fault, warnings: Vec::new() })
+        let warnings = self.warning.iter().filter(|_| number == 0).cloned().collect();
+        Some(Piece { number: number as u64, batch, fault, warnings })
     }
 
     fn is_short(&self) -> bool {

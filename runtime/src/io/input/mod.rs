@@ -10,6 +10,7 @@ mod encoding;
 mod headings;
 mod json;
 mod listed;
+mod many;
 mod options;
 mod parquet;
 mod source;
@@ -17,10 +18,11 @@ mod spellings;
 mod watch;
 mod xlsx;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use condition::{Condition, Literal};
+pub use many::expand;
 pub use options::ReadOptions;
 pub use spellings::Spellings;
 
@@ -39,7 +41,11 @@ const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
 pub struct Input {
     /// What messages call it.
     pub name: String,
+    /// The same, without the sheet.
+    pub file: String,
+    path: PathBuf,
     format: Box<dyn Format>,
+    residence: many::Residence,
     watch: watch::Watch,
     /// Collects the notes and warnings that reading it has given, so that each run that uses it can show them.
     pub log: Arc<Reporter>,
@@ -61,6 +67,13 @@ trait Format: Send + Sync {
     }
     fn extent(&self) -> Option<String> {
         None
+    }
+    fn sheet_name(&self) -> Option<&str> {
+        None
+    }
+    /// The sheets after this one, when all of a workbook's are read.
+    fn take_other_sheets(&mut self) -> Vec<Box<dyn Format>> {
+        Vec::new()
     }
     fn states_types(&self) -> bool {
         false
@@ -109,7 +122,8 @@ impl Input {
         let log = Arc::new(reporter.collector());
         let (name, format) = (source.name.clone(), detect::open(source, options, wanted, &log));
         reporter.replay(&log);
-        Ok(Input { name, format: format?, watch: Default::default(), log })
+        let (file, path, residence) = (name.clone(), path.to_owned(), many::Residence::Open { _place: None });
+        Ok(Input { name, file, path, residence, format: format?, watch: Default::default(), log })
     }
 
     pub fn names(&self) -> &[String] {

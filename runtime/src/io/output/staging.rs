@@ -6,6 +6,7 @@ use std::sync::Mutex;
 use super::Output;
 use crate::base::fault::{Fault, Outcome};
 use crate::base::os::atomic_file::StagedFile;
+use crate::base::os::wildcards;
 use crate::base::report::lock;
 
 /// The files that a run has written, oldest first. Dropping them leaves their targets as they were.
@@ -24,6 +25,21 @@ impl StagedFiles {
     /// Where to read what the run last wrote to `path`, if that is still waiting.
     pub fn find(&self, path: &Path) -> Option<PathBuf> {
         lock(&self.0).iter().rfind(|file| file.is_for(path)).map(|file| file.path().to_owned())
+    }
+
+    /// Refuses a pattern that may be meant to find a file that is still waiting.
+    pub fn check_pattern(&self, path: &Path) -> Outcome {
+        match lock(&self.0)
+            .iter()
+            .find(|file| wildcards::is_pattern(path) && wildcards::name_fits(path, &file.target))
+        {
+            Some(file) => Err(Fault::error(format!(
+                "with `--strict`, a pattern cannot find {}, which this run wrote",
+                file.target.display()
+            ))
+            .hint("read that file by its own name")),
+            None => Ok(()),
+        }
     }
 
     pub fn put_in_place(&self) -> Outcome {

@@ -40,6 +40,9 @@ functions! {
         }
         let path = path_of(&path)?;
         options.staged = frame.state.invocation.staged.find(&path);
+        if options.staged.is_none() {
+            frame.state.invocation.staged.check_pattern(&path)?;
+        }
         read(frame, &[path], &options, source as usize)?
     }
 

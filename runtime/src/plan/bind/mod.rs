@@ -4,6 +4,7 @@
 
 mod groups;
 mod headers;
+mod provenance;
 mod rows;
 mod tables;
 
@@ -11,6 +12,7 @@ use std::sync::Arc;
 
 pub use groups::{group, window};
 pub use headers::{check_step, numeral_warning};
+pub use provenance::provenance;
 pub use rows::rows;
 pub use tables::{append, join, read_files};
 

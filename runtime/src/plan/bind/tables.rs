@@ -7,11 +7,11 @@ use crate::base::fault::Outcome;
 use crate::base::names::Name;
 use crate::base::report::{Reporter, lock};
 use crate::column::{Field, Schema};
-use crate::io::input::{Input, ReadOptions};
+use crate::io::input::{self, Input, ReadOptions};
 use crate::plan::program::{JoinKind, Wanted};
 use crate::plan::{Join, Node, Operator};
 
-/// Opens files as one table. The `wanted` columns help to find each one's header.
+/// Opens files, and those that patterns match, as one table. The `wanted` columns help to find each one's header.
 pub fn read_files(
     paths: &[PathBuf],
     options: &ReadOptions,
@@ -21,12 +21,16 @@ pub fn read_files(
     let named: Vec<String> =
         wanted.columns.iter().chain(wanted.records.iter().flatten()).map(|name| name.text.clone()).collect();
     let orders = Arc::default();
-    let open = |path: &PathBuf| {
-        let mut input = Input::open(path, options, &named, reporter)?;
-        input.watch_columns(&wanted.interpreted, options, &orders);
-        Ok(Node::new(input.schema(), Operator::Scan(Arc::new(input)), Vec::new()))
-    };
-    let table = concatenate(paths.iter().map(open).collect::<Outcome<_>>()?);
+    let mut tables = Vec::new();
+    for path in paths {
+        for file in if options.staged.is_some() { vec![path.clone()] } else { input::expand(path)? } {
+            for mut input in Input::open_all(&file, options, &named, reporter)? {
+                input.watch_columns(&wanted.interpreted, options, &orders);
+                tables.push(Node::new(input.schema(), Operator::Scan(Arc::new(input)), Vec::new()));
+            }
+        }
+    }
+    let table = concatenate(tables);
     super::headers::check_files(&table, wanted, reporter);
     Ok(table)
 }

@@ -45,7 +45,14 @@ pub fn open(
         names.extend(wanted.iter().filter(|name| seen.insert(loosely(name))).cloned());
     }
     let (file, rows) = (source.name.clone(), Objects { source, keys, marks, length });
-    Ok(Box::new(Listed { file, names, rows, options: options.clone(), reporter: reporter.clone() }))
+    Ok(Box::new(Listed {
+        file,
+        names,
+        rows,
+        others: Vec::new(),
+        options: options.clone(),
+        reporter: reporter.clone(),
+    }))
 }
 
 /// Whether text that starts with `head` is JSON, rather than a table with a heading like `[id]`.

@@ -71,6 +71,10 @@ struct Parquet {
 }
 
 impl Format for Parquet {
+    fn states_types(&self) -> bool {
+        true
+    }
+
     fn names(&self) -> &[String] {
         &self.file.names
     }

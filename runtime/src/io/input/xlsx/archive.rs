@@ -1,7 +1,9 @@
-//! Checks that a zip file is a workbook, is whole, and does not unpack to more than memory can take.
+//! Checks that a file is a workbook, is whole, and does not unpack to more than memory can take.
 
+use std::collections::HashSet;
 use std::io::{self, Cursor, Read};
 
+use memchr::memmem;
 use zip::ZipArchive;
 
 use crate::base::fault::{Fault, Outcome};
@@ -10,37 +12,108 @@ use crate::io::input::source::ByteSource;
 
 /// The most bytes in a workbook, packed or unpacked, and in the text of a sheet's cells.
 pub const LARGEST: u64 = 1 << 30;
+/// The first bytes of the container that holds an .xls workbook, or any that has a password.
+pub const COMPOUND_FILE: &[u8] = b"\xD0\xCF\x11\xE0";
 
-/// The bytes of the zip file. Its index is at the end, so a pipe has to be read whole.
-pub fn read(source: ByteSource) -> Outcome<Vec<u8>> {
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    Xlsx,
+    Xlsb,
+    Xls,
+    Ods,
+}
+
+pub struct Archive {
+    pub kind: Kind,
+    pub bytes: bytes::Bytes,
+    /// The parts that may have formulas or hidden rows, in lower case.
+    pub notable_parts: HashSet<String>,
+}
+
+/// A workbook's index is at its end, so a pipe has to be read whole.
+pub fn read(source: ByteSource) -> Outcome<Archive> {
     let (file, mut bytes) = (source.name.clone(), Vec::new());
     (source.into_reader().take(LARGEST + 1).read_to_end(&mut bytes))
         .map_err(|error| Fault::io(format_args!("read {file}"), &error))?;
     if bytes.len() as u64 > LARGEST {
         return Err(too_large(&file));
+    } else if bytes.starts_with(COMPOUND_FILE) {
+        return Ok(Archive { kind: Kind::Xls, bytes: bytes.into(), notable_parts: HashSet::new() });
     }
+    align_timestamps(&mut bytes);
     let mut archive = ZipArchive::new(Cursor::new(&bytes)).map_err(|_| damaged(&file))?;
+    let mut media_type = Vec::new();
+    if let Ok(part) = archive.by_name("mimetype") {
+        part.take(100).read_to_end(&mut media_type).map_err(|_| damaged(&file))?;
+    }
     let mut has = |part: &str| archive.by_name(part).is_ok();
-    if has("content.xml") && has("mimetype") {
-        return Err(refusal(&file, "an OpenDocument file, such as .ods", SAVE_AS));
+    let kind = if media_type.starts_with(b"application/vnd.oasis.opendocument.spreadsheet") {
+        Kind::Ods
+    } else if has("content.xml") && has("mimetype") {
+        return Err(refusal(&file, "an OpenDocument file, but not a spreadsheet", SAVE_AS));
     } else if has("xl/workbook.bin") {
-        return Err(refusal(&file, "a binary Excel workbook (.xlsb)", SAVE_AS));
+        Kind::Xlsb
     } else if has("word/document.xml") || has("ppt/presentation.xml") {
         return Err(refusal(&file, "a document, not a workbook", "paste its table into a spreadsheet"));
-    } else if !has("[Content_Types].xml") && !has("xl/workbook.xml") {
+    } else if has("[Content_Types].xml") || has("xl/workbook.xml") {
+        Kind::Xlsx
+    } else {
         return Err(refusal(&file, "a zip archive", "unpack it, and name the files inside"));
-    }
+    };
     // The sizes that a zip file declares may be false, so each part is really unpacked.
-    let mut room = LARGEST;
+    let (mut room, mut notable_parts) = (LARGEST, HashSet::new());
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(|_| damaged(&file))?;
         if part.size() > room {
             return Err(too_large(&file));
         }
-        let size = io::copy(&mut part.take(room + 1), &mut io::sink()).map_err(|_| damaged(&file))?;
+        let (name, mut glance) = (super::markup::part_key(part.name_raw()), Glance::default());
+        let size = io::copy(&mut part.take(room + 1), &mut glance).map_err(|_| damaged(&file))?;
         room = room.checked_sub(size).ok_or_else(|| too_large(&file))?;
+        notable_parts.extend(glance.is_notable.then_some(name));
     }
-    Ok(bytes)
+    Ok(Archive { kind, bytes: bytes.into(), notable_parts })
+}
+
+/// Looks through a part for the end of a formula or a `hidden` attribute. A sheet with neither is parsed only once.
+#[derive(Default)]
+struct Glance {
+    recent: Vec<u8>,
+    is_notable: bool,
+}
+
+impl io::Write for Glance {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        const SIGNS: [&[u8]; 4] = [b"</f>", b":f>", b"hidden=\"1", b"hidden=\"t"];
+        if !self.is_notable {
+            // A sign may lie across two writes.
+            self.recent.drain(..self.recent.len().saturating_sub(16));
+            self.recent.extend_from_slice(bytes);
+            self.is_notable = SIGNS.iter().any(|sign| memmem::find(&self.recent, sign).is_some());
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Copies each part's timestamp from the zip file's directory to the part's own header. Some writers read the
+/// clock twice, and the `zip` crate refuses the difference. `None` means that the directory has ended.
+fn align_timestamps(zip: &mut [u8]) -> Option<()> {
+    let field = |zip: &[u8], at: usize, length: usize| {
+        Some(zip.get(at..at + length)?.iter().rfold(0, |value, &byte| value << 8 | usize::from(byte)))
+    };
+    let mut entry = field(zip, memmem::rfind(zip, b"PK\x05\x06")? + 16, 4)?;
+    while zip.get(entry..)?.starts_with(b"PK\x01\x02") {
+        let header = field(zip, entry + 42, 4)?;
+        if zip.get(header..header + 14)?.starts_with(b"PK\x03\x04") {
+            zip.copy_within(entry + 12..entry + 16, header + 10);
+        }
+        entry += 46 + field(zip, entry + 28, 2)? + field(zip, entry + 30, 2)? + field(zip, entry + 32, 2)?;
+    }
+    None
 }
 
 pub fn damaged(file: &str) -> Fault {

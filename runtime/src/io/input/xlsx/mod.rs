@@ -1,15 +1,17 @@
-//! Reads one sheet of an Excel workbook.
+//! Reads the sheets of a workbook: .xlsx, .xlsb, .xls or .ods.
 //!
-//! `archive` checks the zip file, `sheet` holds the cells that are filled, and `cell` gives each its text.
+//! `archive` checks the file, `book` and `markup` parse it, `sheet` holds the cells that are filled, and `cell`
+//! gives each its text.
 
 mod archive;
+mod book;
 mod cell;
+mod markup;
 mod sheet;
 
-use std::io::Cursor;
 use std::sync::Arc;
 
-use calamine::{Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{SheetType, SheetVisible};
 
 use super::headings::{self, Candidates};
 use super::listed::Listed;
@@ -18,9 +20,12 @@ use super::{Format, ReadOptions};
 use crate::base::fault::{Fault, Outcome, Severity, quoted};
 use crate::base::names::{self, unique_names};
 use crate::base::report::Reporter;
+pub use archive::COMPOUND_FILE;
+use book::Workbook;
 use sheet::Sheet;
 
-type Workbook = Xlsx<Cursor<Vec<u8>>>;
+/// Excel allows no `*` in a sheet's name.
+pub const ALL_SHEETS: &str = "*";
 
 pub fn open(
     source: ByteSource,
@@ -28,18 +33,56 @@ pub fn open(
     wanted: &[String],
     reporter: &Arc<Reporter>,
 ) -> Outcome<Box<dyn Format>> {
-    let file = source.name.clone();
-    let mut workbook: Workbook =
-        Xlsx::new(Cursor::new(archive::read(source)?)).map_err(|_| archive::damaged(&file))?;
-    let mut sheet = match &options.sheet {
+    let (file, mut workbook) = (source.name.clone(), Workbook::open(source)?);
+    let as_table = |mut sheet: Sheet| -> Outcome<Listed<Sheet>> {
+        let names = unique_names(&take_header(&mut sheet, options, wanted, reporter)?);
+        sheet.hidden_rows_note().iter().for_each(|(topic, note)| reporter.show_once(topic, note));
+        let (file, options, reporter) = (sheet.file().to_owned(), options.clone(), reporter.clone());
+        Ok(Listed { file, names, rows: sheet, options, reporter, others: Vec::new() })
+    };
+    Ok(Box::new(match options.sheet.as_deref() {
+        None => as_table(first_sheet(&mut workbook, &file, options, reporter)?)?,
+        Some(ALL_SHEETS) => {
+            let mut tables = all_sheets(&mut workbook, &file, reporter)?.into_iter().map(as_table);
+            let first = tables.next().ok_or_else(|| headings::empty_file(&file, options))??;
+            let others =
+                tables.map(|table| Ok(Box::new(table?) as Box<dyn Format>)).collect::<Outcome<_>>()?;
+            Listed { others, ..first }
+        }
         Some(choice) => {
             let name = chosen_sheet(&workbook, &file, choice)?;
-            Sheet::read(&mut workbook, &file, &name)?
+            as_table(Sheet::read(&mut workbook, &file, &name)?)?
         }
-        None => first_sheet(&mut workbook, &file, options, reporter)?,
-    };
-    let names = unique_names(&take_header(&mut sheet, options, wanted, reporter)?);
-    Ok(Box::new(Listed { file, names, rows: sheet, options: options.clone(), reporter: reporter.clone() }))
+    }))
+}
+
+/// What messages call one of several sheets that are read from a file.
+pub fn sheet_label(file: &str, sheet: &str) -> String {
+    format!("{file}[{sheet}]")
+}
+
+/// Every sheet that is visible and holds something.
+fn all_sheets(workbook: &mut Workbook, file: &str, reporter: &Reporter) -> Outcome<Vec<Sheet>> {
+    let hidden = worksheets(workbook, false);
+    if !hidden.is_empty() {
+        let hidden = names::listed(hidden.iter().map(String::as_str));
+        let note = Fault::new(Severity::Note, format!("left out the hidden sheets of {file}: {hidden}"))
+            .hint("a hidden sheet is read only by its name");
+        reporter.show_once(&format!("sheets of {file}"), &note);
+    }
+    let visible = worksheets(workbook, true);
+    let sheets = visible.iter().map(|name| Sheet::read(workbook, &sheet_label(file, name), name));
+    sheets.filter(|sheet| !sheet.as_ref().is_ok_and(|sheet| sheet.count() == 0)).collect()
+}
+
+/// The names of the sheets of cells that are visible, or of those that are not.
+fn worksheets(workbook: &Workbook, are_visible: bool) -> Vec<String> {
+    (workbook.sheets_metadata().iter())
+        .filter(|sheet| {
+            (sheet.visible == SheetVisible::Visible) == are_visible && sheet.typ == SheetType::WorkSheet
+        })
+        .map(|sheet| sheet.name.clone())
+        .collect()
 }
 
 /// A name wins over a number, since sheets are often named after years.
@@ -61,10 +104,7 @@ fn first_sheet(
     options: &ReadOptions,
     reporter: &Reporter,
 ) -> Outcome<Sheet> {
-    let visible: Vec<String> = (workbook.sheets_metadata().iter())
-        .filter(|sheet| sheet.visible == SheetVisible::Visible && sheet.typ == SheetType::WorkSheet)
-        .map(|sheet| sheet.name.clone())
-        .collect();
+    let visible = worksheets(workbook, true);
     for (place, name) in visible.iter().enumerate() {
         let sheet = Sheet::read(workbook, file, name)?;
         if sheet.count() == 0 {

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use calamine::{DataRef, Reader, SheetType, XlsxError};
+use calamine::DataRef;
 
 use super::archive::{LARGEST, damaged, too_large};
+use super::markup::Remarks;
 use super::{Workbook, cell};
-use crate::base::fault::{Fault, Outcome};
+use crate::base::fault::{Fault, Outcome, Severity, counted};
 use crate::base::limits;
 use crate::io::input::headings::Candidates;
 use crate::io::input::listed::{Cells, Mark, RowReader};
@@ -27,6 +28,9 @@ pub struct Sheet {
     marks: Vec<Mark>,
     /// How many empty columns lie left of the table.
     margin: usize,
+    remarks: Remarks,
+    /// How many rows at the top of the sheet, blank ones too, are not the table's.
+    top: u32,
 }
 
 struct Cell {
@@ -39,18 +43,7 @@ struct Cell {
 impl Sheet {
     pub fn read(workbook: &mut Workbook, file: &str, name: &str) -> Outcome<Sheet> {
         let mut sheet = Sheet { file: file.to_owned(), name: name.to_owned(), ..Sheet::default() };
-        // calamine also says `NotAWorksheet` of one that is cut short.
-        let is_worksheet = workbook
-            .sheets_metadata()
-            .iter()
-            .any(|known| known.name == name && known.typ == SheetType::WorkSheet);
-        let mut reader = match workbook.worksheet_cells_reader(name) {
-            Err(XlsxError::NotAWorksheet(_)) if !is_worksheet => return Ok(sheet),
-            reader => reader.map_err(|_| damaged(file))?,
-        };
-        while let Some(cell) = reader.next_cell().map_err(|_| damaged(file))? {
-            sheet.add(cell.get_position(), cell.get_value())?;
-        }
+        sheet.remarks = workbook.read_cells(name, &mut |place, value| sheet.add(place, value))?;
         sheet.find_rows()?;
         Ok(sheet)
     }
@@ -91,6 +84,7 @@ impl Sheet {
     }
 
     pub fn drop_rows(&mut self, count: usize) {
+        self.top = self.marks[..count].last().map_or(self.top, |mark| mark.line as u32);
         self.rows.drain(..count);
         self.marks.drain(..count);
     }
@@ -98,6 +92,36 @@ impl Sheet {
     /// Makes the leftmost column that holds anything the first.
     pub fn drop_margin(&mut self) {
         self.margin = self.rows.iter().map(|row| self.cells[row.start].column).min().unwrap_or(0).into();
+    }
+
+    /// The topic and the note for the hidden rows that are left, if there are any.
+    pub fn hidden_rows_note(&self) -> Option<(String, Fault)> {
+        let is_filled = |line: &u64| self.marks.binary_search_by_key(line, |mark| mark.line).is_ok();
+        let lines: Vec<u64> =
+            self.remarks.hidden_rows.iter().map(|&row| u64::from(row) + 1).filter(is_filled).collect();
+        let note = Fault::new(
+            Severity::Note,
+            format!("read {} with the others", counted(lines.len(), "hidden row")),
+        )
+        .hint("a sheet's filter does not apply here; leave rows out with `where`");
+        Some((format!("hidden rows of {}", self.file), note.on_line(&self.file, *lines.first()?)))
+    }
+
+    /// The topic and the warning for the first formula with no result, in the columns that `is_used` picks.
+    pub fn formula_warning(&self, is_used: impl Fn(usize) -> bool) -> Option<(String, Fault)> {
+        let is_in_table = |&&(row, column): &&(u32, u32)| {
+            row >= self.top && (column as usize).checked_sub(self.margin).is_some_and(&is_used)
+        };
+        let &(row, column) = self.remarks.uncalculated.iter().find(is_in_table)?;
+        let place = rust_xlsxwriter::utility::column_number_to_name(
+            column.min(limits::EXCEL_COLUMNS as u32 - 1) as u16,
+        );
+        let line = u64::from(row) + 1;
+        let warning = Fault::warning(format!(
+            "the formula in {place}{line} may never have been calculated, so it reads as empty or 0"
+        ))
+        .hint("open the workbook in a spreadsheet program and save it first");
+        Some((format!("formulas of {}", self.file), warning.on_line(&self.file, line)))
     }
 
     fn row(&self, row: usize) -> &[Cell] {
@@ -142,6 +166,14 @@ impl Candidates for Sheet {
 impl RowReader for Sheet {
     fn marks(&self) -> &[Mark] {
         &self.marks
+    }
+
+    fn sheet_name(&self) -> Option<&str> {
+        Some(&self.name)
+    }
+
+    fn warning(&self, needed: &[bool]) -> Option<(String, Fault)> {
+        self.formula_warning(|column| needed.get(column) == Some(&true))
     }
 
     fn fill(&self, rows: Range<usize>, cells: &mut Cells) -> Outcome {

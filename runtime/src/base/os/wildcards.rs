@@ -1,0 +1,29 @@
+//! Finds the files whose names fit a pattern such as `sales-*.csv`.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// Whether a path has wildcards, and no file has that very name.
+pub fn is_pattern(path: &Path) -> bool {
+    path.to_str().is_some_and(|text| text.contains(['*', '?', '['])) && !path.exists()
+}
+
+/// The matches in name order, or `None` if `path` is no pattern. Folders are left out, and so, as in a shell,
+/// are names that start with a dot unless the pattern's does.
+pub fn matches(path: &Path) -> Option<io::Result<Vec<PathBuf>>> {
+    let found = glob::glob(path.to_str().filter(|_| is_pattern(path))?).ok()?;
+    let is_hidden =
+        |path: &Path| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+    let found = found.map(|found| found.map_err(io::Error::from)).collect::<io::Result<Vec<_>>>();
+    Some(found.map(|mut found| {
+        found.retain(|file| !file.is_dir() && (is_hidden(path) || !is_hidden(file)));
+        found.sort();
+        found
+    }))
+}
+
+/// Whether a file's own name fits the last part of a pattern.
+pub fn name_fits(pattern: &Path, file: &Path) -> bool {
+    let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    glob::Pattern::new(&name(pattern)).is_ok_and(|pattern| pattern.matches(&name(file)))
+}

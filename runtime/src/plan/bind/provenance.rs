@@ -1,0 +1,73 @@
+//! Binds `_file()` and `_sheet_name()`. The plan is rebuilt so that each scan labels its rows, and every operator
+//! above it carries that column along.
+//!
+//! ```text
+//! sort amount           sort amount
+//!   append        =>      append
+//!     scan a.csv            label "a.csv", of scan a.csv
+//!     scan b.csv            label "b.csv", of scan b.csv
+//! ```
+
+use std::sync::Arc;
+
+use crate::base::fault::{Fault, Outcome};
+use crate::base::names::Name;
+use crate::column::{DataType, Field};
+use crate::plan::program::Provenance;
+use crate::plan::row_operator::Binding;
+use crate::plan::{Node, Operator};
+
+/// The same table, with `column` added last. The rows of a join count as those of its left table.
+pub fn provenance(node: &Arc<Node>, column: &Name, of: Provenance) -> Outcome<Arc<Node>> {
+    let (mut operator, mut inputs, width) = (node.operator.clone(), node.inputs.clone(), node.schema.len());
+    // Where the operator itself leaves the new column, in its input and in its result.
+    let (from, mut to) = (inputs.first().map_or(0, |input| input.schema.len()), width);
+    let mut labelled_inputs = 1;
+    match &mut operator {
+        Operator::Scan(file) => {
+            let text =
+                if of == Provenance::File { &file.file } else { file.sheet_name().unwrap_or_default() };
+            (operator, inputs, labelled_inputs) = (Operator::Label(text.to_owned()), vec![node.clone()], 0);
+        }
+        Operator::Cache
+        | Operator::Sort(_)
+        | Operator::Take(_)
+        | Operator::TopK(..)
+        | Operator::Distinct(_) => {}
+        Operator::Project(columns) => columns.push(from),
+        Operator::Rows(rows) => rows.bindings.outputs.push(Binding::Input(from)),
+        Operator::Append(places) => {
+            places.iter_mut().for_each(|places| places.push(width));
+            labelled_inputs = inputs.len();
+        }
+        Operator::Join(_) | Operator::Window(_) | Operator::Label(_) => to = from,
+        Operator::Unpivot(unpivot) => {
+            to = unpivot.others.len();
+            unpivot.others.push(from);
+        }
+        Operator::Materialized(_) | Operator::Group(_) | Operator::Describe => {
+            return Err(not_from_file(column));
+        }
+    }
+    for input in &mut inputs[..labelled_inputs] {
+        *input = provenance(input, column, of)?;
+    }
+    let field = Field::typed(&column.text, DataType::Text);
+    let schema_with_it_at = |place| {
+        let mut schema = (*node.schema).clone();
+        schema.fields.insert(place, field.clone());
+        schema
+    };
+    let carried = Node::new(schema_with_it_at(to), operator, inputs);
+    if to == width {
+        return Ok(carried);
+    }
+    let order = (0..=width).filter(|&place| place != to).chain([to]).collect();
+    Ok(Node::new(schema_with_it_at(width), Operator::Project(order), vec![carried]))
+}
+
+fn not_from_file(column: &Name) -> Fault {
+    Fault::error("these rows were grouped, changed or made by the program, so they have no file or sheet")
+        .at(column.span)
+        .hint("make it a column right after reading, as in `derive(source: _file())`")
+}
