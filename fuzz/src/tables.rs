@@ -21,7 +21,17 @@ pub fn read(suffix: &str, bytes: &[u8]) {
         ..ReadOptions::default()
     };
     let nested = ReadOptions { records: Some("a.0".to_owned()), ..ReadOptions::default() };
-    for options in [ReadOptions::default(), explicit, nested] {
+    let rewritten = ReadOptions {
+        is_spaced: bytes.len() % 2 == 0,
+        quote: Some(Some(b'\'')),
+        has_escapes: Some(true),
+        comment: Some(b'#'),
+        header: Some(bytes.len() % 3),
+        rows: Some(20),
+        rejects: Some("never written".into()),
+        ..ReadOptions::default()
+    };
+    for options in [ReadOptions::default(), explicit, nested, rewritten] {
         if let Ok(input) = Input::open(file.path(), &options, &[], &Arc::default()) {
             check(&input);
         }

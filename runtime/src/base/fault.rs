@@ -170,11 +170,19 @@ pub fn quoted(text: &[u8]) -> String {
             break;
         } else if character.is_control() {
             shown.extend(character.escape_default());
+        } else if is_invisible(character) {
+            shown.extend(character.escape_unicode());
         } else {
             shown.push(character);
         }
     }
     shown + "\""
+}
+
+/// Whether a character looks like a plain space, or like nothing at all.
+fn is_invisible(character: char) -> bool {
+    character.is_whitespace() && character != ' '
+        || matches!(character, '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2060}' | '\u{FEFF}')
 }
 
 /// "1 row", "2 rows".

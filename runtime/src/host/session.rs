@@ -107,6 +107,7 @@ impl Session {
             },
             inputs: (has_scenarios || buffer.is_some()).then(|| self.inputs.clone()),
             staged: Default::default(),
+            rejects: Default::default(),
             leaked: Default::default(),
         });
         let runner = Runner { options, invocation, buffer, sources_started: AtomicU32::new(0) };
@@ -165,6 +166,12 @@ impl Runner<'_> {
     /// Ends a strict run: it fails if it has warned, and otherwise its files take their places.
     fn settle(&self, outcome: Outcome<u8>) -> Outcome<u8> {
         match (self.reporter().check_warnings(), outcome) {
+            (Ok(()), Ok(0)) if !self.options.explains => self
+                .invocation
+                .rejects
+                .write()
+                .and_then(|()| self.invocation.staged.put_in_place())
+                .map(|()| 0),
             (Ok(()), outcome) => self.invocation.staged.put_in_place().and(outcome),
             (Err(_), Err(fault)) if fault.status() != 0 => Err(fault),
             (Err(refusal), _) => Err(refusal),

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
 use super::Frame;
-use crate::base::fault::Outcome;
+use crate::base::fault::{Fault, Outcome};
 use crate::base::os::files::{self, Version};
 use crate::base::report::lock;
 use crate::io::input::{self, ReadOptions};
@@ -34,6 +34,14 @@ impl InputCache {
 
 /// The files as one table, for the program's read number `source`.
 pub fn read(frame: &Frame, paths: &[PathBuf], options: &ReadOptions, source: usize) -> Outcome<Arc<Node>> {
+    if let Some(rejects) = options
+        .rejects
+        .as_ref()
+        .filter(|&rejects| versions(paths).iter().any(|(path, _)| files::are_same(path, rejects)))
+    {
+        let message = format!("`{}` is an input, and `--rejects` would replace it", rejects.display());
+        return Err(Fault::error(message).hint("give `--rejects` a file of its own"));
+    }
     let open = || bind::read_files(paths, options, &frame.program().wanted[source], frame.reporter());
     let table = match &frame.state.invocation.inputs {
         None => open()?,
@@ -50,6 +58,7 @@ pub fn read(frame: &Frame, paths: &[PathBuf], options: &ReadOptions, source: usi
             frame.state.spellings.note(file.decimal(), options.dates);
             frame.context().resources.has_untyped_cells.fetch_or(!file.states_types(), Relaxed);
             frame.reporter().replay(&file.log);
+            options.rejects.iter().for_each(|path| frame.state.invocation.rejects.add(path, file));
         }
     });
     lock(&frame.state.headers).insert(source, Header::of(source, &table));

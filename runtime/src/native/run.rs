@@ -21,7 +21,7 @@ use super::{Frame, InputCache, Module};
 use crate::base::fault::{Fault, Outcome, Severity, Span};
 use crate::base::report::lock;
 use crate::engine::Resources;
-use crate::io::input::{ReadOptions, Spellings};
+use crate::io::input::{ReadOptions, RejectFiles, Spellings};
 use crate::io::output::StagedFiles;
 use crate::plan::blame::{self, Header};
 use crate::plan::program::Constant;
@@ -48,6 +48,7 @@ pub struct Invocation {
     /// Present if the input is to be parsed once for many runs, rather than streamed.
     pub inputs: Option<Arc<InputCache>>,
     pub staged: StagedFiles,
+    pub rejects: RejectFiles,
     /// How many heap objects generated code has failed to release, which would be a fault of the compiler's.
     pub leaked: AtomicUsize,
     /// What the clock showed when the program first asked.

@@ -64,6 +64,11 @@ pub fn is_file(path: &Path) -> bool {
     path.is_file()
 }
 
+/// Whether two paths lead to one existing file.
+pub fn are_same(left: &Path, right: &Path) -> bool {
+    left.canonicalize().is_ok_and(|left| right.canonicalize().is_ok_and(|right| left == right))
+}
+
 /// The version of a regular file; `None` for anything else.
 pub fn version(path: &Path) -> Option<Version> {
     let found = path.metadata().ok().filter(fs::Metadata::is_file)?;

@@ -32,8 +32,10 @@ impl Condition {
 impl Input {
     /// The file without some parts in which no row passes all the conditions, if it knows of any.
     pub fn narrowed(&self, conditions: &[Condition]) -> Option<Input> {
-        let format = self.format.narrowed(conditions)?;
+        let format = self.format.narrowed(conditions).filter(|_| self.most_rows.is_none())?;
         Some(Input {
+            most_rows: None,
+            rejects: self.rejects.clone(),
             file: self.file.clone(),
             path: self.path.clone(),
             residence: self.residence.shared(),

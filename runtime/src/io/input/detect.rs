@@ -1,13 +1,10 @@
 //! Works out what kind of file a source is, and opens it as that.
 
-use std::io::{self, Read};
 use std::sync::Arc;
 
-use flate2::read::MultiGzDecoder;
-
 use super::delimited::{Delimited, Tuning};
-use super::source::{ByteSource, Reader};
-use super::{Format, ReadOptions, encoding, json, parquet, xlsx};
+use super::source::ByteSource;
+use super::{Format, ReadOptions, compression, encoding, json, parquet, xlsx};
 use crate::base::fault::{Fault, Outcome};
 use crate::base::report::Reporter;
 
@@ -15,16 +12,14 @@ const SAMPLE: usize = 64 << 10;
 
 /// A binary file's first bytes say more surely what it is than its name does, so they come first.
 pub fn open(
-    mut source: ByteSource,
+    source: ByteSource,
     options: &ReadOptions,
     wanted: &[String],
     reporter: &Arc<Reporter>,
 ) -> Outcome<Box<dyn Format>> {
-    if source.head(2)? == b"\x1F\x8B" {
-        source = source.through(|reader| Gunzip(MultiGzDecoder::new(reader)));
-    }
+    let mut source = compression::unpack(source)?;
     let name = source.name.to_lowercase();
-    let extension = name.trim_end_matches(".gz").rsplit_once('.').map_or("", |(_, extension)| extension);
+    let extension = compression::inner_name(&name).rsplit_once('.').map_or("", |(_, extension)| extension);
     if matches!(source.head(4)?, b"PK\x03\x04" | xlsx::COMPOUND_FILE) {
         return xlsx::open(source, options, wanted, reporter);
     }
@@ -43,7 +38,7 @@ pub fn open(
         }
         "json" | "jsonl" | "ndjson" => true,
         "csv" | "tsv" => false,
-        _ => options.separator.is_none() && json::recognises(head),
+        _ => options.separator.is_none() && !options.is_spaced && json::recognises(head),
     };
     if is_json {
         return json::open(source, options, wanted, reporter);
@@ -60,13 +55,12 @@ pub fn refusal(file: &str, kind: &str, hint: &str) -> Fault {
 /// What a file is and what to do about it, if it is of a well-known kind that cannot be read.
 fn foreign_kind(head: &[u8], extension: &str) -> Option<(&'static str, &'static str)> {
     const EXPORT: &str = "export the table as CSV or JSON Lines";
-    const UNPACK: &str = "unpack it first, or pipe it in unpacked; only gzip is read directly";
+    const UNPACK: &str = "unpack it first, or pipe it in unpacked; only gzip and zstd are read directly";
     Some(match (head, extension) {
         ([b'%', b'P', b'D', b'F', b'-', ..], _) => {
             ("a PDF document", "get the table as CSV or .xlsx from the program that made the PDF")
         }
         (b"SQLite f", "db" | "sqlite" | "sqlite3") => ("an SQLite database", EXPORT),
-        ([0x28, 0xB5, 0x2F, 0xFD, ..], _) => ("compressed with zstd", UNPACK),
         ([0xFD, b'7', b'z', b'X', b'Z', ..], _) => ("compressed with xz", UNPACK),
         ([b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..], _) => ("compressed with bzip2", UNPACK),
         ([b'7', b'z', 0xBC, 0xAF, ..], _) | (_, "tar" | "tgz") => {
@@ -85,19 +79,4 @@ fn is_binary(head: &[u8]) -> bool {
     let head = &head[..head.len().min(1024)];
     let controls = head.iter().filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()).count();
     controls * 16 > head.len() && std::str::from_utf8(head).is_err_and(|error| error.error_len().is_some())
-}
-
-/// Words the decoder's complaints for someone who has a broken download.
-struct Gunzip(MultiGzDecoder<Reader>);
-
-impl Read for Gunzip {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).map_err(|error| match error.kind() {
-            io::ErrorKind::UnexpectedEof => io::Error::other("its gzip data is cut short; copy it again"),
-            io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData => {
-                io::Error::other("its gzip data is damaged; copy it again")
-            }
-            _ => error,
-        })
-    }
 }

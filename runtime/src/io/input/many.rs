@@ -119,6 +119,8 @@ impl Input {
 
     fn with_format(&self, format: Box<dyn Format>) -> Input {
         Input {
+            most_rows: self.most_rows,
+            rejects: self.rejects.clone(),
             name: self.name.clone(),
             file: self.file.clone(),
             path: self.path.clone(),

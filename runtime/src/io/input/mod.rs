@@ -3,6 +3,7 @@
 //! There are three layers: a `ByteSource` gives bytes, `encoding` makes them UTF-8, and a `Format`
 //! finds rows in them. `detect` chooses the layers for a file.
 
+mod compression;
 mod condition;
 mod delimited;
 mod detect;
@@ -13,6 +14,7 @@ mod listed;
 mod many;
 mod options;
 mod parquet;
+mod row_limit;
 mod source;
 mod spellings;
 mod watch;
@@ -22,6 +24,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use condition::{Condition, Literal};
+pub use delimited::RejectFiles;
 pub use many::expand;
 pub use options::ReadOptions;
 pub use spellings::Spellings;
@@ -46,6 +49,10 @@ pub struct Input {
     path: PathBuf,
     format: Box<dyn Format>,
     residence: many::Residence,
+    /// How many rows to read, if not all.
+    most_rows: Option<usize>,
+    /// The rows that `--rejects` has set aside.
+    rejects: Arc<[delimited::Reject]>,
     watch: watch::Watch,
     /// Collects the notes and warnings that reading it has given, so that each run that uses it can show them.
     pub log: Arc<Reporter>,
@@ -78,6 +85,10 @@ trait Format: Send + Sync {
     fn states_types(&self) -> bool {
         false
     }
+    /// The rows that `--rejects` has set aside.
+    fn rejects(&self) -> Arc<[delimited::Reject]> {
+        Arc::default()
+    }
     fn scan(&self, needed: &[bool], again: bool) -> Outcome<Box<dyn Pieces + '_>>;
 }
 
@@ -86,6 +97,11 @@ pub trait Pieces: Sync {
     /// Many threads may call this at once, and may stop early. Every piece that is started is
     /// returned, though it may have no rows.
     fn next(&self) -> Option<Piece>;
+
+    /// As `next`, for a caller that will use at most `rows` rows, and wants no warning about those after them.
+    fn next_within(&self, _rows: usize) -> Option<Piece> {
+        self.next()
+    }
 
     /// True if the input is too small to be worth a second thread.
     fn is_short(&self) -> bool;
@@ -123,7 +139,9 @@ impl Input {
         let (name, format) = (source.name.clone(), detect::open(source, options, wanted, &log));
         reporter.replay(&log);
         let (file, path, residence) = (name.clone(), path.to_owned(), many::Residence::Open { _place: None });
-        Ok(Input { name, file, path, residence, format: format?, watch: Default::default(), log })
+        let format = format?;
+        let (most_rows, rejects) = (options.rows, format.rejects());
+        Ok(Input { name, file, path, residence, format, most_rows, rejects, watch: Default::default(), log })
     }
 
     pub fn names(&self) -> &[String] {
@@ -153,6 +171,10 @@ impl Input {
     /// Starts a pass that fills the `needed` columns. A file can be scanned any number of times, also
     /// at once. A pipe can be scanned another time only after a scan that says `again`.
     pub fn scan(&self, needed: &[bool], again: bool) -> Outcome<Box<dyn Pieces + '_>> {
-        self.format.scan(needed, again)
+        let pieces = self.format.scan(needed, again)?;
+        Ok(match self.most_rows {
+            None => pieces,
+            left => Box::new(row_limit::RowLimit { pieces, left: left.into() }),
+        })
     }
 }

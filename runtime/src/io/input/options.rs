@@ -11,9 +11,23 @@ pub struct ReadOptions {
     pub staged: Option<std::path::PathBuf>,
     pub encoding: Option<String>,
     pub separator: Option<u8>,
+    /// Runs of spaces separate the cells.
+    pub is_spaced: bool,
+    /// The quote, which may be given as none at all.
+    pub quote: Option<Option<u8>>,
+    /// Whether `\"` stands for a quote.
+    pub has_escapes: Option<bool>,
+    /// What a line to be left out starts with.
+    pub comment: Option<u8>,
     pub no_trim: bool,
     /// The number of lines above the header.
     pub skip: Option<usize>,
+    /// The number of rows in the header.
+    pub header: Option<usize>,
+    /// The most rows to read.
+    pub rows: Option<usize>,
+    /// The file that takes the rows of the wrong length.
+    pub rejects: Option<std::path::PathBuf>,
     /// Names for the columns of a file that has no header.
     pub columns: Option<Vec<String>>,
     pub sheet: Option<String>,
@@ -31,8 +45,14 @@ impl ReadOptions {
     pub const NAMES: &[&str] = &[
         "encoding",
         "separator",
+        "quote",
+        "escape",
+        "comment",
         "no-trim",
         "skip",
+        "header",
+        "rows",
+        "rejects",
         "columns",
         "sheet",
         "records",
@@ -56,10 +76,41 @@ impl ReadOptions {
                 super::encoding::named(value)?;
                 self.encoding = Some(value.to_owned());
             }
+            ("separator", "spaces") => (self.separator, self.is_spaced) = (None, true),
             ("separator", _) => {
+                self.is_spaced = false;
                 let hint = "give one ASCII character other than a quote, such as `;`, or the word `tab`";
                 self.separator = Some(separator(value).ok_or_else(|| refuse(hint))?);
             }
+            ("quote", "none") => self.quote = Some(None),
+            ("quote", _) => {
+                let hint = "give one punctuation mark, such as `'`, or the word `none`";
+                self.quote = Some(Some(punctuation(value).ok_or_else(|| refuse(hint))?));
+            }
+            ("escape", "backslash" | "\\") => self.has_escapes = Some(true),
+            ("escape", "none") => self.has_escapes = Some(false),
+            ("escape", _) => return Err(refuse("use `backslash` or `none`")),
+            ("comment", _) => {
+                let hint = "give the one character that comments start with, such as `#`";
+                self.comment = Some(
+                    value
+                        .bytes()
+                        .next()
+                        .filter(|byte| value.len() == 1 && byte.is_ascii_graphic())
+                        .ok_or_else(|| refuse(hint))?,
+                );
+            }
+            ("header", "false") => self.header = Some(0),
+            ("header", "true") => self.header = Some(1),
+            ("header", _) => {
+                let hint = "give the number of rows in the header, or `0` if there is none";
+                self.header = Some(value.parse().map_err(|_| refuse(hint))?);
+            }
+            ("rows", _) => {
+                self.rows = Some(value.parse().map_err(|_| refuse("give a number of rows, such as `50`"))?)
+            }
+            ("rejects", "") => return Err(refuse("give the name of a file, such as `bad.csv`")),
+            ("rejects", _) => self.rejects = Some(value.into()),
             ("no-trim" | "no_trim", "" | "1" | "true" | "yes") => self.no_trim = true,
             ("no-trim" | "no_trim", "0" | "false" | "no") => self.no_trim = false,
             ("no-trim" | "no_trim", _) => return Err(refuse("use `true` or `false`")),
@@ -86,6 +137,10 @@ impl ReadOptions {
         }
         Ok(())
     }
+}
+
+fn punctuation(value: &str) -> Option<u8> {
+    value.bytes().next().filter(|byte| value.len() == 1 && byte.is_ascii_punctuation())
 }
 
 fn separator(value: &str) -> Option<u8> {

@@ -8,6 +8,7 @@ pub mod currency;
 mod decimal;
 mod digits;
 mod exact;
+mod ornaments;
 mod pattern;
 mod power;
 mod print;

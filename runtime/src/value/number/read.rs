@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::POWERS_OF_TEN;
-use super::currency::{self, SIGNS};
+use super::ornaments::{is_dash, neutral_mark, trim, undress};
 use crate::base::fault::{Fault, quoted};
 use crate::value::DecimalMark;
 
@@ -16,7 +16,7 @@ pub enum Reading {
 }
 
 pub fn read(text: &[u8], mark: DecimalMark) -> Reading {
-    let text = text.trim_ascii();
+    let text = trim(text);
     match Decimal::parse(text, mark).map(|decimal| decimal.value()) {
         Some(number) if number.is_finite() => Reading::Number(number),
         None if is_missing(text) => Reading::Missing,
@@ -27,18 +27,19 @@ pub fn read(text: &[u8], mark: DecimalMark) -> Reading {
 /// Whether text is blank or a marker, with or without spaces around it.
 #[inline]
 pub fn is_missing(text: &[u8]) -> bool {
-    text.trim_ascii().is_empty() || is_missing_marker(text.trim_ascii())
+    trim(text).is_empty() || is_missing_marker(trim(text))
 }
 
 pub fn is_missing_marker(text: &[u8]) -> bool {
-    matches!(text, b"NA" | b"N/A" | b"#N/A" | b"NULL" | b"null" | b"NaN")
+    const MARKERS: [&[u8]; 5] = [b"NA", b"N/A", b"#N/A", b"NULL", b"NaN"];
+    matches!(text, [b'N' | b'n' | b'#', ..]) && MARKERS.iter().any(|marker| marker.eq_ignore_ascii_case(text))
 }
 
 /// The error for text that [`read`] found invalid.
 #[cold]
 pub fn why_unreadable(text: &[u8], mark: DecimalMark) -> Fault {
     let shown = quoted(text);
-    let parses = |mark| Decimal::parse(text.trim_ascii(), mark).is_some();
+    let parses = |mark| Decimal::parse(trim(text), mark).is_some();
     let contradiction = |used: &str, other: &str| {
         Fault::error(format!("{shown} is not a number where the decimal mark is the {used}"))
             .hint(format!("if this file writes decimals with a {other}, add `--decimal {other}`"))
@@ -51,6 +52,8 @@ pub fn why_unreadable(text: &[u8], mark: DecimalMark) -> Fault {
         }
         (true, false) => contradiction("comma", "point"),
         (false, true) => contradiction("point", "comma"),
+        (false, false) if is_dash(trim(text)) => Fault::error(format!("{shown} is not a number"))
+            .hint(format!("if it stands for an empty cell, add `--na '{}'`", String::from_utf8_lossy(text))),
         (false, false) if crate::value::date::has_time(text) => {
             Fault::error(format!("{shown} is not a number")).hint("`_time(x)` reads it as a time")
         }
@@ -70,7 +73,7 @@ pub fn compare_exactly(a: &[u8], a_mark: DecimalMark, b: &[u8], b_mark: DecimalM
     if a == b && a_mark == b_mark {
         return Ordering::Equal;
     }
-    let parsed = Decimal::parse(a.trim_ascii(), a_mark).zip(Decimal::parse(b.trim_ascii(), b_mark));
+    let parsed = Decimal::parse(trim(a), a_mark).zip(Decimal::parse(trim(b), b_mark));
     let Some((a, b)) = parsed else { return a.cmp(b) };
     let ((a_sign, a_scale, a_digits), (b_sign, b_scale, b_digits)) = (a.normalised(), b.normalised());
     let size = a_scale.cmp(&b_scale).then_with(|| a_digits.cmp(b_digits));
@@ -82,7 +85,7 @@ pub type WholeDigits = smallvec::SmallVec<[u8; 24]>;
 
 /// The minus, if any, and the digits from the first that is not zero, of a whole number with no exponent.
 pub fn whole_digits(text: &[u8], mark: DecimalMark) -> Option<WholeDigits> {
-    let decimal = Decimal::parse(text.trim_ascii(), mark)?;
+    let decimal = Decimal::parse(trim(text), mark)?;
     let is_whole = decimal.exponent == 0 && decimal.fraction.iter().all(|&digit| digit == b'0');
     let digits = decimal.whole.iter().copied().filter(u8::is_ascii_digit).skip_while(|&digit| digit == b'0');
     is_whole.then(|| decimal.negative.then_some(b'-').into_iter().chain(digits).collect())
@@ -105,18 +108,25 @@ impl<'a> Decimal<'a> {
         let (point, thousands) = if mark == DecimalMark::Comma { (b',', b'.') } else { (b'.', b',') };
         let (leading, mut rest) = split_digits(body);
         let can_group = matches!(leading, [b'1'..=b'9', more @ ..] if more.len() < 3);
-        let mut groups = 0;
-        while let Some(after) = rest.strip_prefix(&[thousands]) {
+        let (neutral, usual) = (neutral_mark(rest), [thousands]);
+        let (mut groups, mut pairs, mut last) = (0, 0, 3);
+        while let Some(after) = rest.strip_prefix(neutral.unwrap_or(&usual)) {
             let (group, after) = split_digits(after);
-            if !can_group || group.len() != 3 {
+            if !can_group || !matches!(group.len(), 2 | 3) {
                 return None;
             }
-            (groups, rest) = (groups + 1, after);
+            (groups, pairs, last, rest) =
+                (groups + 1, pairs + usize::from(group.len() == 2), group.len(), after);
+        }
+        // In India, the digits above the last three go in pairs: `12,34,567`.
+        let is_indian = || pairs + 1 == groups && leading.len() < 3 && neutral.is_none() && thousands == b',';
+        if last != 3 || pairs > 0 && !is_indian() {
+            return None;
         }
         let whole = &body[..body.len() - rest.len()];
         let (fraction, rest) = rest.strip_prefix(&[point]).map_or((&[][..], rest), split_digits);
         // One mark with three digits after it reads well either way.
-        let either_way = can_group && body.len() - rest.len() == leading.len() + 4;
+        let either_way = can_group && neutral.is_none() && body.len() - rest.len() == leading.len() + 4;
         if whole.is_empty() && fraction.is_empty() || mark == DecimalMark::Doubtful && either_way {
             return None;
         }
@@ -163,36 +173,6 @@ impl<'a> Decimal<'a> {
     }
 }
 
-/// Takes off sign, brackets, currency and `%`. Gives whether it is negative, whether it is a
-/// percentage, and what is left.
-fn undress(text: &[u8]) -> (bool, bool, &[u8]) {
-    if let [b'0'..=b'9', .., b'0'..=b'9'] = text {
-        return (false, false, text);
-    }
-    fn sign(text: &[u8]) -> Option<(bool, &[u8])> {
-        match text {
-            [b'(', inner @ .., b')'] => Some((true, inner)),
-            [b'-', rest @ ..] => Some((true, rest)),
-            [b'+', rest @ ..] => Some((false, rest)),
-            _ => text.strip_prefix("−".as_bytes()).map(|rest| (true, rest)),
-        }
-    }
-    let outer = sign(text);
-    let (negative, text) = outer.unwrap_or((false, text));
-    if let Some(rest) = SIGNS.iter().find_map(|symbol| text.strip_prefix(symbol.as_bytes())) {
-        currency::note_sign_read();
-        let rest = rest.trim_ascii_start();
-        let (negative, rest) = sign(rest).filter(|_| outer.is_none()).unwrap_or((negative, rest));
-        return (negative, false, rest);
-    }
-    let percent = text.strip_suffix(b"%");
-    let rest = percent.or_else(|| SIGNS.iter().find_map(|symbol| text.strip_suffix(symbol.as_bytes())));
-    if rest.is_some() && percent.is_none() {
-        currency::note_sign_read();
-    }
-    (negative, percent.is_some(), rest.map_or(text, <[u8]>::trim_ascii_end))
-}
-
 fn split_digits(text: &[u8]) -> (&[u8], &[u8]) {
     text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count())
 }
@@ -230,9 +210,26 @@ mod tests {
     }
 
     #[test]
+    fn spellings_from_other_countries_are_numbers() {
+        let grouped =
+            [("1'234.50", 1234.5), ("1,00,000", 1e5), ("1 234 567", 1234567.0), ("\u{A0}7\u{A0}", 7.0)];
+        let signed = [("12.50-", -12.5), ("5 EUR", 5.0), ("CHF -5", -5.0), ("5- USD", -5.0), ("−4", -4.0)];
+        for (text, value) in grouped.into_iter().chain(signed) {
+            assert_eq!(read(text.as_bytes(), Point), Reading::Number(value), "{text}");
+        }
+        assert_eq!(read("1\u{202F}234,50\u{A0}€".as_bytes(), Comma), Reading::Number(1234.5));
+        assert_eq!(read(b"1 234", Doubtful), Reading::Number(1234.0));
+        assert_eq!(read(b"n/a", Point), Reading::Missing);
+        for text in ["5 PCS", "12 34", "1 234,567", "$ -"] {
+            assert_eq!(read(text.as_bytes(), Point), Reading::Invalid, "{text}");
+        }
+        assert!(why_unreadable(b"$ -", Point).0.hint.unwrap().contains("--na '$ -'"));
+    }
+
+    #[test]
     fn near_misses_are_not() {
         for text in
-            "inf nan 0x1F 1_000 1,23 0,123 1234,567 1, . - $ 1e 1e999 --1 (-1) -$-1 $5% 1.2.3".split(' ')
+            "inf -5- 1,00,00 123,45,678 1'23 EUR5 0x1F 1_000 1,23 0,123 1234,567 1, . - $ 1e 1e999 --1 (-1) -$-1 $5% 1.2.3".split(' ')
         {
             assert_eq!(read(text.as_bytes(), Point), Reading::Invalid, "{text}");
         }

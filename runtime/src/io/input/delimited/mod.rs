@@ -1,6 +1,7 @@
 //! Reads CSV, TSV and their kin.
 //!
-//! `survey` looks at the start of the file once, for its separator, header and decimal mark. In a
+//! `survey` looks at the start of the file once, for its separator (with `sniff`), header and decimal mark.
+//! A file that is not standard CSV is rewritten by `notation` as it is read. In a
 //! scan, `chunks` cuts the rest at row ends, and each thread then takes its chunk through `index`
 //! (where the fields are), `rows` (which of them make rows) and `cells` (their text, in columns).
 //! Cutting and indexing share one reading of quotes, in `syntax`.
@@ -10,10 +11,14 @@ mod chunks;
 mod classify;
 mod index;
 mod line_limit;
+mod notation;
+mod oddities;
 #[cfg(test)]
 mod random_tests;
+mod rejects;
 mod rows;
 mod separator;
+mod sniff;
 mod survey;
 mod syntax;
 #[cfg(test)]
@@ -31,6 +36,7 @@ use crate::column::{Batch, Column, Origins, Slot};
 use crate::value::{DecimalMark, Style};
 use chunks::{Chunk, Chunks};
 use index::Index;
+pub use rejects::{Reject, RejectFiles};
 use survey::Survey;
 use syntax::Word;
 pub use syntax::{can_separate, count_lines};
@@ -57,18 +63,20 @@ pub struct Delimited {
     tag: u8,
     missing: Vec<String>,
     block: usize,
+    /// The rows of the wrong length, if they are set aside.
+    rejects: Option<Arc<[Reject]>>,
     reporter: Arc<Reporter>,
 }
 
 impl Delimited {
     pub fn open(
-        mut source: ByteSource,
+        source: ByteSource,
         options: &ReadOptions,
         wanted: &[String],
         reporter: &Arc<Reporter>,
         tuning: Tuning,
     ) -> Outcome<Self> {
-        let mut survey = survey::survey(&mut source, options, wanted)?;
+        let (source, mut survey) = survey::survey(source, options, wanted)?;
         survey.dialect.portable = tuning.portable;
         for (topic, note) in &survey.notes {
             reporter.show_once(topic, note);
@@ -76,7 +84,58 @@ impl Delimited {
         // A block should stay in the processor's cache, yet hold enough rows to pay for setting up each column.
         let block = tuning.block.unwrap_or((survey.names.len() << 10).clamp(192 << 10, 2 << 20));
         let tag = Slot::cell_tag(Style { decimal: survey.decimal, dates: options.dates, ..Style::default() });
-        Ok(Self { source, survey, tag, missing: options.na.clone(), block, reporter: reporter.clone() })
+        let rejects = options.rejects.as_ref().map(|_| Arc::default());
+        let mut file = Self {
+            source,
+            survey,
+            tag,
+            missing: options.na.clone(),
+            block,
+            rejects,
+            reporter: reporter.clone(),
+        };
+        if let Some(path) = &options.rejects {
+            let rejects = file.find_rejects(options.rows.unwrap_or(usize::MAX));
+            if !rejects.is_empty() {
+                let name = &file.source.name;
+                reporter.show_once(
+                    &format!("rejects of {name}"),
+                    &rejects::count_note(name, rejects.len(), path),
+                );
+            }
+            file.rejects = Some(rejects.into());
+        }
+        Ok(file)
+    }
+
+    /// Finds the rejects in a pass of their own, so that they do not depend on how much the program reads.
+    fn find_rejects(&self, mut rows_left: usize) -> Vec<Reject> {
+        let (scan, mut all) = (self.start_scan(&[], true), Vec::new());
+        while let Some((piece, rejects)) = scan.read_next(rows_left) {
+            all.extend(rejects);
+            rows_left -= piece.batch.rows;
+            if rows_left == 0 || piece.fault.is_some() {
+                break;
+            }
+        }
+        all
+    }
+
+    fn start_scan(&self, needed: &[bool], again: bool) -> Scan<'_> {
+        if again {
+            self.source.keep();
+        }
+        let register = |(column, name): (usize, &String)| {
+            (needed.get(column) == Some(&true))
+                .then(|| self.reporter.register_column(&self.source.name, name))
+        };
+        let width = needed.iter().filter(|&&needed| needed).count();
+        Scan {
+            file: self,
+            registered: self.names().iter().enumerate().map(register).collect(),
+            chunks: Chunks::new(&self.source, self.survey.dialect, self.survey.body, self.block, width),
+            scratch: Mutex::default(),
+        }
     }
 }
 
@@ -93,21 +152,12 @@ impl Format for Delimited {
         self.survey.doubts
     }
 
+    fn rejects(&self) -> Arc<[Reject]> {
+        self.rejects.clone().unwrap_or_default()
+    }
+
     fn scan(&self, needed: &[bool], again: bool) -> Outcome<Box<dyn Pieces + '_>> {
-        if again {
-            self.source.keep();
-        }
-        let register = |(column, name): (usize, &String)| {
-            (needed.get(column) == Some(&true))
-                .then(|| self.reporter.register_column(&self.source.name, name))
-        };
-        let width = needed.iter().filter(|&&needed| needed).count();
-        Ok(Box::new(Scan {
-            file: self,
-            registered: self.names().iter().enumerate().map(register).collect(),
-            chunks: Chunks::new(&self.source, self.survey.dialect, self.survey.body, self.block, width),
-            scratch: Mutex::default(),
-        }))
+        Ok(Box::new(self.start_scan(needed, again)))
     }
 }
 
@@ -122,16 +172,11 @@ struct Scan<'a> {
 
 impl Pieces for Scan<'_> {
     fn next(&self) -> Option<Piece> {
-        let (mut index, mut words) = lock(&self.scratch).pop().unwrap_or_default();
-        let mut chunk = self.chunks.next(&mut words)?;
-        let (dialect, walked_from) = (self.file.survey.dialect, chunk.range.end - chunk.walked);
-        index.build(dialect, &chunk.bytes, chunk.range.start..walked_from, chunk.after_return);
-        if chunk.walked > 0 {
-            index.extend(dialect, walked_from, &words);
-        }
-        let piece = self.read(&mut chunk, &index);
-        lock(&self.scratch).push((index, words));
-        Some(piece)
+        self.next_within(usize::MAX)
+    }
+
+    fn next_within(&self, rows: usize) -> Option<Piece> {
+        self.read_next(rows).map(|(piece, _)| piece)
     }
 
     fn expected(&self) -> Option<u64> {
@@ -144,9 +189,23 @@ impl Pieces for Scan<'_> {
 }
 
 impl Scan<'_> {
-    fn read(&self, chunk: &mut Chunk, index: &Index) -> Piece {
+    /// The next piece, with at most `most_rows` rows, and the rows that were set aside from it.
+    fn read_next(&self, most_rows: usize) -> Option<(Piece, Vec<Reject>)> {
+        let (mut index, mut words) = lock(&self.scratch).pop().unwrap_or_default();
+        let mut chunk = self.chunks.next(&mut words)?;
+        let (dialect, walked_from) = (self.file.survey.dialect, chunk.range.end - chunk.walked);
+        index.build(dialect, &chunk.bytes, chunk.range.start..walked_from, chunk.after_return);
+        if chunk.walked > 0 {
+            index.extend(dialect, walked_from, &words);
+        }
+        let read = self.read(&mut chunk, &index, most_rows);
+        lock(&self.scratch).push((index, words));
+        Some(read)
+    }
+
+    fn read(&self, chunk: &mut Chunk, index: &Index, most_rows: usize) -> (Piece, Vec<Reject>) {
         let file = self.file;
-        let rows = rows::find(file, chunk, index);
+        let rows = rows::find(file, chunk, index, most_rows);
         let needed: Vec<bool> = self.registered.iter().map(Option::is_some).collect();
         let slots = cells::extract(file, &mut chunk.bytes, index, &rows, &needed);
         let bytes = self.chunks.share(std::mem::take(&mut chunk.bytes));
@@ -157,11 +216,12 @@ impl Scan<'_> {
         };
         let columns = slots.into_iter().zip(&self.registered).map(column).collect();
         let batch = Batch { rows: rows.shape.rows(), columns };
-        Piece {
+        let piece = Piece {
             number: chunk.number,
             batch,
             fault: rows.fault.or(chunk.fault.take()),
             warnings: rows.warnings,
-        }
+        };
+        (piece, rows.rejects)
     }
 }

@@ -7,6 +7,7 @@ use super::tests::{cell_text, drain, line_of};
 use super::{Delimited, Tuning};
 use crate::base::origin::Origin;
 use crate::base::report::Reporter;
+use crate::io::input::row_limit::RowLimit;
 use crate::io::input::source::ByteSource;
 use crate::io::input::{Format, ReadOptions};
 
@@ -36,6 +37,64 @@ fn every_path_agrees_with_a_plain_reader() {
         let file = Delimited::open(source, &options, &[], &reporter, tuning).unwrap();
         let expected = read_plainly(&text, !no_trim, &needed);
         assert_eq!(scan(&file, &reporter, &needed, false), expected, "{text:?} {tuning:?}");
+    }
+}
+
+#[test]
+fn every_notation_gives_back_the_cells_that_were_written() {
+    let cells = ["1", "é", "x y", "3\" p", "\"q", "it's", "'t", "a,b", "c:\\d\\", "#4", "x\r\ny", ""];
+    let mut random = Random(11);
+    for _ in 0..600 {
+        let (quote, escape) = (["\"", "'", "none"][random.below(3)], ["none", "backslash"][random.below(2)]);
+        let (separator, gap) = [(",", ","), ("spaces", "  \t ")][random.below(2)];
+        let (ending, most_rows) = (["\n", "\r\n", "\r"][random.below(3)], random.below(40));
+        let write = |cell: &str| match (quote, escape) {
+            ("none", "none") => cell.to_owned(),
+            ("none", _) => cell.replace('\\', "\\\\"),
+            (_, "none") => format!("{quote}{}{quote}", cell.replace(quote, &quote.repeat(2))),
+            _ => {
+                format!("{quote}{}{quote}", cell.replace('\\', "\\\\").replace(quote, &format!("\\{quote}")))
+            }
+        };
+        let can_write =
+            |cell: &&str| quote != "none" || !cell.is_empty() && !cell.contains([' ', ',', '#', '\n']);
+        let usable: Vec<&str> = cells.into_iter().filter(can_write).collect();
+        let (mut text, mut expected, mut rejects, mut line) = (String::new(), Vec::new(), Vec::new(), 1);
+        for _ in 0..random.below(30) {
+            if random.below(5) == 0 {
+                (text, line) = (text + "# it's \"odd, this" + ending, line + 1);
+            }
+            let length = [3, 3, 3, 3, 2][random.below(5)];
+            let row: Vec<String> = (0..length).map(|_| usable[random.below(usable.len())].into()).collect();
+            text += &(Vec::from_iter(row.iter().map(|cell| write(cell))).join(gap) + ending);
+            let lines = 1 + row.concat().matches('\n').count() as u64;
+            if length == 3 {
+                expected.push((line, row))
+            } else {
+                rejects.push(line)
+            }
+            line += lines;
+        }
+        let mut options = ReadOptions::default();
+        let settings = [
+            ("separator", separator),
+            ("quote", quote),
+            ("escape", escape),
+            ("comment", "#"),
+            ("columns", "a,b,c"),
+            ("rejects", "unused"),
+        ];
+        settings.iter().for_each(|(name, value)| options.set(name, value).unwrap());
+        let tuning = Tuning { block: Some(1 + random.below(200)), portable: random.below(2) == 0 };
+        let (reporter, source) = (Arc::default(), source(&text, random.below(2) == 0));
+        let file = Delimited::open(source, &options, &[], &reporter, tuning).unwrap();
+        assert_eq!(scan(&file, &reporter, &[true; 3], true).rows, expected, "{text:?} {options:?}");
+        assert_eq!(Vec::from_iter(file.rejects().iter().map(|reject| reject.line)), rejects, "{text:?}");
+        let limited = RowLimit { pieces: file.scan(&[true; 3], true).unwrap(), left: Some(most_rows).into() };
+        assert_eq!(
+            drain(&limited).iter().map(|piece| piece.batch.rows).sum::<usize>(),
+            most_rows.min(expected.len())
+        );
     }
 }
 

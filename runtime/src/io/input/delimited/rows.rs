@@ -6,18 +6,21 @@ use std::ops::Range;
 use super::cells::{Content, content};
 use super::chunks::Chunk;
 use super::index::Index;
+use super::oddities::Oddity;
+use super::rejects::Reject;
 use super::syntax::{Dialect, count_lines};
 use super::{Delimited, LONGEST_ROW};
 use crate::base::fault::{Fault, Outcome, counted, quoted};
-use crate::io::input::encoding;
+use crate::io::input::{encoding, headings};
 
 pub struct FoundRows {
     pub shape: Shape,
-    /// FoundRows and their lines. A row that is not listed is on the line after the row before it.
+    /// Rows and their lines. A row that is not listed is on the line after the row before it.
     pub lines: Vec<(usize, u64)>,
     pub is_utf8: bool,
     pub fault: Option<Fault>,
     pub warnings: Vec<(String, Fault)>,
+    pub rejects: Vec<Reject>,
 }
 
 pub enum Shape {
@@ -36,12 +39,16 @@ impl Shape {
     }
 }
 
-pub fn find(file: &Delimited, chunk: &Chunk, index: &Index) -> FoundRows {
+/// Finds the rows of a chunk, and looks no further than the first `most_rows`.
+pub fn find(file: &Delimited, chunk: &Chunk, index: &Index, most_rows: usize) -> FoundRows {
     let (dialect, name) = (file.survey.dialect, file.source.name.as_str());
     let text = Text { name, dialect, bytes: &chunk.bytes, index, line: chunk.line };
     let columns = file.survey.names.len();
     let mut found = Findings::default();
-    let shape = match text.regular_width(columns).filter(|_| !chunk.too_long) {
+    let shape = match text
+        .regular_width(columns, &file.survey.header)
+        .filter(|_| !chunk.too_long && index.rows <= most_rows)
+    {
         Some(width) => {
             let after_tall = index.inner_lines.iter().map(|&field| field as usize / width + 1);
             for row in [0].into_iter().chain(after_tall).filter(|&row| row < index.rows) {
@@ -49,24 +56,29 @@ pub fn find(file: &Delimited, chunk: &Chunk, index: &Index) -> FoundRows {
             }
             Shape::Regular { rows: index.rows, width }
         }
-        None => Shape::Listed(found.list_rows(&text, columns, chunk.too_long)),
+        None => Shape::Listed(found.list_rows(file, &text, chunk.too_long, most_rows)),
     };
 
     let all = &chunk.bytes[chunk.range.clone()];
     let invalid = simdutf8::compat::from_utf8(all).err();
     if let Some(invalid) = invalid {
         let line = chunk.line + count_lines(&all[..invalid.valid_up_to()], chunk.after_return);
-        if found.fault.as_ref().is_none_or(|(failed, _)| line < *failed) {
-            found.warnings.push((line, encoding::guess_warning(name, line)));
-            found.warnings.sort_by_key(|&(line, _)| line);
-        }
+        found.warnings.push((line, encoding::guess_warning(name, line)));
     }
+    if file.survey.doubts_quotes {
+        found.warnings.extend(text.swallowed_rows(columns));
+        found.warnings.extend(text.escaped_quote());
+    }
+    let end = found.fault.as_ref().map(|&(line, _)| line).or(found.first_unread);
+    found.warnings.retain(|&(line, _)| end.is_none_or(|end| line < end));
+    found.warnings.sort_by_key(|&(line, _)| line);
     FoundRows {
         shape,
         lines: found.lines,
         is_utf8: invalid.is_none(),
         fault: found.fault.map(|(_, fault)| fault),
         warnings: found.warnings.into_iter().map(|(_, warning)| warning).collect(),
+        rejects: found.rejects,
     }
 }
 
@@ -75,7 +87,10 @@ pub fn find(file: &Delimited, chunk: &Chunk, index: &Index) -> FoundRows {
 struct Findings {
     lines: Vec<(usize, u64)>,
     fault: Option<(u64, Fault)>,
-    warnings: Vec<(u64, (String, Fault))>,
+    warnings: Vec<Oddity>,
+    rejects: Vec<Reject>,
+    /// The line of the first row beyond those that were asked for.
+    first_unread: Option<u64>,
 }
 
 impl Findings {
@@ -86,23 +101,56 @@ impl Findings {
     }
 
     /// The rows before the first fault.
-    fn list_rows(&mut self, text: &Text, columns: usize, too_long: bool) -> Vec<Range<usize>> {
+    fn list_rows(
+        &mut self,
+        file: &Delimited,
+        text: &Text,
+        too_long: bool,
+        most_rows: usize,
+    ) -> Vec<Range<usize>> {
+        let (survey, columns) = (&file.survey, file.survey.names.len());
         let mut rows = Vec::with_capacity(text.index.rows);
-        let mut next_field = 0;
+        let (mut next_field, mut is_after_gap, mut has_short_row) = (0, false, false);
         for (record, fields) in text.index.records(text.bytes).enumerate() {
             next_field = fields.end;
             if text.is_blank(fields.clone()) {
+                is_after_gap = true;
                 continue;
             }
             let line = text.line_of(record, fields.start);
-            let quotes = text.check_quotes(record, fields.clone());
-            if let Err(fault) = quotes.and_then(|()| text.check_width(line, fields.clone(), columns)) {
-                self.fault = Some((line, fault));
+            if rows.len() == most_rows {
+                self.first_unread = Some(line);
                 return rows;
             }
-            if fields.len() < columns && self.warnings.is_empty() {
-                let warning = short_row(fields.len(), columns).on_line(text.name, line);
+            let is_short = fields.len() < columns;
+            match (text.check_quotes(record, fields.clone()), text.check_width(line, fields.clone(), columns))
+            {
+                (Ok(()), width) if file.rejects.is_some() && (is_short || width.is_err()) => {
+                    self.rejects.push(text.reject(line, fields, columns));
+                    continue;
+                }
+                (Err(fault), _) | (_, Err(fault)) => {
+                    self.fault = Some((line, fault));
+                    return rows;
+                }
+                _ => {}
+            }
+            if is_short && !std::mem::replace(&mut has_short_row, true) {
+                let mut warning = short_row(fields.len(), columns).on_line(text.name, line);
+                if text.bytes[text.content(fields.start).range()].starts_with(b"#") {
+                    warning = warning.hint("`--comment '#'` leaves out the lines that start with `#`");
+                } else if is_after_gap {
+                    warning = warning.hint("if the table has ended, `--rows N` reads only its N rows");
+                }
                 self.warnings.push((line, (format!("short row in {}", text.name), warning)));
+            }
+            if text.repeats(&survey.header, fields.clone()) {
+                self.warnings.push((line, headings::repeated_header(text.name, line)));
+            } else if is_after_gap && text.filled_width(fields.clone()) > 1 {
+                is_after_gap = false;
+                if survey.kinds.are_headed_by(text.cells(fields.clone())) {
+                    self.warnings.push((line, headings::second_table(text.name, line)));
+                }
             }
             self.note_line(rows.len(), line);
             rows.push(fields);
@@ -132,6 +180,26 @@ impl Text<'_> {
         content(self.bytes, self.index.span(field), self.dialect.trim)
     }
 
+    pub fn cells(&self, fields: Range<usize>) -> impl Iterator<Item = String> {
+        fields.map(|field| encoding::decode_cell(&self.content(field).to_bytes(self.bytes)).into_owned())
+    }
+
+    /// The number of cells up to the last that holds something.
+    pub fn filled_width(&self, mut fields: Range<usize>) -> usize {
+        fields.rposition(|field| !self.content(field).range().is_empty()).map_or(0, |last| last + 1)
+    }
+
+    /// The bytes of a record, without its line ends.
+    pub fn record(&self, fields: Range<usize>) -> &[u8] {
+        let bytes = &self.bytes[self.index.span_of(fields)];
+        bytes.strip_prefix(b"\n").unwrap_or(bytes)
+    }
+
+    fn reject(&self, line: u64, fields: Range<usize>, columns: usize) -> Reject {
+        let reason = format!("{} instead of {columns}", counted(fields.len(), "cell"));
+        Reject { line, reason, text: encoding::decode_cell(self.record(fields)).into_owned() }
+    }
+
     /// A row of quoted empty cells is not blank: someone wrote it on purpose.
     #[inline]
     pub fn is_blank(&self, fields: Range<usize>) -> bool {
@@ -141,7 +209,7 @@ impl Text<'_> {
     }
 
     /// The number of fields in every record, if all are sound rows of one width.
-    fn regular_width(&self, columns: usize) -> Option<usize> {
+    fn regular_width(&self, columns: usize, header: &[u8]) -> Option<usize> {
         let index = self.index;
         let width = index.fields.checked_div(index.rows)?;
         if width < columns || width * index.rows != index.fields || index.unclosed {
@@ -151,6 +219,7 @@ impl Text<'_> {
             let (first, end) = (row * width, (row + 1) * width);
             index.ends_row(self.bytes, end - 1)
                 && !self.is_blank(first..end)
+                && !self.repeats(header, first..end)
                 && (width == columns || index.span_of(first + columns..end).len() < width - columns)
         };
         let sound = (0..index.rows).all(is_sound) && self.runaway_quote(0..index.fields).is_none();
@@ -192,15 +261,17 @@ impl Text<'_> {
         let mut extras = fields.clone().skip(columns).map(|field| self.content(field).range());
         let Some(extra) = extras.find(|text| !text.is_empty()) else { return Ok(()) };
         let hint = format!(
-            "{} has no column; put quotes around a cell that holds the separator, or use `--separator`",
+            "{} has no column; put quotes around a cell that holds the separator, or use `--separator`\n\
+             `--rejects FILE` sets such rows aside",
             quoted(&self.bytes[extra])
         );
-        let fault = crate::io::input::headings::too_many_cells(fields.len(), columns);
+        let fault = headings::too_many_cells(fields.len(), columns);
         Err(fault.hint(hint).on_line(self.name, line))
     }
 }
 
-const QUOTE_HINT: &str = "end the cell with `\"`, and write a quote inside it as `\"\"`";
+const QUOTE_HINT: &str = "end the cell with `\"`, and write a quote inside it as `\"\"`\n\
+    if the file has its own way with quotes, use `--quote none` or `--escape backslash`";
 
 fn short_row(cells: usize, columns: usize) -> Fault {
     let (cells, columns) = (counted(cells, "cell"), counted(columns, "column"));

@@ -6,11 +6,12 @@ use super::chunks::Position;
 use super::index::Index;
 use super::rows::Text;
 use super::syntax::Dialect;
-use super::{LONGEST_ROW, MOST_COLUMNS, separator};
-use crate::base::fault::{Fault, Outcome};
+use super::{LONGEST_ROW, MOST_COLUMNS, separator, sniff};
+use crate::base::fault::{Fault, Outcome, counted};
 use crate::base::names::unique_names;
 use crate::io::input::headings::{
-    Candidates, SAMPLED_RECORDS, empty_file, find_header, not_text, reads, skip_note,
+    Candidates, ColumnKinds, Header, SAMPLED_RECORDS, empty_file, find_header, not_text, reads, skip_note,
+    usual_width,
 };
 use crate::io::input::source::ByteSource;
 use crate::io::input::watch::{Doubts, leading_fields};
@@ -23,6 +24,11 @@ const SAMPLE: usize = 64 << 10;
 pub struct Survey {
     pub dialect: Dialect,
     pub names: Vec<String>,
+    /// The header as it is written, by which to know it again. If there is none, this is a line end.
+    pub header: Vec<u8>,
+    pub kinds: ColumnKinds,
+    /// No option says what quotes mean, so odd ones deserve a warning.
+    pub doubts_quotes: bool,
     /// Where the rows start.
     pub body: Position,
     pub decimal: DecimalMark,
@@ -31,7 +37,67 @@ pub struct Survey {
     pub notes: Vec<(String, Fault)>,
 }
 
-pub fn survey(source: &mut ByteSource, options: &ReadOptions, wanted: &[String]) -> Outcome<Survey> {
+/// Surveys a source. It is given back in standard notation.
+pub fn survey(
+    mut source: ByteSource,
+    options: &ReadOptions,
+    wanted: &[String],
+) -> Outcome<(ByteSource, Survey)> {
+    let name = source.name.clone();
+    let mut length = SAMPLE;
+    let (top, comments, notation, note) = loop {
+        let head = source.head(length)?;
+        let is_whole = head.len() < length;
+        let (top, declared) = find_top(head, options.skip.unwrap_or(0));
+        let may_guess = options.skip.is_none() && options.comment.is_none() && options.columns.is_none();
+        let comments = if may_guess { leading_comments(&head[top.offset..]) } else { 0 };
+        let top = find_top(head, top.line as usize - 1 + comments).0;
+        let bytes = &head[top.offset..];
+        let lines = memchr::memchr2_iter(b'\n', b'\r', bytes).take(SAMPLED_RECORDS).count();
+        if is_whole || has_enough(bytes, lines) {
+            let (notation, note) =
+                sniff::notation(&sniff::Head { name: &name, bytes, is_whole }, declared, options);
+            break (top, comments, notation, note);
+        }
+        length = longer(length);
+    };
+    if notation.quote == Some(notation.separator) {
+        return Err(Fault::error(format!("the quote and the separator of {name} are the same character"))
+            .hint("check `--quote` and `--separator`"));
+    } else if !notation.is_standard() {
+        source = notation.standardise(source, top.offset);
+    }
+    let dialect = Dialect { separator: notation.separator, trim: notation.trim, portable: false };
+    let mut survey = survey_rows(&mut source, top, dialect, comments > 0, options, wanted)?;
+    survey.notes.splice(0..0, note.map(|note| (format!("notation of {name}"), note)));
+    Ok((source, survey))
+}
+
+/// Whether a sample that has this many lines or records will do.
+fn has_enough(bytes: &[u8], records: usize) -> bool {
+    bytes.len() > LONGEST_ROW || records >= if bytes.len() < 16 * SAMPLE { SAMPLED_RECORDS } else { 2 }
+}
+
+fn longer(length: usize) -> usize {
+    if length >= LONGEST_ROW { length + LONGEST_ROW / 4 } else { length * 4 }
+}
+
+/// How many lines at the top are surely comments. Of those that start with `#`, the last may be the header.
+fn leading_comments(bytes: &[u8]) -> usize {
+    let lines = || bytes.split(|&byte| byte == b'\n');
+    let is_comment = |line: &&[u8]| matches!(line, [b'#'] | [b'#', b' ' | b'#' | b'\r', ..]);
+    let count = lines().take_while(is_comment).count();
+    if lines().skip(count).all(|line| line.trim_ascii().is_empty()) { 0 } else { count.saturating_sub(1) }
+}
+
+fn survey_rows(
+    source: &mut ByteSource,
+    top: Position,
+    dialect: Dialect,
+    has_comments: bool,
+    options: &ReadOptions,
+    wanted: &[String],
+) -> Outcome<Survey> {
     let name = source.name.clone();
     let mut index = Index::default();
     let mut length = SAMPLE;
@@ -41,25 +107,20 @@ pub fn survey(source: &mut ByteSource, options: &ReadOptions, wanted: &[String])
         if is_whole && head.last() != Some(&b'\n') {
             head.push(b'\n');
         }
-        let (top, declared) = find_top(&head, options.skip.unwrap_or(0));
-        let bytes = &head[top.offset..];
-        let separator = options.separator.or(declared).unwrap_or_else(|| separator::guess(&name, bytes));
-        let dialect = Dialect { separator, trim: !options.no_trim && separator != b' ', portable: false };
+        let bytes = head.get(top.offset..).unwrap_or_default();
         index.build(dialect, bytes, 0..bytes.len(), top.after_return);
         let text = Text { name: &name, dialect, bytes, index: &index, line: top.line };
         let records = index.records(bytes).enumerate().filter(|(_, fields)| !text.is_blank(fields.clone()));
         let records: Vec<Record> = records.map(|(number, fields)| Record { number, fields }).collect();
 
-        let enough = if bytes.len() < 16 * SAMPLE { SAMPLED_RECORDS } else { 2 };
-        let too_long = bytes.len() > LONGEST_ROW;
-        if is_whole || too_long || records.len() >= enough {
+        if is_whole || has_enough(bytes, records.len()) {
             if records.is_empty() && options.columns.is_none() {
-                text.check_end(too_long)?;
+                text.check_end(bytes.len() > LONGEST_ROW)?;
                 return Err(empty_file(&name, options));
             }
-            return Sample { text, records, top, options }.conclude(wanted);
+            return Sample { text, records, top, has_comments, options }.conclude(wanted);
         }
-        length = if length >= LONGEST_ROW { length + LONGEST_ROW / 4 } else { length * 4 };
+        length = longer(length);
     }
 }
 
@@ -90,30 +151,50 @@ struct Sample<'a> {
     text: Text<'a>,
     records: Vec<Record>,
     top: Position,
+    /// Comments above `top` were passed over.
+    has_comments: bool,
     options: &'a ReadOptions,
 }
 
 impl Sample<'_> {
     fn conclude(&self, wanted: &[String]) -> Outcome<Survey> {
-        let mut notes = Vec::new();
-        let (headings, body, rows) = match &self.options.columns {
-            Some(columns) => (columns.clone(), self.top, &self.records[..]),
-            None => {
-                let place = find_header(self, self.options, wanted)?;
-                let (header, rows) = (&self.records[place], &self.records[place + 1..]);
-                notes.extend((place > 0).then(|| skip_note(self.text.name, self.line(header))));
-                let span = self.text.index.span_of(header.fields.clone());
-                if std::str::from_utf8(&self.text.bytes[span.clone()]).is_err() {
-                    notes.push(encoding::guess_warning(self.text.name, self.line(header)));
+        let (options, name) = (self.options, self.text.name);
+        let Header { rows: place, end, mut headings, columns: kinds, mut notes } =
+            if options.columns.is_some() && options.header.unwrap_or(0) == 0 || self.records.is_empty() {
+                Header {
+                    end: self.records.len().min(options.rows.unwrap_or(usize::MAX)),
+                    ..Header::default()
                 }
-                let body = Position {
-                    offset: self.top.offset + span.end + 1,
-                    line: self.text.line_of(header.number + 1, header.fields.end),
-                    after_return: self.text.bytes[span.end] == b'\r',
-                };
-                (self.headings(header, rows)?, body, rows)
+            } else {
+                find_header(self, options, wanted)?
+            };
+        let (header, rows) = (&self.records[place.clone()], &self.records[place.end..end]);
+        if self.has_comments && place.start == 0 {
+            notes.insert(0, skip_note(name, self.line(&self.records[0])));
+        }
+        for record in header {
+            if std::str::from_utf8(self.text.record(record.fields.clone())).is_err() {
+                notes.push(encoding::guess_warning(name, self.line(record)));
             }
-        };
+        }
+        match &options.columns {
+            Some(columns) => headings.clone_from(columns),
+            None => {
+                let width = self.width(header, rows)?;
+                let written = header.iter().map(|record| record.fields.len()).max();
+                notes.extend(
+                    written
+                        .filter(|&written| written < width)
+                        .map(|written| self.longer_rows(&header[0], written, width)),
+                );
+                headings.resize(width, String::new());
+            }
+        }
+        let body = self.records[..place.end].last().map_or(self.top, |last| self.position_after(last));
+        let header = header
+            .last()
+            .filter(|_| headings.len() > 1)
+            .map_or(&b"\n"[..], |last| self.text.record(last.fields.clone()));
         let (point, comma) = self.marks_shown(rows);
         let decimal = self.options.decimal.unwrap_or_else(|| self.decimal_mark(point, comma));
         let doubts = Doubts {
@@ -123,6 +204,9 @@ impl Sample<'_> {
         Ok(Survey {
             dialect: self.text.dialect,
             names: unique_names(&headings),
+            header: header.to_vec(),
+            kinds,
+            doubts_quotes: options.quote.is_none(),
             body,
             decimal,
             doubts,
@@ -130,19 +214,49 @@ impl Sample<'_> {
         })
     }
 
-    /// The header's cells, less those at the right that have neither a name nor anything below.
-    fn headings(&self, header: &Record, rows: &[Record]) -> Outcome<Vec<String>> {
-        let refuse = |message: String| Fault::error(message).on_line(self.text.name, self.line(header));
-        if self.text.bytes[self.text.index.span_of(header.fields.clone())].contains(&0) {
-            return Err(not_text(self.text.name).on_line(self.text.name, self.line(header)));
+    fn position_after(&self, record: &Record) -> Position {
+        let end = self.text.index.span_of(record.fields.clone()).end;
+        Position {
+            offset: self.top.offset + end + 1,
+            line: self.text.line_of(record.number + 1, record.fields.end),
+            after_return: self.text.bytes[end] == b'\r',
         }
-        self.text.check_quotes(header.number, header.fields.clone())?;
-        let filled = rows.iter().chain([header]).map(|record| self.filled_width(record)).max();
-        let width = filled.unwrap_or(0).clamp(1, header.fields.len());
+    }
+
+    /// The number of columns. Those at the right that have neither a name nor anything below do not count.
+    fn width(&self, header: &[Record], rows: &[Record]) -> Outcome<usize> {
+        let Some(first) = header.first().or(rows.first()) else { return Ok(1) };
+        if self.text.record(first.fields.clone()).contains(&0) {
+            return Err(not_text(self.text.name).on_line(self.text.name, self.line(first)));
+        }
+        header.iter().try_for_each(|record| self.text.check_quotes(record.number, record.fields.clone()))?;
+        let lengths = rows.iter().take(SAMPLED_RECORDS).map(|record| record.fields.len());
+        let written = match header.iter().map(|record| record.fields.len()).max() {
+            Some(written) => written.max(lengths.min().unwrap_or(0)),
+            None if self.options.rejects.is_some() => usual_width(lengths),
+            None => lengths.max().unwrap_or(0),
+        };
+        let filled = rows.iter().chain(header).map(|record| self.filled_width(record)).max();
+        let width = filled.unwrap_or(0).clamp(1, written);
         if width > MOST_COLUMNS {
-            return Err(refuse(format!("the header has {width} columns, and the limit is {MOST_COLUMNS}")));
+            let message = format!("the header has {width} columns, and the limit is {MOST_COLUMNS}");
+            return Err(Fault::error(message).on_line(self.text.name, self.line(first)));
         }
-        Ok(self.cells(header).take(width).collect())
+        Ok(width)
+    }
+
+    /// The topic and the warning for a header of `written` cells above rows that all have more.
+    fn longer_rows(&self, header: &Record, written: usize, width: usize) -> (String, Fault) {
+        let (name, line) = (self.text.name, self.line(header));
+        let message = format!(
+            "the header has {}, but the rows have {width}; the extra columns are `column_{}` and so on",
+            counted(written, "cell"),
+            written + 1
+        );
+        let hint = format!(
+            "if the unnamed column comes first, as R writes row labels, name them all with `--header 1 --columns a,b,c`\nif this line is a title, use `--skip {line}`"
+        );
+        (format!("long rows in {name}"), Fault::warning(message).hint(hint).on_line(name, line))
     }
 
     fn sampled_cells(&self, rows: &[Record]) -> impl Iterator<Item = &[u8]> {
@@ -179,16 +293,8 @@ impl Sample<'_> {
         }
     }
 
-    fn cells(&self, record: &Record) -> impl Iterator<Item = String> {
-        let cell =
-            |field| encoding::decode_cell(&self.text.content(field).to_bytes(self.text.bytes)).into_owned();
-        record.fields.clone().map(cell)
-    }
-
-    /// The number of cells up to the last that holds something.
     fn filled_width(&self, record: &Record) -> usize {
-        let is_filled = |field| !self.text.content(field).range().is_empty();
-        record.fields.clone().rposition(is_filled).map_or(0, |last| last + 1)
+        self.text.filled_width(record.fields.clone())
     }
 
     fn line(&self, record: &Record) -> u64 {
@@ -210,7 +316,7 @@ impl Candidates for Sample<'_> {
     }
 
     fn texts(&self, row: usize) -> impl Iterator<Item = String> {
-        self.cells(&self.records[row])
+        self.text.cells(self.records[row].fields.clone())
     }
 
     fn filled_width(&self, row: usize) -> usize {

@@ -142,6 +142,48 @@ fn the_header_is_found_below_titles() {
 }
 
 #[test]
+fn the_top_rows_are_weighed_together() {
+    assert_eq!(table("7,2024-01-05\n8,NA\n"), "column_1/column_2 // 7/2024-01-05 // 8/NA");
+    assert_eq!(table(",0,1\n0,2.5,3\n"), "column_1/0/1 // 0/2.5/3");
+    assert_eq!(table("Harvest\nfarm,2021,2022\nElm,4,5\n"), "farm/2021/2022 // Elm/4/5");
+    assert_eq!(table("Probe,T7,\nRate,50,\nt,x,y\n0,1,2\n"), "t/x/y // 0/1/2");
+    assert_eq!(table(",Rainfall,\nday,place,mm\n1,Ayr,4\n"), "day/place/mm // 1/Ayr/4");
+    assert_eq!(table("# a, b\n# c\nx;y\n1;2\n"), "x/y // 1/2");
+    assert_eq!(table("x,y\nr1,1,2\nr2,3,4\n"), "x/y/column_3 // r1/1/2 // r2/3/4");
+    assert_eq!(table_with(",Wind,\nday,low,high\n1,2,3\n", "header", "2"), "day/Wind low/Wind high // 1/2/3");
+    assert_eq!(table_with("a,b\nc,d\n", "header", "0"), "column_1/column_2 // a/b // c/d");
+}
+
+#[test]
+fn what_follows_a_table_is_warned_of_or_left_unread() {
+    let two = "k,v\na,1\n\nplace,size\nb,2,3\n";
+    assert!(table(two).contains("warning 4"));
+    assert_eq!(table_with(two, "rows", "1"), "k/v // a/1");
+    assert_eq!(table("k,v\na,1\nk,v\n"), "k/v // a/1 // k/v // warning 3");
+    assert_eq!(table("k,v,w\na,\",1\nb,\",2\n"), "k/v/w // a/,1\nb,/2 // warning 2");
+}
+
+#[test]
+fn other_notations_are_recognised_only_beyond_doubt() {
+    assert_eq!(table("k,v\n1,\"a \\\"b\\\", c\"\n"), "k/v // 1/a \"b\", c");
+    assert_eq!(table("k,v\n1,\"c:\\\"\n"), "k/v // 1/c:\\");
+    assert_eq!(table("'k','v'\n1,'a, b'\n"), "k/v // 1/a, b");
+    assert_eq!(table("k,v\n1,'tis\n"), "k/v // 1/'tis");
+    assert_eq!(table("well   m\nA    2.5\nB     11\n"), "well/m // A/2.5 // B/11");
+    assert_eq!(table("full name\nAnn Lee\n"), "full name // Ann Lee");
+}
+
+#[test]
+fn compressed_files_are_unpacked() {
+    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    gzip.write_all(b"a,b\n1,2\n").unwrap();
+    assert_eq!(table([gzip.finish().unwrap(), vec![0; 512]].concat()), "a/b // 1/2");
+    let zstd = zstd::encode_all(&b"a,b\n1,2\n"[..], 1).unwrap();
+    assert_eq!(table(&zstd), "a/b // 1/2");
+    assert!(open(&zstd[..zstd.len() - 2], &[], &[]).err().unwrap().0.message.contains("cut short"));
+}
+
+#[test]
 fn short_rows_are_padded_and_long_ones_refused() {
     assert_eq!(table("a,b\n1,2,\n3\n4\n5,6\n7,8\n"), "a/b // 1/2 // 3/ // 4/ // 5/6 // 7/8 // warning 3");
     assert_eq!(

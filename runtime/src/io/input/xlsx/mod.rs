@@ -131,7 +131,7 @@ fn take_header(
     sheet.drop_rows(
         (0..sheet.count()).take_while(|&row| sheet.line(row) <= options.skip.unwrap_or(0) as u64).count(),
     );
-    if let Some(columns) = &options.columns {
+    if let Some(columns) = options.columns.as_ref().filter(|_| options.header.unwrap_or(0) == 0) {
         sheet.drop_margin();
         if let Some(row) = (0..sheet.count()).find(|&row| sheet.filled_width(row) > columns.len()) {
             return Err(headings::too_many_cells(sheet.filled_width(row), columns.len())
@@ -147,14 +147,11 @@ fn take_header(
         ));
     }
     sheet.drop_margin();
-    let place = headings::find_header(sheet, options, wanted)?;
-    if place > 0 {
-        let (topic, note) = headings::skip_note(sheet.file(), sheet.line(place));
-        reporter.show_once(&topic, &note);
-    }
-    sheet.drop_rows(place);
-    let mut headings: Vec<String> = sheet.texts(0).collect();
-    headings.resize((0..sheet.count()).map(|row| sheet.filled_width(row)).max().unwrap_or(0), String::new());
-    sheet.drop_rows(1);
+    let header = headings::find_header(sheet, options, wanted)?;
+    header.notes.iter().for_each(|(topic, note)| reporter.show_once(topic, note));
+    let mut headings = options.columns.clone().unwrap_or(header.headings);
+    let widths = (header.rows.start..header.end).map(|row| sheet.filled_width(row));
+    headings.resize(widths.fold(headings.len(), usize::max), String::new());
+    sheet.drop_rows(header.rows.end);
     Ok(headings)
 }
