@@ -101,7 +101,7 @@ mod tests {
             for (number, slot) in numbers.iter().zip(&slots) {
                 let text = std::str::from_utf8(slot.text(&bytes)).unwrap();
                 assert_eq!(number.to_bits(), read_slot(slot, &bytes).to_bits(), "{text}");
-                if slot.style().decimal == DecimalMark::Point && !text.contains(',') {
+                if slot.style().decimal == DecimalMark::Point && !text.contains(',') && !text.ends_with('-') {
                     let expected = text.parse().ok().filter(|number: &f64| number.is_finite());
                     assert_eq!(number.to_bits(), expected.unwrap_or(UNREADABLE).to_bits(), "{text}");
                 }

@@ -89,7 +89,7 @@ fn a_lone_empty_cell_is_quoted_and_a_table_without_rows_has_its_header() {
 fn the_encoder_agrees_with_the_plain_rule() {
     let mut random = fastrand::Rng::with_seed(5);
     for (format, separator) in [(Format::Csv, ','), (Format::Tsv, '\t')] {
-        let encoder = Encoder::new(format, Digits::Usual).unwrap();
+        let encoder = Encoder::new(format, &Layout::default(), Digits::Usual).unwrap();
         for _ in 0..5000 {
             let mut text = "x".repeat(random.usize(..40));
             let special = random.choice([',', '\t', '"', '\n', '\r', ' ', '=', 'é', '\0']).unwrap();

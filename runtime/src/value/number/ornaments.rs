@@ -76,9 +76,3 @@ fn strip_currency<'a>(text: &'a [u8]) -> Option<&'a [u8]> {
         .or_else(|| text.split_first_chunk::<3>().and_then(|(code, rest)| beside(code, rest)))
         .or_else(|| text.split_last_chunk::<3>().and_then(|(rest, code)| beside(code, rest)))
 }
-
-/// Whether text is a dash, with or without a currency, as accountants write for nothing.
-pub fn is_dash(text: &[u8]) -> bool {
-    let rest = strip_currency(text).unwrap_or(text);
-    ["-", "--", "–", "—"].iter().any(|dash| dash.as_bytes() == rest)
-}

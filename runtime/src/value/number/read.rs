@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::POWERS_OF_TEN;
-use super::ornaments::{is_dash, neutral_mark, trim, undress};
+use super::ornaments::{neutral_mark, trim, undress};
 use crate::base::fault::{Fault, quoted};
 use crate::value::DecimalMark;
 
@@ -52,8 +52,6 @@ pub fn why_unreadable(text: &[u8], mark: DecimalMark) -> Fault {
         }
         (true, false) => contradiction("comma", "point"),
         (false, true) => contradiction("point", "comma"),
-        (false, false) if is_dash(trim(text)) => Fault::error(format!("{shown} is not a number"))
-            .hint(format!("if it stands for an empty cell, add `--na '{}'`", String::from_utf8_lossy(text))),
         (false, false) if crate::value::date::has_time(text) => {
             Fault::error(format!("{shown} is not a number")).hint("`_time(x)` reads it as a time")
         }
@@ -223,7 +221,6 @@ mod tests {
         for text in ["5 PCS", "12 34", "1 234,567", "$ -"] {
             assert_eq!(read(text.as_bytes(), Point), Reading::Invalid, "{text}");
         }
-        assert!(why_unreadable(b"$ -", Point).0.hint.unwrap().contains("--na '$ -'"));
     }
 
     #[test]
