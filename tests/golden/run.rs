@@ -62,7 +62,12 @@ fn replay_built(expected: &str, source: &Path, name: &str, data: &[PathBuf]) -> 
         }
         // Under `jit` the compiler's warnings come just before what the run itself says.
         let run = process::observe(&executable, &invocation, data)?;
-        Ok(Observed { stderr: [build.stderr.as_slice(), &run.stderr].concat(), ..run })
+        let (built, mut said) = (String::from_utf8_lossy(&build.stderr), run.stderr.as_slice());
+        // An executable begins by repeating some of them.
+        for warning in built.split("warning: ").skip(1) {
+            said = said.strip_prefix(format!("warning: {warning}").as_bytes()).unwrap_or(said);
+        }
+        Ok(Observed { stderr: [build.stderr.as_slice(), said].concat(), ..run })
     })
 }
 

@@ -249,6 +249,14 @@ impl Builder {
         }
     }
 
+    /// Notes a warning about what the program answers, which whoever runs its executable must see too.
+    pub fn report_trap(&mut self, warning: Fault) {
+        if !self.reported.contains(&(warning.0.span, warning.0.message.clone())) {
+            self.module.program.traps.push(warning.clone());
+        }
+        self.report(warning);
+    }
+
     pub fn has_errors(&self) -> bool {
         self.faults.iter().any(|fault| fault.severity() == Severity::Error)
     }

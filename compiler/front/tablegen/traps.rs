@@ -32,7 +32,7 @@ impl Lowerer<'_> {
         if is_test {
             let warning = Fault::warning("this counts every row, whether the test holds or not").at(span);
             let test = &self.source[value.span.range()];
-            self.builder.report(warning.hint(format!("`_sum({test})` counts the rows where it holds")));
+            self.builder.report_trap(warning.hint(format!("`_sum({test})` counts the rows where it holds")));
         }
     }
 
@@ -43,7 +43,7 @@ impl Lowerer<'_> {
             && self.source[item.span.range()].starts_with('!')
         {
             let warning = Fault::warning("`!` applies before `in`, so this looks for a 1 or a 0").at(span);
-            self.builder.report(warning.hint("write `x not in xs`"));
+            self.builder.report_trap(warning.hint("write `x not in xs`"));
         }
     }
 
@@ -64,7 +64,7 @@ impl Lowerer<'_> {
             }
             _ => return,
         };
-        self.builder.report(Fault::warning(message).at(span).hint(hint));
+        self.builder.report_trap(Fault::warning(message).at(span).hint(hint));
     }
 
     /// Catches `_sum(2016)` where a column has that name, now or when the columns are known.
@@ -86,7 +86,9 @@ impl Lowerer<'_> {
             }
             let program = &mut self.builder.module.program;
             match columns.others.as_ref().map(|others| others.source) {
-                _ if columns.find(&numeral.text).is_some() => self.builder.report(numeral_warning(&numeral)),
+                _ if columns.find(&numeral.text).is_some() => {
+                    self.builder.report_trap(numeral_warning(&numeral))
+                }
                 Some(Some(source)) => program.wanted[source].numerals.push(numeral),
                 Some(None) => {
                     program.wanted.iter_mut().for_each(|wanted| wanted.numerals.push(numeral.clone()));

@@ -17,6 +17,10 @@ unsafe extern "C" fn start(count: c_int, words: *const *const c_char, image: *co
     process::prepare();
     // SAFETY: promised by the caller; and the image was linked with this runtime.
     let (arguments, module) = unsafe { (process::arguments_of_main(count, words), Module::load(image)) };
-    let options = Options::of_executable(&module.program, arguments);
+    let mut options = Options::of_executable(&module.program, arguments);
+    // A strict run shows all of the build's warnings anyway.
+    if !options.is_strict {
+        options.warnings.splice(..0, module.program.traps.iter().cloned());
+    }
     Session::new(module).run(&options).into()
 }

@@ -40,6 +40,8 @@ pub struct Program {
     pub parameter_uses: Vec<super::blame::ParameterUse>,
     /// What the compiler warned of, for a strict run to refuse.
     pub warnings: Vec<crate::base::fault::Fault>,
+    /// Those of them that put the answer in doubt. An executable shows them each time it runs.
+    pub traps: Vec<crate::base::fault::Fault>,
 }
 
 /// What a program may do that can be seen without its standard output.

@@ -71,7 +71,7 @@ impl Lowerer<'_> {
         if let Some(Constant::Text(literal)) = self.builder.constant(text) {
             if date::loses_time_as_date(literal.as_bytes()) {
                 let warning = Fault::warning("`_date` drops this time of day").at(text.span);
-                self.builder.report(warning.hint("write `_time` to keep it"));
+                self.builder.report_trap(warning.hint("write `_time` to keep it"));
             }
             return None;
         }
