@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::process::{Command, Output};
 
-const PROGRAM: &str = "$x = 3\n_print($x * 1.5)";
+const PROGRAM: &str = "$x = 3\n_print(_sqrt($x) * _sqrt($x + 1))";
 const X86_LINUX: &str = "x86_64-unknown-linux-gnu";
 const ARM_LINUX: &str = "aarch64-unknown-linux-gnu";
 
@@ -29,7 +29,7 @@ fn listing(stage: &str, target: &str) -> String {
 #[test]
 fn text_goes_to_standard_output_unless_a_file_is_named() {
     let folder = tempfile::tempdir().unwrap();
-    for (stage, part) in [("ir", "function f0 main() -> int\n"), ("clif", " = fmul "), ("asm", "main:\n")] {
+    for (stage, part) in [("ir", "function f0 main() -> int\n"), ("clif", " = fmul"), ("asm", "main:\n")] {
         let arguments = ["-e", PROGRAM, "--emit", stage];
         let printed = build(folder.path(), &arguments).stdout;
         assert!(String::from_utf8_lossy(&printed).contains(part), "{stage}");

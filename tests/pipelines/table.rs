@@ -34,10 +34,10 @@ impl Table {
             true => format!("\"{}\"", cell.replace('"', "\"\"")),
             false => cell.clone(),
         };
-        let line = |row: &Row| match row.as_slice() {
-            // A blank line would not be read back as a row.
-            [only] if only.is_empty() => "\"\"\n".to_owned(),
-            _ => row.iter().map(field).collect::<Vec<_>>().join(",") + "\n",
+        let line = |row: &Row| {
+            // A line of nothing but commas would not be read back as a row.
+            let mark = if row.iter().all(String::is_empty) { "\"\"" } else { "" };
+            format!("{mark}{}\n", row.iter().map(field).collect::<Vec<_>>().join(","))
         };
         std::iter::once(&self.names).chain(&self.rows).map(line).collect()
     }

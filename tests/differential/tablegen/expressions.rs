@@ -137,7 +137,8 @@ impl Writer {
     fn leaf(&mut self) -> Piece<f64> {
         match self.random.u8(..8) {
             0 | 1 => {
-                let value = self.pick(&[0.0, 1.0, 2.0, 3.0, 7.0, 64.0, 0.1, 2.5]);
+                // The model calculates in floats, which give the decimal answer for binary fractions only.
+                let value = self.pick(&[0.0, 1.0, 2.0, 3.0, 7.0, 64.0, 0.125, 2.5]);
                 (model::spell(value), Box::new(move |_| Ok(value)))
             }
             2 => ("total".to_owned(), Box::new(|machine| Ok(machine.total))),

@@ -52,7 +52,7 @@ fn check(seed: u64, is_risky: bool) -> (usize, bool) {
             String::from_utf8_lossy(&output.stdout).lines().map(respell).collect::<Vec<_>>().join("\n");
         let errors = String::from_utf8_lossy(&output.stderr);
         assert!(
-            output.status.code() == Some(status) && errors.contains(cause) && actual == expected,
+            output.status.code() == Some(status) && errors.contains(cause) && agree(&actual, &expected),
             "seed {seed}, optimised: {is_optimised}, {}, expected {status} {cause}\n{program}\n{errors}\n\
              --- expected\n{expected}\n--- actual\n{actual}",
             output.status
@@ -60,6 +60,17 @@ fn check(seed: u64, is_risky: bool) -> (usize, bool) {
     }
     assert_eq!(outputs[0], outputs[1], "seed {seed}: optimising changed the output\n{program}");
     (machine.printed.len(), status != 0)
+}
+
+/// The model has only floats, so its last digits may differ where the program finds a decimal answer.
+fn agree(actual: &str, expected: &str) -> bool {
+    let [actual, expected] = [actual, expected].map(|text| text.split([' ', '\n']).collect::<Vec<_>>());
+    let is_near = |a: f64, b: f64| (a - b).abs() <= b.abs() * 1e-14;
+    actual.len() == expected.len()
+        && actual
+            .iter()
+            .zip(expected)
+            .all(|(&a, b)| a == b || a.parse().ok().zip(b.parse().ok()).is_some_and(|(a, b)| is_near(a, b)))
 }
 
 /// Spells a line's numbers as the model does, which never uses an exponent.

@@ -85,7 +85,7 @@ fn fits(datum: Datum, stored: StoredType) -> bool {
 /// The text of a cell that its file calls something other than text.
 fn stated_value(datum: Datum<'_>) -> Option<&str> {
     let Datum::Cell(text, style) = datum else { return None };
-    std::str::from_utf8(text).ok().filter(|_| style.stated == Stated::Value)
+    std::str::from_utf8(text).ok().filter(|_| matches!(style.stated, Stated::Value | Stated::Json))
 }
 
 #[inline]
