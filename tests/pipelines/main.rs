@@ -115,13 +115,17 @@ struct Way {
     threads: u8,
     is_piped: bool,
     has_small_batches: bool,
+    /// The budget is so small that whatever can go to disk does.
+    spills: bool,
 }
 
-const WAYS: [Way; 4] = [
-    Way { threads: 1, is_piped: false, has_small_batches: false },
-    Way { threads: 1, is_piped: true, has_small_batches: true },
-    Way { threads: 3, is_piped: false, has_small_batches: true },
-    Way { threads: 3, is_piped: true, has_small_batches: true },
+const WAYS: [Way; 6] = [
+    Way { threads: 1, is_piped: false, has_small_batches: false, spills: false },
+    Way { threads: 1, is_piped: true, has_small_batches: true, spills: false },
+    Way { threads: 3, is_piped: false, has_small_batches: true, spills: false },
+    Way { threads: 3, is_piped: true, has_small_batches: true, spills: false },
+    Way { threads: 1, is_piped: false, has_small_batches: false, spills: true },
+    Way { threads: 3, is_piped: false, has_small_batches: true, spills: true },
 ];
 
 impl Way {
@@ -131,6 +135,9 @@ impl Way {
         command.current_dir(folder).env("TGN_VERIFY", "1").env_remove("TGN_SMALL_BATCHES");
         if self.has_small_batches {
             command.env("TGN_SMALL_BATCHES", "1");
+        }
+        if self.spills {
+            command.args(["--memory", "1"]);
         }
         if !self.is_piped {
             command.arg("input.csv");

@@ -82,31 +82,23 @@ fn a_run_that_would_never_end_can_be_cancelled() {
 }
 
 #[test]
-fn a_job_keeps_to_its_memory_budget() {
+fn a_job_that_spills_writes_the_same_bytes() {
     let data = DataFile::new(
         &(0..100_000).fold("k,v\n".to_owned(), |text, row| text + &format!("{row},{}\n", row % 7)),
     );
-    let within_budget = |verbs: &str| {
-        let options = Options::parse([
-            &data.path[..],
-            "--memory",
-            "1M",
-            "--threads",
-            "2",
-            "-o",
-            &format!("{}.out.csv", data.path),
-        ])
-        .unwrap();
-        load(&format!("_input.{verbs}")).session().run(&options) == 0
+    let written = |verbs: &str, memory: &str| {
+        let out = format!("{}.out.csv", data.path);
+        let options = Options::parse([&data.path[..], "--memory", memory, "--threads", "2", "-o", &out]);
+        assert_eq!(load(&format!("_input.{verbs}")).session().run(&options.unwrap()), 0, "{verbs}");
+        std::fs::read(out).unwrap()
     };
-    assert!(
-        ["where(v > 1)", "group(v, n: _count())", "sort(-k).head(5)", "sort(v, k).tail(5)"]
-            .into_iter()
-            .all(within_budget)
-    );
-    assert!(
-        !["sort(-k)", "group(k, n: _count())", "distinct()", "derive(n: _cumsum(v))"]
-            .into_iter()
-            .any(within_budget)
-    );
+    for verbs in [
+        "sort(v, -k)",
+        "group(k, n: _sum(v))",
+        "distinct()",
+        "by(v).derive(n: _cumsum(k))",
+        "join(_input, k)",
+    ] {
+        assert!(written(verbs, "1M") == written(verbs, "1G"), "{verbs}");
+    }
 }

@@ -55,6 +55,16 @@ impl Origin {
         if self == Self::UNKNOWN { self } else { Self(self.0 | WHOLE_LINE) }
     }
 
+    #[inline(always)]
+    pub fn to_bits(self) -> u64 {
+        self.0
+    }
+
+    #[inline(always)]
+    pub fn from_bits(bits: u64) -> Self {
+        Self(bits)
+    }
+
     /// The origin of the cell that many lines further down.
     pub fn below(self, rows: usize) -> Self {
         if self == Self::UNKNOWN { self } else { Self(self.0 + rows as u64) }

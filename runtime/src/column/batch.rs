@@ -27,6 +27,16 @@ impl Batch {
         indexes.iter().map(|&index| self.column(index)).collect()
     }
 
+    /// The same rows, with only the columns for which `is_kept` holds.
+    pub fn only(&self, is_kept: impl Fn(usize) -> bool) -> Batch {
+        let columns = self
+            .columns
+            .iter()
+            .enumerate()
+            .map(|(index, column)| column.as_ref().filter(|_| is_kept(index)).cloned());
+        Batch { rows: self.rows, columns: columns.collect() }
+    }
+
     pub fn slice(&self, rows: Range<usize>) -> Batch {
         self.map(rows.len(), |column| column.slice(rows.clone()))
     }

@@ -183,7 +183,7 @@ impl ColumnBuilder {
                     note_origin(&mut self.runs, first + start - window.start, origin);
                 }
             }
-            Origins::Picked { .. } => {
+            Origins::Listed { .. } | Origins::Picked { .. } => {
                 (0..column.rows())
                     .for_each(|row| note_origin(&mut self.runs, first + row, column.origin(row)));
             }

@@ -7,6 +7,7 @@ mod batch;
 mod builder;
 mod long;
 mod origin;
+pub mod packed;
 mod parse;
 #[cfg(target_arch = "x86_64")]
 mod parse_simd;
@@ -121,6 +122,13 @@ impl Column {
         let mut builder = ColumnBuilder::default();
         data.into_iter().for_each(|datum| builder.push(datum, Origin::UNKNOWN));
         builder.finish()
+    }
+
+    /// The cells of several columns, one after another, sharing no buffer with them.
+    pub fn concatenate<'a>(columns: impl IntoIterator<Item = &'a Column>) -> Column {
+        let mut all = ColumnBuilder::default();
+        columns.into_iter().for_each(|column| all.extend(column));
+        all.finish()
     }
 
     pub fn empties(rows: usize) -> Self {

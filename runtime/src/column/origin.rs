@@ -1,5 +1,6 @@
 //! Where cells came from, so that an error names file, line and column even after a sort or a join.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::base::origin::Origin;
@@ -10,6 +11,8 @@ use crate::base::origin::Origin;
 pub enum Origins {
     /// Each entry gives a row's origin, and the rows up to the next entry are on the lines after it.
     Runs(Vec<(usize, Origin)>),
+    /// The bits of each row's origin, less `shift`. The columns of one file can thus share a list.
+    Listed { bits: Arc<Vec<u64>>, shift: u64 },
     /// Rows picked from another column, counted from `offset` there.
     Picked { from: Arc<Origins>, offset: usize, rows: Arc<Vec<u32>> },
 }
@@ -24,11 +27,30 @@ impl Origins {
     pub fn of(&self, row: usize) -> Origin {
         match self {
             Origins::Runs(runs) => origin_in(runs, row),
+            Origins::Listed { bits, shift } => Origin::from_bits(bits[row].wrapping_add(*shift)),
             Origins::Picked { from, offset, rows } => match rows[row] {
                 super::NO_ROW => Origin::UNKNOWN,
                 picked => from.of(offset + picked as usize),
             },
         }
+    }
+
+    /// The bits of the origin of each of these rows.
+    pub fn bits(&self, rows: Range<usize>) -> Vec<u64> {
+        if let Origins::Listed { bits, shift } = self {
+            return bits[rows].iter().map(|bits| bits.wrapping_add(*shift)).collect();
+        }
+        let Origins::Runs(runs) = self else { return rows.map(|row| self.of(row).to_bits()).collect() };
+        let mut bits = Vec::with_capacity(rows.len());
+        let later = runs[runs.partition_point(|&(start, _)| start <= rows.start)..]
+            .iter()
+            .take_while(|(start, _)| *start < rows.end);
+        let mut first = origin_in(runs, rows.start);
+        for (end, next) in later.copied().chain([(rows.end, Origin::UNKNOWN)]) {
+            bits.extend((0..end - rows.start - bits.len()).map(|row| first.below(row).to_bits()));
+            first = next;
+        }
+        bits
     }
 
     pub fn are_unknown(&self) -> bool {

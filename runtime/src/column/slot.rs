@@ -117,6 +117,43 @@ impl Slot {
         Slot((self.bits() & u128::MAX >> 8 | u128::from(tag) << (8 * TAG)).to_le_bytes())
     }
 
+    /// Appends slots and their text in few bytes: of each, its length, its tag, and only what is in use.
+    pub(super) fn write_packed(slots: &[Slot], bytes: &[u8], out: &mut Vec<u8>) {
+        // Each slot is stored whole, and the next one overwrites what it did not need.
+        let mut end = out.len();
+        out.resize(end + size_of_val(slots), 0);
+        for slot in slots {
+            if let Some(length) = slot.inline_length() {
+                out[end..end + 16].copy_from_slice(&slot.bits().rotate_left(16).to_le_bytes());
+                end += 2 + length + usize::from(slot.kind() == kind::INTEGER);
+            } else {
+                let text = slot.text(bytes);
+                out.resize(out.len() + text.len(), 0);
+                out[end..end + 2].copy_from_slice(&slot.0[LENGTH..]);
+                out[end + 2..end + 6].copy_from_slice(&(text.len() as u32).to_le_bytes());
+                out[end + 6..][..text.len()].copy_from_slice(text);
+                end += 6 + text.len();
+            }
+        }
+        out.truncate(end);
+    }
+
+    /// Takes from `packed` what `write_packed` wrote, which sixteen bytes must follow. Long text goes to `bytes`.
+    #[inline(always)]
+    pub(super) fn read_packed(packed: &mut &[u8], bytes: &mut Vec<u8>) -> Slot {
+        let window: [u8; 16] = *packed.first_chunk().expect("the padding is this long");
+        let (length, tag, rest) = (window[0], window[1], u128::from_le_bytes(window) >> 16);
+        if length == LONG {
+            let text;
+            (text, *packed) = packed[6..].split_at(rest as u32 as usize);
+            bytes.extend_from_slice(text);
+            return Self::long(bytes.len() - text.len(), text.len(), tag);
+        }
+        let used = usize::from(length) + usize::from(tag & kind::MASK == kind::INTEGER);
+        *packed = &packed[2 + used..];
+        Self::pack(rest & KEEP[used], length, tag)
+    }
+
     /// The length of short text, or `None` for long text.
     #[inline(always)]
     pub fn inline_length(&self) -> Option<usize> {

@@ -80,3 +80,40 @@ fn long_numbers_are_found_in_integers_and_cells_but_not_in_floats() {
     );
     assert_eq!(long_rows(Column::from_data([cell(b"7"), Datum::Integer(i64::MIN)])), [1]);
 }
+
+#[test]
+fn packed_rows_come_back_with_their_origins() {
+    let mut random = fastrand::Rng::with_seed(3);
+    for _ in 0..1000 {
+        let (mut packs, mut expected) = (Vec::new(), Vec::new());
+        for _ in 0..random.usize(1..4) {
+            let lines: Vec<u64> = (0..5).map(|_| random.u64(1..4)).collect();
+            let column = |source: u32| {
+                let (mut builder, kinds) =
+                    (ColumnBuilder::default(), [0; 2].map(|_| SAMPLES[random.usize(..SAMPLES.len())]));
+                let origin = random
+                    .choice([
+                        |_, _| Origin::UNKNOWN,
+                        Origin::new,
+                        Origin::new,
+                        |source, line| Origin::new(source, line * line),
+                    ])
+                    .unwrap();
+                lines.iter().for_each(|&line| builder.push(kinds[random.usize(..2)], origin(source, line)));
+                Some(builder.finish().slice(1..5))
+            };
+            let mut batch = Batch { rows: 4, columns: (1..4).map(column).collect() };
+            batch.columns.insert(1, None);
+            packs.push(Vec::new());
+            packed::Packer::new(&batch).pack(&[3, 0], &[7, 65535], packs.last_mut().unwrap());
+            expected.extend([3, 0].map(|row| (batch.clone(), row)));
+        }
+        let packed::Unpacked { batch, numbers } = packed::unpack(packs.iter().map(Vec::as_slice));
+        assert!(batch.columns[1].is_none() && batch.rows == expected.len() && numbers[..2] == [7, 65535]);
+        for (row, (original, from)) in expected.iter().enumerate() {
+            for (ours, theirs) in [0, 2, 3].map(|column| (batch.column(column), original.column(column))) {
+                assert_eq!((ours.get(row), ours.origin(row)), (theirs.get(*from), theirs.origin(*from)));
+            }
+        }
+    }
+}

@@ -1,12 +1,17 @@
 //! What the engine works with: threads, a memory budget, cancellation, and a place for warnings.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::sync::{Arc, Mutex};
 
 use crate::base::cancel::CancellationToken;
+use crate::base::fault::Outcome;
+use crate::base::held_warnings;
 use crate::base::memory::MemoryPool;
-use crate::base::os::process;
-use crate::base::report::Reporter;
+use crate::base::os::{process, stack};
+use crate::base::report::{Reporter, lock};
+
+/// What a thread may need for the block or the partition that it is working on, with room to spare.
+const WORKING_MEMORY: usize = 96 << 20;
 
 /// What all the plans of one invocation draw on, in every scenario.
 #[derive(Default)]
@@ -49,7 +54,40 @@ impl<'a> Context<'a> {
     }
 
     pub fn threads(&self) -> usize {
-        if self.threads == 0 { process::cores() } else { self.threads.min(process::cores() * 4) }
+        let asked = if self.threads == 0 { process::cores() } else { self.threads.min(process::cores() * 4) };
+        self.memory().limit().map_or(asked, |limit| asked.min((limit / WORKING_MEMORY).max(2)))
+    }
+
+    /// Does `work` on each of `items`, on all threads. The results, and any warnings, are in the items' order.
+    pub fn map<T: Send, R: Send>(
+        &self,
+        items: Vec<T>,
+        work: impl Fn(usize, T) -> R + Sync,
+    ) -> Outcome<Vec<R>> {
+        let (threads, results) = (self.threads().min(items.len()), Mutex::new(Vec::new()));
+        let items = Mutex::new(items.into_iter().enumerate());
+        let next = || lock(&items).next().filter(|_| self.resources.cancellation.check().is_ok());
+        let work_on = || {
+            while let Some((number, item)) = next() {
+                let result = held_warnings::during(|| work(number, item));
+                lock(&results).push((number, result));
+            }
+        };
+        std::thread::scope(|scope| {
+            // If a thread cannot start, the others do its share.
+            (1..threads).for_each(|_| _ = stack::spawn(scope, false, work_on));
+            work_on();
+        });
+        self.resources.cancellation.check()?;
+        let mut results = std::mem::take(&mut *lock(&results));
+        results.sort_unstable_by_key(|(number, _)| *number);
+        let show = |(_, (result, warnings)): (usize, (R, held_warnings::Held))| {
+            warnings
+                .into_iter()
+                .for_each(|(topic, warning)| held_warnings::show_once(self.reporter(), topic, || warning));
+            result
+        };
+        Ok(results.into_iter().map(show).collect())
     }
 
     pub fn reporter(&self) -> &'a Reporter {

@@ -51,6 +51,16 @@ pub struct Position {
 }
 
 impl Position {
+    /// The start of a block of an exchange. Those come after all rows that went by it.
+    pub fn of_block(block: usize) -> Position {
+        Position { source: u32::MAX, piece: block as u32, row: 0 }
+    }
+
+    /// The start of the piece that this is in.
+    pub fn piece(self) -> Position {
+        Position { row: 0, ..self }
+    }
+
     pub fn below(self, rows: usize) -> Position {
         Position { row: self.row + rows as u32, ..self }
     }
@@ -98,11 +108,16 @@ pub fn drive_ranges(
     make: &(dyn Fn(Range<usize>) -> Batch + Sync),
     consumer: &dyn Consumer,
 ) -> Outcome<Flow> {
-    let columns = need.iter().filter(|&&want| want != Want::No).count();
-    let step = if process::has_small_batches() { 3 } else { ((1 << 16) / columns.max(1)).clamp(16, 8192) };
+    let step = batch_rows(need);
     // A thread is not worth starting for a few pieces of rows.
     context.threads = if rows <= 4 * step { 1 } else { context.threads };
     drive_steps(context, rows, step, make, consumer)
+}
+
+/// How many rows make a batch that stays in the processor's cache.
+pub fn batch_rows(need: &[Want]) -> usize {
+    let columns = need.iter().filter(|&&want| want != Want::No).count();
+    if process::has_small_batches() { 3 } else { ((1 << 16) / columns.max(1)).clamp(16, 8192) }
 }
 
 /// As `drive_ranges`, with ranges of `step`.
@@ -113,30 +128,44 @@ pub fn drive_steps(
     make: &(dyn Fn(Range<usize>) -> Batch + Sync),
     consumer: &dyn Consumer,
 ) -> Outcome<Flow> {
-    drive(context, &Ranges { rows, step, next: AtomicUsize::new(0), make }, None, consumer)
+    drive_parts(
+        context,
+        rows.div_ceil(step),
+        &|part| Ok(make(part * step..rows.min((part + 1) * step))),
+        consumer,
+    )
 }
 
-struct Ranges<'a> {
-    rows: usize,
-    step: usize,
+/// Drives the batches that `make` gives for the numbers below `count`.
+pub fn drive_parts(
+    context: Context,
+    count: usize,
+    make: &(dyn Fn(usize) -> Outcome<Batch> + Sync),
+    consumer: &dyn Consumer,
+) -> Outcome<Flow> {
+    drive(context, &Parts { count, next: AtomicUsize::new(0), make }, None, consumer)
+}
+
+struct Parts<'a> {
+    count: usize,
     next: AtomicUsize,
-    make: &'a (dyn Fn(Range<usize>) -> Batch + Sync),
+    make: &'a (dyn Fn(usize) -> Outcome<Batch> + Sync),
 }
 
-impl Pieces for Ranges<'_> {
+impl Pieces for Parts<'_> {
     fn next(&self) -> Option<Piece> {
-        let number = self.next.fetch_add(1, Ordering::Relaxed);
-        let start = Some(number * self.step).filter(|&start| start < self.rows)?;
-        let batch = (self.make)(start..self.rows.min(start + self.step));
-        Some(Piece { number: number as u64, batch, fault: None, warnings: Vec::new() })
+        let number = Some(self.next.fetch_add(1, Ordering::Relaxed)).filter(|&number| number < self.count)?;
+        let (batch, fault) =
+            (self.make)(number).map_or_else(|fault| (Batch::default(), Some(fault)), |batch| (batch, None));
+        Some(Piece { number: number as u64, batch, fault, warnings: Vec::new() })
     }
 
     fn expected(&self) -> Option<u64> {
-        Some(self.rows.div_ceil(self.step) as u64)
+        Some(self.count as u64)
     }
 
     fn is_short(&self) -> bool {
-        self.rows <= self.step
+        self.count <= 1
     }
 }
 

@@ -3,9 +3,10 @@
 
 use std::sync::Arc;
 
-use super::drive::{Consumer, Flow, drive_ranges};
+use super::drive::{Consumer, Flow};
+use super::results::Results;
 use super::verbs::{
-    append, describe, distinct, group, join, project, reshape, rows, scan, slice, sort, top_k, window,
+    append, describe, group, join, project, prune, reshape, rows, scan, slice, sort, top_k, window,
 };
 use super::{Context, sink};
 use crate::base::fault::{Fault, Outcome, Severity};
@@ -41,13 +42,13 @@ impl Execute for Arc<Node> {
     fn produce(&self, context: Context, need: &[Want], consumer: &dyn Consumer) -> Outcome<Flow> {
         let context = narrow(self, context);
         let all = match from_cache(self, context, need) {
-            Some(cached) => cached,
+            Some(cached) => Results::Whole(cached),
             None => match implementation(self, context, need) {
                 Implementation::Streaming(stream) => return stream(consumer),
-                Implementation::Blocking(rows) => rows?,
+                Implementation::Blocking(results) => results?,
             },
         };
-        drive_ranges(context, all.rows, need, &|rows| all.slice(rows), consumer)
+        all.produce(context, need, consumer)
     }
 
     fn collect(&self, context: Context, need: &[Want]) -> Outcome<Batch> {
@@ -80,7 +81,7 @@ enum Implementation<'a> {
     /// A batch at a time, once it has a consumer.
     Streaming(Stream<'a>),
     /// All at once, since it must see all its input first.
-    Blocking(Outcome<Batch>),
+    Blocking(Outcome<Results<'a>>),
 }
 
 type Stream<'a> = Box<dyn FnOnce(&dyn Consumer) -> Outcome<Flow> + 'a>;
@@ -104,19 +105,27 @@ fn implementation<'a>(node: &'a Node, context: Context<'a>, need: &'a [Want]) ->
         Operator::Unpivot(columns) => {
             Streaming(Box::new(move |to| reshape::unpivot(node, columns, context, need, to)))
         }
-        Operator::Group(grouping) => Blocking(group::collect(node, grouping, context, need)),
+        Operator::Prune(key, take) => {
+            Streaming(Box::new(move |to| prune::produce(node, *key, take, context, need, to)))
+        }
+        Operator::Group(grouping) => Blocking(group::group(node, grouping, context, need)),
         Operator::Take(take) => Blocking(slice::collect(node, take, context, need)),
-        Operator::TopK(keys, take) => Blocking(top_k::collect(node, keys, take, context, need)),
-        Operator::Distinct(keys) => Blocking(distinct::collect(node, keys, context, need)),
+        Operator::TopK(keys, take) => {
+            Blocking(top_k::collect(node, keys, take, context, need).map(Results::Whole))
+        }
+        Operator::Distinct(keys) => Blocking(group::distinct(node, keys, context, need)),
+        Operator::Window(_) if need.last() == Some(&Want::No) => {
+            Streaming(Box::new(move |to| window::skip(node, context, need, to)))
+        }
         Operator::Window(function) => Blocking(window::collect(node, function, context, need)),
-        Operator::Describe => Blocking(describe::collect(node, context)),
+        Operator::Describe => Blocking(describe::collect(node, context).map(Results::Whole)),
     }
 }
 
 fn run(node: &Node, context: Context, need: &[Want]) -> Outcome<Batch> {
     match implementation(node, context, need) {
         Implementation::Streaming(stream) => sink::gather(context, need, usize::MAX, stream),
-        Implementation::Blocking(rows) => rows,
+        Implementation::Blocking(results) => results?.collect(context, need),
     }
 }
 
@@ -134,9 +143,8 @@ enum Reuse {
 fn reuse(operator: &Operator) -> Reuse {
     use Operator::*;
     match operator {
-        Materialized(_) | Scan(_) | Project(_) | Label(_) | Rows(_) | Join(_) | Append(_) | Unpivot(_) => {
-            Reuse::Stream
-        }
+        Materialized(_) | Scan(_) | Project(_) | Label(_) | Rows(_) | Join(_) | Append(_) | Unpivot(_)
+        | Prune(..) => Reuse::Stream,
         Cache | Sort(_) | Take(_) | TopK(..) | Distinct(_) | Window(_) => Reuse::Cache,
         Group(_) | Describe => Reuse::CacheAll,
     }

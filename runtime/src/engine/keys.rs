@@ -10,7 +10,7 @@
 use std::hash::BuildHasher;
 use std::ops::Range;
 
-use foldhash::fast::RandomState;
+use foldhash::fast::{FixedState, RandomState};
 use hashbrown::HashTable;
 
 use crate::base::prefetch::prefetch;
@@ -58,6 +58,13 @@ impl Default for KeyIndex {
 impl KeyIndex {
     pub fn count(&self) -> usize {
         self.count as usize
+    }
+
+    /// Makes room in an empty index for as many of so many keys as are likely to differ.
+    pub fn reserve(&mut self, keys: usize) {
+        if self.count == 0 && (1 << 12..=1 << 21).contains(&keys) {
+            self.entries = vec![VACANT; (keys * 2).next_power_of_two()];
+        }
     }
 
     /// The bytes of memory that it takes.
@@ -200,6 +207,28 @@ pub fn first_rows(numbers: &[u32], known: usize) -> Vec<u32> {
         }
     }
     rows
+}
+
+/// The rows that each of `count` partitions gets. Equal keys go to the same one, whatever their columns' types.
+pub fn partition(columns: &[&Column], rows: usize, count: usize) -> Vec<Vec<u32>> {
+    let mut hashes = vec![0u64; rows];
+    for column in columns {
+        for stretch in stretches(rows) {
+            let keys =
+                keys_of(&[column], stretch.clone(), |text| FixedState::default().hash_one(text) as u32);
+            for (hash, [low, high]) in hashes[stretch].iter_mut().zip(keys) {
+                let product = u128::from(low ^ *hash ^ 0x243F_6A88_85A3_08D3)
+                    * u128::from(high ^ 0x1319_8A2E_0370_7344);
+                *hash = (product as u64 ^ (product >> 64) as u64).wrapping_mul(0xD6E8_FEB8_6659_FD93);
+            }
+        }
+    }
+    let mut partitions: Vec<Vec<u32>> =
+        (0..count).map(|_| Vec::with_capacity(rows / count * 5 / 4)).collect();
+    (0..)
+        .zip(hashes)
+        .for_each(|(row, hash)| partitions[(((hash >> 32) * count as u64) >> 32) as usize].push(row));
+    partitions
 }
 
 /// Ranges short enough that what the first pass fetched is still in the cache for the second.

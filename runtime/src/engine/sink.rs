@@ -65,6 +65,11 @@ impl Gathered {
         }
     }
 
+    /// The bytes of memory that the rows take.
+    pub fn size(&self) -> usize {
+        self.columns.iter().flatten().map(|(builder, _)| builder.size()).sum()
+    }
+
     pub fn extend(&mut self, batch: &Batch) -> Outcome {
         self.rows += batch.rows;
         if self.rows > limits::ROWS_IN_MEMORY {
@@ -182,6 +187,11 @@ impl FirstFault {
         }
     }
 
+    /// The fault, with its row.
+    pub fn into_first(self) -> Result<(), (usize, Fault)> {
+        self.0.map_or(Ok(()), Err)
+    }
+
     pub fn into_outcome(self) -> Outcome {
         self.0.map_or(Ok(()), |(_, fault)| Err(fault))
     }
@@ -192,16 +202,4 @@ pub fn check_failures(columns: &[&Column]) -> Outcome {
     let mut first = FirstFault::default();
     columns.iter().for_each(|column| first.check_failures(column));
     first.into_outcome()
-}
-
-/// All of a node's input, for an operator that must see it all and that uses every cell of its `keys`.
-pub fn collect_input(
-    node: &Node,
-    input: usize,
-    context: Context,
-    need: &[Want],
-    keys: &[usize],
-) -> Outcome<Batch> {
-    let all = node.inputs[input].collect(context, &node.need_of(input, need))?;
-    check_failures(&all.columns_at(keys)).map(|()| all)
 }

@@ -62,6 +62,9 @@ impl Node {
             }
             Operator::Sort(keys) => with_keys(need, &sorted(keys)),
             Operator::TopK(keys, _) => with_keys(&Want::all_of_some_rows(need), &sorted(keys)),
+            Operator::Prune(key, take) => {
+                with_keys(&Want::all_of_some_rows(need), &[&take.keys[..], &[key.column]].concat())
+            }
             Operator::Take(take) => with_keys(&Want::all_of_some_rows(need), &take.keys),
             Operator::Distinct(keys) => with_keys(&Want::all_of_some_rows(need), keys),
             Operator::Join(join) if input == 0 => {

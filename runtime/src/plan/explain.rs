@@ -100,6 +100,12 @@ impl Printer<'_> {
                     self.sort_keys(input, keys)
                 )
             }
+            Operator::Prune(key, take) => format!(
+                "prune to about {}{}, on {}",
+                take.count,
+                self.by(input, &take.keys),
+                self.sort_keys(input, &[*key])
+            ),
             Operator::Distinct(keys) => format!("distinct {}", self.names(input, keys)),
             Operator::Join(join) => {
                 let pairs = join.left_keys.iter().zip(&join.right_keys);

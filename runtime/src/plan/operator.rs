@@ -26,6 +26,8 @@ pub enum Operator {
     Take(Take),
     /// A sort and then a take, which keeps only the rows that may yet be taken.
     TopK(Vec<SortColumn>, Take),
+    /// Ahead of a sort by this key and then a take from each group, drops rows that are sure not to be taken.
+    Prune(SortColumn, Take),
     /// The first row for each value of these keys.
     Distinct(Vec<usize>),
     /// Of two inputs, the left and the right.

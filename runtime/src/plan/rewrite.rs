@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use super::row_operator::Binding;
 use super::{Node, Operator, Take};
 use crate::base::report::lock;
 use crate::io::input::Condition;
@@ -12,10 +13,13 @@ use crate::io::input::Condition;
 /// Gives a better plan for a node, if it knows one.
 type Rule = fn(&Node) -> Option<Arc<Node>>;
 
-const RULES: &[Rule] = &[top_k, skip_row_groups];
+const RULES: &[Rule] = &[top_k, prune, skip_row_groups];
 
 /// A table that is taken from more often than this is probably in a loop, where one full sort is cheaper.
 const MOST_PASSES: usize = 2;
+
+/// The most rows of each group for which pruning pays.
+const MOST_PRUNED: usize = 32;
 
 pub fn optimise(node: Arc<Node>) -> Arc<Node> {
     RULES.iter().fold(node, |node, rule| rule(&node).unwrap_or(node))
@@ -95,4 +99,51 @@ fn narrowed(node: &Node, conditions: &[Condition]) -> Option<Arc<Node>> {
         _ => return None,
     };
     Some(Node::new(node.schema.clone(), operator, inputs))
+}
+
+/// Taking a few rows of each group from a sorted table needs only a few of them sorted.
+///
+/// ```text
+/// head 2 by shop               head 2 by shop
+///   sort -amount        =>       sort -amount
+///     scan sales.csv               prune to about 2 by shop, on -amount
+///                                    scan sales.csv
+/// ```
+fn prune(node: &Node) -> Option<Arc<Node>> {
+    match &node.operator {
+        Operator::Take(take) if !take.keys.is_empty() && (1..=MOST_PRUNED).contains(&take.count) => {
+            Some(Node::new(
+                node.schema.clone(),
+                node.operator.clone(),
+                vec![prune_below_sort(take, node.input())?],
+            ))
+        }
+        _ => None,
+    }
+}
+
+fn prune_below_sort(take: &Take, node: &Node) -> Option<Arc<Node>> {
+    let mut cache = lock(&node.cache);
+    let input = match &node.operator {
+        _ if cache.rows.is_some() => return None,
+        Operator::Sort(keys) if cache.passes < MOST_PASSES => {
+            cache.passes += 1;
+            Node::new(
+                node.schema.clone(),
+                Operator::Prune(*keys.first()?, take.clone()),
+                vec![node.input().clone()],
+            )
+        }
+        Operator::Rows(rows) if !rows.filters() => {
+            let below = |&key: &usize| {
+                if let Binding::Input(column) = rows.bindings.outputs[key] { Some(column) } else { None }
+            };
+            prune_below_sort(
+                &Take { keys: take.keys.iter().map(below).collect::<Option<_>>()?, ..take.clone() },
+                node.input(),
+            )?
+        }
+        _ => return None,
+    };
+    Some(Node::new(node.schema.clone(), node.operator.clone(), vec![input]))
 }

@@ -3,6 +3,7 @@
 
 use std::ffi::{CStr, OsStr, OsString, c_char, c_int};
 use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
 use std::sync::LazyLock;
 
 /// To be called first thing, by `tgn` and by an executable alike.
@@ -59,4 +60,28 @@ pub fn is_unoptimised() -> bool {
 /// The words of the command line, in a Rust program.
 pub fn arguments() -> Vec<OsString> {
     std::env::args_os().collect()
+}
+
+/// The bytes of memory that the process can count on: the machine's, unless its container or a limit allows less.
+pub fn memory_allowed() -> usize {
+    static ALLOWED: LazyLock<usize> = LazyLock::new(|| {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
+        // SAFETY: these only report, and `limit` has room for the answer.
+        let (pages, page_size) = unsafe {
+            libc::getrlimit(libc::RLIMIT_AS, &raw mut limit);
+            (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE))
+        };
+        let machine = usize::try_from(pages).ok().map(|pages| pages.saturating_mul(page_size as usize));
+        machine.into_iter().chain(container_limits()).fold(limit.rlim_cur as usize, usize::min)
+    });
+    *ALLOWED
+}
+
+/// The limits of the process's control group and of those above it, in both versions of that system.
+fn container_limits() -> Vec<usize> {
+    let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let own = Path::new(groups.lines().find_map(|line| line.strip_prefix("0::/")).unwrap_or_default());
+    let files = own.ancestors().map(|group| Path::new("/sys/fs/cgroup").join(group).join("memory.max"));
+    let files = files.chain(["/sys/fs/cgroup/memory/memory.limit_in_bytes".into()]);
+    files.filter_map(|file| std::fs::read_to_string(file).ok()?.trim().parse().ok()).collect()
 }

@@ -56,6 +56,8 @@ impl State for Quantile {
 pub struct Distinct(HashSet<Key>);
 
 impl State for Distinct {
+    const BYTES_FOR_EACH_ROW: usize = size_of::<Key>();
+
     fn update(states: &mut [Self], rows: GroupedRows) -> Update {
         let spelled = rows.column().with_floats_spelled();
         let rows = GroupedRows { column: Some(&spelled), ..rows };
@@ -83,6 +85,8 @@ impl Mode {
 }
 
 impl State for Mode {
+    const BYTES_FOR_EACH_ROW: usize = size_of::<(Key, u64, Edge)>();
+
     fn update(states: &mut [Self], rows: GroupedRows) -> Update {
         let spelled = rows.column().with_floats_spelled();
         let rows = GroupedRows { column: Some(&spelled), ..rows };

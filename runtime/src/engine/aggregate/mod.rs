@@ -7,6 +7,9 @@ mod collections;
 mod decimals;
 mod states;
 pub mod statistics;
+mod totals;
+
+pub use totals::Totals;
 
 use std::any::Any;
 use std::cmp::Ordering;
@@ -43,12 +46,15 @@ pub trait Accumulator: Send + Any {
     fn merge(&mut self, groups: usize, other: Box<dyn Accumulator>, numbers: &[u32]) -> Outcome;
     fn finish(self: Box<Self>, groups: usize) -> Column;
 
+    /// Takes the states of the first `count` groups out.
+    fn split_front(&mut self, count: usize) -> Box<dyn Accumulator>;
+
     /// About how many bytes of memory the states take.
     fn size(&self) -> usize;
 }
 
 /// The states for a measure, with no rows yet.
-pub fn accumulator(measure: &Measure) -> Box<dyn Accumulator> {
+fn accumulator(measure: &Measure) -> Box<dyn Accumulator> {
     use {collections::*, states::*};
     fn of<S: State>(start: S) -> Box<dyn Accumulator> {
         Box::new(States { start, states: Vec::new(), rows: 0 })
@@ -72,7 +78,7 @@ pub fn accumulator(measure: &Measure) -> Box<dyn Accumulator> {
 }
 
 /// Warns if a measure calculates with its column, and that holds a long number.
-pub fn warn_of_rounding(measure: &Measure, rows: GroupedRows) {
+fn warn_of_rounding(measure: &Measure, rows: GroupedRows) {
     use Statistic::*;
     if matches!(
         measure.statistic,
@@ -84,7 +90,7 @@ pub fn warn_of_rounding(measure: &Measure, rows: GroupedRows) {
 
 /// What one statistic keeps for one group.
 trait State: Clone + Send + 'static {
-    /// The bytes that it keeps for each row, if that is known without a look at the rows.
+    /// The most bytes that it may keep for each row.
     const BYTES_FOR_EACH_ROW: usize = 0;
 
     fn update(states: &mut [Self], rows: GroupedRows) -> Update;
@@ -103,6 +109,11 @@ impl<S: State> Accumulator for States<S> {
         self.states.resize(groups, self.start.clone());
         self.rows += rows.count;
         S::update(&mut self.states, rows)
+    }
+
+    fn split_front(&mut self, count: usize) -> Box<dyn Accumulator> {
+        let states = self.states.drain(..count.min(self.states.len())).collect();
+        Box::new(States { start: self.start.clone(), states, rows: 0 })
     }
 
     fn size(&self) -> usize {

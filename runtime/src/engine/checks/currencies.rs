@@ -29,6 +29,11 @@ impl Currencies {
         other.0.into_iter().zip(numbers).for_each(|(signs, &group)| self.add(group, signs));
     }
 
+    /// Takes the signs of the first `count` groups out.
+    pub fn split_front(&mut self, count: usize) -> Currencies {
+        Currencies(self.0.drain(..count.min(self.0.len())).collect())
+    }
+
     pub fn warn(self, span: Span, reporter: &Reporter) {
         if let Some((topic, warning)) = Signs::warning(self.0) {
             reporter.show_once(topic, &warning.at(span));

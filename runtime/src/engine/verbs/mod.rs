@@ -2,10 +2,11 @@
 
 pub(super) mod append;
 pub(super) mod describe;
-pub(super) mod distinct;
+
 pub(super) mod group;
 pub(super) mod join;
 pub(super) mod project;
+pub(super) mod prune;
 pub mod reshape;
 pub(super) mod rows;
 pub(super) mod scan;

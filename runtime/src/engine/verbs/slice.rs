@@ -3,22 +3,29 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use crate::base::fault::Outcome;
+use super::window;
+use crate::base::fault::{Outcome, Span};
 use crate::column::Batch;
-use crate::engine::keys::KeyIndex;
+use crate::engine::results::Results;
 use crate::engine::sink::{self, Gathered, InOrder};
 use crate::engine::{Context, Execute, Flow};
-use crate::plan::{Node, Take, Want};
+use crate::plan::program::Running;
+use crate::plan::{Node, Take, Want, WindowFunction};
 
-pub fn collect(node: &Node, take: &Take, context: Context, need: &[Want]) -> Outcome<Batch> {
+pub fn collect<'a>(
+    node: &'a Node,
+    take: &'a Take,
+    context: Context<'a>,
+    need: &'a [Want],
+) -> Outcome<Results<'a>> {
     let (input, input_need) = (node.input(), node.need_of(0, need));
-    match (take.keys.is_empty(), take.from_end) {
+    Ok(Results::Whole(match (take.keys.is_empty(), take.from_end) {
         (true, false) => {
-            sink::gather(context, need, take.count, |gatherer| input.produce(context, &input_need, gatherer))
+            sink::gather(context, need, take.count, |gatherer| input.produce(context, &input_need, gatherer))?
         }
-        (true, true) => last_rows(input, take, context, &input_need),
-        (false, _) => Ok(of_each_group(&sink::collect_input(node, 0, context, need, &take.keys)?, take)),
-    }
+        (true, true) => last_rows(input, take, context, &input_need)?,
+        (false, _) => return of_each_group(node, take, context, need),
+    }))
 }
 
 /// Keeps only the batches that may still hold one of the last rows.
@@ -41,17 +48,18 @@ fn last_rows(input: &Arc<Node>, take: &Take, context: Context, need: &[Want]) ->
     Ok(gathered.finish().slice(rows.saturating_sub(take.count)..rows))
 }
 
-fn of_each_group(all: &Batch, take: &Take) -> Batch {
-    let mut index = KeyIndex::default();
-    let groups = index.insert_all(&all.columns_at(&take.keys), all.rows);
-    let mut seen = vec![0; index.count()];
-    let is_kept = |&row: &u32| {
-        seen[groups[row as usize] as usize] += 1;
-        seen[groups[row as usize] as usize] <= take.count
-    };
-    let rows = 0..all.rows as u32;
-    let mut kept: Vec<u32> =
-        if take.from_end { rows.rev().filter(is_kept).collect() } else { rows.filter(is_kept).collect() };
-    kept.sort_unstable();
-    all.pick(&Arc::new(kept))
+/// Numbers the rows of each group from the end that is taken, and keeps those with low numbers.
+fn of_each_group<'a>(
+    node: &'a Node,
+    take: &'a Take,
+    context: Context<'a>,
+    need: &'a [Want],
+) -> Outcome<Results<'a>> {
+    let kind = (!take.from_end).then_some(&WindowFunction::Running(Running::RowNumber));
+    let function = window::Function { kind, keys: &take.keys, column: None, span: Span::default() };
+    Ok(window::with_column(node, function, context, need)?.map(|mut rows| {
+        let numbers = rows.columns.pop().flatten().expect("the numbers come last");
+        let kept = (0..).zip(numbers.numbers()).filter(|(_, number)| **number <= take.count as f64);
+        rows.pick(&Arc::new(kept.map(|(row, _)| row).collect()))
+    }))
 }

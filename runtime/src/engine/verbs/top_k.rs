@@ -69,7 +69,7 @@ fn candidates(batch: Batch, keys: &[SortColumn], take: &Take) -> Batch {
         .iter()
         .zip(keys)
         .rev()
-        .fold(unsorted, |order, (column, key)| sort_by_keys(order, &ranks(&column.pick(&rows), key), 1));
+        .fold(unsorted, |order, (column, key)| sort_by_keys(order, &ranks(&column.pick(&rows), key)));
     if take.from_end {
         order.reverse();
     }

@@ -44,7 +44,7 @@ functions! {
         if !sort_index.is_nan() {
             let column = Some(sort_index.abs()).filter(|place| place.fract() == 0.0).and_then(|place| columns.get((place as usize).checked_sub(1)?));
             let wrong = || Fault::error(format!("`col_sort_index` is {sort_index}, but the table has {}", counted(columns.len(), "column")));
-            order = sort::sort_by_keys(order, &sort_key::sort_keys(column.ok_or_else(wrong)?, sort_index < 0.0, frame.reporter())?, 1);
+            order = sort::sort_by_keys(order, &sort_key::sort_keys(column.ok_or_else(wrong)?, sort_index < 0.0, frame.reporter())?);
         }
         order.truncate(limit(row_limit, "`row_limit`")?);
         let name = |heading: &Value| scalar::to_string(heading.datum().unwrap_or(Datum::Empty));

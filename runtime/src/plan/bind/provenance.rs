@@ -33,6 +33,7 @@ pub fn provenance(node: &Arc<Node>, column: &Name, of: Provenance) -> Outcome<Ar
         | Operator::Sort(_)
         | Operator::Take(_)
         | Operator::TopK(..)
+        | Operator::Prune(..)
         | Operator::Distinct(_) => {}
         Operator::Project(columns) => columns.push(from),
         Operator::Rows(rows) => rows.bindings.outputs.push(Binding::Input(from)),

@@ -1,6 +1,7 @@
 //! Turns a column into numbers that order as its cells do, so that sorting never looks at text.
 
-use std::borrow::Cow;
+mod entry;
+
 use std::cmp::Ordering;
 
 use crate::base::fault::Outcome;
@@ -9,7 +10,10 @@ use crate::column::kind;
 use crate::column::{Cells, Column, Slot};
 use crate::engine::keys::{KeyIndex, first_rows};
 use crate::value::number::{self, Reading};
-use crate::value::{Datum, DecimalMark, Style, date, scalar};
+use crate::value::{Datum, DecimalMark, date, scalar};
+
+pub use entry::Entry;
+use entry::float_key;
 
 /// The key of an empty cell, which is last in both directions.
 pub const EMPTY_KEY: u64 = u64::MAX;
@@ -19,7 +23,7 @@ const SAMPLE: usize = 8;
 
 /// Equal cells get equal keys. Numbers come first, then dates, then text in code point order.
 pub fn order_keys(column: &Column) -> Vec<u64> {
-    keys_of_plain_numbers(column).unwrap_or_else(|| ranks(column))
+    keys_of_plain_numbers(column).unwrap_or_else(|| ranks(column, false))
 }
 
 /// As `order_keys`, for an order that the user will see. It objects where that would mislead.
@@ -33,11 +37,62 @@ pub fn sort_keys(column: &Column, descending: bool, reporter: &Reporter) -> Outc
         first.warn(reporter);
     }
     let mut keys = keys_of_plain_numbers(column)
-        .map_or_else(|| check_marks(column, reporter).map(|()| ranks(column)), Ok)?;
+        .map_or_else(|| check_marks(column, reporter).map(|()| ranks(column, false)), Ok)?;
     if descending {
         reverse(&mut keys);
     }
     Ok(keys)
+}
+
+/// How the cells of a column order, for work on one part of it at a time.
+#[derive(Clone, Copy)]
+pub struct Collation {
+    descending: bool,
+    has_text: bool,
+}
+
+impl Collation {
+    /// Judges a column by the [`representatives`] of its parts, and objects as [`sort_keys`] would to the whole.
+    pub fn of(representatives: &Column, descending: bool, reporter: &Reporter) -> Outcome<Collation> {
+        sort_keys(representatives, descending, reporter)?;
+        Ok(Collation {
+            descending,
+            has_text: representatives.iter().any(|datum| Entry::new(datum).is_text()),
+        })
+    }
+
+    /// As `sort_keys`. Keys compare only with others of the same part.
+    pub fn keys(self, part: &Column) -> Vec<u64> {
+        let mut keys = if self.has_text { ranks(part, true) } else { order_keys(part) };
+        if self.descending {
+            reverse(&mut keys);
+        }
+        keys
+    }
+
+    pub fn entry(self, datum: Datum<'_>) -> Entry<'_> {
+        Entry::new(datum).settled(self.has_text)
+    }
+
+    pub fn compare(self, left: &Entry, right: &Entry) -> Ordering {
+        let has_empty = matches!(left, Entry::Empty) || matches!(right, Entry::Empty);
+        if self.descending && !has_empty { right.compare(left) } else { left.compare(right) }
+    }
+
+    /// A number for each cell, which compares across parts. A lower one is sure to come first.
+    pub fn prefixes(self, part: &Column) -> Vec<u64> {
+        let plain = (!self.has_text && !matches!(part.cells(), Cells::Integers(..)))
+            .then(|| keys_of_plain_numbers(part))
+            .flatten();
+        let mut prefixes = plain.map_or_else(
+            || part.iter().map(|datum| self.entry(datum).prefix()).collect(),
+            |keys| Vec::from_iter(keys.into_iter().map(|key| if key == EMPTY_KEY { key } else { key >> 2 })),
+        );
+        if self.descending {
+            reverse(&mut prefixes);
+        }
+        prefixes
+    }
 }
 
 /// Turns the order round. Empty cells stay last.
@@ -51,9 +106,11 @@ pub fn representatives(column: &Column) -> Vec<u32> {
     let filled = || (0..).zip(column.iter()).filter(|(_, datum)| *datum != Datum::Empty);
     let mut rows: Vec<u32> = filled().take(SAMPLE).map(|(row, _)| row).collect();
     rows.extend(time_layouts(column).iter().map(|(row, _)| row));
-    let Cells::Slots(slots, _) = column.cells() else { return rows };
+    let Cells::Slots(slots, bytes) = column.cells() else { return rows };
     let mut seen = Vec::new();
-    for (row, (slot, &number)) in (0..).zip(slots.iter().zip(column.numbers())) {
+    // A stretch at a time, since text shows itself at once and is slow to read as numbers.
+    let numbers = slots.chunks(256).flat_map(|stretch| crate::column::read_slots(stretch, bytes).numbers);
+    for (row, (slot, number)) in (0..).zip(slots.iter().zip(numbers)) {
         let class = match slot.kind() {
             _ if number::is_empty(number) => continue,
             _ if !number.is_nan() => Class::Number(slot.kind()),
@@ -160,27 +217,9 @@ fn keys_of_plain_numbers(column: &Column) -> Option<Vec<u64>> {
     Some(keys)
 }
 
-#[inline]
-fn float_key(number: f64) -> u64 {
-    // Adding zero makes -0 into 0. Flipping as below makes the bits order as the numbers do.
-    let bits = (number + 0.0).to_bits();
-    if number.is_nan() { EMPTY_KEY } else { bits ^ ((bits as i64 >> 63) as u64 | 1 << 63) }
-}
-
-/// A distinct cell, ready to compare.
-enum Entry<'a> {
-    /// With the cell or the integer that it was rounded from, which settles a tie.
-    Number(f64, Datum<'a>),
-    /// A time, or a date as its midnight.
-    Time(i64),
-    /// The first eight bytes decide most comparisons without a look at the rest.
-    Text(u64, &'a [u8]),
-    Marker(&'a [u8]),
-    Empty,
-}
-
-/// Sorts each distinct cell once, and gives every row its cell's rank.
-fn ranks(column: &Column) -> Vec<u64> {
+/// Sorts each distinct cell once, and gives every row its cell's rank. `has_text` says that the column is part
+/// of one that has text.
+fn ranks(column: &Column, has_text: bool) -> Vec<u64> {
     // Keys are compared as they print, which could confuse two computed numbers.
     let numbers = match column.may_have_numbers() {
         true => (0..column.rows() as u32).collect(),
@@ -188,13 +227,9 @@ fn ranks(column: &Column) -> Vec<u64> {
     };
     let distinct = first_rows(&numbers, 0).into_iter().map(|row| Entry::new(column.get(row as usize)));
     let mut entries: Vec<(Entry, u32)> = distinct.zip(0..).collect();
-    let has_text = entries
-        .iter()
-        .any(|(entry, _)| matches!(entry, Entry::Text(_, text) if !date::looks_like_date(text)));
+    let has_text = has_text || entries.iter().any(|(entry, _)| entry.is_text());
     for (entry, _) in &mut entries {
-        if let Entry::Marker(text) = *entry {
-            *entry = if has_text { Entry::text(text) } else { Entry::Empty };
-        }
+        *entry = entry.settled(has_text);
     }
     entries.sort_unstable_by(|a, b| a.0.compare(&b.0));
 
@@ -206,62 +241,4 @@ fn ranks(column: &Column) -> Vec<u64> {
         ranks[*number as usize] = rank;
     }
     numbers.iter().map(|&number| ranks[number as usize]).collect()
-}
-
-impl<'a> Entry<'a> {
-    fn new(datum: Datum<'a>) -> Self {
-        match datum {
-            Datum::Empty | Datum::Failed(_) => Entry::Empty,
-            Datum::Number(number) => Entry::Number(number + 0.0, datum),
-            Datum::Integer(integer) => Entry::Number(integer as f64, datum),
-            Datum::Boolean(truth) => Entry::Number(f64::from(truth), Datum::Integer(truth.into())),
-            Datum::Date(days) => Entry::Time(date::midnight(days)),
-            Datum::Time(time) => Entry::Time(time),
-            Datum::Text(text) => Entry::text(text),
-            Datum::Cell(text, style) => match number::read(text, style.decimal) {
-                Reading::Number(number) => Entry::Number(number + 0.0, datum),
-                Reading::Missing => Entry::Marker(text),
-                Reading::Invalid => Entry::text(text),
-            },
-        }
-    }
-
-    fn text(text: &'a [u8]) -> Self {
-        let mut prefix = [0; 8];
-        prefix[..text.len().min(8)].copy_from_slice(&text[..text.len().min(8)]);
-        Entry::Text(u64::from_be_bytes(prefix), text)
-    }
-
-    fn compare(&self, other: &Entry) -> Ordering {
-        match (self, other) {
-            (Entry::Text(a, a_text), Entry::Text(b, b_text)) => a.cmp(b).then_with(|| a_text.cmp(b_text)),
-            (Entry::Number(x, a), Entry::Number(y, b)) => x.total_cmp(y).then_with(|| {
-                // A computed number is exactly what it prints as, which keeps the order total.
-                let ((a, a_style), (b, b_style)) = (spelling(*a), spelling(*b));
-                if x.is_finite() {
-                    scalar::order_exactly((*x, &a, a_style), (*y, &b, b_style))
-                } else {
-                    Ordering::Equal
-                }
-            }),
-            (Entry::Time(a), Entry::Time(b)) => a.cmp(b),
-            _ => self.class().cmp(&other.class()),
-        }
-    }
-
-    fn class(&self) -> u8 {
-        match self {
-            Entry::Number(..) => 0,
-            Entry::Time(_) => 1,
-            Entry::Text(..) => 2,
-            Entry::Marker(_) | Entry::Empty => 3,
-        }
-    }
-}
-
-fn spelling(number: Datum<'_>) -> (Cow<'_, [u8]>, Style) {
-    match number {
-        Datum::Cell(text, style) => (text.into(), style),
-        computed => (scalar::to_string(computed).into_bytes().into(), Style::default()),
-    }
 }

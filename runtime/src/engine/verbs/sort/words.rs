@@ -1,55 +1,20 @@
-//! `sort`: collects the needed columns, orders row numbers, and picks the rows as they are written.
+//! Sorts row numbers by keys that are plain words.
 
-use std::sync::Arc;
-
-use crate::base::fault::Outcome;
 use crate::base::os::stack;
-use crate::column::Batch;
-use crate::engine::drive::drive_ranges;
-use crate::engine::sort_key::{EMPTY_KEY, sort_keys};
-use crate::engine::{Consumer, Context, Flow, sink};
-use crate::plan::{Node, SortColumn, Want};
+use crate::engine::sort_key::EMPTY_KEY;
 
 const WORTH_A_THREAD: usize = 50_000;
 
-pub fn produce(
-    node: &Node,
-    keys: &[SortColumn],
-    context: Context,
-    need: &[Want],
-    consumer: &dyn Consumer,
-) -> Outcome<Flow> {
-    let columns: Vec<usize> = keys.iter().map(|key| key.column).collect();
-    let mut all = sink::collect_input(node, 0, context, need, &columns)?;
-    let order = order_rows(context, &all, keys)?;
-    all.columns
-        .iter_mut()
-        .zip(need)
-        .filter(|(_, want)| **want == Want::No)
-        .for_each(|(column, _)| *column = None);
-    drive_ranges(context, all.rows, need, &|rows| all.pick(&Arc::new(order[rows].to_vec())), consumer)
-}
-
-/// The numbers of the rows, in sorted order.
-pub fn order_rows(context: Context, all: &Batch, keys: &[SortColumn]) -> Outcome<Vec<u32>> {
-    // Each row has its number twice over, a key, and the word that is sorted.
-    let _reserved = context.memory().reserve(all.rows * 24)?;
-    let threads = if all.rows < WORTH_A_THREAD { 1 } else { context.threads() };
-    // Stable sorts by each key, from the last to the first, leave the rows in the order of all.
-    let mut order: Vec<u32> = (0..all.rows as u32).collect();
-    for key in keys.iter().rev() {
-        context.resources.cancellation.check()?;
-        let ranks = sort_keys(all.column(key.column), key.descending, context.reporter());
-        order = sort_by_keys(order, &ranks.map_err(|fault| fault.at(key.span))?, threads);
-    }
-    Ok(order)
+/// As [`sort_on_threads`], on this thread alone.
+pub fn sort_by_keys(order: Vec<u32>, keys: &[u64]) -> Vec<u32> {
+    sort_on_threads(order, keys, 1)
 }
 
 /// The rows of `order`, sorted stably by their keys.
 ///
 /// Each row becomes one word: as many of its key's high bits as fit, then its place. Plain words sort
 /// fastest, and the place keeps that stable. Rows whose high bits tie are then sorted by their whole keys.
-pub fn sort_by_keys(order: Vec<u32>, keys: &[u64], threads: usize) -> Vec<u32> {
+pub fn sort_on_threads(order: Vec<u32>, keys: &[u64], threads: usize) -> Vec<u32> {
     let filled = || keys.iter().copied().filter(|&key| key != EMPTY_KEY);
     let (least, greatest) = (filled().min().unwrap_or(0), filled().max().unwrap_or(0));
     let (place_bits, beyond) =
@@ -117,7 +82,7 @@ mod tests {
                 ((0..rows).map(&mut key).collect(), (0..rows as u32).rev().collect());
             let mut expected = order.clone();
             expected.sort_by_key(|&row| keys[row as usize]);
-            assert_eq!(sort_by_keys(order, &keys, threads), expected);
+            assert_eq!(sort_on_threads(order, &keys, threads), expected);
         }
     }
 }
