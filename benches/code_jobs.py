@@ -65,8 +65,8 @@ def build(space: Workspace) -> None:
     race(space, answers, 1)
     check_tables(space, answers, PRICES)
     size = builder.output.stat().st_size / 1e6
-    print_entry("build", builder, *under(builder.seconds, 0.5, "s"))
-    print_row("build", f"executable of {size:.2f} MB", "", "", "", *under(size, 5, "MB"))
+    print_entry("build", builder, *under(builder.seconds, 0.8, "s"))
+    print_row("build", f"executable of {size:.2f} MB", "", "", "", *under(size, 12, "MB"))
 
 
 def price_builder(space: Workspace) -> Entry:

@@ -18,10 +18,9 @@ class Entry:
     peer: bool = False
     # Whether the command opens `output` itself; otherwise its standard output goes there.
     writes_output: bool = False
-    # Whether standard error ends with the seconds spent after start-up.
+    # Whether standard error ends with the seconds spent after start-up, which then count instead.
     times_itself: bool = False
     seconds: float = math.inf
-    inner_seconds: float = math.inf
     megabytes: float = 0
     runs: int = 0
 
@@ -53,8 +52,8 @@ def run(space: Workspace, entry: Entry) -> None:
     if done.returncode:
         raise Failure(f"{entry.tool} ended with status {done.returncode}:\n{done.stderr}")
     seconds, kilobytes = map(float, report.read_text().split())
+    if entry.times_itself:
+        seconds = float(done.stderr.split()[-1])
     entry.seconds = min(entry.seconds, seconds)
     entry.megabytes = max(entry.megabytes, kilobytes * 1024 / 1e6)
     entry.runs += 1
-    if entry.times_itself:
-        entry.inner_seconds = min(entry.inner_seconds, float(done.stderr.split()[-1]))

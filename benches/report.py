@@ -16,16 +16,12 @@ def print_row(*cells: str) -> None:
 
 def print_entry(job: str, entry: Entry, *judgement: str) -> None:
     time = duration(entry.seconds)
-    if entry.times_itself:
-        time += f" ({duration(entry.inner_seconds)} without start-up)"
     print_row(job, entry.tool, time, f"{entry.megabytes:.1f} MB", str(entry.runs), *judgement)
 
 
 def faster(entry: Entry, peer: Entry, target: float) -> tuple[str, str, str]:
     speed = peer.seconds / entry.seconds
     ratio = f"{speed:.2f}× the speed of {peer.tool}"
-    if peer.times_itself:
-        ratio += f" ({peer.inner_seconds / entry.seconds:.2f}× without start-up)"
     return ratio, f"at least {target:g}×", verdict(speed / target)
 
 
