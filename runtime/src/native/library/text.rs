@@ -110,11 +110,7 @@ functions! {
 
     /// The first group of the first match, or all of it if there are no groups; empty if nothing matches.
     Pure fn extract(text: TextArgument, regex: RegexArgument) -> TextResult {
-        let found = with_regex(as_str(&regex.0), |regex| match regex.captures_len() {
-            1 => regex.find(as_str(&text.0)),
-            _ => regex.captures(as_str(&text.0))?.get(1),
-        })?;
-        made(found.map_or("", |found| found.as_str()))
+        made(with_regex(as_str(&regex.0), |regex| regex.extract(as_str(&text.0)))?.unwrap_or(""))
     }
 
     /// A number, a date or a time as text, by a pattern such as `"#,##0.00"` or `"%Y-%m"`.
