@@ -94,3 +94,25 @@ fn tables_read_back_the_same() {
         }
     }
 }
+
+#[test]
+fn json_lines_are_read_alike_on_any_number_of_threads() {
+    let folder = tempfile::tempdir().unwrap();
+    let rows = [r#"{"a":1,"b":"x"}"#, r#"{"b":2,"a":3}"#, r#"{"c":4,"c":5}"#, "{\"d\":\n{\"e\":6}}", ""];
+    let mut rng = Rng::with_seed(1);
+    for case in 0..30 {
+        let mut lines = Vec::from_iter((0..40).map(|row| rows[rng.usize(..rows.len().min(1 + row / 6))]));
+        lines.insert(rng.usize(1..40), [r#"{"a":"word"}"#, "{oops}", ""][case % 3]);
+        std::fs::write(folder.path().join("t.jsonl"), lines.join("\n")).unwrap();
+        let [one, many] = ["1", "3"].map(|threads| {
+            let mut command = Command::new(env!("CARGO_BIN_EXE_tgn"));
+            command.current_dir(folder.path()).env("TGN_SMALL_BATCHES", "1");
+            command
+                .args(["jit", "-e", "_input.derive(n: a + 1)", "t.jsonl", "--threads", threads])
+                .output()
+                .unwrap()
+        });
+        assert_eq!(one.status.success(), case % 3 == 2, "case {case}");
+        assert_eq!(one, many, "case {case}");
+    }
+}

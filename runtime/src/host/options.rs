@@ -190,6 +190,7 @@ fn point_to_set(mut error: clap::Error, program: &Program) -> clap::Error {
 
 fn read_options(matches: &ArgMatches) -> ReadOptions {
     let mut options = ReadOptions { no_trim: matches.get_flag("no-trim"), ..ReadOptions::default() };
+    options.threads = last::<u16>(matches, "threads").map(|&threads| threads.into());
     for name in ReadOptions::NAMES.iter().filter(|&&name| name != "no-trim") {
         let values = all::<String>(matches, name);
         let overridden = if *name == "na" { 0 } else { values.len().saturating_sub(1) };

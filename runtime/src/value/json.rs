@@ -17,22 +17,29 @@ pub type Member<'a> = (Cow<'a, str>, Cow<'a, str>);
 
 /// Puts the members of the object at the start of `bytes` in `members`, and gives its length.
 pub fn parse_object<'a>(bytes: &'a [u8], members: &mut Vec<Member<'a>>) -> serde_json::Result<usize> {
-    fn strictly<'a>(bytes: &'a [u8], members: &mut Vec<Member<'a>>) -> serde_json::Result<usize> {
-        members.clear();
-        let mut parser = serde_json::Deserializer::from_slice(bytes);
-        parser.deserialize_map(Collector(members))?;
-        Ok(parser.into_iter::<()>().byte_offset())
+    if let Some(length) = super::json_flat::parse_object(bytes, members) {
+        return Ok(length);
     }
-    strictly(bytes, members).or_else(|error| {
+    parse_strictly(bytes, members).or_else(|error| {
         let (standard, length) = standardise(bytes).ok_or(error)?;
         let mut borrowed = Vec::new();
-        strictly(&standard, &mut borrowed)?;
+        parse_strictly(&standard, &mut borrowed)?;
         members.clear();
         members.extend(
             borrowed.into_iter().map(|(key, value)| (key.into_owned().into(), value.into_owned().into())),
         );
         Ok(length)
     })
+}
+
+pub(super) fn parse_strictly<'a>(
+    bytes: &'a [u8],
+    members: &mut Vec<Member<'a>>,
+) -> serde_json::Result<usize> {
+    members.clear();
+    let mut parser = serde_json::Deserializer::from_slice(bytes);
+    parser.deserialize_map(Collector(members))?;
+    Ok(parser.into_iter::<()>().byte_offset())
 }
 
 /// The items of an array as they are written, if `bytes` is one.

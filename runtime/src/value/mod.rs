@@ -4,6 +4,7 @@ pub mod date;
 mod datum;
 pub mod decimal;
 pub mod json;
+mod json_flat;
 pub mod long;
 pub mod number;
 pub mod scalar;

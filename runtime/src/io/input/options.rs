@@ -9,6 +9,8 @@ use crate::value::{DateOrder, DecimalMark};
 pub struct ReadOptions {
     /// Where the bytes are, if the run has written this file and not yet put it in place.
     pub staged: Option<std::path::PathBuf>,
+    /// The most threads that opening the file may use.
+    pub threads: Option<usize>,
     pub encoding: Option<String>,
     pub separator: Option<u8>,
     /// Runs of spaces separate the cells.
@@ -63,7 +65,13 @@ impl ReadOptions {
 
     /// What still holds for a file other than those that these options were given with.
     pub fn for_other_files(&self) -> Self {
-        Self { decimal_if_doubtful: self.decimal, dates: self.dates, na: self.na.clone(), ..Self::default() }
+        Self {
+            decimal_if_doubtful: self.decimal,
+            dates: self.dates,
+            na: self.na.clone(),
+            threads: self.threads,
+            ..Self::default()
+        }
     }
 
     /// Sets an option from its name on the command line. Each `na` adds to those before it.

@@ -2,6 +2,8 @@
 
 use hashbrown::HashMap;
 
+use crate::value::json::Member;
+
 /// The columns so far. A key that an object repeats has a column for each time it appears.
 #[derive(Default)]
 pub struct Keys {
@@ -16,6 +18,12 @@ pub struct Repeats(Vec<(usize, usize)>);
 impl Keys {
     pub fn headings(&self) -> &[String] {
         &self.headings
+    }
+
+    /// Whether a row has its keys in the order of the columns, as most rows do.
+    pub fn are_in_order(&self, members: &[Member]) -> bool {
+        members.len() <= self.headings.len()
+            && members.iter().zip(&self.headings).all(|((key, _), heading)| key == heading)
     }
 
     /// The column for the next appearance of `key` in `row`, if it has one yet.

@@ -5,6 +5,7 @@
 //! keeps only the keys and where each row starts. A scan reads the rows again, on many threads.
 
 mod keys;
+mod lines;
 mod records;
 mod survey;
 mod window;
@@ -37,7 +38,12 @@ pub fn open(
         Some(path) => Some(path.clone()).filter(|path| path != "."),
         None => records::find(&source, wanted, reporter)?,
     };
-    let Survey { keys, marks, length, .. } = survey::survey(&source, records.as_deref())?;
+    let threads = options.threads.unwrap_or(usize::MAX);
+    let Survey { keys, marks, length, .. } = match records.is_none().then(|| lines::survey(&source, threads))
+    {
+        Some(Some(survey)) => survey,
+        _ => survey::survey(&source, records.as_deref())?,
+    };
     let mut names = unique_names(keys.headings());
     // `[]` has no way to name its columns, so it is taken to have those that the program asks for.
     if marks.is_empty() {
@@ -98,11 +104,16 @@ impl RowReader for Objects {
         for (row, mark) in self.marks[rows].iter().enumerate() {
             json::parse_object(&bytes[(mark.offset - start) as usize..], &mut members)
                 .map_err(|_| changed())?;
-            for (key, value) in members.drain(..) {
-                let column = self.keys.find(&key, row, &mut repeats).ok_or_else(changed)?;
+            let are_in_order = self.keys.are_in_order(&members);
+            for (place, (key, value)) in members.iter().enumerate() {
+                let column = if are_in_order {
+                    place
+                } else {
+                    self.keys.find(key, row, &mut repeats).ok_or_else(changed)?
+                };
                 if cells.needs(column) {
-                    let text = json::cell_text(&value).map_err(|_| changed())?;
-                    cells.set(row, column, &text, json::stated(&value));
+                    let text = json::cell_text(value).map_err(|_| changed())?;
+                    cells.set(row, column, &text, json::stated(value));
                 }
             }
         }

@@ -62,12 +62,14 @@ impl Survey {
     }
 
     /// `level` is how deeply the row's own object is nested.
-    fn row(&mut self, window: &mut Window, level: usize) -> Outcome {
+    pub fn row(&mut self, window: &mut Window, level: usize) -> Outcome {
         window.expect(b'{', "an object for a row")?;
         let (length, added) = window.parse(|rest| {
             let mut members = Vec::with_capacity(16);
             let length = json::parse_object(rest, &mut members)?;
-            Ok((length, if length > LONGEST_ROW { Ok(()) } else { self.add_row(&members, level) }))
+            let is_plain = memchr::memchr3(b'\\', b'[', b'{', &rest[1..length]).is_none();
+            let needs_no_look = length > LONGEST_ROW || is_plain && self.keys.are_in_order(&members);
+            Ok((length, if needs_no_look { Ok(()) } else { self.add_row(&members, level) }))
         })?;
         added.map_err(|fault| window.place(fault))?;
         self.marks.push(Mark { offset: window.offset, line: window.line });

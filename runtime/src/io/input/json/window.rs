@@ -24,12 +24,17 @@ pub struct Window<'a> {
 impl<'a> Window<'a> {
     /// A window on the start of a source, after any byte order mark.
     pub fn open(source: &'a ByteSource) -> Outcome<Self> {
-        let mut window = Window { source, bytes: Vec::new(), used: 0, offset: 0, line: 1, ended: false };
+        let mut window = Window::at(source, 0);
         window.read_more()?;
         if window.rest().starts_with(BYTE_ORDER_MARK) {
             window.pass(BYTE_ORDER_MARK.len());
         }
         Ok(window)
+    }
+
+    /// A window that counts lines as if the source began at `offset`.
+    pub fn at(source: &'a ByteSource, offset: u64) -> Self {
+        Window { source, bytes: Vec::new(), used: 0, offset, line: 1, ended: false }
     }
 
     /// Reads on until `parse` accepts the value that comes next. It gives the value's length, and a result.
@@ -125,7 +130,11 @@ impl<'a> Window<'a> {
     }
 
     pub fn pass(&mut self, length: usize) {
-        self.line += memchr::memchr_iter(b'\n', &self.rest()[..length]).count() as u64;
+        self.line += match &self.rest()[..length] {
+            [] => 0,
+            [only] => u64::from(*only == b'\n'),
+            passed => memchr::memchr_iter(b'\n', passed).count() as u64,
+        };
         self.used += length;
         self.offset += length as u64;
     }
