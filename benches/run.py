@@ -10,11 +10,13 @@ from pathlib import Path
 
 import code_jobs
 import table_jobs
+from everyday import everyday
 from report import print_headings, print_row
 from workspace import Failure, Workspace
 
 JOBS: dict[str, Callable[[Workspace], None]] = {
     **{name: partial(table_jobs.table_job, name) for name in table_jobs.TABLE_JOBS},
+    "everyday": everyday,
     "generate": code_jobs.generate,
     "loops": code_jobs.loops,
     "start": code_jobs.start,
