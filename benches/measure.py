@@ -5,7 +5,7 @@ import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
-from workspace import Command, Failure, Workspace
+from workspace import PROGRAMS, Command, Failure, Workspace
 
 
 @dataclass
@@ -23,6 +23,22 @@ class Entry:
     seconds: float = math.inf
     megabytes: float = 0
     runs: int = 0
+
+
+def duckdb_query(
+    space: Workspace, query: str, setup: str = "", output: str = "duckdb.out"
+) -> Entry:
+    script = f"{setup} COPY ({query}) TO '{output}' (FORMAT csv)"
+    command: Command = [space.duckdb, "-no-init", "-c", script]
+    return Entry("DuckDB", command, space.folder / output, peer=True, writes_output=True)
+
+
+def polars_script(
+    space: Workspace, script: str, job: str, *files: Path, output: str = "polars.out"
+) -> Entry:
+    path = space.folder / output
+    command: Command = [space.python, PROGRAMS / script, job, path, *files]
+    return Entry("Polars", command, path, peer=True, writes_output=True, times_itself=True)
 
 
 def race(space: Workspace, entries: list[Entry], runs: int) -> None:

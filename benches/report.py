@@ -1,17 +1,30 @@
 """The rows of the Markdown table, and how a result is set against its target."""
 
+import sys
+
 from measure import Entry
+from workspace import Failure
 
 HEADINGS = ("Job", "Tool", "Time", "Peak memory", "Runs", "Ratio", "Target", "Against target")
 
 
 def print_headings() -> None:
+    print()
     print_row(*HEADINGS)
     print_row("---", "---", "--:", "--:", "--:", "---", "---", "---")
 
 
 def print_row(*cells: str) -> None:
-    print("|", " | ".join(cells + ("",) * (len(HEADINGS) - len(cells))), "|", flush=True)
+    print_cells(*cells, *[""] * (len(HEADINGS) - len(cells)))
+
+
+def print_cells(*cells: str) -> None:
+    print("|", " | ".join(cells), "|", flush=True)
+
+
+def print_failure(job: str, failure: Failure) -> None:
+    print_cells(job, "**failed**")
+    print(f"error in {job}: {failure}", file=sys.stderr)
 
 
 def print_entry(job: str, entry: Entry, *judgement: str) -> None:

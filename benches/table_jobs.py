@@ -1,61 +1,62 @@
 """The jobs that read the trades, against DuckDB, Polars and mawk."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
-from answers import Shape, check_tables
-from measure import Entry, race, run
-from report import faster, print_entry, print_row, under, within
-from workspace import PROGRAMS, Command, Workspace
+from answers import Agreement, check_tables
+from contest import Contest, Suite
+from measure import Entry, duckdb_query, polars_script, race, run
+from report import print_entry, within
+from workspace import PROGRAMS, Command, Workspace, sql_text
 
 
 @dataclass(frozen=True)
 class TableJob:
-    shape: Shape
-    # How many times faster than the fastest peer tgn aims to be.
+    """What a `Contest` needs besides the programs, which are files named after the job."""
+
+    agreement: Agreement
     speed: float
-    # Without a fixed limit, the target is the leaner of DuckDB and Polars.
     megabytes: float | None = None
 
 
-TRADE = ("id", "day", "desk", "account", "principal", "rate", "years", "note")
-TOTALS = ("trades", "total", "mean")
+TRADES = 5_000_000
+SWEPT_TRADES = 1_000_000
 # The tools round halves differently, so a price may be a cent out.
-PRICES = Shape(("id", "price"), ("id", "price"), tolerance=0.010001)
+PRICES = Agreement(ordered=True, tolerance=0.010001)
 TABLE_JOBS = {
     "price": TableJob(PRICES, 3, 64),
-    "filter": TableJob(Shape(TRADE, ("id", "principal", "rate", "years")), 3, 64),
-    "group": TableJob(Shape(("desk", *TOTALS), TOTALS, key="desk"), 3, 64),
-    "accounts": TableJob(Shape(("account", *TOTALS), TOTALS, key="account"), 2),
-    "join": TableJob(Shape(("region", "fees"), ("fees",), key="region"), 2),
-    "sort": TableJob(Shape(("id", "principal"), ("id", "principal"), "id", "principal"), 1.5),
-    "sweep": TableJob(Shape(("shock", "value"), ("shock", "value")), 1.2),
+    "filter": TableJob(Agreement(ordered=True), 3, 64),
+    "group": TableJob(Agreement(), 3, 64),
+    "accounts": TableJob(Agreement(), 2),
+    "join": TableJob(Agreement(), 2),
+    "sort": TableJob(Agreement(sorted_by="principal"), 1.5),
+    "sweep": TableJob(Agreement(ordered=True), 1.2),
 }
 
 
-def table_job(name: str, space: Workspace) -> None:
+def suite() -> Suite:
+    return Suite(
+        {name: partial(prepare, name) for name in TABLE_JOBS}, ("DuckDB", "Polars", "mawk")
+    )
+
+
+def prepare(name: str, space: Workspace) -> Contest:
     job = TABLE_JOBS[name]
-    trades = space.trades(min(space.rows, 1_000_000) if name == "sweep" else space.rows)
+    trades = space.trades(space.scaled(SWEPT_TRADES if name == "sweep" else TRADES))
     ours = tgn(space, f"{name}.tg", trades)
-    engines = [duckdb(space, name, trades), polars(space, name, trades)]
+    peers = [duckdb(space, name, trades), polars(space, name, trades)]
     if name == "sweep":
         ours.command += ["--sweep", "shock=0..0.00999:0.00001"]
         # Which form wins depends on the machine's caches, so each engine enters two.
-        engines += [wide_sweep(space, trades), polars(space, "sweep-streaming", trades)]
-        engines[1].tool, engines[3].tool = "Polars, in memory", "Polars, streaming"
-    peers = engines + ([mawk(space, name, trades)] if (PROGRAMS / f"{name}.awk").exists() else [])
-    race(space, [ours, *peers], space.runs)
-    check_tables(space, [ours, *peers], job.shape)
-    print_entry(name, ours, *faster(ours, min(peers, key=lambda peer: peer.seconds), job.speed))
-    limit = job.megabytes or min(engine.megabytes for engine in engines)
-    peak = f"{ours.megabytes:.1f} MB"
-    print_row(name, "tgn, memory", "", peak, "", *under(ours.megabytes, limit, "MB"))
-    for peer in peers:
-        print_entry(name, peer)
+        peers += [wide_sweep(space, trades), polars(space, "sweep-streaming", trades)]
+    if (PROGRAMS / f"{name}.awk").exists():
+        peers.append(mawk(space, name, trades))
+    return Contest(ours, peers, job.agreement, job.speed, job.megabytes)
 
 
 def tgl(space: Workspace) -> None:
-    trades = space.trades(space.rows)
+    trades = space.trades(space.scaled(TRADES))
     data_table, verbs = tgn(space, "price.tgl", trades), tgn(space, "price.tg", trades)
     data_table.tool, verbs.tool = "tgn, .tgl", "tgn, .tg"
     race(space, [data_table, verbs], space.runs)
@@ -66,7 +67,7 @@ def tgl(space: Workspace) -> None:
 
 def scaling(space: Workspace) -> None:
     """Checks the answers for a tenth of the rows; each job checks its own at full size."""
-    few, many = space.trades(space.rows // 10), space.trades(space.rows)
+    few, many = space.trades(space.scaled(TRADES // 10)), space.trades(space.scaled(TRADES))
     for name, job in TABLE_JOBS.items():
         if name == "sweep":
             continue
@@ -76,7 +77,7 @@ def scaling(space: Workspace) -> None:
         race(space, [tenth, whole], space.runs)
         reference = duckdb(space, name, few)
         run(space, reference)
-        check_tables(space, [tenth, reference], job.shape)
+        check_tables(space, [tenth, reference], job.agreement)
         time, memory = whole.seconds / tenth.seconds, whole.megabytes / tenth.megabytes
         print_entry(f"scaling: {name}", tenth)
         print_entry(f"scaling: {name}", whole, f"{time:.1f}× the time, {memory:.1f}× the memory")
@@ -88,7 +89,7 @@ def tgn(space: Workspace, program: str, *arguments: str | Path) -> Entry:
 
 
 def duckdb(space: Workspace, name: str, trades: Path) -> Entry:
-    return duckdb_query(space, (PROGRAMS / f"{name}.sql").read_text(), trades, "duckdb.out")
+    return duckdb_query(space, (PROGRAMS / f"{name}.sql").read_text(), name_trades(trades))
 
 
 def wide_sweep(space: Workspace, trades: Path) -> Entry:
@@ -98,21 +99,16 @@ def wide_sweep(space: Workspace, trades: Path) -> Entry:
         SELECT unnest(range(1000)) / 1e5 AS shock, unnest(sums) AS value FROM (
             SELECT [{sums}] AS sums
             FROM read_csv(getvariable('trades'), types={{'years': 'DOUBLE'}}))"""
-    entry = duckdb_query(space, query, trades, "duckdb-wide.out")
-    entry.tool = "DuckDB, 1,000 sums"
-    return entry
+    return duckdb_query(space, query, name_trades(trades), "duckdb-wide.out")
 
 
-def duckdb_query(space: Workspace, query: str, trades: Path, output: str) -> Entry:
-    script = f"SET VARIABLE trades = '{trades.name}'; COPY ({query}) TO '{output}' (FORMAT csv)"
-    command: Command = [space.duckdb, "-no-init", "-c", script]
-    return Entry("DuckDB", command, space.folder / output, peer=True, writes_output=True)
+def name_trades(trades: Path) -> str:
+    return f"SET VARIABLE trades = {sql_text(trades)};"
 
 
 def polars(space: Workspace, name: str, trades: Path) -> Entry:
-    output = space.folder / ("polars-streaming.out" if "streaming" in name else "polars.out")
-    command: Command = [space.python, PROGRAMS / "polars_jobs.py", name, trades, output]
-    return Entry("Polars", command, output, peer=True, writes_output=True, times_itself=True)
+    output = "polars-streaming.out" if "streaming" in name else "polars.out"
+    return polars_script(space, "polars_jobs.py", name, trades, output=output)
 
 
 def mawk(space: Workspace, name: str, *files: Path) -> Entry:

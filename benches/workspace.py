@@ -1,4 +1,4 @@
-"""The tools and the data, made on first use and kept under target/bench."""
+"""The tools and the data, made on first use and kept for later runs."""
 
 import hashlib
 import shutil
@@ -9,8 +9,12 @@ from pathlib import Path
 
 BENCHES = Path(__file__).resolve().parent
 PROGRAMS = BENCHES / "programs"
+RECIPES = BENCHES / "data"
 PROJECT = BENCHES.parent
 PEERS = BENCHES / "requirements.txt"
+PACKAGES = ("duckdb_cli", "polars", "tpchgen_cli")
+# The rows of lineitem at scale factor 1, near enough.
+TPCH_ROWS = 6_000_000
 
 Command = list[str | Path]
 
@@ -19,18 +23,25 @@ class Failure(Exception):
     """A tool is missing, stops with an error or gives a different answer."""
 
 
+def sql_text(path: Path) -> str:
+    return "'" + str(path).replace("'", "''") + "'"
+
+
 class Workspace:
     """Every command runs in `folder`, which is how programs find accounts.csv."""
 
-    def __init__(self, rows: int, runs: int, tgn: Path | None, venv: Path | None) -> None:
-        self.rows = rows
+    def __init__(
+        self, scale: float, runs: int, tgn: Path | None, venv: Path | None, data: Path | None
+    ) -> None:
+        self.scale = scale
         self.runs = runs
         self.folder = PROJECT / "target" / "bench"
         self.folder.mkdir(parents=True, exist_ok=True)
+        self.data = data.resolve() if data else self.folder / "data"
         self.venv = venv.resolve() if venv else self.folder / "venv"
         self.tgn = self.find(str(tgn)) if tgn else self.build_tgn()
         self.launcher = self.compile(BENCHES / "launch.c")
-        self.generator = self.compile(BENCHES / "data.c")
+        self.generator = self.compile(RECIPES / "generate.c")
         self.generate(self.folder / "accounts.csv", "accounts")
 
     def build_tgn(self) -> Path:
@@ -43,7 +54,7 @@ class Workspace:
         python = self.venv / "bin" / "python"
         if not python.exists():
             self.call([sys.executable, "-m", "venv", self.venv])
-        if not all(any(self.venv.glob(f"lib/*/*/{name}")) for name in ("duckdb_cli", "polars")):
+        if not all(any(self.venv.glob(f"lib/*/*/{name}-*")) for name in PACKAGES):
             self.call([python, "-m", "pip", "install", "--quiet", "-r", PEERS])
         return python
 
@@ -53,20 +64,40 @@ class Workspace:
         script = "import duckdb_cli; print(duckdb_cli.__path__[0])"
         return self.find(self.call([self.python, "-c", script]).strip() + "/duckdb")
 
+    def scaled(self, rows: int) -> int:
+        return round(rows * self.scale)
+
     def trades(self, rows: int) -> Path:
-        version = hashlib.sha256((BENCHES / "data.c").read_bytes()).hexdigest()[:8]
-        path = self.folder / f"trades-{rows}-{version}.csv"
-        if not path.exists():
-            self.generate(path, "trades", str(rows))
-        return path
+        return self.dataset("trades", rows) / "trades.csv"
+
+    def dataset(self, name: str, rows: int) -> Path:
+        """The folder of a data set. It is made afresh if its recipe has changed."""
+        folder = self.data / f"{name}-{rows}"
+        recipes = [RECIPES / "generate.c", *RECIPES.glob(f"{name}.sql")]
+        version = hashlib.sha256(b"".join(map(Path.read_bytes, recipes))).hexdigest()
+        # Written last, so that an interrupted run leaves nothing that looks finished.
+        stamp = folder / "version"
+        if not stamp.exists() or stamp.read_text() != version:
+            folder.mkdir(parents=True, exist_ok=True)
+            stamp.unlink(missing_ok=True)
+            self.make_dataset(name, rows, folder)
+            stamp.write_text(version)
+        return folder
+
+    def make_dataset(self, name: str, rows: int, folder: Path) -> None:
+        if name in ("trades", "formats"):
+            self.generate(folder / "trades.csv", "trades", str(rows))
+        if name == "tpch":
+            tpchgen = self.python.with_name("tpchgen-cli")
+            self.call([tpchgen, "csv", "--overwrite", "-s", str(rows / TPCH_ROWS)], folder)
+        elif name != "trades":
+            script = f"SET VARIABLE rows = {rows};" + (RECIPES / f"{name}.sql").read_text()
+            self.call([self.duckdb, "-no-init", "-bail", "-c", script], folder)
 
     def generate(self, path: Path, *arguments: str) -> None:
-        # An interrupted run must not leave a short file that looks finished.
-        partial = path.with_suffix(".partial")
-        with partial.open("wb") as output:
+        with path.open("wb") as output:
             if subprocess.run([self.generator, *arguments], stdout=output, check=False).returncode:
-                raise Failure(f"cannot write {partial}")
-        partial.replace(path)
+                raise Failure(f"cannot write {path}")
 
     def compile(self, source: Path) -> Path:
         executable = self.folder / source.stem
@@ -74,10 +105,12 @@ class Workspace:
         self.call(["gcc", "-O2", "-ffp-contract=off", source, "-o", executable])
         return executable
 
-    def call(self, command: Command) -> str:
+    def call(self, command: Command, folder: Path | None = None) -> str:
         """Runs an untimed command and gives what it printed."""
         self.find(str(command[0]))
-        done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, check=False)
+        done = subprocess.run(
+            command, cwd=folder or self.folder, capture_output=True, text=True, check=False
+        )
         if done.returncode:
             raise Failure(f"{command[0]} ended with status {done.returncode}:\n{done.stderr}")
         return done.stdout

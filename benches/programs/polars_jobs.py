@@ -1,4 +1,4 @@
-"""The table jobs in Polars: `polars_jobs.py JOB TRADES OUTPUT`.
+"""The table jobs in Polars: `polars_jobs.py JOB OUTPUT TRADES`.
 
 The last line on standard error is the seconds spent after Python and Polars have loaded.
 """
@@ -12,7 +12,7 @@ principal, rate, years = pl.col("principal"), pl.col("rate"), pl.col("years")
 
 
 def main() -> None:
-    job, trades, output = sys.argv[1:]
+    job, output, trades = sys.argv[1:]
     start = time.perf_counter()
     query(job, pl.scan_csv(trades)).sink_csv(output, engine="streaming")
     print(time.perf_counter() - start, file=sys.stderr)

@@ -44,7 +44,7 @@ int main(int count, char **arguments) {
         for (unsigned account = 0; account < ACCOUNTS; account++)
             print_account(account);
     } else {
-        fputs("usage: data trades ROWS | data accounts\n", stderr);
+        fputs("usage: generate trades ROWS | generate accounts\n", stderr);
         return 2;
     }
     return fflush(stdout) || ferror(stdout);
