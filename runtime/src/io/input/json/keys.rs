@@ -40,8 +40,9 @@ impl Keys {
     pub fn note(&mut self, key: &str, row: usize, repeats: &mut Repeats) {
         if self.find(key, row, repeats).is_none() {
             self.columns.entry_ref(key).or_default().push(self.headings.len());
+            repeats.0.resize(self.headings.len(), (0, 0));
+            repeats.0.push((row, 1));
             self.headings.push(key.to_owned());
-            repeats.0.resize(self.headings.len(), (row, 1));
         }
     }
 }
