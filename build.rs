@@ -83,10 +83,12 @@ fn manifest(runtime: &str) -> String {
         lto = true
         panic = "abort"
         codegen-units = 1
+        # The link-time pass optimises what the runtime uses of the other crates, so little need be done to the rest.
+        # Setting this for "*" instead would also optimise build scripts and macros.
+        opt-level = 1
 
-        # The link-time pass optimises what the runtime uses of these, so little need be done to the rest.
         [profile.release.package]
-        "*".opt-level = 1
+        tgn-archive.opt-level = 3
         tgn-runtime.opt-level = 3
         "#
     )

@@ -16,7 +16,7 @@ use crate::process::{self, TGN};
 use crate::transcript;
 
 /// How the README starts tgn before it is installed.
-const THROUGH_CARGO: &str = "cargo run --release --";
+const THROUGH_CARGO: &str = "cargo run --profile quick --";
 /// The `sh` blocks that use these are left to the slow checks.
 const OTHER_TOOLS: [&str; 2] = ["python3 ", "spark-submit "];
 const ELLIPSIS: &str = "...";
