@@ -144,11 +144,21 @@ impl ColumnBuilder {
     }
 
     pub fn finish(self) -> Column {
-        self.finish_reserved(Reservation::default())
+        self.finish_with(Origins::Runs, Reservation::default())
     }
 
-    /// As `finish`. The memory stays reserved for as long as any window on the column is in use.
+    /// As `finish`, for a column that will be read rather than changed. The memory stays reserved for as long as
+    /// any window on it is in use.
     pub fn finish_reserved(self, reservation: Reservation) -> Column {
+        let rows = self.rows();
+        self.finish_with(|runs| Origins::of_runs(runs, rows), reservation)
+    }
+
+    fn finish_with(
+        self,
+        origins: impl FnOnce(Vec<(usize, Origin)>) -> Origins,
+        reservation: Reservation,
+    ) -> Column {
         let data = match self.storage {
             Storage::Numbers(numbers) => Data::Numbers(numbers),
             Storage::Integers(logical, integers) => Data::Integers(logical, integers),
@@ -156,7 +166,7 @@ impl ColumnBuilder {
                 Data::Slots { slots, bytes: Arc::new(self.bytes), contents: self.contents }
             }
         };
-        Column::reserved(data, Origins::Runs(self.runs), reservation)
+        Column::reserved(data, origins(self.runs), reservation)
     }
 
     /// Moves the long text to a new buffer, without that of the cells that were replaced. It leaves room for
@@ -184,8 +194,9 @@ impl ColumnBuilder {
                 }
             }
             Origins::Listed { .. } | Origins::Picked { .. } => {
-                (0..column.rows())
-                    .for_each(|row| note_origin(&mut self.runs, first + row, column.origin(row)));
+                for (row, bits) in (first..).zip(column.store.origins.bits(window.clone())) {
+                    note_origin(&mut self.runs, row, Origin::from_bits(bits));
+                }
             }
         }
     }

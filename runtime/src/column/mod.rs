@@ -181,6 +181,19 @@ impl Column {
         (0..self.rows()).map(move |row| cells.get(row))
     }
 
+    /// Calls `visit` with the row of each empty cell.
+    #[inline]
+    pub fn for_each_empty(&self, visit: impl FnMut(usize)) {
+        fn each<T>(cells: &[T], is_empty: impl Fn(&T) -> bool, visit: impl FnMut(usize)) {
+            (0..cells.len()).filter(|&row| is_empty(&cells[row])).for_each(visit);
+        }
+        match self.cells() {
+            Cells::Numbers(numbers) => each(numbers, |&found| number::is_empty(found), visit),
+            Cells::Integers(_, integers) => each(integers, |&integer| integer == NULL, visit),
+            Cells::Slots(slots, _) => each(slots, Slot::is_empty, visit),
+        }
+    }
+
     pub fn origin(&self, row: usize) -> Origin {
         self.store.origins.of(self.rows.start + row)
     }

@@ -24,6 +24,13 @@ impl Default for Origins {
 }
 
 impl Origins {
+    /// The origins of so many rows. Short runs are listed instead, which is smaller and needs no search.
+    pub fn of_runs(runs: Vec<(usize, Origin)>, rows: usize) -> Origins {
+        let are_short = runs.len() > 64.max(rows / 4);
+        let runs = Origins::Runs(runs);
+        if are_short { Origins::Listed { bits: Arc::new(runs.bits(0..rows)), shift: 0 } } else { runs }
+    }
+
     pub fn of(&self, row: usize) -> Origin {
         match self {
             Origins::Runs(runs) => origin_in(runs, row),
@@ -39,6 +46,13 @@ impl Origins {
     pub fn bits(&self, rows: Range<usize>) -> Vec<u64> {
         if let Origins::Listed { bits, shift } = self {
             return bits[rows].iter().map(|bits| bits.wrapping_add(*shift)).collect();
+        }
+        if let Origins::Picked { from, offset, rows: picked } = self
+            && let Origins::Listed { bits, shift } = &**from
+        {
+            let of =
+                |&row: &u32| bits[*offset..].get(row as usize).map_or(0, |bits| bits.wrapping_add(*shift));
+            return picked[rows].iter().map(of).collect();
         }
         let Origins::Runs(runs) = self else { return rows.map(|row| self.of(row).to_bits()).collect() };
         let mut bits = Vec::with_capacity(rows.len());

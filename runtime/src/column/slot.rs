@@ -189,9 +189,16 @@ impl Slot {
     /// A slot for text of at most [`Slot::INLINE`] bytes.
     #[inline]
     pub fn short(text: &[u8], tag: u8) -> Slot {
-        let mut slot = Self::pack(0, text.len() as u8, tag);
-        slot.0[..text.len()].copy_from_slice(text);
-        slot
+        // Two loads that overlap cover any length in their range, with no loop and no call.
+        let ends = |first: u128, last: u128, width: usize| first | last << (8 * (text.len() - width));
+        let payload = if let (Some(&first), Some(&last)) = (text.first_chunk(), text.last_chunk()) {
+            ends(u64::from_le_bytes(first).into(), u64::from_le_bytes(last).into(), 8)
+        } else if let (Some(&first), Some(&last)) = (text.first_chunk(), text.last_chunk()) {
+            ends(u32::from_le_bytes(first).into(), u32::from_le_bytes(last).into(), 4)
+        } else {
+            text.iter().rev().fold(0u32, |payload, &byte| payload << 8 | u32::from(byte)).into()
+        };
+        Self::pack(payload, text.len() as u8, tag)
     }
 
     #[inline(always)]

@@ -5,8 +5,9 @@
 //! A cell's [`Origin`] tells a typed cell from a computed value, and stays with it through every verb.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::{Column, Data, DataType, Origins};
+use super::{Cells, Column, Data, DataType, Origins, Slot};
 use crate::base::origin::Origin;
 use crate::value::{Datum, Style, print_exactly, scalar};
 
@@ -54,6 +55,9 @@ impl Column {
         if !self.may_have_typed_cells() {
             return self.clone();
         }
+        if let Some(spelled) = self.spelled_at_once(&is_chosen) {
+            return spelled;
+        }
         let (mut builder, mut text) = (super::ColumnBuilder::default(), Vec::new());
         for (row, datum) in self.iter().enumerate() {
             let origin = self.origin(row);
@@ -61,6 +65,27 @@ impl Column {
             builder.push(spelled.unwrap_or(datum), origin);
         }
         builder.finish()
+    }
+
+    /// The quick way, for cells of one type that are all a file's own.
+    fn spelled_at_once(&self, is_chosen: impl Fn(Datum) -> bool) -> Option<Column> {
+        let (cells, bits) = (self.cells(), self.store.origins.bits(self.rows.clone()));
+        let is_plain = |(row, &bits): (usize, &u64)| {
+            let (origin, datum) = (Origin::from_bits(bits), cells.get(row));
+            datum == Datum::Empty
+                || origin.is_typed() && origin.summary() != Origin::UNEXPECTED_DATE && is_chosen(datum)
+        };
+        (!matches!(cells, Cells::Slots(..)) && bits.iter().enumerate().all(is_plain)).then_some(())?;
+        let (mut text, mut ends) = (Vec::with_capacity(12 * bits.len() + 16), Vec::with_capacity(bits.len()));
+        for row in 0..bits.len() {
+            let start = text.len();
+            print_exactly(cells.get(row), &mut text);
+            ends.push((start, text.len() - start));
+        }
+        let tag = Slot::cell_tag(Style::OF_VALUE);
+        let slots =
+            ends.into_iter().map(|(start, length)| Slot::from_buffer(&text, start, length, tag)).collect();
+        Some(Column::from_slots(slots, Arc::new(text), Origins::Listed { bits: Arc::new(bits), shift: 0 }))
     }
 
     /// As `slice`, but with cells of its own and these origins.

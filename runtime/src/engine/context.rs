@@ -58,6 +58,11 @@ impl<'a> Context<'a> {
         self.memory().limit().map_or(asked, |limit| asked.min((limit / WORKING_MEMORY).max(2)))
     }
 
+    /// For work that is itself one thread's share.
+    pub fn on_one_thread(self) -> Self {
+        Self { threads: 1, ..self }
+    }
+
     /// Does `work` on each of `items`, on all threads. The results, and any warnings, are in the items' order.
     pub fn map<T: Send, R: Send>(
         &self,

@@ -12,7 +12,7 @@ use super::{Context, sink};
 use crate::base::fault::{Fault, Outcome, Severity};
 use crate::base::report::lock;
 use crate::column::Batch;
-use crate::plan::{Cache, Node, Operator, Want};
+use crate::plan::{Cache, Node, Operator, Want, Window, WindowFunction};
 
 /// A loop can stack verbs without end, and plans are walked and dropped by recursion.
 const DEEPEST: usize = 100;
@@ -116,6 +116,13 @@ fn implementation<'a>(node: &'a Node, context: Context<'a>, need: &'a [Want]) ->
         Operator::Distinct(keys) => Blocking(group::distinct(node, keys, context, need)),
         Operator::Window(_) if need.last() == Some(&Want::No) => {
             Streaming(Box::new(move |to| window::skip(node, context, need, to)))
+        }
+        Operator::Window(window @ Window { function: WindowFunction::Aggregate(measure), .. })
+            if window::second_pass::is_cheap(node.input()) =>
+        {
+            Streaming(Box::new(move |to| {
+                window::second_pass::produce((node, window, measure), context, need, to)
+            }))
         }
         Operator::Window(function) => Blocking(window::collect(node, function, context, need)),
         Operator::Describe => Blocking(describe::collect(node, context).map(Results::Whole)),

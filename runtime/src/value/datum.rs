@@ -135,7 +135,8 @@ pub fn print_datum(datum: Datum, digits: Digits, out: &mut Vec<u8>) {
 #[inline]
 pub fn print_exactly(datum: Datum, out: &mut Vec<u8>) {
     // The usual printing is the quickest, and is exact for whole millionths.
-    let is_short = |number: f64| number.abs() < 1e9 && (number * 1e6).round() / 1e6 == number;
+    let is_short =
+        |number: f64| number.abs() < 1e9 && (number.abs() * 1e6 + 0.5) as i64 as f64 / 1e6 == number.abs();
     let is_exact = matches!(datum, Datum::Number(number) if is_short(number));
     print_datum(datum, if is_exact { Digits::Usual } else { Digits::Exact }, out);
 }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
 use super::Stated;
+pub use super::json_flat::Template;
 
 /// What Python writes for the floats that JSON lacks. Each is read as `null`.
 pub const NOT_FINITE: [&[u8]; 3] = [b"NaN", b"Infinity", b"-Infinity"];

@@ -26,6 +26,69 @@ pub fn parse_object<'a>(bytes: &'a [u8], members: &mut Vec<Member<'a>>) -> Optio
     Some(text.len())
 }
 
+/// What stands between the values of a flat object: its keys and signs, exactly as written. Most rows of a file
+/// share these with the row before, so they need only be compared, not parsed.
+#[derive(Default)]
+pub struct Template {
+    /// What comes before each value.
+    gaps: Vec<Gap>,
+}
+
+struct Gap {
+    text: Box<[u8]>,
+    /// Its first sixteen bytes, and which of those it has.
+    start: u128,
+    mask: u128,
+}
+
+impl Template {
+    /// The template of the object at the start of `bytes`, if that is flat.
+    pub fn of(bytes: &[u8]) -> Option<Template> {
+        let (mut cursor, mut gaps) = (Cursor { bytes, at: 0 }, Vec::new());
+        while gaps.is_empty() || bytes.get(cursor.at) != Some(&b'}') {
+            let from = cursor.at;
+            cursor.pass(if gaps.is_empty() { b'{' } else { b',' })?;
+            cursor.string()?;
+            cursor.pass(b':')?;
+            let text = &bytes[from..cursor.at];
+            let start = text.iter().take(16).rev().fold(0, |start, &byte| start << 8 | u128::from(byte));
+            gaps.push(Gap { text: text.into(), start, mask: u128::MAX >> (8 * (16 - text.len().min(16))) });
+            cursor.value()?;
+        }
+        Some(Template { gaps })
+    }
+
+    /// The length of the object at the start of `bytes`, if it is sound and has this template.
+    #[inline]
+    pub fn measure(&self, bytes: &[u8]) -> Option<usize> {
+        let end = self.visit(bytes, self.gaps.len(), |_, _| Some(()))?;
+        let is_text = |object: &[u8]| object.is_ascii() || simdutf8::basic::from_utf8(object).is_ok();
+        (bytes.get(end) == Some(&b'}') && is_text(&bytes[..end])).then_some(end + 1)
+    }
+
+    /// Gives `visit` each of the first `count` values with its place, for as long as the object has this template.
+    /// The result is where the last of them ends.
+    #[inline]
+    pub fn visit(
+        &self,
+        bytes: &[u8],
+        count: usize,
+        mut visit: impl FnMut(usize, &[u8]) -> Option<()>,
+    ) -> Option<usize> {
+        let mut cursor = Cursor { bytes, at: 0 };
+        for (place, gap) in self.gaps.get(..count).filter(|gaps| !gaps.is_empty())?.iter().enumerate() {
+            let rest = &bytes[cursor.at..];
+            let starts_alike = u128::from_le_bytes(*rest.first_chunk()?) & gap.mask == gap.start;
+            (starts_alike && (gap.text.len() <= 16 || rest.starts_with(&gap.text))).then_some(())?;
+            cursor.at += gap.text.len();
+            // A number with an exponent would otherwise be cut short.
+            let value = cursor.value().filter(|value| matches!(bytes.get(value.end), Some(b',' | b'}')))?;
+            visit(place, &bytes[value])?;
+        }
+        Some(cursor.at)
+    }
+}
+
 struct Cursor<'a> {
     bytes: &'a [u8],
     at: usize,
@@ -93,9 +156,18 @@ impl Cursor<'_> {
 
     #[inline(always)]
     fn digits(&mut self) -> Option<()> {
-        let count = self.bytes[self.at..].iter().take_while(|byte| byte.is_ascii_digit()).count();
-        self.at += count;
-        (count > 0).then_some(())
+        let start = self.at;
+        loop {
+            let values = u64::from_le_bytes(*self.bytes.get(self.at..)?.first_chunk()?)
+                ^ u64::from_le_bytes([b'0'; 8]);
+            // Adding six carries into the high half of a byte that is more than nine.
+            let others =
+                (values | values.wrapping_add(u64::from_le_bytes([6; 8]))) & u64::from_le_bytes([0xF0; 8]);
+            self.at += others.trailing_zeros() as usize / 8;
+            if others != 0 {
+                return (self.at > start).then_some(());
+            }
+        }
     }
 }
 
@@ -116,7 +188,12 @@ mod tests {
                 bytes.splice(at..at + random.usize(..2), byte.filter(|_| random.bool()));
             }
             let (mut quick, mut full) = (Vec::new(), Vec::new());
-            let Some(length) = parse_object(&bytes, &mut quick) else { continue };
+            bytes.extend([b' '; 16]);
+            let measured = Template::of(sound.as_bytes()).unwrap().measure(&bytes);
+            assert!(measured.is_some() || !bytes.starts_with(sound.as_bytes()));
+            let parsed = parse_object(&bytes, &mut quick);
+            assert!(measured.is_none() || measured == parsed);
+            let Some(length) = parsed else { continue };
             assert_eq!(super::super::json::parse_strictly(&bytes, &mut full).ok(), Some(length));
             assert_eq!(quick, full);
             accepted += 1;

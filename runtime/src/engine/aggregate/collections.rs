@@ -2,7 +2,7 @@
 
 use std::cmp::{Ordering, Reverse};
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::states::{Edge, push_number};
@@ -49,28 +49,6 @@ impl State for Quantile {
 
     fn finish(mut self, column: &mut ColumnBuilder) {
         push_number(column, statistics::quantile(&mut self.numbers, self.share));
-    }
-}
-
-#[derive(Clone, Default)]
-pub struct Distinct(HashSet<Key>);
-
-impl State for Distinct {
-    const BYTES_FOR_EACH_ROW: usize = size_of::<Key>();
-
-    fn update(states: &mut [Self], rows: GroupedRows) -> Update {
-        let spelled = rows.column().with_floats_spelled();
-        let rows = GroupedRows { column: Some(&spelled), ..rows };
-        rows.each_cell(states, true, |state, _, datum| _ = state.0.insert(key_of(datum)))
-    }
-
-    fn merge(&mut self, other: Self) -> Outcome {
-        self.0.extend(other.0);
-        Ok(())
-    }
-
-    fn finish(self, column: &mut ColumnBuilder) {
-        push_number(column, self.0.len() as f64);
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod collections;
 mod decimals;
+mod distinct;
 mod states;
 pub mod statistics;
 mod totals;
@@ -14,6 +15,7 @@ pub use totals::Totals;
 use std::any::Any;
 use std::cmp::Ordering;
 
+use super::Context;
 use super::drive::Position;
 use crate::base::fault::{Fault, Outcome};
 use crate::base::prefetch::{is_large, prefetch_ahead};
@@ -24,6 +26,9 @@ use crate::plan::program::Statistic;
 use crate::value::Datum;
 use crate::value::decimal::DecimalSum;
 use crate::value::number::{Moments, Sum};
+
+/// From here on, in groups and cache lines, finishing the states is worth several threads.
+const MUCH_WORK: usize = 1 << 16;
 
 /// A batch as an aggregate sees it.
 #[derive(Clone, Copy)]
@@ -44,7 +49,7 @@ pub trait Accumulator: Send + Any {
     fn update(&mut self, groups: usize, rows: GroupedRows) -> Update;
     /// Takes in another thread's states; `numbers` says which of these groups each of those is.
     fn merge(&mut self, groups: usize, other: Box<dyn Accumulator>, numbers: &[u32]) -> Outcome;
-    fn finish(self: Box<Self>, groups: usize) -> Column;
+    fn finish(self: Box<Self>, groups: usize, context: Context) -> Outcome<Column>;
 
     /// Takes the states of the first `count` groups out.
     fn split_front(&mut self, count: usize) -> Box<dyn Accumulator>;
@@ -73,7 +78,7 @@ fn accumulator(measure: &Measure) -> Box<dyn Accumulator> {
         Statistic::Last => of(Edge::new(Ordering::Greater)),
         Statistic::Median | Statistic::Quantile => of(Quantile::new(measure.share)),
         Statistic::Mode => of(Mode::default()),
-        Statistic::Distinct => of(Distinct::default()),
+        Statistic::Distinct => Box::new(distinct::Distinct::default()),
     }
 }
 
@@ -128,11 +133,19 @@ impl<S: State> Accumulator for States<S> {
         pairs.try_for_each(|(state, &number)| self.states[number as usize].merge(state))
     }
 
-    fn finish(mut self: Box<Self>, groups: usize) -> Column {
+    fn finish(mut self: Box<Self>, groups: usize, context: Context) -> Outcome<Column> {
         self.states.resize(groups, self.start.clone());
-        let mut column = ColumnBuilder::default();
-        self.states.into_iter().for_each(|state| state.finish(&mut column));
-        column.finish()
+        let finish = |states: &mut [S], start: S| {
+            let mut column = ColumnBuilder::default();
+            states.iter_mut().for_each(|state| std::mem::replace(state, start.clone()).finish(&mut column));
+            column.finish()
+        };
+        if groups + self.size() / 64 < MUCH_WORK {
+            return Ok(finish(&mut self.states, self.start));
+        }
+        let shares = self.states.chunks_mut(groups.div_ceil(4 * context.threads()).max(1));
+        let shares = shares.map(|states| (states, self.start.clone())).collect();
+        Ok(Column::concatenate(&context.map(shares, |_, (states, start)| finish(states, start))?))
     }
 }
 
@@ -144,6 +157,14 @@ impl<'a> GroupedRows<'a> {
     #[inline(always)]
     fn group(&self, row: usize) -> usize {
         self.groups.map_or(0, |groups| groups[row] as usize)
+    }
+
+    /// Asks for the state that a later row will need.
+    #[inline(always)]
+    fn prefetch<S>(&self, states: &[S], row: usize) {
+        if let Some(groups) = self.groups {
+            prefetch_ahead(states, groups, row);
+        }
     }
 
     /// The column's sum, if it is all one group's and is plain. An empty or unreadable cell is a NaN, so
@@ -163,14 +184,16 @@ impl<'a> GroupedRows<'a> {
         warns: bool,
         mut add: impl FnMut(&mut S, usize, Datum),
     ) -> Update {
-        let mut has_marker = false;
-        for (row, datum) in self.column().iter().enumerate() {
+        let (mut has_marker, cells) = (false, self.column().cells());
+        for row in 0..self.count {
+            let datum = cells.get(row);
             match datum {
                 Datum::Empty => continue,
                 Datum::Failed(encoded) => return Err((row, Fault::decode(encoded))),
                 Datum::Cell(text, _) => has_marker |= warns && crate::value::number::is_missing_marker(text),
                 _ => {}
             }
+            self.prefetch(states, row);
             add(&mut states[self.group(row)], row, datum);
         }
         if has_marker {

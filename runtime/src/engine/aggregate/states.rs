@@ -141,10 +141,14 @@ impl State for Best {
     fn update(states: &mut [Self], rows: GroupedRows) -> Update {
         let column = rows.column();
         for (row, &number) in column.numbers().iter().enumerate() {
+            rows.prefetch(states, row);
             let Best { wanted, so_far, origin } = &mut states[rows.group(row)];
             match (so_far, crate::value::long::is_short(number)) {
-                (Extreme::Number(best), true) if number.partial_cmp(best) == Some(*wanted) => *best = number,
-                (Extreme::Number(_), true) => {}
+                (Extreme::Number(best), true) => {
+                    let is_better = if *wanted == Ordering::Less { number < *best } else { number > *best };
+                    *best = std::hint::select_unpredictable(is_better, number, *best);
+                }
+                (so_far @ Extreme::Nothing, true) => *so_far = Extreme::Number(number),
                 (so_far, is_short) => {
                     let datum = if is_short { Datum::Number(number) } else { column.get(row) };
                     if *origin == Origin::UNKNOWN && matches!(datum, Datum::Date(_) | Datum::Time(_)) {

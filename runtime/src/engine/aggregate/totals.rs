@@ -4,6 +4,7 @@ use super::{Accumulator, GroupedRows, Update, accumulator, warn_of_rounding};
 use crate::base::fault::Outcome;
 use crate::base::report::Reporter;
 use crate::column::{Batch, Column};
+use crate::engine::Context;
 use crate::engine::checks::currencies::{self, Currencies};
 use crate::engine::drive::Position;
 use crate::engine::sink::FirstFault;
@@ -67,10 +68,10 @@ impl<'a> Totals<'a> {
     }
 
     /// A column for each measure, with a row for each of `count` groups.
-    pub fn finish(self, count: usize, reporter: &Reporter) -> Vec<Column> {
+    pub fn finish(self, count: usize, context: Context) -> Outcome<Vec<Column>> {
         let finish = |(measure, accumulator, signs): (&Measure, Box<dyn Accumulator>, Currencies)| {
-            signs.warn(measure.span, reporter);
-            accumulator.finish(count)
+            signs.warn(measure.span, context.reporter());
+            accumulator.finish(count, context)
         };
         self.0.into_iter().map(finish).collect()
     }

@@ -85,6 +85,9 @@ trait Format: Send + Sync {
     fn states_types(&self) -> bool {
         false
     }
+    fn is_quick_to_scan_again(&self) -> bool {
+        false
+    }
     /// The rows that `--rejects` has set aside.
     fn rejects(&self) -> Arc<[delimited::Reject]> {
         Arc::default()
@@ -166,6 +169,11 @@ impl Input {
     /// Whether the file says of each cell if it is text or a number, as delimited text does not.
     pub fn states_types(&self) -> bool {
         self.format.states_types()
+    }
+
+    /// Whether all cores can read it where it lies, and quickly.
+    pub fn is_quick_to_scan_again(&self) -> bool {
+        self.format.is_quick_to_scan_again()
     }
 
     /// Starts a pass that fills the `needed` columns. A file can be scanned any number of times, also

@@ -3,6 +3,7 @@
 mod list;
 pub mod region;
 mod sharing;
+mod spare;
 mod table;
 mod text;
 mod value;
@@ -10,7 +11,7 @@ mod value;
 pub use list::{Integers, LENGTH_OFFSET, List, ROOM_OFFSET, START_OFFSET, Sequence, check_size};
 pub use sharing::{Frozen, ThreadBound};
 pub use table::{Row, Table};
-pub use text::{Lent, Text, check_length, concatenate};
+pub use text::{Lent, Text, TextBuffer, as_str, check_length, concatenate};
 pub use value::{ADDRESS_MASK, BODY_OFFSET, Boxed, OBJECT_TAG, Object, ObjectKind, Ref, TAG_SHIFT, Value};
 
 use crate::base::fault::{Fault, Outcome, counted};
@@ -105,7 +106,7 @@ impl Value {
     }
 
     /// The value, unless it is a list, a table or a row.
-    #[inline]
+    #[inline(always)]
     pub fn datum(&self) -> Option<Datum<'_>> {
         if let Some(immediate) = self.immediate() {
             Some(immediate)
@@ -131,8 +132,13 @@ impl Value {
     }
 
     /// The one value that this stands for.
-    #[inline]
+    #[inline(always)]
     pub fn scalar(&self) -> Outcome<Datum<'_>> {
+        self.datum().map_or_else(|| self.only_item(), Ok)
+    }
+
+    #[inline(never)]
+    fn only_item(&self) -> Outcome<Datum<'_>> {
         self.single().datum().ok_or_else(|| {
             let fault = Fault::error(format!("one value is needed here, but this is {}", self.describe()));
             match self.get::<List>() {

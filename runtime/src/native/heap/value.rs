@@ -19,7 +19,7 @@ use std::cell::Cell;
 use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 
-use super::{Failure, Integers, Lent, List, Row, Table, Text, Wide, region};
+use super::{Failure, Integers, Lent, List, Row, Table, Text, Wide, region, spare};
 use crate::value::Datum;
 use crate::value::number;
 
@@ -96,7 +96,12 @@ impl Value {
     /// An object that is not counted, and so lasts until `free_together` is given it.
     #[inline(always)]
     pub(super) fn immortal<T: Object>(body: T) -> Value {
-        let object = Box::into_raw(Box::new(Boxed::immortal(body)));
+        let object: *mut Boxed<T> = match T::KIND {
+            ObjectKind::Text => Box::into_raw(spare::take()).cast(),
+            _ => Box::into_raw(Box::<Boxed<T>>::new_uninit()).cast(),
+        };
+        // SAFETY: the room is for a boxed `T`, since only `Text` has that kind.
+        unsafe { object.write(Boxed::immortal(body)) };
         Value(object.expose_provenance() as u64 | OBJECT_TAG << TAG_SHIFT, PhantomData)
     }
 
@@ -248,13 +253,15 @@ impl Value {
     #[inline(always)]
     unsafe fn destroy(&self, body: bool, memory: bool) {
         #[inline(always)]
-        unsafe fn of<T>(value: &Value, body: bool, memory: bool) {
+        unsafe fn of<T: Object>(value: &Value, body: bool, memory: bool) {
             // SAFETY: the object is a boxed `T`; the rest is the caller's promise.
             unsafe {
                 if body {
                     std::ptr::drop_in_place(&raw mut (*value.address::<T>()).body);
                 }
-                if memory {
+                if memory && T::KIND == ObjectKind::Text {
+                    spare::give(Box::from_raw(value.address::<T>().cast()));
+                } else if memory {
                     drop(Box::from_raw(value.address::<ManuallyDrop<T>>()));
                 }
             }

@@ -79,11 +79,21 @@ functions! {
         }
     }
 
-    Pure fn equal(left: Ref, right: Ref) -> bool { are_equal(&left, &right)? }
+    Pure fn equal(left: Ref, right: Ref) -> bool {
+        match (left.datum(), right.datum()) {
+            (Some(Datum::Text(a) | Datum::Cell(a, _)), Some(Datum::Text(b))) => a == b,
+            _ => are_equal(&left, &right)?,
+        }
+    }
 
     /// -1, 0 or 1 as `left` is less than, equal to or greater than `right`; empty if they have no order.
     Pure fn order[frame](left: Ref, right: Ref) -> f64 {
         let (a, b) = (left.scalar()?, right.scalar()?);
+        if let (Datum::Text(a) | Datum::Cell(a, _), Datum::Text(b) | Datum::Cell(b, _)) = (a, b)
+            && let Some(found) = crate::value::date::order_if_iso(a, b)
+        {
+            return Ok(f64::from(found as i8));
+        }
         let found = scalar::order(a, b).map_err(|fault| blame(fault, &left, &right))?;
         if let (Datum::Text(a), Datum::Text(b)) = (a.as_text(), b.as_text()) {
             crate::value::date::warn_if_misordered(a, b, frame.reporter());

@@ -21,7 +21,7 @@ use super::{Frame, date_forms};
 use crate::base::fault::{Fault, Outcome, Severity};
 use crate::base::origin::Origin;
 use crate::column::DataType;
-use crate::column::{Cells, Column, ColumnBuilder, HIDDEN};
+use crate::column::{Cells, Column, ColumnBuilder, HIDDEN, Slot, kind};
 use crate::native::heap::extend_column;
 use crate::native::heap::{Boxed, Lent, Value};
 use crate::native::intrinsics::exact::exact_value;
@@ -266,26 +266,31 @@ impl Call<'_> {
             return self.numbers(input, column);
         }
         let is_text = self.rows.inputs[input] == View::Text;
-        let cells = column.iter().map(|datum| if is_text { datum.as_text() } else { datum }).enumerate();
-        // A formula with side effects may store a cell where it outlives the batch.
-        if self.rows.is_ordered || matches!(column.cells(), Cells::Integers(..)) {
-            return Words::Owned(
-                cells.map(|(row, datum)| Value::from_datum(datum, column.origin(row))).collect(),
-            );
-        }
-        // SAFETY: the words borrow `column`, and a pure formula can keep a cell only by returning it,
-        // in which case `run` copies it while they are still alive.
-        let objects: Vec<_> = (0..column.rows())
-            .map(|row| Boxed::immortal(unsafe { Lent::new(column, row, is_text) }))
-            .collect();
-        let word = |(row, datum): (usize, Datum)| match datum {
-            Datum::Integer(integer) if integer.unsigned_abs() < 1 << 53 => Value::integer(integer).word(),
-            Datum::Text(_) | Datum::Cell(..) | Datum::Integer(_) | Datum::Time(_) => objects[row].word(),
-            Datum::Empty | Datum::Number(_) | Datum::Boolean(_) | Datum::Date(_) | Datum::Failed(_) => {
-                Value::from_datum(datum, Origin::UNKNOWN).word()
+        let slots = match column.cells() {
+            // A formula with side effects may store a cell where it outlives the batch.
+            Cells::Slots(slots, _) if !self.rows.is_ordered => slots,
+            _ => {
+                let cells =
+                    column.iter().map(|datum| if is_text { datum.as_text() } else { datum }).enumerate();
+                return Words::Owned(
+                    cells.map(|(row, datum)| Value::from_datum(datum, column.origin(row))).collect(),
+                );
             }
         };
-        Words::Lent(cells.map(word).collect(), objects)
+        // SAFETY: the words borrow `column`, and a pure formula can keep a cell only by returning it,
+        // in which case `run` copies it while they are still alive.
+        let lend = |(row, slot)| Boxed::immortal(unsafe { Lent::new(column, slot, row, is_text) });
+        let objects: Vec<_> = slots.iter().enumerate().map(lend).collect();
+        let any_word = |row: usize| match column.get(row) {
+            Datum::Integer(integer) if integer.unsigned_abs() < 1 << 53 => Value::integer(integer).word(),
+            Datum::Text(_) | Datum::Cell(..) | Datum::Integer(_) | Datum::Time(_) => objects[row].word(),
+            datum => Value::from_datum(if is_text { datum.as_text() } else { datum }, Origin::UNKNOWN).word(),
+        };
+        let word = |(row, (slot, object)): (usize, (&Slot, &Boxed<Lent>))| match slot.kind() {
+            kind::TEXT | kind::CELL if !slot.is_empty() => object.word(),
+            _ => any_word(row),
+        };
+        Words::Lent(slots.iter().zip(&objects).enumerate().map(word).collect(), objects)
     }
 
     /// Takes over the values that a formula gave, and makes them a column if that is wanted.

@@ -7,7 +7,8 @@ use crate::base::fault::Fault;
 use crate::native::abi::{
     ListArgument, PatternArgument, RegexArgument, TextArgument, TextResult, TextsResult, functions,
 };
-use crate::native::heap::{Ref, Value, check_length, check_size};
+pub use crate::native::heap::as_str;
+use crate::native::heap::{Ref, TextBuffer, Value, check_length, check_size};
 use crate::native::intrinsics::values::number_of;
 use crate::value::number::{self, Digits, Pattern};
 use crate::value::{Datum, date, print_datum, scalar};
@@ -38,10 +39,10 @@ functions! {
     Pure fn chars(text: TextArgument) -> f64 { as_str(&text.0).chars().count() as f64 }
 
     /// The text in capitals.
-    Pure fn upper(text: TextArgument) -> TextResult { made(&as_str(&text.0).to_uppercase()) }
+    Pure fn upper(text: TextArgument) -> TextResult { with_case(&text.0, <[u8]>::make_ascii_uppercase, str::to_uppercase) }
 
     /// The text in small letters.
-    Pure fn lower(text: TextArgument) -> TextResult { made(&as_str(&text.0).to_lowercase()) }
+    Pure fn lower(text: TextArgument) -> TextResult { with_case(&text.0, <[u8]>::make_ascii_lowercase, str::to_lowercase) }
 
     /// The text without white space at either end.
     Pure fn trim(text: TextArgument) -> TextResult { made(as_str(&text.0).trim()) }
@@ -51,7 +52,7 @@ functions! {
 
     /// Whether `part` occurs in the text. Case matters.
     Pure fn contains(text: TextArgument, part: TextArgument) -> bool {
-        memmem::find(text.0.bytes(), part.0.bytes()).is_some()
+        search(text.0.bytes(), part.0.bytes()).is_some()
     }
 
     /// Whether the text starts with `part`.
@@ -62,19 +63,29 @@ functions! {
 
     /// The text with every `old` changed to `new`. Both are plain text.
     Pure fn replace(text: TextArgument, old: TextArgument, new: TextArgument) -> TextResult {
-        let (text, old, new) = (as_str(&text.0), as_str(&old.0), as_str(&new.0));
+        let (mut rest, old, new) = (text.0.bytes(), old.0.bytes(), new.0.bytes());
         if old.is_empty() {
             Err(Fault::error("the text to replace is empty").hint("`_default(x, \"none\")` fills in an empty value"))?;
         }
-        if new.len() > old.len() {
-            check_length(text.len() + text.matches(old).count() * (new.len() - old.len()))?;
+        let mut replaced = TextBuffer::new();
+        while let Some(place) = search(rest, old) {
+            check_length(replaced.len() + new.len() + rest.len() - old.len())?;
+            replaced.extend_from_slice(&rest[..place]);
+            replaced.extend_from_slice(new);
+            rest = &rest[place + old.len()..];
         }
-        made(&text.replace(old, new))
+        replaced.extend_from_slice(rest);
+        TextResult(replaced.into())
     }
 
     /// The parts between separators, or the characters if the separator is empty. Empty text has no parts.
     Pure fn split(text: TextArgument, separator: TextArgument) -> TextsResult {
         let (text, separator) = (as_str(&text.0), as_str(&separator.0));
+        if let (false, &[separator]) = (text.is_empty(), separator.as_bytes()) {
+            let parts = text.as_bytes().split(|&byte| byte == separator);
+            check_size(parts.clone().count() as f64)?;
+            return Ok(TextsResult(Value::list(parts.map(Value::text).collect())));
+        }
         // Splitting at nothing also finds a part of nothing at each end.
         let has_gaps = !text.is_empty() && !separator.is_empty();
         let parts = text.split(separator).filter(|part| has_gaps || !part.is_empty());
@@ -115,6 +126,16 @@ functions! {
 
     /// A number, a date or a time as text, by a pattern such as `"#,##0.00"` or `"%Y-%m"`.
     Pure fn format(x: Ref, pattern: PatternArgument) -> TextResult {
+        let moment = match x.scalar()? {
+            Datum::Date(days) => Some((date::midnight(days), false)),
+            Datum::Time(time) => Some((time, true)),
+            _ => None,
+        };
+        if let Some((time, has_clock)) = moment
+            && let Some(text) = date::format_digits::<TextBuffer>(time, has_clock, pattern.0.bytes())
+        {
+            return Ok(TextResult(text.into()));
+        }
         let pattern = as_str(&pattern.0);
         if date::is_pattern(pattern) {
             let shown = scalar::format_moment(x.scalar()?, pattern).map_err(|fault| fault.in_cell(x.origin()))?;
@@ -129,14 +150,33 @@ functions! {
     }
 }
 
-pub fn as_str(text: &Value) -> &str {
-    std::str::from_utf8(text.bytes()).expect("text is always UTF-8")
-}
-
 fn made(text: &str) -> TextResult {
     TextResult(Value::text(text.as_bytes()))
 }
 
+fn with_case(text: &Value, of_ascii: impl Fn(&mut [u8]), of_any: impl Fn(&str) -> String) -> TextResult {
+    if !text.bytes().is_ascii() {
+        return made(&of_any(as_str(text)));
+    }
+    let mut changed = TextBuffer::from_slice(text.bytes());
+    of_ascii(&mut changed);
+    TextResult(changed.into())
+}
+
+/// The offset of the first `part` in `text`. A cell is too short to repay the preparation that `memmem` makes.
+#[inline]
+fn search(text: &[u8], part: &[u8]) -> Option<usize> {
+    match part {
+        [first, ..] if text.len() <= 256 => {
+            memchr::memchr_iter(*first, text).find(|&at| text[at..].starts_with(part))
+        }
+        _ => memmem::find(text, part),
+    }
+}
+
 fn split_after(text: &str, characters: usize) -> (&str, &str) {
+    if text.as_bytes()[..characters.min(text.len())].is_ascii() {
+        return text.split_at(characters.min(text.len()));
+    }
     text.split_at(text.char_indices().nth(characters).map_or(text.len(), |(offset, _)| offset))
 }

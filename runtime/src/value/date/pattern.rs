@@ -30,6 +30,30 @@ pub fn shows_clock(pattern: &str) -> bool {
     pattern.split("%%").any(|part| part.split('%').skip(1).any(is_of_clock))
 }
 
+/// Formats a time by a pattern that starts with a field, and has only fields that are a few digits. It gives `None`
+/// for any other pattern, and if the pattern shows the clock but `has_clock` is false.
+#[inline]
+pub fn format_digits<B: Default + Extend<u8>>(time: i64, has_clock: bool, pattern: &[u8]) -> Option<B> {
+    let ([y0, y1, y2, y3, _, m0, m1, _, d0, d1], mut text) = (super::spell(day_of(time))?, B::default());
+    let clock = |unit: i64, count: i64| {
+        has_clock.then(|| super::two_digits((time.rem_euclid(unit * count) / unit) as u32))
+    };
+    let mut signs = pattern.starts_with(b"%").then_some(pattern)?.iter();
+    while let Some(&sign) = signs.next() {
+        match if sign == b'%' { signs.next()? } else { &0 } {
+            0 if sign != b'%' => text.extend([sign]),
+            b'Y' => text.extend([y0, y1, y2, y3]),
+            b'm' => text.extend([m0, m1]),
+            b'd' => text.extend([d0, d1]),
+            b'H' => text.extend(clock(HOUR, 24)?),
+            b'M' => text.extend(clock(MINUTE, 60)?),
+            b'S' => text.extend(clock(SECOND, 60)?),
+            _ => return None,
+        }
+    }
+    Some(text)
+}
+
 pub fn format(days: i32, pattern: &str) -> Outcome<String> {
     strtime::format(pattern, to_civil(days).ok_or_else(super::out_of_range)?).or_else(|_| {
         format_time(0, pattern)?;
@@ -145,4 +169,28 @@ fn time_in(fields: &BrokenDownTime) -> Option<(i64, i32)> {
 fn bad_pattern(pattern: &str) -> Fault {
     Fault::error(format!("{} is not a date pattern", quoted(pattern.as_bytes())))
         .hint("write `%Y` for the year, `%m` or `%b` for the month and `%d` for the day, as in \"%d/%m/%Y\"")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn plain_digits_are_those_of_the_full_formatter() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for time in (0..2000).map(|_| random.i64(super::super::TIMES)) {
+            for pattern in ["%Y-%m", "%d.%m.%Y à %H:%M:%S", "%H"] {
+                let quick = format_digits::<Vec<u8>>(time, true, pattern.as_bytes());
+                assert_eq!(quick, Some(format_time(time, pattern).unwrap().into_bytes()));
+            }
+        }
+        assert_eq!(
+            ["%H", "%b", "%", "0%Y", "%%"].map(|pattern| format_digits::<Vec<u8>>(
+                0,
+                false,
+                pattern.as_bytes()
+            )),
+            [const { None }; 5]
+        );
+    }
 }

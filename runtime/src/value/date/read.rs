@@ -40,7 +40,10 @@ pub fn looks_like_date(text: &[u8]) -> bool {
 
 /// Whether this is a date in some other spelling than ISO's, which orders rightly as text.
 pub fn is_unsortable(text: &[u8]) -> bool {
-    text.len() >= "4mar24".len() && text.get(..10).and_then(read_iso).is_none() && looks_like_date(text)
+    text.len() >= "4mar24".len()
+        && text.iter().any(u8::is_ascii_digit)
+        && text.get(..10).and_then(read_iso).is_none()
+        && looks_like_date(text)
 }
 
 /// Whether the text is blank, or a marker such as `NA`.
@@ -51,11 +54,13 @@ pub(super) fn is_missing(text: &[u8]) -> bool {
 #[inline]
 pub(super) fn read_iso(text: &[u8]) -> Option<i32> {
     let &[y0, y1, y2, y3, b'-', m0, m1, b'-', d0, d1] = text else { return None };
-    let digits = [y0, y1, y2, y3, m0, m1, d0, d1].map(|byte| byte.wrapping_sub(b'0'));
-    if digits.iter().fold(false, |any, &digit| any | (digit > 9)) {
+    let digits = u64::from_le_bytes([y0, y1, y2, y3, m0, m1, d0, d1]) ^ u64::from_le_bytes([b'0'; 8]);
+    // Adding six carries into the high half of a byte that is more than nine.
+    if (digits | digits.wrapping_add(u64::from_le_bytes([6; 8]))) & u64::from_le_bytes([0xF0; 8]) != 0 {
         return None;
     }
-    let pair = |at: usize| i32::from(digits[at]) * 10 + i32::from(digits[at + 1]);
+    let pairs = digits * 10 + (digits >> 8);
+    let pair = |at: usize| i32::from((pairs >> (8 * at)) as u8);
     from_parts(pair(0) * 100 + pair(2), pair(4), pair(6))
 }
 

@@ -45,6 +45,19 @@ pub fn warn_if_unsortable(text: &[u8], reporter: &Reporter) {
     reporter.show_once("dates as text", &warning);
 }
 
+/// The order of two texts that are both shaped like `2024-03-04`. Those need no other look, and no warning.
+#[inline(always)]
+pub fn order_if_iso(left: &[u8], right: &[u8]) -> Option<Ordering> {
+    let digits = |text: &[u8]| {
+        let &[y0, y1, y2, y3, b'-', m0, m1, b'-', d0, d1] = text else { return None };
+        let word = u64::from_be_bytes([y0, y1, y2, y3, m0, m1, d0, d1]);
+        let values = word ^ u64::from_be_bytes([b'0'; 8]);
+        ((values | values.wrapping_add(u64::from_be_bytes([6; 8]))) & u64::from_be_bytes([0xF0; 8]) == 0)
+            .then_some(word)
+    };
+    Some(digits(left)?.cmp(&digits(right)?))
+}
+
 /// Warns, once, if two texts are dates or times whose order as text cannot be trusted.
 #[inline]
 pub fn warn_if_misordered(left: &[u8], right: &[u8], reporter: &Reporter) {

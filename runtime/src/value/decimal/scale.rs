@@ -48,6 +48,7 @@ impl Scale {
         if number.is_nan() { Some(self) } else { self.union(Scale::new(decimals_of(number)?, number.abs())?) }
     }
 
+    #[inline(always)]
     pub fn power(self) -> f64 {
         POWERS_OF_TEN[self.decimals]
     }

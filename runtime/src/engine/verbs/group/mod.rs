@@ -19,7 +19,7 @@ use crate::engine::exchange::{self, Blocker, Collected, Segments, Store};
 use crate::engine::keys::{self, KeyIndex, first_rows};
 use crate::engine::results::Results;
 use crate::engine::sink::{FirstFault, Gathered};
-use crate::engine::{Consumer, Context, Execute};
+use crate::engine::{Consumer, Context, Execute, Flow};
 use crate::plan::{Group, Measure, Node, Want, with_keys};
 
 /// The most groups in a thread's own table.
@@ -63,6 +63,26 @@ pub fn distinct<'a>(
     Job { keys, carried: node.need_of(0, need), measures: Vec::new(), context }.run(node, need)
 }
 
+/// The keys of each group, in their own places among the input's columns, and then its measure. It gives up as soon
+/// as the groups are too many for each thread to have a table of its own.
+pub fn few_groups(
+    input: &Arc<Node>,
+    keys: &[usize],
+    measure: &Measure,
+    context: Context,
+) -> Outcome<Option<Batch>> {
+    let job = Job {
+        keys,
+        carried: with_keys(&vec![Want::No; input.schema.len()], keys),
+        measures: vec![measure],
+        context,
+    };
+    let need = with_keys(&job.carried, measure.column.as_slice());
+    let pass = Pass::new(&job, None);
+    let (flow, tables) = (input.produce(context, &need, &pass)?, std::mem::take(&mut *lock(&pass.idle)));
+    (flow == Flow::More).then(|| job.finish(job.merge(tables)?)).transpose()
+}
+
 /// What is to be found for each group: the `carried` columns of its first row, and then the measures.
 struct Job<'a> {
     keys: &'a [usize],
@@ -85,21 +105,15 @@ impl<'a> Job<'a> {
         let (need, store) = (node.need_of(0, need), Store::new(self.context.memory()));
         let scatter = |block: Batch| exchange::scatter(&store, &block, &self.partition(&block));
         let blocker = Blocker::new(self.context, &need, self.keys, 0, &scatter);
-        let pass = Pass {
-            job: self,
-            idle: Mutex::default(),
-            is_full: AtomicBool::new(false),
-            last_local: Mutex::default(),
-            blocker,
-        };
+        let pass = Pass::new(self, Some(&blocker));
         let produced = node.input().produce(self.context, &need, &pass);
-        let (tables, collected) = (std::mem::take(&mut *lock(&pass.idle)), pass.blocker.finish());
-        drop(pass);
+        let (tables, collected) = (std::mem::take(&mut *lock(&pass.idle)), blocker.finish());
+        drop(blocker);
         let results = match collected? {
             // The rows in the blocks came before any that failed upstream, so their own faults come first.
             Collected::Blocks(blocks) => partitioned::finish(self, self.merge(tables)?, store, blocks)?,
             Collected::Whole(..) => {
-                Results::Whole(self.finish(produced.clone().and_then(|_| self.merge(tables))?))
+                Results::Whole(self.finish(produced.clone().and_then(|_| self.merge(tables))?)?)
             }
         };
         produced.map(|_| results)
@@ -183,14 +197,14 @@ impl<'a> Job<'a> {
         Ok(whole)
     }
 
-    fn finish(&self, table: Table) -> Batch {
+    fn finish(&self, table: Table) -> Outcome<Batch> {
         self.with_totals(table.first_rows.finish(), table.totals)
     }
 
-    fn with_totals(&self, mut groups: Batch, totals: Totals) -> Batch {
+    fn with_totals(&self, mut groups: Batch, totals: Totals) -> Outcome<Batch> {
         groups.rows = if self.keys.is_empty() { 1 } else { groups.rows };
-        groups.columns.extend(totals.finish(groups.rows, self.context.reporter()).into_iter().map(Some));
-        groups
+        groups.columns.extend(totals.finish(groups.rows, self.context)?.into_iter().map(Some));
+        Ok(groups)
     }
 }
 
@@ -201,7 +215,20 @@ struct Pass<'p, 'a> {
     is_full: AtomicBool,
     /// The last piece that went to a thread's own table. Every piece before it must go to one too.
     last_local: Mutex<Option<Position>>,
-    blocker: Blocker<'p, Segments>,
+    /// Takes the pieces after that. Without it, the pass stops there.
+    blocker: Option<&'p Blocker<'p, Segments>>,
+}
+
+impl<'p, 'a> Pass<'p, 'a> {
+    fn new(job: &'p Job<'a>, blocker: Option<&'p Blocker<'p, Segments>>) -> Self {
+        Pass {
+            job,
+            idle: Mutex::default(),
+            is_full: AtomicBool::new(false),
+            last_local: Mutex::default(),
+            blocker,
+        }
+    }
 }
 
 struct Borrowed<'w, 'p, 'a> {
@@ -226,7 +253,10 @@ impl<'w> Borrowed<'w, '_, '_> {
             Some(position.piece()) <= *last
         };
         if !is_local {
-            return blocker.push(batch, turn);
+            match blocker {
+                Some(blocker) => blocker.push(batch, turn)?,
+                None => turn.commits.push(Box::new(|| Ok(Flow::Stop))),
+            }
         } else if !job.add(self.table.get_or_insert_with(|| job.new_table()), &batch, position)? {
             // Under the lock, so that no piece is judged by the old value after another was by the new.
             let _last = lock(last_local);

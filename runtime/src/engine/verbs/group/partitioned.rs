@@ -43,7 +43,7 @@ pub fn finish<'a>(
     })?;
 
     let first =
-        job.with_totals(early.first_rows, early.totals.into_inner().expect("a panic ends the process"));
+        job.with_totals(early.first_rows, early.totals.into_inner().expect("a panic ends the process"))?;
     let blocks = Handout::new(exchange::transpose(found, count));
     let make = move |part: usize| {
         let _reserved = &reservation;
@@ -100,7 +100,12 @@ fn group_partition(
     let count = index.count() - own.len();
     let totals = Batch {
         rows: count,
-        columns: totals.finish(count, job.context.reporter()).into_iter().map(Some).collect(),
+        columns: totals
+            .finish(count, job.context.on_one_thread())
+            .map_err(unplaced)?
+            .into_iter()
+            .map(Some)
+            .collect(),
     };
     let with_totals = |(block, first_rows, groups)| {
         Ok((block, [first_rows, store.put_block(&totals.slice(groups)).map_err(unplaced)?]))

@@ -5,12 +5,12 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::base::fault::Outcome;
 use crate::column::{Batch, Column, NO_ROW};
+use crate::engine::Context;
 use crate::engine::checks::near_keys::Unmatched;
 use crate::engine::drive::Position;
 use crate::engine::keys::KeyIndex;
 use crate::plan::Join;
 use crate::plan::program::JoinKind;
-use crate::value::Datum;
 
 /// One left row can match any number, so pairs are sent on at most this many at a time.
 const MOST_PAIRS: usize = 8192;
@@ -28,15 +28,11 @@ pub struct Lookup {
 }
 
 impl Lookup {
-    pub fn new(join: &Join, right: Batch) -> Lookup {
-        let (keys, mut index) = (right.columns_at(&join.right_keys), KeyIndex::default());
-        index.reserve(right.rows);
-        let mut numbers = index.insert_all(&keys, right.rows);
+    pub fn new(join: &Join, right: Batch, context: Context) -> Outcome<Lookup> {
+        let keys = right.columns_at(&join.right_keys);
+        let (index, mut numbers) = KeyIndex::of_rows(&keys, right.rows, context)?;
         for key in keys {
-            key.iter()
-                .zip(&mut numbers)
-                .filter(|(datum, _)| matches!(datum, Datum::Empty))
-                .for_each(|(_, number)| *number = NO_ROW);
+            key.for_each_empty(|row| numbers[row] = NO_ROW);
         }
         let (mut starts, mut rows) = (Vec::new(), Vec::new());
         if index.count() < right.rows || numbers.contains(&NO_ROW) {
@@ -47,11 +43,11 @@ impl Lookup {
                     .filter(|(_, number)| **number != NO_ROW)
                     .map(|(row, &number)| (row, number as usize))
             };
-            starts = vec![0; index.count() + 1];
+            starts = vec![0; right.rows + 1];
             keyed().for_each(|(_, number)| starts[number + 1] += 1);
             (1..starts.len()).for_each(|key| starts[key] += starts[key - 1]);
             let mut next = starts.clone();
-            rows = vec![0; starts[index.count()] as usize];
+            rows = vec![0; starts[right.rows] as usize];
             for (row, number) in keyed() {
                 rows[next[number] as usize] = row;
                 next[number] += 1;
@@ -60,7 +56,7 @@ impl Lookup {
         let is_matched = (0..if join.kind == JoinKind::Full { right.rows } else { 0 })
             .map(|_| AtomicBool::new(false))
             .collect();
-        Lookup { right, index, kind: join.kind, starts, rows, is_matched }
+        Ok(Lookup { right, index, kind: join.kind, starts, rows, is_matched })
     }
 
     /// Gives `emit` the left and the right row of each pair in the result, where [`NO_ROW`] stands for no match.

@@ -36,7 +36,7 @@ pub fn produce(
     match exchange::collect((node, 1), context, need, &plan.right_keys, usize::MAX, &|block| {
         partitioned::scatter_right(&join, &store, &block)
     })? {
-        Collected::Whole(right, _reserved) => join.stream_past(&Lookup::new(plan, right), consumer),
+        Collected::Whole(right, _reserved) => join.stream_past(&Lookup::new(plan, right, context)?, consumer),
         Collected::Blocks(blocks) => partitioned::produce(&join, &store, blocks, consumer),
     }
 }

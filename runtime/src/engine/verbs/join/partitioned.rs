@@ -48,7 +48,8 @@ pub fn produce(join: &Join, store: &Store, right: Vec<Right>, consumer: &dyn Con
         };
     // Keys that nearly match are looked for in the right table's first block.
     let first_block = store.read(right[0].scattered.iter().map(|(_, segment)| segment))?;
-    let first_block = Lookup::new(plan, first_block.batch.pick(&exchange::in_order(&first_block.numbers)));
+    let first_block =
+        Lookup::new(plan, first_block.batch.pick(&exchange::in_order(&first_block.numbers)), context)?;
 
     let (left_count, right_count) = (waiting.len(), right.len());
     let counted = |Right { scattered, counts }| {
@@ -90,7 +91,11 @@ fn join_partition(
         store.read(right.iter().map(|(_, (segment, _))| segment))?;
     let blocks = Vec::from_iter(right.into_iter().map(|(block, (_, count))| (block, count)));
     let no_rows = || Gathered::new(&join.node.need_of(1, join.need), &MemoryPool::default()).finish();
-    let lookup = Lookup::new(join.plan, if blocks.is_empty() { no_rows() } else { batch });
+    let lookup = Lookup::new(
+        join.plan,
+        if blocks.is_empty() { no_rows() } else { batch },
+        join.context.on_one_thread(),
+    )?;
 
     let (added, mut matched) = (join.added(&lookup.right), Vec::new());
     for (block, segment) in left {

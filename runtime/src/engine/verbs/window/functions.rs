@@ -2,8 +2,8 @@
 
 use crate::base::fault::{Fault, Outcome, Span};
 use crate::base::origin::Origin;
-use crate::base::report::Reporter;
 use crate::column::{Batch, Column, ColumnBuilder, Slot};
+use crate::engine::Context;
 use crate::engine::aggregate::Totals;
 use crate::engine::checks::currencies::Currencies;
 use crate::engine::drive::Position;
@@ -57,8 +57,8 @@ impl Function<'_> {
         }
     }
 
-    pub fn compute(self, rows: Rows, collation: Option<Collation>, reporter: &Reporter, emit: Emit) -> Step {
-        let mut index = KeyIndex::default();
+    pub fn compute(self, rows: Rows, collation: Option<Collation>, context: Context, emit: Emit) -> Step {
+        let (mut index, reporter) = (KeyIndex::default(), context.reporter());
         let mut pass = |visit: &mut dyn FnMut(Part) -> Result<Option<Column>, (usize, Fault)>| -> Step {
             for number in 0..rows.parts {
                 let batch = (rows.read)(number).map_err(|fault| (number, 0, fault))?;
@@ -108,7 +108,7 @@ impl Function<'_> {
                         )
                         .map(|()| None)
                 })?;
-                let totals = totals.finish(groups, reporter).remove(0);
+                let totals = totals.finish(groups, context).map_err(|fault| (0, 0, fault))?.remove(0);
                 pass(&mut |part| Ok(Some(totals.pick(&part.groups.into()))))
             }
             Some(WindowFunction::Running(Running::Previous)) => {

@@ -4,6 +4,7 @@
 //! in their blocks.
 
 mod functions;
+pub mod second_pass;
 
 pub use functions::Function;
 use functions::Rows;
@@ -67,7 +68,7 @@ pub fn with_column<'a>(
                 (judge(function, context, function.column.map(|column| all.column(column)))?, None);
             let rows = Rows { parts: 1, read: &|_| Ok(all.clone()), position: &|_| Position::default() };
             function
-                .compute(rows, collation, context.reporter(), &mut |_, column| {
+                .compute(rows, collation, context, &mut |_, column| {
                     result = Some(column);
                     Ok(())
                 })
@@ -158,7 +159,7 @@ fn total(context: Context, store: &Store, blocks: Vec<Segments>, measure: &[&Mea
     })?;
     let mut all = Totals::new(measure);
     of_blocks.into_iter().try_for_each(|totals| all.merge(1, totals?, &[0]))?;
-    Ok(all.finish(1, context.reporter()).remove(0))
+    Ok(all.finish(1, context)?.remove(0))
 }
 
 /// The function's column for one partition, by block.
@@ -183,7 +184,7 @@ fn compute(
         let own = std::mem::take(&mut numbers.borrow_mut()[part]);
         store.put_rows(&Batch::of([column]), &own).map(|segment| found.push((segments[part].0, segment)))
     };
-    match function.compute(rows, collation, context.reporter(), &mut keep) {
+    match function.compute(rows, collation, context.on_one_thread(), &mut keep) {
         Ok(()) => Ok(found),
         Err((part, row, fault)) => {
             Err(numbers.borrow()[part].get(row).map_or(unplaced(fault.clone()), |&number| {

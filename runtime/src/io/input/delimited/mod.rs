@@ -140,6 +140,10 @@ impl Delimited {
 }
 
 impl Format for Delimited {
+    fn is_quick_to_scan_again(&self) -> bool {
+        !self.source.is_stream()
+    }
+
     fn names(&self) -> &[String] {
         &self.survey.names
     }

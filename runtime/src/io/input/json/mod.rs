@@ -23,7 +23,7 @@ use super::{BYTE_ORDER_MARK, Format, ReadOptions};
 use crate::base::fault::{Fault, Outcome};
 use crate::base::names::{loosely, unique_names};
 use crate::base::report::Reporter;
-use crate::value::json;
+use crate::value::json::{self, Template};
 use keys::{Keys, Repeats};
 use survey::Survey;
 
@@ -101,10 +101,28 @@ impl RowReader for Objects {
         let changed =
             || Fault::error(format!("cannot read {}: it changed while it was being read", self.source.name));
         let (mut repeats, mut members) = (Repeats::default(), Vec::new());
-        for (row, mark) in self.marks[rows].iter().enumerate() {
-            json::parse_object(&bytes[(mark.offset - start) as usize..], &mut members)
-                .map_err(|_| changed())?;
+        let (mut template, mut misfits) = (Template::default(), 0);
+        let count =
+            (0..self.keys.headings().len()).rfind(|&column| cells.needs(column)).map_or(0, |last| last + 1);
+        for (row, mark) in self.marks[rows].iter().enumerate().take_while(|_| count > 0) {
+            let object = &bytes[(mark.offset - start) as usize..];
+            // The survey has checked the row, so what follows the last column that is needed can be left unread.
+            let set = |column, value: &[u8]| {
+                if cells.needs(column) {
+                    let value = str::from_utf8(value).ok()?;
+                    cells.set(row, column, &json::cell_text(value).ok()?, json::stated(value));
+                }
+                Some(())
+            };
+            if template.visit(object, count, set).is_some() {
+                continue;
+            }
+            json::parse_object(object, &mut members).map_err(|_| changed())?;
             let are_in_order = self.keys.are_in_order(&members);
+            if are_in_order && misfits % survey::PATIENCE == 0 {
+                template = Template::of(object).unwrap_or(template);
+            }
+            misfits += usize::from(are_in_order);
             for (place, (key, value)) in members.iter().enumerate() {
                 let column = if are_in_order {
                     place

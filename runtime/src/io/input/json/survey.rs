@@ -8,7 +8,10 @@ use crate::base::names;
 use crate::io::input::listed::Mark;
 use crate::io::input::source::ByteSource;
 use crate::io::input::{LONGEST_ROW, MOST_COLUMNS};
-use crate::value::json::{self, Member};
+use crate::value::json::{self, Member, Template};
+
+/// After this many rows that do not fit the template, another is made.
+pub const PATIENCE: usize = 64;
 
 #[derive(Default)]
 pub struct Survey {
@@ -17,6 +20,9 @@ pub struct Survey {
     /// Where the last row ends.
     pub length: u64,
     repeats: Repeats,
+    /// That of a recent row, and how many rows have not had it.
+    template: Template,
+    misfits: usize,
 }
 
 /// `records` is the way from each of the file's outermost values to its rows, as `--records` spells it.
@@ -65,8 +71,17 @@ impl Survey {
     pub fn row(&mut self, window: &mut Window, level: usize) -> Outcome {
         window.expect(b'{', "an object for a row")?;
         let (length, added) = window.parse(|rest| {
+            if let Some(length) = self.template.measure(rest) {
+                return Ok((length, Ok(())));
+            }
             let mut members = Vec::with_capacity(16);
             let length = json::parse_object(rest, &mut members)?;
+            if self.misfits.is_multiple_of(PATIENCE)
+                && let Some(template) = Template::of(rest)
+            {
+                self.template = template;
+            }
+            self.misfits += 1;
             let is_plain = memchr::memchr3(b'\\', b'[', b'{', &rest[1..length]).is_none();
             let needs_no_look = length > LONGEST_ROW || is_plain && self.keys.are_in_order(&members);
             Ok((length, if needs_no_look { Ok(()) } else { self.add_row(&members, level) }))

@@ -71,6 +71,10 @@ struct Parquet {
 }
 
 impl Format for Parquet {
+    fn is_quick_to_scan_again(&self) -> bool {
+        true
+    }
+
     fn states_types(&self) -> bool {
         true
     }

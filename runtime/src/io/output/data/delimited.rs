@@ -87,6 +87,9 @@ impl Delimited {
         {
             let length = match &columns[column] {
                 Cells::Numbers(numbers) => self.put_number(numbers[row], room),
+                Cells::Integers(Logical::Integer, integers) if integers[row].unsigned_abs() < 1 << 53 => {
+                    number::print_short(integers[row] as f64, room)
+                }
                 Cells::Integers(logical, integers) => put_moment(*logical, integers[row], room),
                 Cells::Slots(slots, _) => self.put_slot(&slots[row], separators, room),
             };
@@ -161,7 +164,7 @@ impl Delimited {
     }
 }
 
-/// Writes a date or a time. Any other integer is not common.
+/// Writes a date or a time. A boolean or a long integer is not common.
 #[inline(never)]
 fn put_moment(logical: Logical, integer: i64, room: &mut Room) -> Option<usize> {
     match logical {
