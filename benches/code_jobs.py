@@ -9,7 +9,7 @@ from report import faster, print_entry, print_row, under, within
 from table_jobs import PRICES, duckdb, mawk, tgn
 from workspace import PROGRAMS, Command, Workspace
 
-LOOPS = ("payoff", "mandelbrot", "sieve", "recursion")
+LOOPS = ("payoff", "mandelbrot", "sieve", "recursion", "nested")
 # A job of a few milliseconds needs many more runs to find its best time.
 SHORT_JOB_FACTOR = 15
 

@@ -19,7 +19,7 @@ impl Translator<'_, '_> {
             Arithmetic::Subtract => self.builder.ins().fsub(left, right),
             Arithmetic::Multiply => self.builder.ins().fmul(left, right),
             Arithmetic::Divide => self.quotient(left, right, operands[1]),
-            Arithmetic::Remainder => self.remainder(left, right, operands[1], &values::remainder),
+            Arithmetic::Remainder => self.float_remainder(left, right, operands[1]),
         }
     }
 
@@ -64,14 +64,15 @@ impl Translator<'_, '_> {
             (Arithmetic::Add, Width::Unchecked) => return self.builder.ins().iadd(left, right),
             (Arithmetic::Subtract, Width::Unchecked) => return self.builder.ins().isub(left, right),
             (Arithmetic::Multiply, Width::Unchecked) => return self.builder.ins().imul(left, right),
-            // A step of known sign overflows just when it seems to go the wrong way, and one branch can test that.
-            (Arithmetic::Add, _) if matches!(operands[1], Operand::Int(0..)) => {
-                let sum = self.builder.ins().iadd(left, right);
-                (sum, self.builder.ins().icmp(IntCC::SignedLessThan, sum, left))
-            }
-            (Arithmetic::Subtract, _) if matches!(operands[1], Operand::Int(0..)) => {
-                let difference = self.builder.ins().isub(left, right);
-                (difference, self.builder.ins().icmp(IntCC::SignedGreaterThan, difference, left))
+            // One branch can test a literal step, and doing so first lets the result take the operand's register.
+            (Arithmetic::Add | Arithmetic::Subtract, _) if let Operand::Int(step @ 0..) = operands[1] => {
+                let (beyond, limit) = match operator {
+                    Arithmetic::Add => (IntCC::SignedGreaterThan, i64::MAX - step),
+                    _ => (IntCC::SignedLessThan, i64::MIN + step),
+                };
+                let overflows = self.builder.ins().icmp_imm_s(beyond, left, limit);
+                self.fail_on_overflow(overflows, 64);
+                return self.integer(operator, Width::Unchecked, operands);
             }
             (Arithmetic::Add, _) => self.builder.ins().sadd_overflow(left, right),
             (Arithmetic::Subtract, _) => self.builder.ins().ssub_overflow(left, right),
@@ -133,6 +134,15 @@ impl Translator<'_, '_> {
     /// register. A vector constant it loads once, ahead of any loop.
     fn compared(&mut self, operand: Operand) -> Value {
         let Operand::Number(literal) = operand else { return self.operand(operand) };
+        // In recursion it would be saved and restored around every call.
+        if self.function.recurses && !self.is_in_loop {
+            return self.operand(operand);
+        }
+        self.lasting_constant(literal)
+    }
+
+    /// A float constant that a loop keeps in a register.
+    pub fn lasting_constant(&mut self, literal: f64) -> Value {
         let constant = self.builder.func.dfg.constants.insert(literal.to_le_bytes().repeat(2).into());
         let vector = self.builder.ins().vconst(F64X2, constant);
         self.builder.ins().extractlane(vector, 0)

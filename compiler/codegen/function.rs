@@ -15,7 +15,6 @@ use tgn_runtime::native::intrinsics::errors;
 use tgn_runtime::native::library::math;
 use tgn_runtime::native::{abi, frame};
 
-use super::memory::APPENDS;
 use super::signature::{POINTER, of_kind, representation};
 use super::{Generation, Generator, Symbols, exits};
 use crate::ir::{Block, Function, Instruction, Local, Operand, Operation, Terminator};
@@ -138,6 +137,8 @@ impl Translator<'_, '_> {
             Operation::Finite => Some(self.finite(operands[0])),
             Operation::IsNumber => Some(self.is_number(operands[0])),
             Operation::IsEmpty => Some(self.is_empty(operands[0])),
+            Operation::Fits(bounds) => Some(self.fits(operands[0], bounds)),
+            Operation::Assume(_) => Some(self.assume(operands[0], ty)),
             Operation::Not => Some(self.not(operands[0])),
             Operation::Negate => Some(self.negate(operands[0])),
             Operation::Absolute => Some(self.absolute(operands[0])),
@@ -152,6 +153,8 @@ impl Translator<'_, '_> {
             Operation::GetItem { first } => Some(self.get_item(operands, first, ty)),
             Operation::SetItem { first } => self.set_item(operands, first),
             Operation::Items => Some(self.items(operands[0])),
+            Operation::Room => Some(self.room(operands[0])),
+            Operation::SetLength { may_be_zero } => self.set_length(operands, may_be_zero),
             Operation::CheckIndex { first, is_whole } => {
                 let length = self.operand(operands[1]);
                 Some(self.check_index(operands[0], length, first, is_whole))
@@ -173,7 +176,7 @@ impl Translator<'_, '_> {
             Operation::Runtime(callee) if *callee == math::pi => {
                 Some(self.builder.ins().f64const(std::f64::consts::PI))
             }
-            Operation::Runtime(callee) if self.is_in_loop && APPENDS.contains(&callee) => {
+            Operation::Runtime(callee) if self.is_in_loop && instruction.operation.is_append() => {
                 Some(self.append(callee, operands))
             }
             Operation::Address(function) => Some(self.address_of_function(function)),
@@ -247,6 +250,12 @@ impl Translator<'_, '_> {
         } else {
             self.builder.ins().bitcast(ty, MemFlagsData::new(), value)
         }
+    }
+
+    /// Whether the target has an instruction for each of these, rather than a call to the C library.
+    pub fn has_floor_and_fma(&self) -> bool {
+        let isa = self.symbols.module.isa();
+        isa.has_round() && isa.has_native_fma()
     }
 
     pub fn type_of(&self, value: Value) -> clif::Type {

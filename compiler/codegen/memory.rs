@@ -5,7 +5,7 @@
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, Value};
-use tgn_runtime::native::intrinsics::{arrays, errors, lists, values};
+use tgn_runtime::native::intrinsics::{errors, lists, values};
 use tgn_runtime::native::{abi, frame, heap};
 
 use super::function::Translator;
@@ -16,9 +16,6 @@ use crate::ir::{Operand, Type};
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 /// What is loaded never changes either, so the load may be shared, or lifted out of a loop.
 const FIXED: MemFlagsData = TRUSTED.with_readonly().with_can_move();
-
-/// The runtime functions that append an item, whose usual case is inline in a loop.
-pub static APPENDS: [&abi::Function; 3] = [&lists::list_push, &arrays::array_push, &arrays::integers_push];
 
 impl Translator<'_, '_> {
     /// Adds one to a value's reference count, if it has one.
@@ -48,19 +45,22 @@ impl Translator<'_, '_> {
     /// Gives up a reference, which frees the value if it was the last.
     pub fn release(&mut self, operand: Operand) -> Option<Value> {
         let value = self.operand(operand);
-        match self.function.type_of(operand) {
+        let ty = self.function.type_of(operand);
+        let is_plain = matches!(ty, Type::List(item) | Type::Array(item) if **item == Type::Number);
+        match ty {
             Type::List(_) | Type::Array(_) | Type::Record(_)
                 if self.is_in_loop && self.type_of(value) == I64 =>
             {
-                self.release_shared(value)
+                self.release_shared(value, if is_plain { &lists::release_plain } else { &values::release })
             }
+            _ if is_plain => _ = self.call_runtime(&lists::release_plain, &[value]),
             _ => self.release_value(value),
         }
         None
     }
 
     /// Lowers a count inline, for what is seldom the last reference. Only that one needs the runtime.
-    fn release_shared(&mut self, word: Value) {
+    fn release_shared(&mut self, word: Value, last: &'static abi::Function) {
         let is_object = self.is_object(word);
         let after = self.detour(is_object, false);
         let address = self.address(word);
@@ -68,7 +68,7 @@ impl Translator<'_, '_> {
         let is_last_or_immortal = self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, count, 2);
         let shared = self.detour(is_last_or_immortal, true);
         let freed = self.detour(count, true);
-        self.sparing_registers(true, |this| this.call_runtime(&values::release, &[word]));
+        self.sparing_registers(true, |this| this.call_runtime(last, &[word]));
         self.builder.ins().jump(after, &[]);
         self.resume(freed);
         self.builder.ins().jump(after, &[]);
@@ -91,6 +91,22 @@ impl Translator<'_, '_> {
     pub fn length(&mut self, list: Operand) -> Value {
         let list = self.address_of(list);
         self.builder.ins().load(I64, TRUSTED, list, heap::LENGTH_OFFSET as i32)
+    }
+
+    pub fn room(&mut self, list: Operand) -> Value {
+        let list = self.address_of(list);
+        self.builder.ins().load(I64, TRUSTED, list, heap::ROOM_OFFSET as i32)
+    }
+
+    pub fn set_length(&mut self, operands: &[Operand], may_be_zero: bool) -> Option<Value> {
+        let (list, length) = (self.address_of(operands[0]), self.operand(operands[1]));
+        let after = may_be_zero.then(|| self.detour(length, false));
+        self.builder.ins().store(TRUSTED, length, list, heap::LENGTH_OFFSET as i32);
+        if let Some(after) = after {
+            self.builder.ins().jump(after, &[]);
+            self.resume(after);
+        }
+        None
     }
 
     pub fn get_item(&mut self, operands: &[Operand], first: i64, ty: clif::Type) -> Value {
@@ -123,8 +139,10 @@ impl Translator<'_, '_> {
     pub fn check_index(&mut self, index: Operand, length: Value, first: i64, is_whole: bool) -> Value {
         let index = self.operand(index);
         let is_float = self.type_of(index) == F64;
+        // An integer argument would tie the loop's own register to the one that the call wants.
         let arguments = move |this: &mut Self| {
             let index = if is_float { index } else { this.builder.ins().fcvt_from_sint(F64, index) };
+            let length = this.builder.ins().fcvt_from_sint(F64, length);
             vec![index, length, this.builder.ins().iconst(I64, first)]
         };
         let whole = if is_float {
@@ -142,7 +160,7 @@ impl Translator<'_, '_> {
         place
     }
 
-    /// Appends inline. `callee` is one of `APPENDS`, and is called only when the list has no room or must be
+    /// Appends inline. `callee` is called only when the list has no room or must be
     /// copied.
     pub fn append(&mut self, callee: &'static abi::Function, operands: &[Operand]) -> Value {
         let (word, item) = (self.operand_as(operands[0], I64), self.stored_form(operands[1]));

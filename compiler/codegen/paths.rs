@@ -92,8 +92,12 @@ impl Translator<'_, '_> {
         after
     }
 
-    /// Goes on in a block all of whose predecessors are known.
+    /// Goes on in a block all of whose predecessors are known. Within a cold path it is cold too, or the usual
+    /// path would have to jump over it.
     pub fn resume(&mut self, block: clif::Block) {
+        if self.spares_registers {
+            self.builder.set_cold_block(block);
+        }
         self.builder.seal_block(block);
         self.builder.switch_to_block(block);
     }

@@ -5,14 +5,15 @@
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use cranelift_codegen::ir::{self as clif, Block, InstBuilder, Value};
 use tgn_runtime::native::abi;
+use tgn_runtime::native::intrinsics::values;
 use tgn_runtime::native::library::math;
 use tgn_runtime::value::decimal::SHIFT;
 use tgn_runtime::value::number::POWERS_OF_TEN;
 
 use super::function::Translator;
-use crate::ir::Operand;
+use crate::ir::{Bounds, Operand};
 
 /// The floats within this of `SHIFT` are exactly the integers there.
 const REACH: i64 = 1 << 51;
@@ -29,11 +30,69 @@ impl Translator<'_, '_> {
         (integer, self.builder.ins().fcmp(FloatCC::NotEqual, nearest, value))
     }
 
+    /// Whether a number or an `Int` is whole and within the bounds.
+    pub fn fits(&mut self, operand: Operand, Bounds { low, high }: Bounds) -> Value {
+        let mut value = self.operand(operand);
+        if self.type_of(value) == F64 {
+            // Comparing bits, rather than floats, turns away a negative zero too.
+            let nearest = self.shift(value).1;
+            let [before, after] = [value, nearest].map(|float| self.reinterpret(float, I64));
+            let is_whole = self.builder.ins().icmp(IntCC::Equal, before, after);
+            let (integer, outside) = (self.nearest_integer(value).0, self.builder.ins().iconst(I64, low - 1));
+            value = self.builder.ins().select(is_whole, integer, outside);
+        }
+        let above = self.builder.ins().iadd_imm_s(value, -low);
+        self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThanOrEqual, above, high - low)
+    }
+
+    /// What `fits` has let through, in the kind of register that `ty` needs.
+    pub fn assume(&mut self, operand: Operand, ty: clif::Type) -> Value {
+        let value = self.operand(operand);
+        if self.type_of(value) == ty {
+            return value;
+        }
+        // Cranelift would repeat the subtraction in `nearest_integer` at each use. It leaves shifts where they are.
+        let shifted = self.shift(value).0;
+        let bits = self.reinterpret(shifted, I64);
+        let raised = self.builder.ins().ishl_imm_u(bits, 13);
+        self.builder.ins().sshr_imm_u(raised, 13)
+    }
+
     /// The value plus `SHIFT`, and the nearest whole number.
     fn shift(&mut self, value: Value) -> (Value, Value) {
         let shift = self.builder.ins().f64const(SHIFT);
         let shifted = self.builder.ins().fadd(value, shift);
         (shifted, self.builder.ins().fsub(shifted, shift))
+    }
+
+    /// `left % right` on plain floats. With a whole literal on the right, and a processor that can, it stays in the
+    /// float registers: the quotient is estimated, and was right if what it leaves is from 0 up to the divisor.
+    pub fn float_remainder(&mut self, left: Value, right: Value, divisor: Operand) -> Value {
+        const LARGEST: f64 = (REACH / 2) as f64;
+        let literal = match divisor {
+            Operand::Number(literal @ 1.0..LARGEST) if literal.fract() == 0.0 && self.has_floor_and_fma() => {
+                literal
+            }
+            _ => return self.remainder(left, right, divisor, &values::remainder),
+        };
+        let usual = |this: &mut Self, give_up| {
+            // As bits, negative numbers and NaNs are above all others.
+            let require_below = |this: &mut Self, value, bound: f64| {
+                let (bits, bound) = (this.reinterpret(value, I64), bound.to_bits() as i64);
+                let is_outside =
+                    this.builder.ins().icmp_imm_s(IntCC::UnsignedGreaterThanOrEqual, bits, bound);
+                this.leave_if(is_outside, give_up);
+            };
+            require_below(this, left, LARGEST);
+            // Rounding the reciprocal up keeps the estimate for an exact multiple from falling short.
+            let reciprocal = this.builder.ins().f64const(literal.recip().next_up());
+            let estimate = this.builder.ins().fmul(left, reciprocal);
+            let (quotient, negated) = (this.builder.ins().floor(estimate), this.lasting_constant(-literal));
+            let remainder = this.builder.ins().fma(quotient, negated, left);
+            require_below(this, remainder, literal);
+            remainder
+        };
+        self.attempt(usual, |this| this.remainder(left, right, divisor, &values::remainder))
     }
 
     /// `left % right`. Whole operands are divided as integers, and `general` takes the rest.

@@ -1,6 +1,6 @@
 //! Changes to a function's blocks that several passes make.
 
-use super::{BlockId, Function, Instruction, Local, Operand, Operation, Terminator};
+use super::{Block, BlockId, Function, Instruction, Local, Operand, Operation, Terminator};
 
 /// Drops the blocks that cannot be reached, and puts the rest in reverse postorder, where a block
 /// comes after all that must run before it.
@@ -23,6 +23,33 @@ pub fn order_blocks(function: &mut Function) {
     for to in function.blocks.iter_mut().flat_map(|block| block.terminator.successors_mut()) {
         *to = renumbered[*to];
     }
+}
+
+/// Runs some instructions on the way from one block to another. This leaves the blocks out of order.
+pub fn split_edge(function: &mut Function, from: BlockId, to: BlockId, instructions: Vec<Instruction>) {
+    let between = function.new_block();
+    function.blocks[between] = Block { instructions, terminator: Terminator::Jump(to), is_cold: false };
+    function.blocks[from].terminator.redirect(to, between);
+}
+
+/// Replaces the instruction at `index` with a choice: `usual` if `test` holds, and otherwise `rare`, out of line.
+/// The instructions before it stay where they were. This leaves the blocks out of order.
+pub fn fork(
+    function: &mut Function,
+    block: BlockId,
+    index: usize,
+    test: Local,
+    [usual, rare]: [Vec<Instruction>; 2],
+) {
+    let [yes, no, after] = [(); 3].map(|()| function.new_block());
+    let before = &mut function.blocks[block];
+    let instructions = before.instructions.drain(index..).skip(1).collect();
+    let terminator =
+        std::mem::replace(&mut before.terminator, Terminator::Branch(Operand::Local(test), yes, no));
+    let is_cold = before.is_cold;
+    function.blocks[after] = Block { instructions, terminator, is_cold };
+    function.blocks[yes] = Block { instructions: usual, terminator: Terminator::Jump(after), is_cold };
+    function.blocks[no] = Block { instructions: rare, terminator: Terminator::Jump(after), is_cold: true };
 }
 
 /// Runs a copy of `callee` at the end of `block`, and gives the new, empty block that comes after it.

@@ -57,6 +57,11 @@ impl Terminator {
         }
     }
 
+    /// Goes to `new` wherever it went to `old`.
+    pub fn redirect(&mut self, old: BlockId, new: BlockId) {
+        self.successors_mut().into_iter().filter(|to| **to == old).for_each(|to| *to = new);
+    }
+
     pub fn operand(&self) -> Option<Operand> {
         if let Terminator::Branch(operand, ..) | Terminator::Return(operand) = self {
             Some(*operand)

@@ -2,7 +2,7 @@
 
 use tgn_runtime::base::fault::Span;
 use tgn_runtime::native::abi;
-use tgn_runtime::native::intrinsics::exact;
+use tgn_runtime::native::intrinsics::{arrays, attempts, exact, lists, tables};
 use tgn_runtime::plan::program::{Action, View};
 
 use super::{FunctionId, Local};
@@ -43,6 +43,10 @@ pub enum Operation {
     /// Whether a word is a number, and not the empty one.
     IsNumber,
     IsEmpty,
+    /// Whether a number or an `Int` is whole and within the bounds. A negative zero is not.
+    Fits(Bounds),
+    /// A copy of what has just been found to fit the bounds. It may turn a number into an `Int`.
+    Assume(Bounds),
     Not,
     Negate,
     Absolute,
@@ -76,6 +80,12 @@ pub enum Operation {
     },
     /// The address of a list's items, as an `Int`. It is good until the list is appended to or unshared.
     Items,
+    /// How long a list may grow before an append must call the runtime.
+    Room,
+    /// `list, length`, once items have been stored in the list's room. A length of zero changes nothing.
+    SetLength {
+        may_be_zero: bool,
+    },
     /// `index, length`: the index as an `Int` from 0, checked. It may be known to have no fraction.
     CheckIndex {
         first: i64,
@@ -145,6 +155,31 @@ pub enum Width {
     Bits64,
 }
 
+/// The least and the greatest of some whole numbers. Neither is further than 2^50 from zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Bounds {
+    pub low: i64,
+    pub high: i64,
+}
+
+impl Instruction {
+    /// `target = copy value`
+    pub fn copy(target: Local, value: Operand, span: Span) -> Self {
+        Self { target: Some(target), operation: Operation::Copy, operands: vec![value], span }
+    }
+
+    /// The index, if this reads or sets an item of a list.
+    pub fn index(&self) -> Option<Operand> {
+        let is_access = matches!(self.operation, Operation::GetItem { .. } | Operation::SetItem { .. });
+        is_access.then(|| self.operands[1])
+    }
+
+    /// The locals that it reads.
+    pub fn locals(&self) -> impl Iterator<Item = Local> {
+        self.operands.iter().filter_map(|operand| operand.local())
+    }
+}
+
 impl Operand {
     pub const EMPTY: Operand = Operand::Number(tgn_runtime::value::number::EMPTY);
 
@@ -191,6 +226,20 @@ impl Operation {
             Operation::SetItem { .. } | Operation::StoreElement(_) => index == 2,
             Operation::Runtime(function) => function.parameters[index].kind == abi::Kind::Owned,
             _ => false,
+        }
+    }
+
+    /// Whether it appends one item to a list or an array.
+    pub fn is_append(&self) -> bool {
+        let appends = [&lists::list_push, &arrays::array_push, &arrays::integers_push];
+        matches!(self, Operation::Runtime(callee) if appends.contains(callee))
+    }
+
+    /// Whether it may run other functions of the program, or capture globals for them.
+    pub fn may_run_functions(&self) -> bool {
+        match self {
+            Operation::Runtime(callee) => [&tables::apply_step, &attempts::attempt].contains(callee),
+            other => matches!(other, Operation::Call(_)),
         }
     }
 

@@ -14,9 +14,9 @@ mod print;
 mod types;
 mod verify;
 
-pub use edit::{order_blocks, splice};
+pub use edit::{fork, order_blocks, splice, split_edge};
 pub use function::{Block, Function, Terminator};
-pub use instruction::{Arithmetic, Comparison, Instruction, Operand, Operation, RowVerb, Width};
+pub use instruction::{Arithmetic, Bounds, Comparison, Instruction, Operand, Operation, RowVerb, Width};
 use tgn_runtime::plan::program::Program;
 pub use types::{Column, Columns, Others, Record, Type};
 pub use verify::verify;

@@ -65,6 +65,8 @@ impl Display for Operation {
             Finite => "finite".into(),
             IsNumber => "is_number".into(),
             IsEmpty => "is_empty".into(),
+            Fits(bounds) => format!("fits.{}..{}", bounds.low, bounds.high),
+            Assume(bounds) => format!("assume.{}..{}", bounds.low, bounds.high),
             Not => "not".into(),
             Negate => "negate".into(),
             Absolute => "absolute".into(),
@@ -82,6 +84,10 @@ impl Display for Operation {
             GetItem { first } => format!("get_item.from{first}"),
             SetItem { first } => format!("set_item.from{first}"),
             Items => "items".into(),
+            Room => "room".into(),
+            SetLength { may_be_zero } => {
+                format!("set_length{}", if *may_be_zero { ".unless_zero" } else { "" })
+            }
             CheckIndex { first, is_whole } => {
                 format!("check_index.from{first}{}", if *is_whole { ".whole" } else { "" })
             }

@@ -64,6 +64,8 @@ fn is_well_typed(module: &Module, function: &Function, instruction: &Instruction
         Operation::Convert(_) => return false,
         Operation::ToNumber => (vec![Word], Some(Number)),
         Operation::IsNumber | Operation::IsEmpty => (vec![Word], Some(Bool)),
+        Operation::Fits(_) => (vec![if first == Int { Int } else { Number }], Some(Bool)),
+        Operation::Assume(_) => (vec![if first == Int { Int } else { Number }], target),
         Operation::Not => (vec![Bool], Some(Bool)),
         Operation::Finite | Operation::Negate | Operation::Absolute | Operation::SquareRoot => {
             (vec![Number], Some(Number))
@@ -72,7 +74,8 @@ fn is_well_typed(module: &Module, function: &Function, instruction: &Instruction
         Operation::Scaled { .. } => (vec![Number; 3], Some(Number)),
         Operation::Integer(..) => (vec![Int; 2], Some(Int)),
         Operation::Compare(_) => (vec![if first == Word { Number } else { first }; 2], Some(Bool)),
-        Operation::Length | Operation::Items => (vec![Word], Some(Int)),
+        Operation::Length | Operation::Items | Operation::Room => (vec![Word], Some(Int)),
+        Operation::SetLength { .. } => (vec![Word, Int], None),
         Operation::CheckIndex { .. } => (vec![if first == Int { Int } else { Number }, Int], Some(Int)),
         Operation::GetItem { .. } => (vec![Word, index], target),
         Operation::SetItem { .. } => (vec![Word, index, found.get(2).copied().unwrap_or(Word)], None),

@@ -6,7 +6,9 @@ mod optimising;
 mod required;
 mod tables;
 
-use self::optimising::{branches, conversions, indexing, inline, integers, invariants};
+use self::optimising::{
+    appends, branches, conversions, indexing, inline, integers, invariants, promotion, versioning,
+};
 use self::required::{cancellation, dead_functions, decimals, globals, overflow, reference_counts, simplify};
 use self::tables::fuse;
 use crate::ir::analysis::call_graph;
@@ -31,9 +33,13 @@ pub static PASSES: &[Pass] = &[
     Pass::optimising("inline", Work::Module(|module, _| inline::inline_small_functions(module))),
     // Fusion and inlining have left functions that nothing calls, and copies of arguments and results.
     Pass::required("dead_functions", Work::Module(|module, _| dead_functions::remove_unused(module))),
+    // Inlining has freed many loops of their calls. This leaves copies too.
+    Pass::optimising("promotion", Work::Module(|module, _| promotion::promote_globals(module))),
     Pass::required("simplify", Work::EachFunction(simplify::simplify)),
     Pass::optimising("invariants", Work::Module(|module, _| invariants::hoist(module))),
     Pass::optimising("conversions", Work::EachFunction(conversions::cache_conversions)),
+    // This only adds guards and copies loops. The next pass makes the copies fast.
+    Pass::optimising("versioning", Work::EachFunction(versioning::version)),
     // A number that becomes an integer is known to be bounded, so the next pass need not check it.
     Pass::optimising("integers", Work::EachFunction(integers::use_integers)),
     Pass::required("overflow", Work::EachFunction(overflow::insert_checks)),
@@ -44,6 +50,8 @@ pub static PASSES: &[Pass] = &[
     // The counts tell it which lists may be shared, and rotation gives it a place to hoist to that is
     // reached only if the loop runs.
     Pass::optimising("indexing", Work::EachFunction(indexing::hoist)),
+    // This writes to lists' memory itself, which would hide from the last pass that they change.
+    Pass::optimising("appends", Work::Module(|module, _| appends::cache_ends(module))),
 ];
 
 /// One rewrite of the IR.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use tgn_runtime::native::abi::Effect;
 
-use crate::ir::{FunctionId, Kernel, MAIN, Module, Operation, Type};
+use crate::ir::{Function, FunctionId, Kernel, MAIN, Module, Operation, Type};
 
 /// Every function, with callees before their callers as far as recursion allows.
 pub fn callees_first(module: &Module) -> Vec<FunctionId> {
@@ -67,6 +67,22 @@ pub fn reached(module: &Module) -> Vec<bool> {
             .chain([MAIN]),
         &mut is_reached,
     );
+    is_reached
+}
+
+/// Which functions may run under something that outlives their errors: a kernel, or an attempt.
+pub fn recoverable(module: &Module) -> Vec<bool> {
+    let kernels = module.kernels.iter().filter_map(|kernel| match kernel {
+        Kernel::Scalar(id) => Some(*id),
+        Kernel::Vector(_) => None,
+    });
+    let attempted = module
+        .functions
+        .iter()
+        .flat_map(Function::instructions)
+        .filter_map(|found| if let Operation::Address(id) = found.operation { Some(id) } else { None });
+    let mut is_reached = vec![false; module.functions.len()];
+    postorder(&graph(module), kernels.chain(attempted), &mut is_reached);
     is_reached
 }
 

@@ -39,17 +39,27 @@ impl Loop {
         self.blocks.iter().flat_map(|&block| &function.blocks[block].instructions)
     }
 
+    /// The edges that leave the loop.
+    pub fn exits(&self, function: &Function) -> BTreeSet<(BlockId, BlockId)> {
+        let edges = |&from: &BlockId| function.blocks[from].terminator.successors().map(move |to| (from, to));
+        self.blocks.iter().flat_map(edges).filter(|(_, to)| !self.blocks.contains(to)).collect()
+    }
+
     /// Has an instruction run once, each time that the loop is entered. This leaves the blocks out of order.
     pub fn hoist(&mut self, function: &mut Function, instruction: Instruction) {
-        let preheader = *self.preheader.get_or_insert_with(|| {
+        let preheader = self.preheader(function);
+        function.blocks[preheader].instructions.push(instruction);
+    }
+
+    /// The one block through which the loop is entered, which is made at the first call.
+    pub fn preheader(&mut self, function: &mut Function) -> BlockId {
+        *self.preheader.get_or_insert_with(|| {
             let preheader = function.new_block();
             function.blocks[preheader].terminator = Terminator::Jump(self.header);
             for &entry in &self.entries {
-                let targets = function.blocks[entry].terminator.successors_mut().into_iter();
-                targets.filter(|to| **to == self.header).for_each(|to| *to = preheader);
+                function.blocks[entry].terminator.redirect(self.header, preheader);
             }
             preheader
-        });
-        function.blocks[preheader].instructions.push(instruction);
+        })
     }
 }

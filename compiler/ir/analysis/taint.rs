@@ -1,5 +1,7 @@
 //! Taint analysis: follows a property from the locals that have it to those that are computed from them.
 
+use std::collections::{BTreeSet, HashMap};
+
 use crate::ir::{Function, Instruction, Local};
 
 /// Which locals may have the property. `passes_on` says whether an instruction's result has it if the
@@ -24,4 +26,20 @@ pub fn propagate(
         }
     }
     is_tainted
+}
+
+/// The other way: a backward slice. It holds the roots, and all that these instructions compute them from.
+pub fn slice<'a>(
+    instructions: impl Iterator<Item = &'a Instruction>,
+    roots: impl IntoIterator<Item = Local>,
+) -> BTreeSet<Local> {
+    let mut inputs: HashMap<Option<Local>, Vec<Local>> = HashMap::new();
+    instructions.for_each(|found| inputs.entry(found.target).or_default().extend(found.locals()));
+    let (mut pending, mut slice) = (Vec::from_iter(roots), BTreeSet::new());
+    while let Some(local) = pending.pop() {
+        if slice.insert(local) {
+            pending.extend(inputs.get(&Some(local)).into_iter().flatten());
+        }
+    }
+    slice
 }

@@ -13,7 +13,7 @@
 
 use std::collections::HashMap;
 
-use crate::ir::{Block, Function, Operand, Operation, Terminator, order_blocks};
+use crate::ir::{Block, Function, Instruction, Operand, Operation, Terminator, Type, order_blocks};
 
 /// The most instructions that a loop's test may have and still be copied.
 const SHORT_TEST: usize = 16;
@@ -23,6 +23,8 @@ pub fn thread_and_rotate(function: &mut Function) {
     thread_jumps(function);
     order_blocks(function);
     rotate_loops(function);
+    order_blocks(function);
+    favour_skipping(function);
     order_blocks(function);
 }
 
@@ -67,6 +69,42 @@ fn rotate_loops(function: &mut Function) {
         rename_temporaries(&mut test, function, &uses);
         function.blocks[id].instructions.extend(test.instructions);
         function.blocks[id].terminator = test.terminator;
+    }
+}
+
+/// Where a turn ends with an `if` around another loop, gives the path that skips it a copy of the turn's end, and
+/// lays that out first. Such a turn then takes one branch, and the inner loop hardly feels one more.
+fn favour_skipping(function: &mut Function) {
+    let (uses, headers) = (function.uses(), function.loop_headers());
+    for (id, &header) in headers.iter().enumerate() {
+        let Terminator::Branch(Operand::Local(test), body, mut end) = function.blocks[id].terminator else {
+            continue;
+        };
+        if let (Terminator::Jump(next), []) =
+            (&function.blocks[end].terminator, &function.blocks[end].instructions[..])
+        {
+            end = *next;
+        }
+        let latch = &function.blocks[end];
+        let ends_turn = matches!(latch.terminator, Terminator::Branch(_, again, _) if Some(again) == header);
+        // If the inner loop starts at once, this is its own test, which most likely holds.
+        let has_loop = || headers[body] == header && (body..end).any(|inner| headers[inner] == Some(inner));
+        if !(ends_turn && id < body && latch.instructions.len() <= SHORT_TEST && has_loop()) {
+            continue;
+        }
+        let mut latch = latch.clone();
+        let skips = function.new_local(Type::Bool);
+        let (operands, span) = (vec![Operand::Local(test)], function.span);
+        function.blocks[id].instructions.push(Instruction {
+            target: Some(skips),
+            operation: Operation::Not,
+            operands,
+            span,
+        });
+        rename_temporaries(&mut latch, function, &uses);
+        function.blocks.push(latch);
+        function.blocks[id].terminator =
+            Terminator::Branch(Operand::Local(skips), function.blocks.len() - 1, body);
     }
 }
 

@@ -15,77 +15,30 @@
 //!                                            jump b1
 //! ```
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 use tgn_runtime::native::abi::Effect;
-use tgn_runtime::native::intrinsics::lists;
-use tgn_runtime::native::library::{self, math};
+use tgn_runtime::native::library::math;
 
+use super::unsharing::{self, unshared_in_place};
 use crate::ir::analysis::loops::{self, Loop};
 use crate::ir::analysis::taint::propagate;
 use crate::ir::{Arithmetic, Function, Instruction, Local, Operand, Operation, Type, order_blocks};
 
+/// The most checks that are remembered at a time, to keep the search for a repeated one short.
+const RECENT: usize = 16;
+
 /// Moves the loop-invariant parts of each list access ahead of its loop.
 pub fn hoist(function: &mut Function) {
-    unshare_in_place(function);
-    let (is_own, may_have_fraction) = (own_lists(function), fractions(function));
-    for each in &mut loops::find(function) {
-        hoist_unsharing(function, each, &is_own);
-    }
-    order_blocks(function);
+    unsharing::hoist(function);
+    let may_have_fraction = fractions(function);
     let mut loops = loops::find(function);
     // An access that no loop can help still gains if its index is known to be whole.
     for may_hoist in [true, false] {
         loops.iter_mut().for_each(|each| split_accesses(function, each, may_hoist, &may_have_fraction));
     }
     order_blocks(function);
-}
-
-/// Rewrites `t = unshare list; …; set_item t …; list = t` without `t`. Other passes may have put a check of
-/// the value, or its retain, between the first two.
-fn unshare_in_place(function: &mut Function) {
-    let uses = function.uses();
-    for instructions in function.blocks.iter_mut().map(|block| &mut block.instructions) {
-        for index in (0..instructions.len()).rev() {
-            let Instruction { target: Some(own), operation: Operation::Unshare, ref operands, .. } =
-                instructions[index]
-            else {
-                continue;
-            };
-            let Some(list) = operands[0].local().filter(|_| uses[own] == 2) else { continue };
-            let touches = |found: &Instruction| {
-                let locals = found.operands.iter().filter_map(|operand| operand.local());
-                locals.chain(found.target).any(|local| local == own || local == list)
-            };
-            let Some(store) = (index + 1..instructions.len()).find(|&later| touches(&instructions[later]))
-            else {
-                continue;
-            };
-            if let [set, copy, ..] = &mut instructions[store..]
-                && let (Operation::SetItem { .. }, Operation::Copy) = (&set.operation, &copy.operation)
-                && copy.target == Some(list)
-                && [set.operands[0], copy.operands[0]] == [Operand::Local(own); 2]
-            {
-                set.operands[0] = Operand::Local(list);
-                instructions[index].target = Some(list);
-                instructions.remove(store + 1);
-            }
-        }
-    }
-}
-
-/// Which locals hold only lists that the function has built and lends to nobody. Unsharing one too early
-/// costs at most one copy of a literal.
-fn own_lists(function: &Function) -> Vec<bool> {
-    let foreign = |instruction: &Instruction| match instruction.operation {
-        Operation::Retain => instruction.operands[0].local(),
-        Operation::Copy | Operation::Unshare => None,
-        Operation::Runtime(callee) if [&lists::list_push, &library::lists::range].contains(&callee) => None,
-        _ => instruction.target,
-    };
-    let sources = function.instructions().filter_map(foreign).chain(function.parameters.iter().copied());
-    let is_foreign = propagate(function, sources, |found, _| matches!(found.operation, Operation::Copy));
-    is_foreign.into_iter().map(|is_foreign| !is_foreign).collect()
+    reuse_checks(function);
 }
 
 /// Which locals may hold a number with a fraction. Every float too large to be exact is whole.
@@ -110,37 +63,6 @@ fn fractions(function: &Function) -> Vec<bool> {
     };
     let sources = function.instructions().filter(makes_fraction).filter_map(|found| found.target);
     propagate(function, sources.chain(function.parameters.iter().copied()), |found, _| keeps_whole(found))
-}
-
-/// A list that the loop only indexes cannot become shared there, so once is enough.
-fn hoist_unsharing(function: &mut Function, each: &mut Loop, is_own: &[bool]) {
-    let (mut unshared, mut used_otherwise) = (BTreeMap::new(), HashSet::new());
-    for instruction in each.instructions(function) {
-        if let Some(list) = unshared_in_place(instruction) {
-            unshared.insert(list, instruction.clone());
-        } else {
-            let is_access = matches!(
-                instruction.operation,
-                Operation::GetItem { .. } | Operation::SetItem { .. } | Operation::Length
-            );
-            let operands = instruction.operands.iter().skip(usize::from(is_access));
-            used_otherwise.extend(operands.filter_map(|operand| operand.local()).chain(instruction.target));
-        }
-    }
-    let is_certain: HashSet<Local> =
-        function.blocks[each.header].instructions.iter().filter_map(unshared_in_place).collect();
-    unshared.retain(|list, _| !used_otherwise.contains(list) && (is_own[*list] || is_certain.contains(list)));
-    for &block in &each.blocks {
-        let stays =
-            |found: &Instruction| unshared_in_place(found).is_none_or(|list| !unshared.contains_key(&list));
-        function.blocks[block].instructions.retain(stays);
-    }
-    unshared.into_values().for_each(|unshare| each.hoist(function, unshare));
-}
-
-fn unshared_in_place(instruction: &Instruction) -> Option<Local> {
-    let is_unshare = matches!(instruction.operation, Operation::Unshare);
-    instruction.target.filter(|&list| is_unshare && instruction.operands[0] == Operand::Local(list))
 }
 
 /// Splits each access into its parts. With `may_hoist`, only those whose list stays where it is, with the
@@ -220,5 +142,30 @@ fn plain_access(function: &Function, instruction: &Instruction) -> Option<(Local
         Operation::GetItem { first } => Some((list, first)),
         Operation::SetItem { first } if !item.is_counted() => Some((list, first)),
         _ => None,
+    }
+}
+
+/// Replaces a check with the result of the same one, where every path has just made it, as in `xs.(i) += 1`.
+fn reuse_checks(function: &mut Function) {
+    let predecessors = function.predecessors();
+    // By block: the checks that hold at its end. A jump back finds none, so a loop starts afresh.
+    let mut made: Vec<Vec<(i64, [Operand; 2], Local)>> = vec![Vec::new(); function.blocks.len()];
+    for (id, block) in function.blocks.iter_mut().enumerate() {
+        let mut known = predecessors[id].first().map_or(Vec::new(), |&from| made[from].clone());
+        known.retain(|check| predecessors[id].iter().all(|&from| made[from].contains(check)));
+        for instruction in &mut block.instructions {
+            let Some(target) = instruction.target else { continue };
+            known.retain(|(_, operands, _)| !operands.contains(&Operand::Local(target)));
+            let Operation::CheckIndex { first, .. } = instruction.operation else { continue };
+            let operands = [instruction.operands[0], instruction.operands[1]];
+            match known.iter().find(|check| (check.0, check.1) == (first, operands)) {
+                Some(&(.., place)) => {
+                    *instruction = Instruction::copy(target, Operand::Local(place), instruction.span)
+                }
+                None => known.insert(0, (first, operands, target)),
+            }
+            known.truncate(RECENT);
+        }
+        made[id] = known;
     }
 }

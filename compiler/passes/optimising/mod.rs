@@ -6,4 +6,9 @@ pub mod indexing;
 pub mod inline;
 pub mod integers;
 
+pub mod appends;
+mod guards;
 pub mod invariants;
+pub mod promotion;
+mod unsharing;
+pub mod versioning;

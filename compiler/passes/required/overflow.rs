@@ -124,6 +124,8 @@ fn hides(function: &Function, instruction: &Instruction, index: usize) -> bool {
     match instruction.operation {
         // It is asked of sums of words that may be no numbers at all.
         Operation::IsNumber => false,
+        // What is not finite fails the guard, and goes on unchanged.
+        Operation::Fits(_) | Operation::Assume(_) => false,
         // An index that is not finite is out of range.
         Operation::GetItem { .. } | Operation::SetItem { .. } if index == 1 => false,
         _ => !passes_on(function, instruction, index),

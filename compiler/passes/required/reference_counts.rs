@@ -13,13 +13,11 @@
 //!                          return %1
 //! ```
 
-use std::collections::BTreeSet;
-
-use tgn_runtime::native::intrinsics::{attempts, tables};
+use std::collections::{BTreeSet, HashMap};
 
 use crate::ir::analysis::liveness::Liveness;
 use crate::ir::{
-    Block, Function, Instruction, Local, Module, Operand, Operation, Terminator, Type, order_blocks,
+    Block, BlockId, Function, Instruction, Local, Module, Operand, Operation, Terminator, Type, order_blocks,
 };
 
 /// Adds the retains and releases to every function.
@@ -173,9 +171,7 @@ fn may_touch_global(instruction: &Instruction, global: usize) -> bool {
         Operation::LoadGlobal(other) | Operation::TakeGlobal(other) | Operation::StoreGlobal(other) => {
             other == global
         }
-        Operation::Call(_) => true,
-        Operation::Runtime(callee) => [&tables::apply_step, &attempts::attempt].contains(&callee),
-        _ => false,
+        ref other => other.may_run_functions(),
     }
 }
 
@@ -184,6 +180,7 @@ fn may_touch_global(instruction: &Instruction, global: usize) -> bool {
 fn borrowed_locals(function: &Function) -> Vec<bool> {
     let (assignments, uses) = (function.assignments(), function.uses());
     let mut is_borrowed = vec![false; function.locals.len()];
+    let spans = blocks_spanned_by_loads(function);
     for block in &function.blocks {
         for (index, instruction) in block.instructions.iter().enumerate() {
             let Some(target) = instruction.target.filter(|&target| assignments[target] == 1) else {
@@ -198,12 +195,32 @@ fn borrowed_locals(function: &Function) -> Vec<bool> {
                     };
                     let nearby = block.instructions[index + 1..].iter().take(32).take_while(is_safe);
                     let operands = nearby.flat_map(|later| &later.operands);
-                    operands.filter(|&&operand| operand == Operand::Local(target)).count()
-                        == uses[target] as usize
+                    let is_used_nearby =
+                        operands.filter(|&&operand| operand == Operand::Local(target)).count()
+                            == uses[target] as usize;
+                    // Or it is loaded ahead of a loop, as `promotion` has it.
+                    is_used_nearby
+                        || spans.get(&target).is_some_and(|blocks| {
+                            let spanned =
+                                blocks.iter().flat_map(|&later| &function.blocks[later].instructions);
+                            block.instructions[index + 1..].iter().chain(spanned).all(|later| is_safe(&later))
+                        })
                 }
                 _ => false,
             };
         }
     }
     is_borrowed
+}
+
+/// For each load of a counted global that outlives its block, the blocks at whose start it is live.
+fn blocks_spanned_by_loads(function: &Function) -> HashMap<Local, Vec<BlockId>> {
+    let loads = function.instructions().filter(|found| matches!(found.operation, Operation::LoadGlobal(_)));
+    let loaded: BTreeSet<Local> =
+        loads.filter_map(|found| found.target).filter(|&local| function.locals[local].is_counted()).collect();
+    let mut spans: HashMap<Local, Vec<BlockId>> = HashMap::new();
+    for (block, live) in Liveness::of(function, |local| loaded.contains(&local)).on_entry.iter().enumerate() {
+        live.iter().for_each(|&local| spans.entry(local).or_default().push(block));
+    }
+    spans
 }

@@ -99,6 +99,12 @@ impl<T: Clone> Clone for Sequence<T> {
 }
 
 impl List {
+    /// Empties the list without a look at its items. Any that is on the heap would leak.
+    pub fn forget_items(&mut self) {
+        self.items.drain(..).for_each(std::mem::forget);
+        (self.length, self.room) = (0, 0);
+    }
+
     pub fn has_keys(&self) -> bool {
         self.keys.get().is_some()
     }

@@ -56,18 +56,29 @@ impl From<TextBuffer> for Value {
 }
 
 /// Joins two texts, in place if `left` is unique, so that building a string in a loop is linear.
+#[inline]
 pub fn concatenate(mut left: Value, right: &[u8]) -> Outcome<Value> {
-    check_length(left.bytes().len() + right.len())?;
-    if let Some(text) = left.get_unique::<Text>() {
+    let Some(text) = left.get_unique::<Text>() else { return joined(&left, right) };
+    check_length(text.bytes.len() + right.len())?;
+    // For a few bytes, the calls that a copy makes cost more than the bytes do.
+    if right.len() <= 4 {
+        right.iter().for_each(|&byte| text.bytes.push(byte));
+    } else {
         text.bytes.extend_from_slice(right);
-        (text.style, text.origin) = (None, Origin::UNKNOWN);
-        return Ok(left);
     }
+    (text.style, text.origin) = (None, Origin::UNKNOWN);
+    Ok(left)
+}
+
+#[inline(never)]
+fn joined(left: &Value, right: &[u8]) -> Outcome<Value> {
+    check_length(left.bytes().len() + right.len())?;
     let mut text = Text::new(left.bytes(), None, Origin::UNKNOWN);
     text.bytes.extend_from_slice(right);
     Ok(if text.bytes.is_empty() { Value::EMPTY } else { Value::new(text) })
 }
 
+#[inline]
 pub fn check_length(bytes: usize) -> Outcome {
     if bytes > limits::TEXT_BYTES {
         return Err(Fault::error(format!("this text would be longer than {} MiB", limits::TEXT_BYTES >> 20)));

@@ -25,7 +25,7 @@ functions! {
     }
 
     /// `first` is the number of a list's first item, which depends on the language.
-    Pure fn fail_index(index: f64, length: i64, first: i64) -> Never { Err(out_of_range(index, length as usize, first, "item"))? }
+    Pure fn fail_index(index: f64, length: f64, first: i64) -> Never { Err(out_of_range(index, length as usize, first, "item"))? }
 
     Pure fn fail_sizes(left: i64, right: i64) -> Never {
         Err(Fault::error(format!("the two sides differ in size: {left} and {right}")))?

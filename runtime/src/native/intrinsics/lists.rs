@@ -51,6 +51,12 @@ functions! {
         list
     }
 
+    /// As `release`, for a list whose type says that no item is on the heap.
+    Pure fn release_plain(list: Value) -> () {
+        let mut list = list;
+        list.get_unique().into_iter().for_each(List::forget_items);
+    }
+
     Pure fn list_get(list: Ref, place: Ref) -> Value { get(&list, &place)? }
 
     /// `cell.place`, which reaches into a cell of JSON text.
