@@ -38,7 +38,7 @@ def loops(space: Workspace) -> None:
             print_entry(f"loops: {name}", entry, *within(ratios[language][-1], peer.tool))
         print_entry(f"loops: {name}", peer)
     for language, each in ratios.items():
-        judgement = within(geometric_mean(each), "gcc -O2", 1.5)
+        judgement = within(geometric_mean(each), "gcc -O2", 1.25)
         print_row("loops: geometric mean", f"tgn, .{language}", "", "", "", *judgement)
 
 

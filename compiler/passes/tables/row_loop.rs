@@ -73,7 +73,10 @@ impl<'a> RowLoop<'a> {
         for &index in order {
             let (part, value) = (&self.kernel.parts[index], values[index]);
             let after = self.function.new_block();
-            if !rows.formulas[index].is_filter {
+            if rows.formulas[index].is_filter {
+                let compute = self.function.new_block();
+                self.leave(Terminator::Branch(enabled[index], compute, after), compute);
+            } else {
                 let [compute, skip] = [(); 2].map(|()| self.function.new_block());
                 self.leave(Terminator::Branch(enabled[index], compute, skip), skip);
                 self.push(Some(value), Operation::Copy, vec![Operand::Number(number::UNREADABLE)]);

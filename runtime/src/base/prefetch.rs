@@ -17,6 +17,13 @@ pub fn prefetch<T>(items: &[T], index: usize) {
     let _ = (items, index);
 }
 
+/// As `prefetch`, for items that may lie across two cache lines.
+#[inline(always)]
+pub fn prefetch_whole<T>(items: &[T], index: usize) {
+    prefetch(items, index);
+    prefetch(items, index + 1);
+}
+
 /// In a loop at `position` of `indexes`, asks for the item that a later turn will use.
 #[inline(always)]
 pub fn prefetch_ahead<T>(items: &[T], indexes: &[u32], position: usize) {

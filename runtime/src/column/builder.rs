@@ -3,7 +3,7 @@
 use std::mem::{replace, take};
 use std::sync::Arc;
 
-use super::{Cells, Column, Contents, Data, Logical, NULL, Origins, Slot, Store, note_origin};
+use super::{Cells, Column, Contents, Data, Logical, NULL, Origins, Slot, Store, note_origin, pick};
 use crate::base::memory::Reservation;
 use crate::base::origin::Origin;
 use crate::value::{Datum, number};
@@ -141,6 +141,23 @@ impl ColumnBuilder {
                 self.storage = Storage::Slots(slots);
             }
         }
+    }
+
+    /// A copy of the cells in these rows, without their origins.
+    pub fn gather(&self, rows: &[u32]) -> Column {
+        let data = match &self.storage {
+            Storage::Numbers(numbers) => Data::Numbers(pick(numbers, rows, number::EMPTY)),
+            Storage::Integers(logical, integers) => Data::Integers(*logical, pick(integers, rows, NULL)),
+            Storage::Slots(slots) => {
+                let (mut slots, mut bytes) = (pick(slots, rows, Slot::EMPTY), Vec::new());
+                if !self.bytes.is_empty() {
+                    let long = slots.iter_mut().filter(|slot| slot.inline_length().is_none());
+                    long.for_each(|slot| *slot = Slot::encode(slot.decode(&self.bytes), &mut bytes));
+                }
+                Data::Slots { slots, bytes: Arc::new(bytes), contents: self.contents }
+            }
+        };
+        Column::new(data, Origins::default())
     }
 
     pub fn finish(self) -> Column {

@@ -246,6 +246,20 @@ impl Column {
         matches!(self.store.data, Data::Slots { contents: Contents { failures: true, .. }, .. })
     }
 
+    /// False if no cell is known to come from a file.
+    pub fn has_origins(&self) -> bool {
+        !self.store.origins.are_unknown()
+    }
+
+    /// The tag that all the filled cells have, if they are text and it is `known`. 0 stands for any tag.
+    pub fn common_tag(&self, known: u8) -> Option<u8> {
+        let Cells::Slots(slots, _) = self.cells() else { return None };
+        let first = || slots.iter().find(|slot| !slot.is_empty()).map_or(0, Slot::tag);
+        let tag = if known == 0 { first() } else { known };
+        let is_common = slots.iter().fold(true, |all, slot| all & (slot.is_empty() | (slot.tag() == tag)));
+        (is_common && matches!(tag & kind::MASK, 0 | kind::TEXT | kind::CELL)).then_some(tag)
+    }
+
     /// False if no cell is a [`Datum::Number`].
     pub fn may_have_numbers(&self) -> bool {
         match self.store.data {
@@ -289,17 +303,6 @@ impl Column {
 
     /// As `pick`, with these origins.
     pub fn gather(&self, rows: &[u32], origins: Origins) -> Column {
-        fn pick<T: Copy>(from: &[T], rows: &[u32], empty: T) -> Vec<T> {
-            let cell = |&row: &u32| from.get(row as usize).copied().unwrap_or(empty);
-            if !is_large(from) {
-                return rows.iter().map(cell).collect();
-            }
-            let cell_ahead = |(position, row)| {
-                prefetch_ahead(from, rows, position);
-                cell(row)
-            };
-            rows.iter().enumerate().map(cell_ahead).collect()
-        }
         let data = match &self.store.data {
             Data::Numbers(numbers) => Data::Numbers(pick(&numbers[self.rows.clone()], rows, number::EMPTY)),
             Data::Integers(logical, integers) => {
@@ -313,4 +316,17 @@ impl Column {
         };
         Column::new(data, origins)
     }
+}
+
+/// The cells in these rows, and `empty` for a row that is not there.
+fn pick<T: Copy>(from: &[T], rows: &[u32], empty: T) -> Vec<T> {
+    let cell = |&row: &u32| from.get(row as usize).copied().unwrap_or(empty);
+    if !is_large(from) {
+        return rows.iter().map(cell).collect();
+    }
+    let cell_ahead = |(position, row)| {
+        prefetch_ahead(from, rows, position);
+        cell(row)
+    };
+    rows.iter().enumerate().map(cell_ahead).collect()
 }

@@ -54,6 +54,15 @@ impl Origins {
                 |&row: &u32| bits[*offset..].get(row as usize).map_or(0, |bits| bits.wrapping_add(*shift));
             return picked[rows].iter().map(of).collect();
         }
+        if let Origins::Picked { from, offset, rows: picked } = self
+            && let Origins::Runs(runs) = &**from
+            && let [(0, first)] = runs[..]
+        {
+            let of = |&row: &u32| {
+                if row == super::NO_ROW { 0 } else { first.below(offset + row as usize).to_bits() }
+            };
+            return picked[rows].iter().map(of).collect();
+        }
         let Origins::Runs(runs) = self else { return rows.map(|row| self.of(row).to_bits()).collect() };
         let mut bits = Vec::with_capacity(rows.len());
         let later = runs[runs.partition_point(|&(start, _)| start <= rows.start)..]

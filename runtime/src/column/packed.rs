@@ -99,7 +99,7 @@ impl<'a> Packer<'a> {
     }
 }
 
-/// The rows of several packs, one after another. The same columns must be present in each.
+/// The rows of several packs, one after another. It has the columns that are present in each.
 pub fn unpack<'a>(packs: impl Iterator<Item = &'a [u8]>) -> Unpacked {
     let mut readers: Vec<Reader> = packs.map(Reader::new).collect();
     let (rows, width) =
@@ -118,7 +118,10 @@ type SharedList = Option<(Vec<[u64; 2]>, Arc<Vec<u64>>)>;
 
 fn unpack_column(readers: &mut [Reader], rows: usize, last_list: &mut SharedList) -> Option<Column> {
     let kinds: Vec<u8> = readers.iter_mut().map(|reader| reader.take(1)[0]).collect();
-    (kinds[0] != ABSENT).then_some(())?;
+    if kinds.contains(&ABSENT) {
+        readers.iter_mut().zip(kinds).for_each(|(reader, kind)| reader.skip_column(kind));
+        return None;
+    }
     let places: Vec<[u64; 2]> = readers.iter_mut().map(|reader| [0; 2].map(|_| reader.word())).collect();
     let origins = origins_of(readers, places, rows, last_list);
     let data = match kinds[0] {
@@ -229,6 +232,19 @@ impl<'a> Reader<'a> {
 
     fn take(&mut self, length: usize) -> &'a [u8] {
         self.rest.split_off(..length).expect("a pack is as long as its counts say")
+    }
+
+    /// Passes what follows a column's kind.
+    fn skip_column(&mut self, kind: u8) {
+        match kind {
+            ABSENT => {}
+            SLOTS.. => {
+                self.take(16);
+                let mut bytes = Vec::new();
+                (0..self.rows).for_each(|_| _ = Slot::read_packed(&mut self.rest, &mut bytes));
+            }
+            _ => _ = self.take(16 + self.rows * 8),
+        }
     }
 
     fn word(&mut self) -> u64 {

@@ -127,7 +127,7 @@ pub fn write(mut context: Context, table: &Arc<Node>, output: &mut Output) -> Ou
             )?;
             return output.write_parquet(parquet, context.threads());
         }
-        return output.write_whole(&layout, &writable(table.collect(context, &need)?)?);
+        return output.write_whole(&layout, &writable(table.collect(context, &need)?)?, context.threads());
     };
     // Rows that stream onto the screen are their own progress.
     context.progress_unit.take_if(|_| output.is_terminal());

@@ -23,11 +23,11 @@ pub trait Kernel: Send + Sync {
 
     /// Readies the loop for one thread. It is called on the program's thread; `is_helper` says that the
     /// worker will move to another.
-    fn worker<'a>(&'a self, demand: &'a Demand, is_helper: bool) -> KernelWorker<'a>;
+    fn worker(&self, is_helper: bool) -> KernelWorker<'_>;
 }
 
 /// Runs the loop on its input columns, which have this many rows.
-pub type KernelWorker<'a> = Box<dyn FnMut(&[Option<&Column>], usize) -> Computed + Send + 'a>;
+pub type KernelWorker<'a> = Box<dyn FnMut(&Demand, &[Option<&Column>], usize) -> Computed + Send + 'a>;
 
 #[derive(Clone)]
 pub struct Bindings {
@@ -64,9 +64,14 @@ pub struct Demand {
 impl Demand {
     /// `results` says which formulas' columns are needed. Filters, and what they use, run anyway.
     pub fn new(rows: &RowStep, results: Vec<Want>) -> Self {
+        Self::with_filters(rows, results, |_| true)
+    }
+
+    /// As `new`, but only the chosen filters run.
+    pub fn with_filters(rows: &RowStep, results: Vec<Want>, is_chosen: impl Fn(usize) -> bool) -> Self {
         let (mut enabled, mut inputs) = (vec![false; results.len()], vec![false; rows.inputs.len()]);
         for (index, formula) in rows.formulas.iter().enumerate().rev() {
-            enabled[index] |= formula.is_filter || results[index] != Want::No;
+            enabled[index] |= (formula.is_filter && is_chosen(index)) || results[index] != Want::No;
             if enabled[index] {
                 formula.uses.iter().for_each(|&used| enabled[used] = true);
                 formula.inputs.iter().for_each(|&input| inputs[input] = true);

@@ -10,7 +10,7 @@ use super::changes::Changes;
 use crate::front::lowering::builder::Typed;
 use crate::front::lowering::tables::{columns_of, hidden, with_column};
 use crate::front::tablegen::Lowerer;
-use crate::front::tablegen::syntax::ast::{Argument, Expression, Kind};
+use crate::front::tablegen::syntax::ast::{Argument, Expression, Kind, Operator};
 use crate::front::tablegen::syntax::wording;
 use crate::ir::Type;
 
@@ -108,8 +108,17 @@ impl<'a> Lowerer<'a> {
 
     fn filter(&mut self, arguments: &[Argument], span: Span) {
         let Some([test]) = self.bind("where", ["test"], arguments, span) else { return };
-        let test = self.formula(test, Self::condition);
-        self.change_table(|this, table| this.builder.filter(table, test));
+        let tests = if self.acts(test) { vec![test] } else { self.conjuncts(test) };
+        // All are lowered first, since an aggregate in any of them is over the rows that come in.
+        let tests = Vec::from_iter(tests.into_iter().map(|test| self.formula(test, Self::condition)));
+        tests.into_iter().for_each(|test| self.change_table(|this, table| this.builder.filter(table, test)));
+    }
+
+    /// The sides of `a && b && c`. As filters of their own, those that test one column can be answered apart.
+    fn conjuncts<'e>(&mut self, test: &'e Expression) -> Vec<&'e Expression> {
+        let Kind::Binary(Operator::And, pair) = &test.kind else { return vec![test] };
+        self.check_operands(Operator::And, pair, test.span);
+        pair.iter().flat_map(|side| self.conjuncts(side)).collect()
     }
 
     fn derive(&mut self, arguments: &[Argument], span: Span) {

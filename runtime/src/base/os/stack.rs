@@ -35,6 +35,21 @@ pub fn spawn<'scope, T: Send + 'scope>(
     started.map_err(|error| Fault::io("get memory for a thread's stack", &error))
 }
 
+/// Does `work` on each item, on a thread of its own. This thread does the first, and any whose thread cannot start.
+pub fn side_by_side<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    std::thread::scope(|scope| {
+        let work = &work;
+        let start =
+            |(place, item)| if place == 0 { None } else { spawn(scope, false, move || work(item)).ok() };
+        let threads = Vec::from_iter(items.iter().enumerate().map(start));
+        let finish = |(thread, item): (Option<ScopedJoinHandle<R>>, &T)| match thread {
+            Some(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            None => work(item),
+        };
+        threads.into_iter().zip(items).map(finish).collect()
+    })
+}
+
 /// Does `work` on a deep stack.
 pub fn deeply<T: Send>(work: impl FnOnce() -> Outcome<T> + Send) -> Outcome<T> {
     std::thread::scope(|scope| {

@@ -23,8 +23,8 @@ impl State for DecimalSum {
 
 #[derive(Clone, Default)]
 pub struct DecimalMean {
-    sum: DecimalSum,
-    count: u64,
+    pub sum: DecimalSum,
+    pub count: u64,
 }
 
 impl State for DecimalMean {

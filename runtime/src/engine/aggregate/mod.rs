@@ -4,6 +4,7 @@
 //! row's position, so the result is the same however the rows were shared out.
 
 mod collections;
+mod compact;
 mod decimals;
 mod distinct;
 mod states;
@@ -60,7 +61,7 @@ pub trait Accumulator: Send + Any {
 
 /// The states for a measure, with no rows yet.
 fn accumulator(measure: &Measure) -> Box<dyn Accumulator> {
-    use {collections::*, states::*};
+    use {collections::*, compact::*, states::*};
     fn of<S: State>(start: S) -> Box<dyn Accumulator> {
         Box::new(States { start, states: Vec::new(), rows: 0 })
     }
@@ -68,12 +69,12 @@ fn accumulator(measure: &Measure) -> Box<dyn Accumulator> {
         Statistic::Count => of(Count(0)),
         Statistic::Sum => of(Sum::default()),
         Statistic::Mean => of(Mean::default()),
-        Statistic::DecimalSum => of(DecimalSum::default()),
-        Statistic::DecimalMean => of(decimals::DecimalMean::default()),
+        Statistic::DecimalSum => Adaptive::boxed(Units::<DecimalSum>::default()),
+        Statistic::DecimalMean => Adaptive::boxed(Units::<decimals::DecimalMean>::default()),
         Statistic::Variance => of(Moments::default()),
         Statistic::Deviation => of(Deviation::default()),
-        Statistic::Least => of(Best::new(Ordering::Less)),
-        Statistic::Greatest => of(Best::new(Ordering::Greater)),
+        Statistic::Least => Adaptive::boxed(Extremes::new(Ordering::Less)),
+        Statistic::Greatest => Adaptive::boxed(Extremes::new(Ordering::Greater)),
         Statistic::First => of(Edge::new(Ordering::Less)),
         Statistic::Last => of(Edge::new(Ordering::Greater)),
         Statistic::Median | Statistic::Quantile => of(Quantile::new(measure.share)),
@@ -109,6 +110,14 @@ struct States<S> {
     rows: usize,
 }
 
+impl<S: State> States<S> {
+    /// Takes the states of the first `count` groups out.
+    fn front(&mut self, count: usize) -> Self {
+        let states = self.states.drain(..count.min(self.states.len())).collect();
+        States { start: self.start.clone(), states, rows: 0 }
+    }
+}
+
 impl<S: State> Accumulator for States<S> {
     fn update(&mut self, groups: usize, rows: GroupedRows) -> Update {
         self.states.resize(groups, self.start.clone());
@@ -117,8 +126,7 @@ impl<S: State> Accumulator for States<S> {
     }
 
     fn split_front(&mut self, count: usize) -> Box<dyn Accumulator> {
-        let states = self.states.drain(..count.min(self.states.len())).collect();
-        Box::new(States { start: self.start.clone(), states, rows: 0 })
+        Box::new(self.front(count))
     }
 
     fn size(&self) -> usize {

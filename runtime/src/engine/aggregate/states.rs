@@ -6,7 +6,8 @@ use super::statistics::Extreme;
 use super::{GroupedRows, Position, State, Update};
 use crate::base::fault::Outcome;
 use crate::base::origin::Origin;
-use crate::column::{ColumnBuilder, Slot};
+use crate::base::prefetch::{DISTANCE, prefetch_whole};
+use crate::column::{Cells, ColumnBuilder, Slot};
 use crate::value::Datum;
 use crate::value::number::{self, Moments, Sum};
 
@@ -26,6 +27,11 @@ impl State for Count {
         match (rows.column, rows.groups) {
             (None, None) => states[0].0 += rows.count as u64,
             (None, Some(groups)) => groups.iter().for_each(|&group| states[group as usize].0 += 1),
+            (Some(column), _) if let Cells::Numbers(numbers) = column.cells() => {
+                for (row, &found) in numbers.iter().enumerate() {
+                    states[rows.group(row)].0 += u64::from(!number::is_empty(found));
+                }
+            }
             (Some(_), _) => rows.each_cell(states, true, |count, _, _| count.0 += 1)?,
         }
         Ok(())
@@ -135,6 +141,10 @@ impl Best {
     pub fn new(wanted: Ordering) -> Self {
         Self { wanted, so_far: Extreme::Nothing, origin: Origin::UNKNOWN }
     }
+
+    pub fn of_number(wanted: Ordering, number: f64) -> Self {
+        Self { so_far: Extreme::Number(number), ..Self::new(wanted) }
+    }
 }
 
 impl State for Best {
@@ -189,6 +199,7 @@ impl Edge {
     }
 
     /// Keeps the cell in this row of `rows`, if it is nearer the edge than the one so far.
+    #[inline]
     pub fn offer(&mut self, rows: &GroupedRows, row: usize, datum: Datum) {
         let position = rows.position.below(row);
         if self.is_beaten_by(position) {
@@ -202,6 +213,7 @@ impl Edge {
         self.position
     }
 
+    #[inline]
     fn is_beaten_by(&self, position: Position) -> bool {
         self.position.is_none_or(|own| position.cmp(&own) == self.wanted)
     }
@@ -209,8 +221,16 @@ impl Edge {
 
 impl State for Edge {
     fn update(states: &mut [Self], rows: GroupedRows) -> Update {
-        let filled = rows.column().iter().enumerate().filter(|(_, datum)| *datum != Datum::Empty);
-        filled.for_each(|(row, datum)| states[rows.group(row)].offer(&rows, row, datum));
+        let (cells, groups) = (rows.column().cells(), rows.groups.unwrap_or_default());
+        for row in 0..rows.count {
+            if let Some(&later) = groups.get(row + DISTANCE) {
+                prefetch_whole(states, later as usize);
+            }
+            let state = &mut states[rows.group(row)];
+            if state.is_beaten_by(rows.position.below(row)) && cells.get(row) != Datum::Empty {
+                state.offer(&rows, row, cells.get(row));
+            }
+        }
         Ok(())
     }
 

@@ -37,7 +37,10 @@ impl KeyIndex {
             let firsts = super::first_rows(&numbers, 0);
             let entries = index.entries.iter_mut().filter(|entry| entry.number != NO_ROW);
             entries.for_each(|entry| entry.number = firsts[entry.number as usize]);
-            numbers.iter_mut().for_each(|number| *number = firsts[*number as usize]);
+            numbers
+                .iter_mut()
+                .chain(&mut index.by_long)
+                .for_each(|number| *number = firsts[*number as usize]);
         }
         Ok((index, numbers))
     }

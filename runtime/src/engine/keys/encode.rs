@@ -1,7 +1,8 @@
 //! Makes each row's key two words, which are equal exactly when the keys' texts are.
 //!
 //! The texts of several columns are joined by a byte that UTF-8 never uses. Up to fourteen bytes are packed as a
-//! [`Slot`] packs them, without its tag. The caller gives each longer text a number.
+//! [`Slot`] packs them, without its tag. Two texts of up to seven bytes take a word each instead. The caller gives each
+//! longer text a number.
 
 use std::ops::Range;
 
@@ -16,6 +17,9 @@ pub const LONG: u64 = 1 << 63;
 
 /// Set in the high word of a key that holds the fourteen digits of a time such as `2024-03-04T09:30:00`.
 const TIME: u64 = 1 << 62;
+
+/// Set in the high word of a key that holds two short texts, each with its length in the top byte of its word.
+const PAIR: u64 = 1 << 61;
 
 const BETWEEN_COLUMNS: u8 = 0xFF;
 
@@ -43,6 +47,12 @@ fn keys_of_cells(
     mut number_of_long: impl FnMut(&[u8]) -> u32,
 ) -> Vec<Key> {
     let mut key_of = |spelling: &[u8], length: usize| match length {
+        ..=15
+            if cells.len() == 2
+                && let Some(key) = spelled_pair(&spelling[..length]) =>
+        {
+            key
+        }
         0..=Slot::INLINE => without_tag(&Slot::from_buffer(spelling, 0, length, 0)),
         _ => time_key(&spelling[..length])
             .unwrap_or_else(|| [number_of_long(&spelling[..length]).into(), LONG]),
@@ -65,6 +75,11 @@ fn keys_of_cells(
     if parts.len() == 1 {
         return parts.remove(0);
     }
+    if let [left, right] = &parts[..]
+        && left.iter().chain(right).fold(0, |lengths, key| lengths | key[1]) >> 48 < 8
+    {
+        return left.iter().zip(right).map(|(&left, &right)| pair_key(left, right)).collect();
+    }
     // All rows are spelled before any is read back, since a load must wait for the several stores that it spans.
     let width = 16 * (parts.len() + 1);
     let (mut spellings, mut lengths) = (vec![0; width * rows.len()], vec![0; rows.len()]);
@@ -84,6 +99,18 @@ fn keys_of_cells(
         .zip(lengths)
         .map(|(spelling, length)| key_of(spelling, length - 1))
         .collect()
+}
+
+/// The key of two texts of at most seven bytes, from their own keys.
+#[inline(always)]
+fn pair_key(left: Key, right: Key) -> Key {
+    [left[0] | left[1] << 8, right[0] | right[1] << 8 | PAIR]
+}
+
+fn spelled_pair(spelling: &[u8]) -> Option<Key> {
+    let between = spelling.iter().take(8).position(|&byte| byte == BETWEEN_COLUMNS)?;
+    let key = |text: &[u8]| (text.len() < 8).then(|| without_tag(&Slot::short(text, 0)));
+    Some(pair_key(key(&spelling[..between])?, key(&spelling[between + 1..])?))
 }
 
 /// The keys of one column, if all its cells are of a kind that is quick to spell, and short.
@@ -189,6 +216,7 @@ mod tests {
             Datum::Date(19_000),
             Datum::Text(b"fourteen bytes"),
             Datum::Text(b"a"),
+            Datum::Text(b"seven.."),
             Datum::Empty,
         ];
         let key = |row: [Datum; 2], next: Datum| {

@@ -44,6 +44,11 @@ impl LongTexts {
         }
     }
 
+    pub fn clear(&mut self) {
+        self.table.clear();
+        self.bytes.clear();
+    }
+
     /// The bytes of memory that they take.
     pub fn size(&self) -> usize {
         self.bytes.len() + self.table.capacity() * size_of::<LongText>()

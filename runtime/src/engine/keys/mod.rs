@@ -16,8 +16,9 @@ use std::ops::Range;
 
 use foldhash::fast::{FixedState, RandomState};
 
-use crate::base::prefetch::prefetch;
-use crate::column::{Column, NO_ROW};
+use crate::base::os::process;
+use crate::base::prefetch::prefetch_whole;
+use crate::column::{Cells, Column, Logical, NO_ROW, Origins};
 pub use encode::{Key, LONG, keys_of};
 use long_texts::LongTexts;
 
@@ -26,8 +27,17 @@ pub struct KeyIndex {
     entries: Vec<Entry>,
     seeds: [u64; 2],
     count: u32,
+    /// How many entries are not vacant.
+    filled: usize,
     long: LongTexts,
+    /// For each long text, its key's number. Such a key has no entry.
+    by_long: Vec<u32>,
+    /// For each small whole number that has been looked up as such, its key's number. Otherwise `NO_ROW`.
+    by_integer: Vec<u32>,
 }
+
+/// Whole numbers from 0 up to this are their own places in a table, and are not spelled or hashed again.
+const SMALL_INTEGERS: usize = 1 << 18;
 
 #[derive(Clone, Copy)]
 #[repr(C, packed(4))]
@@ -49,7 +59,10 @@ impl Default for KeyIndex {
             entries: vec![VACANT; 16],
             seeds: [0u8, 1].map(|salt| hasher.hash_one(salt) | 1),
             count: 0,
+            filled: 0,
             long: LongTexts::default(),
+            by_long: Vec::new(),
+            by_integer: Vec::new(),
         }
     }
 }
@@ -66,17 +79,52 @@ impl KeyIndex {
         }
     }
 
+    /// Forgets the keys, and keeps the room that they took.
+    pub fn clear(&mut self) {
+        self.entries.fill(VACANT);
+        self.long.clear();
+        self.by_long.clear();
+        self.by_integer.clear();
+        (self.count, self.filled) = (0, 0);
+    }
+
     /// The bytes of memory that it takes.
     pub fn size(&self) -> usize {
-        size_of_val(&self.entries[..]) + self.long.size()
+        size_of_val(&self.entries[..])
+            + self.long.size()
+            + size_of::<u32>() * (self.by_long.len() + self.by_integer.len())
     }
 
     /// Each row's key's number. A key not seen before gets the next one.
     pub fn insert_all(&mut self, columns: &[&Column], rows: usize) -> Vec<u32> {
+        match columns {
+            [column] if let Some(integers) = small_integers(column, rows) => {
+                self.insert_integers(column, &integers)
+            }
+            _ => self.insert_spelled(columns, rows),
+        }
+    }
+
+    fn insert_integers(&mut self, column: &Column, integers: &[u32]) -> Vec<u32> {
+        let end = integers.iter().fold(0, |most, &integer| most.max(integer)) as usize + 1;
+        self.by_integer.resize(end.max(self.by_integer.len()), NO_ROW);
+        let mut numbers = Vec::from_iter(integers.iter().map(|&integer| self.by_integer[integer as usize]));
+        if numbers.contains(&NO_ROW) {
+            let new =
+                Vec::from_iter((0..numbers.len() as u32).filter(|&row| numbers[row as usize] == NO_ROW));
+            let found = self.insert_spelled(&[&column.gather(&new, Origins::default())], new.len());
+            for (row, number) in new.into_iter().map(|row| row as usize).zip(found) {
+                (numbers[row], self.by_integer[integers[row] as usize]) = (number, number);
+            }
+        }
+        numbers
+    }
+
+    fn insert_spelled(&mut self, columns: &[&Column], rows: usize) -> Vec<u32> {
         let mut numbers = Vec::with_capacity(rows);
         for stretch in stretches(rows) {
             let (first, keys) = (stretch.start, keys_of(columns, stretch, |text| self.long.insert(text)));
-            for row in self.try_homes(&keys, &mut numbers) {
+            for row in self.try_homes::<false>(&keys, &mut numbers) {
                 numbers[first + usize::from(row)] = self.insert(keys[usize::from(row)]);
             }
         }
@@ -89,28 +137,37 @@ impl KeyIndex {
         for stretch in stretches(rows) {
             let (first, keys) =
                 (stretch.start, keys_of(columns, stretch, |text| self.long.find(text).unwrap_or(NO_ROW)));
-            for row in self.try_homes(&keys, &mut numbers) {
-                numbers[first + usize::from(row)] = self.entries[self.probe(keys[usize::from(row)])].number;
+            for row in self.try_homes::<true>(&keys, &mut numbers) {
+                numbers[first + usize::from(row)] = match keys[usize::from(row)] {
+                    [text, LONG] => self.by_long.get(text as usize).copied().unwrap_or(NO_ROW),
+                    key => self.entries[self.probe(key)].number,
+                };
             }
         }
         numbers
     }
 
-    /// Appends the number in each key's home entry, and lists the keys for which that is another's.
+    /// Appends the number in each key's home entry, and lists the keys for which that is not the answer. A vacant home
+    /// is the answer if keys are only being looked for.
     #[inline(never)]
-    fn try_homes(&self, keys: &[Key], numbers: &mut Vec<u32>) -> Vec<u16> {
+    fn try_homes<const IS_SEARCH: bool>(&self, keys: &[Key], numbers: &mut Vec<u32>) -> Vec<u16> {
+        if keys.iter().all(|key| key[1] == LONG) {
+            numbers.resize(numbers.len() + keys.len(), NO_ROW);
+            return (0..keys.len() as u16).collect();
+        }
         let (mut strays, mut count) = (vec![0; keys.len() + 1], 0);
         let first = numbers.len();
         numbers.extend(
             keys.iter()
                 .map(|&key| self.home(key))
-                .inspect(|&home| prefetch(&self.entries, home))
+                .inspect(|&home| prefetch_whole(&self.entries, home))
                 .map(|home| home as u32),
         );
         for (row, (number, key)) in numbers[first..].iter_mut().zip(keys).enumerate() {
             let Entry { key: found, number: at_home } = self.entries[*number as usize];
             (*number, strays[count]) = (at_home, row as u16);
-            count += usize::from((found[0] ^ key[0]) | (found[1] ^ key[1]) != 0);
+            let is_absent = IS_SEARCH & (at_home == NO_ROW) & (key[1] != LONG);
+            count += usize::from(((found[0] ^ key[0]) | (found[1] ^ key[1]) != 0) & !is_absent);
         }
         strays.truncate(count);
         strays
@@ -133,6 +190,14 @@ impl KeyIndex {
 
     #[inline(always)]
     fn insert(&mut self, key: Key) -> u32 {
+        if let [text, LONG] = key {
+            // Long texts are numbered in the order that they come, too.
+            if text as usize == self.by_long.len() {
+                self.by_long.push(self.count);
+                self.count += 1;
+            }
+            return self.by_long[text as usize];
+        }
         let place = self.probe(key);
         if self.entries[place].number == NO_ROW { self.add(place, key) } else { self.entries[place].number }
     }
@@ -140,10 +205,10 @@ impl KeyIndex {
     #[inline(never)]
     fn add(&mut self, place: usize, key: Key) -> u32 {
         self.entries[place] = Entry { key, number: self.count };
-        self.count += 1;
+        (self.count, self.filled) = (self.count + 1, self.filled + 1);
         // A small table can afford to be sparse, and then nearly every key is at home.
         let sparseness = if self.entries.len() < 1 << 13 { 16 } else { 2 };
-        if self.count() * sparseness > self.entries.len() {
+        if self.filled * sparseness > self.entries.len() {
             let larger = vec![VACANT; self.entries.len() * 2];
             for entry in std::mem::replace(&mut self.entries, larger)
                 .into_iter()
@@ -155,6 +220,15 @@ impl KeyIndex {
         }
         self.count - 1
     }
+}
+
+/// The first `rows` cells, if they are all small whole numbers, and enough to be worth a table.
+fn small_integers(column: &Column, rows: usize) -> Option<Vec<u32>> {
+    let Cells::Integers(Logical::Integer, integers) = column.cells() else { return None };
+    let (integers, least_rows) = (&integers[..rows], if process::has_small_batches() { 1 } else { 2048 });
+    (rows >= least_rows
+        && (integers.iter().fold(0, |bits, integer| bits | integer) as u64) < SMALL_INTEGERS as u64)
+        .then(|| integers.iter().map(|&integer| integer as u32).collect())
 }
 
 /// Where a key belongs in a table of this length, which is a power of two.

@@ -1,6 +1,7 @@
 //! Turns a column into numbers that order as its cells do, so that sorting never looks at text.
 
 mod entry;
+mod threads;
 
 use std::cmp::Ordering;
 
@@ -14,6 +15,7 @@ use crate::value::{Datum, DecimalMark, date, scalar};
 
 pub use entry::Entry;
 use entry::float_key;
+pub use threads::{SHARE, sort_keys_on_threads};
 
 /// The key of an empty cell, which is last in both directions.
 pub const EMPTY_KEY: u64 = u64::MAX;
@@ -28,6 +30,16 @@ pub fn order_keys(column: &Column) -> Vec<u64> {
 
 /// As `order_keys`, for an order that the user will see. It objects where that would mislead.
 pub fn sort_keys(column: &Column, descending: bool, reporter: &Reporter) -> Outcome<Vec<u64>> {
+    warn_of_moments(column, reporter);
+    let mut keys = keys_of_plain_numbers(column)
+        .map_or_else(|| check_marks(column, reporter).map(|()| ranks(column, false)), Ok)?;
+    if descending {
+        reverse(&mut keys);
+    }
+    Ok(keys)
+}
+
+fn warn_of_moments(column: &Column, reporter: &Reporter) {
     let filled = column.iter().filter(|datum| *datum != Datum::Empty);
     filled.take(SAMPLE).for_each(|datum| scalar::warn_if_text_date(datum, reporter));
     let layouts = time_layouts(column);
@@ -36,12 +48,6 @@ pub fn sort_keys(column: &Column, descending: bool, reporter: &Reporter) -> Outc
     {
         first.warn(reporter);
     }
-    let mut keys = keys_of_plain_numbers(column)
-        .map_or_else(|| check_marks(column, reporter).map(|()| ranks(column, false)), Ok)?;
-    if descending {
-        reverse(&mut keys);
-    }
-    Ok(keys)
 }
 
 /// How the cells of a column order, for work on one part of it at a time.
@@ -225,14 +231,24 @@ fn ranks(column: &Column, has_text: bool) -> Vec<u64> {
         true => (0..column.rows() as u32).collect(),
         false => KeyIndex::default().insert_all(&[column], column.rows()),
     };
-    let distinct = first_rows(&numbers, 0).into_iter().map(|row| Entry::new(column.get(row as usize)));
-    let mut entries: Vec<(Entry, u32)> = distinct.zip(0..).collect();
+    let mut entries = entries_of(column, &first_rows(&numbers, 0), has_text);
+    entries.sort_unstable_by(|a, b| a.0.compare(&b.0));
+    let ranks = ranks_of_sorted(&entries);
+    numbers.iter().map(|&number| ranks[number as usize]).collect()
+}
+
+/// The cells in these rows, each with its place in `rows`.
+fn entries_of<'a>(column: &'a Column, rows: &[u32], has_text: bool) -> Vec<(Entry<'a>, u32)> {
+    let mut entries = Vec::from_iter(rows.iter().map(|&row| Entry::new(column.get(row as usize))).zip(0..));
     let has_text = has_text || entries.iter().any(|(entry, _)| entry.is_text());
     for (entry, _) in &mut entries {
         *entry = entry.settled(has_text);
     }
-    entries.sort_unstable_by(|a, b| a.0.compare(&b.0));
+    entries
+}
 
+/// The rank of each entry, by its place before the sort.
+fn ranks_of_sorted(entries: &[(Entry, u32)]) -> Vec<u64> {
     let (mut ranks, mut rank) = (vec![EMPTY_KEY; entries.len()], 0);
     for (index, (entry, number)) in
         entries.iter().enumerate().filter(|(_, (entry, _))| !matches!(entry, Entry::Empty))
@@ -240,5 +256,5 @@ fn ranks(column: &Column, has_text: bool) -> Vec<u64> {
         rank += u64::from(index > 0 && entries[index - 1].0.compare(entry).is_ne());
         ranks[*number as usize] = rank;
     }
-    numbers.iter().map(|&number| ranks[number as usize]).collect()
+    ranks
 }

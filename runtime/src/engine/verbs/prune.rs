@@ -41,13 +41,25 @@ pub fn produce(
             };
             best.resize(index.count() * take.count, f64::INFINITY);
             let sign = if key.descending == take.from_end { 1.0 } else { -1.0 };
-            let may_be_taken = |&(_, (&number, group)): &(u32, (&f64, u32))| {
+            let (numbers, count) = (batch.column(key.column).numbers(), take.count);
+            // Most rows fail this first test, which takes no branch.
+            let (mut rows, mut kept) = (vec![0; batch.rows], 0);
+            for (row, (&number, &group)) in (0..).zip(numbers.iter().zip(&groups)) {
+                let worst = best
+                    .get(((group as usize + 1) * count).wrapping_sub(1))
+                    .copied()
+                    .unwrap_or(f64::INFINITY);
+                rows[kept] = row;
+                kept += usize::from(!long::is_short(number) | (number * sign <= worst));
+            }
+            rows.truncate(kept);
+            rows.retain(|&row| {
+                let (number, group) = (numbers[row as usize], groups[row as usize]);
                 group == NO_ROW
                     || !long::is_short(number)
-                    || offer(&mut best[group as usize * take.count..][..take.count], number * sign)
-            };
-            let rows = (0..).zip(batch.column(key.column).numbers().iter().zip(groups));
-            emit(batch.pick(&Arc::new(rows.filter(may_be_taken).map(|(row, _)| row).collect())))
+                    || offer(&mut best[group as usize * count..][..count], number * sign)
+            });
+            emit(batch.pick(&Arc::new(rows)))
         })
     };
     node.input().produce(context, &node.need_of(0, need), &Through { next: consumer, make: &make })

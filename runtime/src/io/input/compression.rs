@@ -11,7 +11,6 @@ const BUFFER: usize = 64 << 10;
 
 /// The unpacked bytes of a source, or the source itself if it is not compressed.
 pub fn unpack(mut source: ByteSource) -> Outcome<ByteSource> {
-    let buffered = |reader| BufReader::with_capacity(BUFFER, reader);
     Ok(match source.head(4)? {
         [0x1F, 0x8B, ..] => source.through(|reader| Gunzip(Some(GzDecoder::new(buffered(reader))))),
         // The second is a frame to be skipped, with which `pzstd` starts its files.
@@ -20,6 +19,10 @@ pub fn unpack(mut source: ByteSource) -> Outcome<ByteSource> {
         }
         _ => source,
     })
+}
+
+fn buffered(reader: Reader) -> BufReader<Reader> {
+    BufReader::with_capacity(BUFFER, reader)
 }
 
 /// A file's name without the extension that says how it is compressed.

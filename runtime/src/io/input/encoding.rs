@@ -25,7 +25,7 @@ pub fn as_utf8(mut source: ByteSource, label: Option<&str>) -> Outcome<ByteSourc
     if encoding == UTF_8 {
         return Ok(source);
     }
-    Ok(source.through(|reader| Transcoder {
+    Ok(source.through(move |reader| Transcoder {
         input: BufReader::with_capacity(BUFFER, reader),
         decoder: encoding.new_decoder_with_bom_removal(),
         output: Cursor::default(),

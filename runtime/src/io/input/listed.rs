@@ -143,17 +143,27 @@ pub struct Cells<'a> {
 }
 
 impl Cells<'_> {
+    #[inline(always)]
     pub fn needs(&self, column: usize) -> bool {
         self.columns.get(column).is_some_and(|slots| !slots.is_empty())
     }
 
-    /// What the file itself calls a number has a decimal point, whatever `--decimal` says of text.
     pub fn set(&mut self, row: usize, column: usize, text: &str, stated: Stated) {
-        if self.needs(column) && !self.options.na.iter().any(|marker| marker == text) {
+        self.set_utf8(row, column, text.as_bytes(), stated);
+    }
+
+    /// As `set`, for bytes that are known to be UTF-8.
+    #[inline(always)]
+    pub fn set_utf8(&mut self, row: usize, column: usize, text: &[u8], stated: Stated) {
+        if self.needs(column) && !self.options.na.iter().any(|marker| marker.as_bytes() == text) {
+            // What the file itself calls a number has a decimal point, whatever `--decimal` says of text.
             let decimal =
                 self.options.decimal.filter(|_| stated == Stated::Text).unwrap_or(DecimalMark::Point);
-            let cell = Datum::Cell(text.as_bytes(), Style { decimal, dates: self.options.dates, stated });
-            self.columns[column][row] = Slot::encode(cell, &mut self.bytes);
+            let style = Style { decimal, dates: self.options.dates, stated };
+            self.columns[column][row] = match text.len() {
+                0..=Slot::INLINE => Slot::short(text, Slot::cell_tag(style)),
+                _ => Slot::encode(Datum::Cell(text, style), &mut self.bytes),
+            };
         }
     }
 }

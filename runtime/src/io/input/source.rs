@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 use std::path::Path;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use super::encoding::Malformed;
 use crate::base::fault::{Fault, Outcome};
@@ -32,7 +32,9 @@ enum Rest {
 }
 
 struct Stream {
-    reader: Box<dyn Read + Send>,
+    reader: Decoder,
+    /// Makes a reader that starts from the first byte again, if the bytes are decoded from a file.
+    restart: Option<Box<dyn FnOnce() -> Decoder + Send>>,
     /// How many bytes after the head have been read.
     position: u64,
     ended: bool,
@@ -40,6 +42,8 @@ struct Stream {
     keep: bool,
     spool: Option<File>,
 }
+
+type Decoder = Box<dyn Read + Send>;
 
 impl ByteSource {
     /// `-` is standard input.
@@ -80,26 +84,34 @@ impl ByteSource {
     }
 
     pub fn from_stream(name: String, reader: impl Read + Send + 'static) -> ByteSource {
-        let stream = Stream { reader: Box::new(reader), position: 0, ended: false, keep: false, spool: None };
+        let reader = Box::new(reader);
+        let stream = Stream { reader, restart: None, position: 0, ended: false, keep: false, spool: None };
         ByteSource { name, head: Vec::new(), rest: Rest::Stream(Mutex::new(stream)) }
     }
 
-    /// These bytes as changed by a decoder. What came from a file can still be scanned many times.
-    pub fn through<R: Read + Send + 'static>(self, decoder: impl FnOnce(Reader) -> R) -> ByteSource {
-        let repeatable = match &self.rest {
-            // The copy is better made after decoding than before.
-            Rest::Stream(stream) => std::mem::take(&mut lock(stream).keep),
-            _ => true,
+    /// These bytes as changed by a decoder. What came from a file can still be scanned many times: the second scan
+    /// decodes it again, and keeps a copy for the third.
+    pub fn through<R: Read + Send + 'static>(
+        self,
+        decoder: impl Fn(Reader) -> R + Send + 'static,
+    ) -> ByteSource {
+        let (can_restart, keep) = match &self.rest {
+            Rest::Stream(stream) => {
+                let stream = &mut *lock(stream);
+                // The copy is better made after decoding than before.
+                (stream.restart.is_some(), std::mem::take(&mut stream.keep))
+            }
+            _ => (true, false),
         };
-        let decoded = ByteSource::from_stream(self.name.clone(), decoder(self.into_reader()));
-        if repeatable {
-            decoded.keep();
-        }
-        decoded
+        let (name, source) = (self.name.clone(), Arc::new(self));
+        let start = move || Box::new(decoder(Reader { source: source.clone(), offset: 0 })) as Decoder;
+        let (reader, restart) = (start(), can_restart.then(|| Box::new(start) as _));
+        let stream = Stream { reader, restart, position: 0, ended: false, keep, spool: None };
+        ByteSource { name, head: Vec::new(), rest: Rest::Stream(Mutex::new(stream)) }
     }
 
     pub fn into_reader(self) -> Reader {
-        Reader { source: self, offset: 0 }
+        Reader { source: Arc::new(self), offset: 0 }
     }
 
     /// The first `length` bytes, or all if there are fewer. It is for use before the first scan.
@@ -152,7 +164,7 @@ impl ByteSource {
             _ if buffer.is_empty() => 0,
             Rest::Nothing => 0,
             Rest::File { file, length } => read_file(file, *length, offset, buffer)?,
-            Rest::Stream(stream) => lock(stream).read_at(offset - self.head.len() as u64, buffer)?,
+            Rest::Stream(stream) => lock(stream).read_at(self.head.len() as u64, offset, buffer)?,
         };
         Ok(early + late)
     }
@@ -166,7 +178,15 @@ impl ByteSource {
 }
 
 impl Stream {
-    fn read_at(&mut self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+    /// `offset` counts from the start of the source, whose first `head` bytes are in memory.
+    fn read_at(&mut self, head: u64, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        let offset = offset - head;
+        if offset < self.position
+            && self.spool.is_none()
+            && let Some(restart) = self.restart.take()
+        {
+            self.decode_again(restart(), head)?;
+        }
         let replayed = match &self.spool {
             _ if offset >= self.position => 0,
             Some(spool) => read_file(spool, self.position, offset, buffer)?,
@@ -184,6 +204,18 @@ impl Stream {
         Ok(replayed + count)
     }
 
+    /// Brings a new reader to where the old one is, and this time keeps what it gives.
+    fn decode_again(&mut self, reader: Decoder, head: u64) -> io::Result<()> {
+        let (reached, mut block) = (self.position, vec![0; 256 << 10]);
+        (self.reader, self.position, self.ended, self.keep) = (reader, 0, false, true);
+        io::copy(&mut self.reader.by_ref().take(head), &mut io::sink())?;
+        while self.position < reached && !self.ended {
+            let count = (reached - self.position).min(block.len() as u64) as usize;
+            self.read_at(0, self.position, &mut block[..count])?;
+        }
+        Ok(())
+    }
+
     fn save(&mut self, bytes: &[u8]) -> io::Result<()> {
         let spool = self.spool.take().map_or_else(files::temporary_file, Ok)?;
         files::write_all_at(self.spool.insert(spool), bytes, self.position)
@@ -192,7 +224,7 @@ impl Stream {
 
 /// Reads a source from start to end.
 pub struct Reader {
-    source: ByteSource,
+    source: Arc<ByteSource>,
     offset: u64,
 }
 
@@ -225,4 +257,22 @@ fn fill(reader: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
         }
     }
     Ok(filled)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn decoded_bytes_can_be_read_again_while_a_first_scan_goes_on() {
+        let bytes = Vec::from_iter((0..600_000u32).map(|place| (place % 251) as u8));
+        let file = ByteSource { name: "t".into(), head: bytes.clone(), rest: Rest::Nothing };
+        let mut source = file.through(|reader| reader).through(|reader| reader);
+        source.head(10).unwrap();
+        for range in [0..400_000, 5..20, 400_000..600_000, 0..600_000] {
+            let mut found = vec![0; range.len()];
+            assert_eq!(source.read_at(range.start as u64, &mut found).unwrap(), range.len());
+            assert!(found == bytes[range]);
+        }
+    }
 }

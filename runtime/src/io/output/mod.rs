@@ -166,7 +166,7 @@ impl Output {
     }
 
     /// Writes the whole of the table that was just begun.
-    pub fn write_whole(&mut self, layout: &Layout, rows: &Batch) -> Outcome {
+    pub fn write_whole(&mut self, layout: &Layout, rows: &Batch, threads: usize) -> Outcome {
         self.reporter.check_warnings()?;
         if let Some(encoder) = Encoder::new(self.format, layout, self.digits) {
             self.write(encoder.encode(rows))?;
@@ -177,12 +177,18 @@ impl Output {
             for start in (0..rows.rows).step_by(8192) {
                 table.add(ParquetRows::new(layout, &rows.slice(start..rows.rows.min(start + 8192))))?;
             }
-            return self.write_parquet(table, 1);
+            return self.write_parquet(table, threads);
         }
         let rows = &rows.with_floats_spelled();
         if self.format != Format::Table {
             let has_header = self.headings(layout).is_some();
-            return self.write_document(&WholeTable { layout, rows, has_header, digits: self.digits });
+            return self.write_document(&WholeTable {
+                layout,
+                rows,
+                has_header,
+                digits: self.digits,
+                threads,
+            });
         }
         if self.tables_begun > 1 {
             self.destination.write(b"\n")?;

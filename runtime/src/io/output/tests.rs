@@ -36,7 +36,7 @@ fn open(path: &Path) -> Outcome<Output> {
 
 fn put(output: &mut Output, columns: &[(&str, Column)]) -> Outcome {
     let (layout, rows) = table(columns);
-    let Some(encoder) = output.begin_table(&layout)? else { return output.write_whole(&layout, &rows) };
+    let Some(encoder) = output.begin_table(&layout)? else { return output.write_whole(&layout, &rows, 2) };
     if rows.rows > 0 {
         output.write(encoder.encode(&rows))?;
     }

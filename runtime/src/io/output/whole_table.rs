@@ -14,6 +14,7 @@ pub struct WholeTable<'a> {
     pub rows: &'a Batch,
     pub has_header: bool,
     pub digits: Digits,
+    pub threads: usize,
 }
 
 impl<'a> WholeTable<'a> {

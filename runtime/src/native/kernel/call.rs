@@ -6,7 +6,7 @@
 //! for row in job.row..job.end
 //!     for each formula, filters as early as they can go
 //!         value = if job.enabled[formula] { compute } else { UNREADABLE }
-//!         a filter that is false goes on to the next row
+//!         a filter that is enabled and false goes on to the next row
 //!     job.outputs[formula][job.kept] = value;  job.selection[job.kept] = row;  job.kept += 1
 //! ```
 //!
@@ -64,8 +64,8 @@ impl Call<'_> {
         }
         let mut results = self.demand.results.clone();
         on_dates.iter().for_each(|&(index, _)| results[index] = Want::No);
-        let mut computed =
-            Call { demand: &Demand::new(self.rows, results), ..*self }.run_kernel(inputs, rows);
+        let demand = Demand::with_filters(self.rows, results, |filter| self.demand.enabled[filter]);
+        let mut computed = Call { demand: &demand, ..*self }.run_kernel(inputs, rows);
         for (index, form) in on_dates {
             let kept = (0..computed.rows)
                 .map(|row| computed.selection.as_ref().map_or(row, |rows| rows[row] as usize));

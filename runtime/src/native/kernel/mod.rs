@@ -60,13 +60,15 @@ impl Kernel for CompiledKernel {
         rows_of(&self.state, self.step)
     }
 
-    fn worker<'a>(&'a self, demand: &'a Demand, is_helper: bool) -> KernelWorker<'a> {
+    fn worker(&self, is_helper: bool) -> KernelWorker<'_> {
         if !is_helper {
-            return Box::new(move |inputs, rows| self.run(demand, self.captured.values(), inputs, rows));
+            return Box::new(move |demand, inputs, rows| {
+                self.run(demand, self.captured.values(), inputs, rows)
+            });
         }
         let copy = Frozen::new(self.captured.values());
         // SAFETY: no value outlives the region of a batch.
-        Box::new(move |inputs, rows| self.run(demand, unsafe { copy.values() }, inputs, rows))
+        Box::new(move |demand, inputs, rows| self.run(demand, unsafe { copy.values() }, inputs, rows))
     }
 }
 

@@ -38,7 +38,7 @@ fn digits_at(number: f64, power: f64) -> f64 {
 
 /// As `digits_at`, as an integer. This compiles to vector instructions where a conversion would not.
 #[inline(always)]
-fn integer_at(number: f64, power: f64) -> i64 {
+pub fn integer_at(number: f64, power: f64) -> i64 {
     ((number * power + SHIFT).to_bits() as i64).wrapping_sub(SHIFT.to_bits() as i64)
 }
 

@@ -53,6 +53,11 @@ impl Scale {
         POWERS_OF_TEN[self.decimals]
     }
 
+    /// No number of this scale is larger.
+    pub fn largest(self) -> f64 {
+        self.largest
+    }
+
     /// The scale of a sum or a difference. As long as there is one, floats come so near the exact answer that
     /// rounding to `decimals` finds it.
     pub fn plus(self, other: Scale) -> Option<Scale> {

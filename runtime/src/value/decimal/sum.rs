@@ -26,6 +26,11 @@ const FRACTION_UNITS: i128 = 10i128.pow(MOST_DECIMALS as u32);
 const BLOCK: usize = 8192;
 
 impl DecimalSum {
+    /// The sum `units / 10^decimals`.
+    pub fn of_units(units: i64, decimals: usize) -> Self {
+        Self { units, decimals, spill: None }
+    }
+
     /// Adds a number, which must not be the empty one.
     #[inline]
     pub fn add(&mut self, number: f64) {

@@ -10,7 +10,25 @@ const LARGEST: f64 = 4096.0;
 /// Between these, neither a result nor its rounding error can overflow or underflow.
 const SAFE: std::ops::Range<f64> = 1e-270..1e270;
 
+#[allow(unsafe_code)]
 pub fn power(base: f64, exponent: f64) -> f64 {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("fma") {
+        // SAFETY: the processor has just been found to support FMA.
+        return unsafe { with_fma(base, exponent) };
+    }
+    portably(base, exponent)
+}
+
+/// The same digits, with an instruction in place of each call of `fma`.
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "fma")]
+fn with_fma(base: f64, exponent: f64) -> f64 {
+    portably(base, exponent)
+}
+
+#[inline(always)]
+fn portably(base: f64, exponent: f64) -> f64 {
     let times = exponent.abs() as u32;
     if f64::from(times) != exponent.abs() || !(1.0..=LARGEST).contains(&exponent.abs()) {
         return libm::pow(base, exponent);
@@ -29,7 +47,7 @@ pub fn power(base: f64, exponent: f64) -> f64 {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn multiply(left: (f64, f64), right: (f64, f64)) -> (f64, f64) {
     let (product, lost) = two_product(left.0, right.0);
     two_sum(product, lost + (left.0 * right.1 + left.1 * right.0))

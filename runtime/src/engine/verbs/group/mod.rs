@@ -5,6 +5,7 @@
 
 mod partitioned;
 
+use std::cmp::Reverse;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
@@ -12,7 +13,7 @@ use crate::base::fault::Outcome;
 use crate::base::memory::{MemoryPool, Reservation};
 use crate::base::os::process;
 use crate::base::report::lock;
-use crate::column::Batch;
+use crate::column::{Batch, NO_ROW};
 use crate::engine::aggregate::Totals;
 use crate::engine::drive::{Position, Turn, Worker};
 use crate::engine::exchange::{self, Blocker, Collected, Segments, Store};
@@ -165,27 +166,40 @@ impl<'a> Job<'a> {
         Ok(keys.is_empty() || (!is_too_many && table.reservation.try_resize(size)))
     }
 
-    /// Numbers the keys of all tables by where they were first seen, then merges the states.
+    /// Numbers the keys of all tables by where they were first seen, then merges the states. The result takes no
+    /// more rows, since its index does not have the new numbers.
     fn merge(&self, mut tables: Vec<Table<'a>>) -> Outcome<Table<'a>> {
         if tables.len() == 1 {
             return Ok(tables.remove(0));
         }
-        let mut whole = self.new_table();
-        let (mut all_rows, mut positions, mut parts) = (self.new_table().first_rows, Vec::new(), Vec::new());
+        // The largest index has most of the keys already.
+        tables.sort_by_key(|table| Reverse(table.index.count()));
+        let (mut whole, mut all_rows) = (self.new_table(), self.new_table().first_rows);
+        let (mut positions, mut numbers, mut parts) = (Vec::new(), Vec::new(), Vec::new());
         for table in tables {
+            let rows = table.first_rows.finish();
+            if parts.is_empty() {
+                numbers.extend(0..table.index.count() as u32);
+                whole.index = table.index;
+            } else if rows.rows > 0 {
+                numbers.extend(whole.index.insert_all(&rows.columns_at(self.keys), rows.rows));
+            }
             parts.push((positions.len()..positions.len() + table.first_seen.len(), table.totals));
             positions.extend(table.first_seen);
-            all_rows.extend(&table.first_rows.finish())?;
+            all_rows.extend(&rows)?;
         }
         let mut order: Vec<u32> = (0..positions.len() as u32).collect();
         order.sort_by_key(|&row| positions[row as usize]);
-        let (order, all_rows) = (Arc::new(order), all_rows.finish());
-        let keys = all_rows.only(|column| self.keys.contains(&column)).pick(&order);
-        let ordered_numbers = whole.index.insert_all(&keys.columns_at(self.keys), keys.rows);
-        let firsts = first_rows(&ordered_numbers, 0).into_iter().map(|place| order[place as usize]);
-        whole.first_rows.extend(&all_rows.pick(&Arc::new(firsts.collect())))?;
-        let mut numbers = vec![0; order.len()];
-        order.iter().zip(ordered_numbers).for_each(|(&row, number)| numbers[row as usize] = number);
+        let (mut renumbered, mut firsts) = (vec![NO_ROW; whole.index.count()], Vec::new());
+        for row in order {
+            let number = &mut renumbered[numbers[row as usize] as usize];
+            if *number == NO_ROW {
+                *number = firsts.len() as u32;
+                firsts.push(row);
+            }
+            numbers[row as usize] = *number;
+        }
+        whole.first_rows.extend(&all_rows.finish().pick(&Arc::new(firsts)))?;
 
         for (range, totals) in parts {
             whole.totals.merge(

@@ -38,13 +38,21 @@ pub fn finish<'a>(
         .into_iter()
         .zip(job.partition(&early.first_rows))
         .collect();
+    // Partitions are about equal, so one's index has the right size for the next.
+    let indexes = Mutex::new(Vec::new());
     let found = exchange::each_partition(job.context, partitions, |_, (segments, own)| {
-        group_partition(job, &store, segments, &early, own)
+        let mut index: KeyIndex = lock(&indexes).pop().unwrap_or_default();
+        index.clear();
+        let found = group_partition(job, &store, segments, (&early, own), &mut index);
+        lock(&indexes).push(index);
+        found
     })?;
+    drop(indexes);
 
     let first =
         job.with_totals(early.first_rows, early.totals.into_inner().expect("a panic ends the process"))?;
     let blocks = Handout::new(exchange::transpose(found, count));
+    let carried = job.carried.clone();
     let make = move |part: usize| {
         let _reserved = &reservation;
         let Some(block) = part.checked_sub(1).map(|block| blocks.take(block)) else {
@@ -52,7 +60,8 @@ pub fn finish<'a>(
         };
         let [first_rows, totals] =
             [0, 1].map(|half| store.read(block.iter().map(|(_, groups)| &groups[half])));
-        let Unpacked { mut batch, numbers } = first_rows?;
+        let Unpacked { batch, numbers } = first_rows?;
+        let mut batch = batch.only(|column| carried[column] != Want::No);
         batch.columns.extend(totals?.batch.columns);
         Ok(batch.pick(&exchange::in_order(&numbers)))
     };
@@ -64,10 +73,10 @@ fn group_partition(
     job: &Job,
     store: &Store,
     segments: Segments,
-    early: &Early,
-    own: Vec<u32>,
+    (early, own): (&Early, Vec<u32>),
+    index: &mut KeyIndex,
 ) -> Result<Vec<(usize, NewGroups)>, Placed> {
-    let (mut index, mut totals, own) = (KeyIndex::default(), Totals::new(&job.measures), Arc::new(own));
+    let (mut totals, own) = (Totals::new(&job.measures), Arc::new(own));
     index.insert_all(
         &early.first_rows.only(|column| job.keys.contains(&column)).pick(&own).columns_at(job.keys),
         own.len(),
@@ -84,13 +93,16 @@ fn group_partition(
             job.context.reporter(),
         );
         updated.map_err(|(row, fault)| ((block, numbers[row]), fault))?;
-        if index.count() > known {
+        let new_groups = known - own.len()..index.count() - own.len();
+        if new_groups.len() == batch.rows {
+            started.push((block, segment, new_groups));
+        } else if !new_groups.is_empty() {
             let new = first_rows(&groups, known);
             let numbers = Vec::from_iter(new.iter().map(|&row| numbers[row as usize]));
             let first_rows = store
                 .put_some(&batch.only(|column| job.carried[column] != Want::No), &new, &numbers)
                 .map_err(unplaced)?;
-            started.push((block, first_rows, known - own.len()..index.count() - own.len()));
+            started.push((block, first_rows, new_groups));
         }
     }
     lock(&early.totals)

@@ -1,6 +1,7 @@
 //! `sort`: orders row numbers by the keys, and picks the rows as they are written. A table that is too large for
 //! the budget is first split into ranges of keys, which are sorted one by one.
 
+mod packed;
 mod ranges;
 mod words;
 
@@ -12,9 +13,10 @@ use crate::base::fault::Outcome;
 use crate::column::Batch;
 use crate::engine::drive::drive_ranges;
 use crate::engine::exchange::{self, Collected, Store};
-use crate::engine::sort_key::sort_keys;
+use crate::engine::sort_key::sort_keys_on_threads;
 use crate::engine::{Consumer, Context, Flow};
 use crate::plan::{Node, SortColumn, Want};
+use packed::Packed;
 
 pub fn produce(
     node: &Node,
@@ -40,10 +42,24 @@ pub fn produce(
 
 /// The numbers of the rows, in sorted order.
 pub fn order_rows(context: Context, all: &Batch, keys: &[SortColumn]) -> Outcome<Vec<u32>> {
-    // Stable sorts by each key, from the last to the first, leave the rows in the order of all.
-    keys.iter().rev().try_fold(Vec::from_iter(0..all.rows as u32), |order, key| {
-        context.resources.cancellation.check()?;
-        let ranks = sort_keys(all.column(key.column), key.descending, context.reporter());
-        Ok(words::sort_on_threads(order, &ranks.map_err(|fault| fault.at(key.span))?, context.threads()))
-    })
+    // Stable sorts by each key, from the last to the first, leave the rows in the order of all. Neighbours that fit
+    // one word together take one sort.
+    let (mut order, mut later) = (Vec::from_iter(0..all.rows as u32), None::<Packed>);
+    for key in keys.iter().rev() {
+        let ranks = sort_keys_on_threads(all.column(key.column), key.descending, context);
+        let ranks = ranks.map_err(|fault| fault.at(key.span))?;
+        if keys.len() == 1 {
+            return words::sort_on_threads(context, order, &ranks);
+        }
+        let own = Packed::new(ranks, context)?;
+        later = Some(match later {
+            Some(later) if own.fits_with(&later) => own.then(later, context)?,
+            Some(later) => {
+                order = words::sort_on_threads(context, order, &later.keys)?;
+                own
+            }
+            None => own,
+        });
+    }
+    later.into_iter().try_fold(order, |order, first| words::sort_on_threads(context, order, &first.keys))
 }

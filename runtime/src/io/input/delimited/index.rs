@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::classify::{self, Kernel, Task};
+use super::classify::{self, BURST, Kernel, Task};
 use super::syntax::{Dialect, State, Word};
 
 #[derive(Default)]
@@ -32,7 +32,7 @@ impl Index {
         self.inner_lines.clear();
         let (mut state, mut words) = (State::at_row_start(after_return), std::mem::take(&mut self.words));
         state.walk(dialect, &bytes[range.clone()], &mut words);
-        classify::dispatch(Extension { index: self, offset: range.start, words: &words }, dialect.portable);
+        classify::dispatch(Extension { index: self, offset: range.start, words: &words }, dialect.vectors);
         (self.unclosed, self.words) = (state.is_quoted(), words);
     }
 
@@ -40,7 +40,7 @@ impl Index {
     pub fn extend(&mut self, dialect: Dialect, offset: usize, words: &[Word]) {
         self.make_room(words.len() * 64);
         self.unclosed = false;
-        classify::dispatch(Extension { index: self, offset, words }, dialect.portable);
+        classify::dispatch(Extension { index: self, offset, words }, dialect.vectors);
     }
 
     fn make_room(&mut self, bytes: usize) {
@@ -97,12 +97,7 @@ impl Index {
     }
 }
 
-/// The most entries that one word writes.
-const BURST: usize = 72;
-/// Entries are written in groups, needed or not, since that beats guessing wrong how many there are.
-const GROUP: usize = 12;
-
-/// A task only so that its bit counting compiles to single instructions.
+/// Lists the fields of some more words.
 struct Extension<'a> {
     index: &'a mut Index,
     offset: usize,
@@ -113,7 +108,7 @@ impl Task for Extension<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn run(self, _: impl Kernel) {
+    fn run(self, kernel: impl Kernel) {
         let Extension { index, offset, words } = self;
         let (mut fields, mut rows, mut starts) =
             (index.fields, index.rows, std::mem::take(&mut index.starts));
@@ -122,16 +117,8 @@ impl Task for Extension<'_> {
             if word.after_quotes | (word.line_ends ^ word.row_ends) != 0 {
                 index.note_quoted(word, fields);
             }
-            let mut ends = word.field_ends;
-            for group in starts[fields + 1..][..BURST].as_chunks_mut::<GROUP>().0 {
-                for start in group {
-                    *start = after + ends.trailing_zeros();
-                    ends &= ends.wrapping_sub(1);
-                }
-                if ends == 0 {
-                    break;
-                }
-            }
+            let room = starts[fields + 1..].first_chunk_mut().expect("room was made");
+            kernel.list(word.field_ends, after, room);
             fields += word.field_ends.count_ones() as usize;
             rows += word.row_ends.count_ones() as usize;
             after += 64;

@@ -35,6 +35,7 @@ use crate::base::report::{Reporter, lock};
 use crate::column::{Batch, Column, Origins, Slot};
 use crate::value::{DecimalMark, Style};
 use chunks::{Chunk, Chunks};
+use classify::Vectors;
 use index::Index;
 pub use rejects::{Reject, RejectFiles};
 use survey::Survey;
@@ -46,13 +47,12 @@ pub use syntax::{can_separate, count_lines};
 pub struct Tuning {
     /// How many bytes to read at a time.
     pub block: Option<usize>,
-    /// Does without vector instructions.
-    pub portable: bool,
+    pub vectors: Vectors,
 }
 
 impl Default for Tuning {
     fn default() -> Self {
-        Self { block: process::has_small_batches().then_some(64), portable: false }
+        Self { block: process::has_small_batches().then_some(64), vectors: Vectors::Widest }
     }
 }
 
@@ -77,7 +77,7 @@ impl Delimited {
         tuning: Tuning,
     ) -> Outcome<Self> {
         let (source, mut survey) = survey::survey(source, options, wanted)?;
-        survey.dialect.portable = tuning.portable;
+        survey.dialect.vectors = tuning.vectors;
         for (topic, note) in &survey.notes {
             reporter.show_once(topic, note);
         }

@@ -34,7 +34,7 @@ impl Notation {
 
     /// The source in standard notation. Its first `kept` bytes stay as they are.
     pub fn standardise(self, source: ByteSource, kept: usize) -> ByteSource {
-        source.through(|reader| Standardised {
+        source.through(move |reader| Standardised {
             input: BufReader::with_capacity(64 << 10, reader),
             kept,
             rewriter: Rewriter::new(self),

@@ -11,7 +11,7 @@ pub type Oddity = (u64, (String, Fault));
 
 impl Text<'_> {
     /// Whether a record is the `header` again. Every row is asked, so one predictable test comes first.
-    #[inline]
+    #[inline(always)]
     pub fn repeats(&self, header: &[u8], fields: Range<usize>) -> bool {
         let record = &self.bytes[self.index.span_of(fields)];
         // The record may start with the LF of the line before it.

@@ -3,6 +3,7 @@
 use std::io::{Cursor, Write};
 use std::sync::Arc;
 
+use super::classify::Vectors;
 use super::tests::{cell_text, drain, line_of};
 use super::{Delimited, Tuning};
 use crate::base::origin::Origin;
@@ -30,7 +31,7 @@ fn every_path_agrees_with_a_plain_reader() {
         let no_trim = random.below(4) == 0;
         let options = ReadOptions { separator: Some(b','), columns, no_trim, ..ReadOptions::default() };
         let most = [9, 300, 3000][random.below(3)];
-        let tuning = Tuning { block: Some(1 + random.below(most)), portable: random.below(2) == 0 };
+        let tuning = Tuning { block: Some(1 + random.below(most)), vectors: Vectors::ALL[random.below(3)] };
         let needed = COLUMNS.map(|_| random.below(3) > 0);
         let reporter = Arc::default();
         let source = source(&text, random.below(2) == 0);
@@ -85,7 +86,7 @@ fn every_notation_gives_back_the_cells_that_were_written() {
             ("rejects", "unused"),
         ];
         settings.iter().for_each(|(name, value)| options.set(name, value).unwrap());
-        let tuning = Tuning { block: Some(1 + random.below(200)), portable: random.below(2) == 0 };
+        let tuning = Tuning { block: Some(1 + random.below(200)), vectors: Vectors::ALL[random.below(3)] };
         let (reporter, source) = (Arc::default(), source(&text, random.below(2) == 0));
         let file = Delimited::open(source, &options, &[], &reporter, tuning).unwrap();
         assert_eq!(scan(&file, &reporter, &[true; 3], true).rows, expected, "{text:?} {options:?}");
@@ -105,7 +106,7 @@ fn long_files_and_streams_can_be_scanned_again() {
     let options = ReadOptions { columns: Some(COLUMNS.map(String::from).to_vec()), ..ReadOptions::default() };
     let expected = read_plainly(&text, true, &[true; 3]);
     for stream in [false, true] {
-        let (reporter, tuning) = (Arc::default(), Tuning { block: Some(5001), portable: false });
+        let (reporter, tuning) = (Arc::default(), Tuning { block: Some(5001), vectors: Vectors::Widest });
         let file = Delimited::open(source(&text, stream), &options, &[], &reporter, tuning).unwrap();
         let dropped_early = file.scan(&[false; 3], true).unwrap();
         (0..30).for_each(|_| assert!(dropped_early.next().is_some()));

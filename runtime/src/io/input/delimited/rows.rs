@@ -222,8 +222,28 @@ impl Text<'_> {
                 && !self.repeats(header, first..end)
                 && (width == columns || index.span_of(first + columns..end).len() < width - columns)
         };
-        let sound = (0..index.rows).all(is_sound) && self.runaway_quote(0..index.fields).is_none();
+        let sound = ((width == columns && self.are_plainly_sound(width, header))
+            || (0..index.rows).all(is_sound))
+            && self.runaway_quote(0..index.fields).is_none();
         sound.then_some(width)
+    }
+
+    /// A quick look that settles most chunks: every row ends where it should, and near its start has a byte that
+    /// neither a blank row nor the header has there.
+    fn are_plainly_sound(&self, width: usize, header: &[u8]) -> bool {
+        let (Some(&heading), separator) = (header.first_chunk::<4>(), self.dialect.separator) else {
+            return false;
+        };
+        let (starts, mut start) = (self.index.starts(), self.index.starts()[0] as usize);
+        starts.iter().skip(width).step_by(width).all(|&next| {
+            let row = self.bytes.get(std::mem::replace(&mut start, next as usize)..next as usize);
+            let Some(&[first, a, b, c, d, .., last]) = row else { return false };
+            let begins = if first == b'\n' { [a, b, c, d] } else { [first, a, b, c] };
+            matches!(last, b'\n' | b'\r')
+                & (begins != heading)
+                & (begins[0] > b' ')
+                & (begins[0] != separator)
+        })
     }
 
     /// The first field whose quote closes on a later line with text after it. Such a quote was almost

@@ -1,5 +1,6 @@
 //! Works out a file's notation from its first lines. It leaves standard CSV only where they leave no doubt.
 
+use super::classify::Vectors;
 use super::index::Index;
 use super::notation::{Notation, Rewriter, Tally};
 use super::rows::Text;
@@ -131,7 +132,8 @@ impl Trial {
             rewriter.finish();
         }
         let (bytes, mut index) = (&rewriter.output[..], Index::default());
-        let dialect = Dialect { separator: notation.separator, trim: notation.trim, portable: false };
+        let dialect =
+            Dialect { separator: notation.separator, trim: notation.trim, vectors: Vectors::Widest };
         index.build(dialect, bytes, 0..bytes.len(), false);
         let text = Text { name: head.name, dialect, bytes, index: &index, line: 1 };
         let records = index.records(bytes).filter(|fields| !text.is_blank(fields.clone()));

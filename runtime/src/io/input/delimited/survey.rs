@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::chunks::Position;
+use super::classify::Vectors;
 use super::index::Index;
 use super::rows::Text;
 use super::syntax::Dialect;
@@ -67,7 +68,7 @@ pub fn survey(
     } else if !notation.is_standard() {
         source = notation.standardise(source, top.offset);
     }
-    let dialect = Dialect { separator: notation.separator, trim: notation.trim, portable: false };
+    let dialect = Dialect { separator: notation.separator, trim: notation.trim, vectors: Vectors::Widest };
     let mut survey = survey_rows(&mut source, top, dialect, comments > 0, options, wanted)?;
     survey.notes.splice(0..0, note.map(|note| (format!("notation of {name}"), note)));
     Ok((source, survey))

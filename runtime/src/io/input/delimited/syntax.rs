@@ -8,7 +8,7 @@
 //! A line ends at a CR, or at an LF with no CR before it. The LF of a CRLF thus falls at the start of
 //! the next field, where `cells` drops it.
 
-use super::classify::{self, Classes, Kernel, Task};
+use super::classify::{self, Classes, Kernel, Task, Vectors};
 
 /// The separator of a file with one column: a line end, so it splits nothing more.
 pub const NO_SEPARATOR: u8 = b'\n';
@@ -21,7 +21,7 @@ pub fn can_separate(byte: u8) -> bool {
 pub struct Dialect {
     pub separator: u8,
     pub trim: bool,
-    pub portable: bool,
+    pub vectors: Vectors,
 }
 
 /// What the last byte read was. Each field is 0 or 1, ready to be shifted into a word.
@@ -68,7 +68,7 @@ impl State {
     /// Sets `words` to those of `bytes`, which follow the bytes read before. Gives the number of line ends.
     pub fn walk(&mut self, dialect: Dialect, bytes: &[u8], words: &mut Vec<Word>) -> u64 {
         words.resize(bytes.len().div_ceil(64), Word::default());
-        classify::dispatch(Walk { state: self, dialect, bytes, words }, dialect.portable)
+        classify::dispatch(Walk { state: self, dialect, bytes, words }, dialect.vectors)
     }
 
     /// Reads the first `length` bytes, of which there is at least one. The others must be zero.

@@ -23,6 +23,7 @@ use super::{BYTE_ORDER_MARK, Format, ReadOptions};
 use crate::base::fault::{Fault, Outcome};
 use crate::base::names::{loosely, unique_names};
 use crate::base::report::Reporter;
+use crate::value::Stated;
 use crate::value::json::{self, Template};
 use keys::{Keys, Repeats};
 use survey::Survey;
@@ -100,6 +101,7 @@ impl RowReader for Objects {
         self.source.read_at(start, &mut bytes).map_err(|error| self.source.failure(&error))?;
         let changed =
             || Fault::error(format!("cannot read {}: it changed while it was being read", self.source.name));
+        let is_utf8 = simdutf8::basic::from_utf8(&bytes).is_ok();
         let (mut repeats, mut members) = (Repeats::default(), Vec::new());
         let (mut template, mut misfits) = (Template::default(), 0);
         let count =
@@ -108,13 +110,15 @@ impl RowReader for Objects {
             let object = &bytes[(mark.offset - start) as usize..];
             // The survey has checked the row, so what follows the last column that is needed can be left unread.
             let set = |column, value: &[u8]| {
-                if cells.needs(column) {
-                    let value = str::from_utf8(value).ok()?;
-                    cells.set(row, column, &json::cell_text(value).ok()?, json::stated(value));
+                match value {
+                    // A template's strings have no escapes.
+                    [b'"', text @ .., _] => cells.set_utf8(row, column, text, Stated::Text),
+                    b"null" => cells.set_utf8(row, column, b"", Stated::Json),
+                    _ => cells.set_utf8(row, column, value, Stated::Json),
                 }
                 Some(())
             };
-            if template.visit(object, count, set).is_some() {
+            if is_utf8 && template.visit(object, count, set).is_some() {
                 continue;
             }
             json::parse_object(object, &mut members).map_err(|_| changed())?;

@@ -70,10 +70,13 @@ impl Survey {
     /// `level` is how deeply the row's own object is nested.
     pub fn row(&mut self, window: &mut Window, level: usize) -> Outcome {
         window.expect(b'{', "an object for a row")?;
+        if let Some(length) = self.template.measure(window.rest()).filter(|&length| length <= LONGEST_ROW) {
+            self.marks.push(Mark { offset: window.offset, line: window.line });
+            window.pass_in_line(length);
+            self.length = window.offset;
+            return Ok(());
+        }
         let (length, added) = window.parse(|rest| {
-            if let Some(length) = self.template.measure(rest) {
-                return Ok((length, Ok(())));
-            }
             let mut members = Vec::with_capacity(16);
             let length = json::parse_object(rest, &mut members)?;
             if self.misfits.is_multiple_of(PATIENCE)

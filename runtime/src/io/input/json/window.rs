@@ -135,6 +135,12 @@ impl<'a> Window<'a> {
             [only] => u64::from(*only == b'\n'),
             passed => memchr::memchr_iter(b'\n', passed).count() as u64,
         };
+        self.pass_in_line(length);
+    }
+
+    /// As `pass`, for bytes that hold no line end.
+    #[inline]
+    pub fn pass_in_line(&mut self, length: usize) {
         self.used += length;
         self.offset += length as u64;
     }
@@ -153,7 +159,20 @@ impl<'a> Window<'a> {
     }
 
     /// Passes white space, and gives the byte after it.
+    #[inline]
     pub fn peek(&mut self) -> Outcome<Option<u8>> {
+        match *self.rest() {
+            [next @ b'!'..=b'~', ..] => Ok(Some(next)),
+            [b'\n', next @ b'!'..=b'~', ..] => {
+                self.line += 1;
+                self.pass_in_line(1);
+                Ok(Some(next))
+            }
+            _ => self.peek_past_space(),
+        }
+    }
+
+    fn peek_past_space(&mut self) -> Outcome<Option<u8>> {
         loop {
             self.pass(self.rest().len() - self.rest().trim_ascii_start().len());
             if self.ended || !self.rest().is_empty() {

@@ -157,15 +157,30 @@ pub fn is_one_run(data: &[u8], number: u8, count: usize) -> bool {
 
 /// Appends `count` numbers of `width` bits each.
 fn unpack(packed: &[u8], width: usize, count: usize, numbers: &mut Vec<u32>) {
-    let mask = (1u64 << width) - 1;
-    numbers.extend((0..count).map(|index| {
-        let (byte, bit) = (index * width / 8, index * width % 8);
-        let word = match packed[byte..].first_chunk() {
-            Some(word) => u64::from_le_bytes(*word),
-            None => little_endian(&packed[byte..]),
+    macro_rules! eights_of {
+        ($($known:literal)*) => {
+            match width {
+                $($known => unpack_eights::<$known>(packed, count, numbers),)*
+                _ => 0,
+            }
         };
-        (word >> bit & mask) as u32
-    }));
+    }
+    let done = eights_of!(1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20);
+    numbers.extend((done..count).map(|index| wide_number(packed, width, index) as u32));
+}
+
+/// Appends whole groups of eight, and says how many numbers those are. With a constant width, so are the shifts.
+fn unpack_eights<const WIDTH: usize>(packed: &[u8], count: usize, numbers: &mut Vec<u32>) -> usize {
+    let (first, eights) = (numbers.len(), (count / 8).min(packed.len().saturating_sub(4) / WIDTH));
+    numbers.resize(first + 8 * eights, 0);
+    for (eight, out) in numbers[first..].as_chunks_mut::<8>().0.iter_mut().enumerate() {
+        let bytes = &packed[eight * WIDTH..][..WIDTH + 4];
+        for (index, number) in out.iter_mut().enumerate() {
+            let word = bytes[index * WIDTH / 8..].first_chunk().map_or(0, |&word| u32::from_le_bytes(word));
+            *number = word >> (index * WIDTH % 8) & ((1 << WIDTH) - 1);
+        }
+    }
+    8 * eights
 }
 
 /// As `unpack`, for one number of up to 64 bits.

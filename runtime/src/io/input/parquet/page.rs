@@ -186,8 +186,11 @@ impl Page {
             encoding::PLAIN_DICTIONARY | encoding::RLE_DICTIONARY if present > 0 => {
                 let (values, width) = (dictionary.ok_or("a dictionary is missing")?, data.byte()?);
                 let places = encodings::runs(data.0, width.into(), present)?;
-                let last = places.iter().fold(0, |last, &place| last.max(place));
-                check((last as usize) < values.rows(), "a value is not in its dictionary")?;
+                let count = values.rows() as u32;
+                check(
+                    places.iter().fold(true, |all, &place| all & (place < count)),
+                    "a value is not in its dictionary",
+                )?;
                 (values.clone(), Some(places))
             }
             encoding => {

@@ -3,17 +3,20 @@
 //! In an array each row starts with the comma that parts it from the one before, so any thread can encode any
 //! batch. The very first comma then gives way to the opening bracket.
 
+use wide::u8x16;
+
 use super::numeric_cells;
 use crate::base::fault::Outcome;
 use crate::base::names::unique_names;
-use crate::column::{Batch, Cells, Column, kind};
+use crate::base::os::stack;
+use crate::column::{Batch, Cells, Column, Slot, kind};
 use crate::io::output::whole_table::WholeTable;
 use crate::value::number::Digits;
 use crate::value::{Datum, Stated, json, print_datum};
 
 pub const NO_ROWS: &[u8] = b"[]\n";
-/// How many rows of a whole table are encoded at a time.
-const ROWS_AT_ONCE: usize = 1024;
+/// How many cells of a whole table a thread encodes at a time.
+const CELLS_AT_ONCE: usize = 1 << 17;
 
 /// Turns rows into objects.
 pub struct Objects {
@@ -39,11 +42,17 @@ impl Objects {
     pub fn encode(&self, batch: &Batch, are_numbers: &[bool]) -> Vec<u8> {
         let (start, end): (&[u8], &[u8]) = if self.is_array { (b",\n  {", b"}") } else { (b"{", b"}\n") };
         let columns: Vec<Cells> = batch.columns.iter().flatten().map(Column::cells).collect();
-        let mut out = Vec::new();
+        let mut out =
+            Vec::with_capacity(batch.rows * self.labels.iter().map(|label| label.len() + 10).sum::<usize>());
         for row in 0..batch.rows {
             out.extend_from_slice(start);
             for ((label, &cells), &are_numbers) in self.labels.iter().zip(&columns).zip(are_numbers) {
                 out.extend_from_slice(label);
+                if let Cells::Slots(slots, _) = cells
+                    && put_short(&slots[row], are_numbers, &mut out).is_some()
+                {
+                    continue;
+                }
                 match cells.get(row) {
                     Datum::Empty if was_empty_string(cells, row) => out.extend_from_slice(b"\"\""),
                     datum => put_value(datum, are_numbers, self.digits, &mut out),
@@ -78,15 +87,22 @@ impl Brackets {
 pub fn write(table: &WholeTable, is_array: bool, to: &mut dyn FnMut(&[u8]) -> Outcome) -> Outcome {
     let names: Vec<String> = (0..table.width()).map(|index| table.name(index).to_owned()).collect();
     let (objects, mut brackets) = (Objects::new(&names, is_array, table.digits), Brackets::default());
-    let are_numbers: Vec<bool> =
-        table.rows.columns.iter().flatten().map(numeric_cells::cells_are_numbers).collect();
-    for start in (0..table.height()).step_by(ROWS_AT_ONCE) {
-        let rows = table.rows.slice(start..table.height().min(start + ROWS_AT_ONCE));
-        let mut bytes = objects.encode(&rows, &are_numbers);
-        if is_array {
-            brackets.open(&mut bytes);
+    let (step, columns) =
+        ((CELLS_AT_ONCE / table.width().max(1)).max(1), Vec::from_iter(table.rows.columns.iter().flatten()));
+    let threads = if table.height() > step { table.threads } else { 1 };
+    let judge = |column: &&Column| numeric_cells::cells_are_numbers(column);
+    let are_numbers =
+        Vec::from_iter(columns.chunks(threads).flat_map(|some| stack::side_by_side(some, judge)));
+    let encode = |&start: &usize| {
+        objects.encode(&table.rows.slice(start..table.height().min(start + step)), &are_numbers)
+    };
+    for starts in Vec::from_iter((0..table.height()).step_by(step)).chunks(threads) {
+        for mut bytes in stack::side_by_side(starts, encode) {
+            if is_array {
+                brackets.open(&mut bytes);
+            }
+            to(&bytes)?;
         }
-        to(&bytes)?;
     }
     if is_array { to(brackets.ending()) } else { Ok(()) }
 }
@@ -94,6 +110,27 @@ pub fn write(table: &WholeTable, is_array: bool, to: &mut dyn FnMut(&[u8]) -> Ou
 /// Whether an empty cell was `""` in its file, rather than `null`. Only its slot still knows.
 fn was_empty_string(cells: Cells, row: usize) -> bool {
     matches!(cells, Cells::Slots(slots, _) if slots[row].kind() == kind::CELL && slots[row].style().stated == Stated::Text)
+}
+
+/// Writes a short string, or a short cell of no stated type, unless it needs some change.
+#[inline(always)]
+fn put_short(slot: &Slot, cells_are_numbers: bool, out: &mut Vec<u8>) -> Option<()> {
+    let length = slot.inline_length().filter(|&length| length > 0)?;
+    let is_quoted = match slot.kind() {
+        kind::TEXT => true,
+        kind::CELL if slot.style().stated == Stated::Nothing => !cells_are_numbers,
+        _ => return None,
+    };
+    let bytes = u8x16::from_array(slot.0);
+    let is = |byte: u8| bytes.simd_eq(u8x16::splat(byte));
+    let unusual = is(b'"') | is(b'\\') | is(b',') | bytes.min(u8x16::splat(0x1F)).simd_eq(bytes);
+    (unusual.to_bitmask() & ((1 << length) - 1) == 0).then_some(())?;
+    // A fixed amount is written, and cut to its length afterwards.
+    out.extend(is_quoted.then_some(b'"'));
+    out.extend_from_slice(&slot.0);
+    out.truncate(out.len() - slot.0.len() + length);
+    out.extend(is_quoted.then_some(b'"'));
+    Some(())
 }
 
 fn put_value(datum: Datum, cells_are_numbers: bool, digits: Digits, out: &mut Vec<u8>) {

@@ -2,9 +2,11 @@
 //!
 //! The whole column must qualify, so that in a column of postcodes `10115` stays text like `01067`.
 
-use crate::column::Column;
+use wide::u8x16;
+
+use crate::column::{Cells, Column, Slot, kind};
 use crate::value::number::{self, Reading};
-use crate::value::{Datum, DecimalMark, Stated};
+use crate::value::{Datum, DecimalMark, Stated, Style};
 
 /// Any decimal of this many digits survives being held as an `f64`.
 const MOST_DIGITS: usize = 15;
@@ -14,9 +16,37 @@ const NOT_AVAILABLE: &[u8] = b"#N/A";
 
 /// Whether every cell that came from a file is a plain number, or is stated to be missing.
 pub fn cells_are_numbers(column: &Column) -> bool {
-    column
-        .iter()
-        .all(|datum| !matches!(datum, Datum::Cell(..)) || is_number(datum) || is_not_available(datum))
+    let suits = |datum| !matches!(datum, Datum::Cell(..)) || is_number(datum) || is_not_available(datum);
+    short_plain_numbers(column).is_some() || column.iter().all(suits)
+}
+
+/// A quick look at a column of delimited text. If its filled cells are all short plain numbers with a point for
+/// their mark, it tells whether any has that mark.
+pub fn short_plain_numbers(column: &Column) -> Option<bool> {
+    let Cells::Slots(slots, _) = column.cells() else { return None };
+    let first = slots.iter().find(|slot| !slot.is_empty())?;
+    let Style { stated: Stated::Nothing, decimal: DecimalMark::Point, .. } = first.style() else {
+        return None;
+    };
+    (first.kind() == kind::CELL).then_some(())?;
+    slots.iter().filter(|slot| !slot.is_empty()).try_fold(false, |has_marks, slot| {
+        (slot.tag() == first.tag()).then_some(())?;
+        Some(has_marks | plain_slot_has_mark(slot)?)
+    })
+}
+
+/// As `is_plain_number`, with a bit for each byte. Nothing means that it is no such number.
+#[inline(always)]
+fn plain_slot_has_mark(slot: &Slot) -> Option<bool> {
+    let (bytes, text) = (u8x16::from_array(slot.0), (1u32 << slot.inline_length()?) - 1);
+    let equal = |byte: u8| bytes.simd_eq(u8x16::splat(byte)).to_bitmask() & text;
+    let values = bytes - u8x16::splat(b'0');
+    let digits = values.min(u8x16::splat(9)).simd_eq(values).to_bitmask() & text;
+    let (minus, marks) = (equal(b'-') & 1, equal(b'.'));
+    let (first, last) = (1 << minus, text ^ text >> 1);
+    let has_leading_zero = (equal(b'0') & first) << 1 & digits != 0;
+    let is_plain = (digits | marks | minus == text) & (digits & first != 0) & (digits & last != 0);
+    (is_plain & (marks & marks.wrapping_sub(1) == 0) & !has_leading_zero).then_some(marks != 0)
 }
 
 /// Whether this is a cell that loses nothing as a number.
@@ -69,6 +99,16 @@ fn is_plain_number(text: &[u8], mark: DecimalMark) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_quick_look_agrees_with_the_plain_one() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..20_000 {
+            let text = Vec::from_iter((0..random.usize(1..7)).map(|_| b"00199.-/:"[random.usize(..9)]));
+            let expected = is_plain_number(&text, DecimalMark::Point).then(|| text.contains(&b'.'));
+            assert_eq!(plain_slot_has_mark(&Slot::short(&text, kind::CELL)), expected, "{text:?}");
+        }
+    }
 
     #[test]
     fn a_plain_number_has_only_a_minus_digits_and_the_mark() {

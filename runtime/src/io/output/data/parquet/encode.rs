@@ -16,7 +16,7 @@ use super::spool::Spool;
 use super::types;
 use crate::base::fault::{Fault, Outcome};
 use crate::base::os::stack;
-use crate::column::{Cells, StoredType};
+use crate::column::{Cells, Slot, StoredType, kind, read_slots};
 use crate::value::{Datum, print_exactly};
 
 pub fn write_file(
@@ -41,7 +41,7 @@ pub fn write_file(
             .map_err(failure)?;
     let encoder = Encoder { columns: file.schema_descr().columns().to_vec(), types, spool, properties };
     for groups in spool.groups().chunks(threads).filter(|_| !names.is_empty()) {
-        for chunks in encoder.groups(groups) {
+        for chunks in stack::side_by_side(groups, |batches| encoder.group(batches)) {
             append(&mut file, chunks?).map_err(failure)?;
             to(&std::mem::take(file.inner_mut()))?;
         }
@@ -66,25 +66,8 @@ struct Encoder<'a> {
 }
 
 impl Encoder<'_> {
-    /// Encodes each group on a thread of its own, or on this one if no other can start.
-    fn groups(&self, groups: &[Range<usize>]) -> Vec<Outcome<Vec<Chunk>>> {
-        let encode = |batches: &Range<usize>| {
-            (0..self.columns.len()).map(|column| self.chunk(batches.clone(), column)).collect()
-        };
-        let mut results: Vec<Option<Outcome<Vec<Chunk>>>> = groups.iter().map(|_| None).collect();
-        std::thread::scope(|scope| {
-            let mut jobs = results.iter_mut().zip(groups);
-            let own = jobs.next();
-            jobs.for_each(|(result, group)| {
-                _ = stack::spawn(scope, false, move || *result = Some(encode(group)))
-            });
-            own.into_iter().for_each(|(result, group)| *result = Some(encode(group)));
-        });
-        results
-            .into_iter()
-            .zip(groups)
-            .map(|(result, group)| result.unwrap_or_else(|| encode(group)))
-            .collect()
+    fn group(&self, batches: &Range<usize>) -> Outcome<Vec<Chunk>> {
+        (0..self.columns.len()).map(|column| self.chunk(batches.clone(), column)).collect()
     }
 
     fn chunk(&self, batches: Range<usize>, column: usize) -> Outcome<Chunk> {
@@ -103,11 +86,29 @@ impl Encoder<'_> {
 fn write_cells(writer: &mut ColumnWriter, cells: Cells, rows: usize, stored: StoredType) -> Result<usize> {
     const FITS: &str = "the type was chosen to fit every cell";
     let all = (0..rows).map(|row| cells.get(row));
-    let levels: Vec<i16> = all.clone().map(|datum| i16::from(!matches!(datum, Datum::Empty))).collect();
+    let levels: Vec<i16> = match cells {
+        Cells::Slots(slots, _) => slots.iter().map(|slot| i16::from(!slot.is_empty())).collect(),
+        _ => all.clone().map(|datum| i16::from(!matches!(datum, Datum::Empty))).collect(),
+    };
     let (filled, levels) = (all.filter(|datum| !matches!(datum, Datum::Empty)), Some(&levels[..]));
     let integers = filled.clone().map(|datum| types::integer(datum, stored).expect(FITS));
     let floats = filled.clone().map(|datum| types::float(datum).expect(FITS));
+    let parsed =
+        matches!(stored, StoredType::INT64 | StoredType::Float64).then(|| short_numbers(cells)).flatten();
     match writer {
+        ColumnWriter::Int64ColumnWriter(to) if let Some(numbers) = parsed => {
+            to.write_batch(&Vec::from_iter(numbers.into_iter().map(|whole| whole as i64)), levels, None)
+        }
+        ColumnWriter::DoubleColumnWriter(to) if let Some(numbers) = parsed => {
+            to.write_batch(&numbers, levels, None)
+        }
+        ColumnWriter::ByteArrayColumnWriter(to)
+            if let Cells::Slots(slots, bytes) = cells
+                && slots.iter().all(is_text) =>
+        {
+            let texts = slots.iter().filter(|slot| !slot.is_empty()).map(|slot| slot.text(bytes));
+            to.write_batch(&arrays(texts, |text, buffer| buffer.extend_from_slice(text)), levels, None)
+        }
         ColumnWriter::BoolColumnWriter(to) => {
             to.write_batch(&Vec::from_iter(integers.map(|bit| bit != 0)), levels, None)
         }
@@ -130,6 +131,21 @@ fn write_cells(writer: &mut ColumnWriter, cells: Cells, rows: usize, stored: Sto
         }
         ColumnWriter::Int96ColumnWriter(_) => unreachable!("no column is given this type"),
     }
+}
+
+fn is_text(slot: &Slot) -> bool {
+    slot.is_empty() || matches!(slot.kind(), kind::TEXT | kind::CELL)
+}
+
+/// The filled cells as numbers, if they are all spelled in so few digits that floats hold them exactly.
+fn short_numbers(cells: Cells) -> Option<Vec<f64>> {
+    let Cells::Slots(slots, bytes) = cells else { return None };
+    slots.iter().all(|slot| is_text(slot) && slot.inline_length().is_some()).then_some(())?;
+    let numbers = read_slots(slots, bytes).numbers;
+    let filled = Vec::from_iter(
+        numbers.into_iter().zip(slots).filter(|(_, slot)| !slot.is_empty()).map(|(number, _)| number),
+    );
+    filled.iter().all(|number| number.is_finite()).then_some(filled)
 }
 
 /// The bytes that `put` gives for each value, all in one buffer.

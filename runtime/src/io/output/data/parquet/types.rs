@@ -1,7 +1,7 @@
 //! Chooses a column's type in a Parquet file: the first of some candidates that holds every cell without loss.
 
 use crate::column::{Cells, Column, Logical, StoredType};
-use crate::io::output::data::numeric_cells::cells_are_numbers;
+use crate::io::output::data::numeric_cells::{self, cells_are_numbers};
 use crate::value::{DateOrder, Datum, Stated, date, long, scalar};
 
 /// The types that a column is given if it brings none of its own, best first.
@@ -30,6 +30,11 @@ impl Candidates {
         let filled = || column.iter().filter(|datum| *datum != Datum::Empty);
         if filled().next().is_none() {
             return Self::all(own);
+        }
+        if own.is_none()
+            && let Some(has_marks) = numeric_cells::short_plain_numbers(column)
+        {
+            return Self { own, usual: [!has_marks, true, false, false, false], is_empty: false };
         }
         let fits = |stored: &StoredType| match (column.cells(), stored) {
             (Cells::Numbers(_), StoredType::Float64)
