@@ -76,7 +76,7 @@ pub fn compile_observed(
 fn lower(source: &SourceFile) -> (Analysis, Option<ir::Module>) {
     let text = &source.source().text;
     let Lowered { module, mut diagnostics, symbols } =
-        stack::deeply(|| Ok((source.language().lower)(text))).unwrap_or_else(Lowered::failed);
+        stack::deeply(|| source.whole().map(source.language().lower)).unwrap_or_else(Lowered::failed);
     diagnostics.sort_by_key(|fault| fault.0.span.map(|span| span.start));
     let has_errors = diagnostics.iter().any(|fault| fault.severity() == Severity::Error);
     (Analysis { diagnostics, symbols: symbols.finish(text) }, (!has_errors).then_some(module))

@@ -19,12 +19,18 @@ fn the_page_lists_every_function() {
     assert!(page == current, "docs/library.md is out of date; run this test with TGN_UPDATE=1");
 }
 
-/// Replaces the table that opens the area's section.
+/// Replaces the table that opens the area's section, which other areas may share.
 fn with_table(page: &str, area: &Area) -> String {
     let heading = format!("\n## {}\n\n", area.title);
     let (before, section) = page.split_once(&heading).unwrap_or_else(|| panic!("no section {}", area.title));
     let after: String = section.split_inclusive('\n').skip_while(|line| line.starts_with('|')).collect();
-    let rows: String = area.functions.iter().copied().map(row).collect();
+    let rows: String = AREAS
+        .iter()
+        .filter(|other| other.title == area.title)
+        .flat_map(|other| other.functions)
+        .copied()
+        .map(row)
+        .collect();
     format!("{before}{heading}| Function | Gives |\n|---|---|\n{rows}{after}")
 }
 

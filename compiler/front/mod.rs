@@ -14,6 +14,8 @@ mod tpl;
 use std::path::Path;
 
 use tgn_runtime::base::fault::Fault;
+use tgn_runtime::base::names::Name;
+use tgn_runtime::base::report::Source;
 
 use self::symbols::SymbolTable;
 use crate::ir;
@@ -24,7 +26,9 @@ pub struct Language {
     pub name: &'static str,
     pub extension: &'static str,
     pub(crate) dialect: &'static lowering::builder::Dialect,
-    pub(crate) lower: fn(&str) -> Lowered,
+    pub(crate) lower: fn(&Source) -> Lowered,
+    /// The other files that a text names, from this offset on.
+    pub(crate) used_files: fn(&str, usize) -> Vec<Name>,
 }
 
 /// What a front end makes of a program's text.
@@ -43,14 +47,28 @@ pub static LANGUAGES: &[Language] = &[
         extension: "tg",
         dialect: &tablegen::syntax::wording::DIALECT,
         lower: tablegen::lower,
+        used_files: tablegen::syntax::used_files,
     },
-    Language { name: "tgl", extension: "tgl", dialect: &tgl::wording::DIALECT, lower: tgl::lower },
-    Language { name: "tpl", extension: "tpl", dialect: &tpl::wording::DIALECT, lower: tpl::lower },
+    Language {
+        name: "tgl",
+        extension: "tgl",
+        dialect: &tgl::wording::DIALECT,
+        lower: |source| tgl::lower(&source.text),
+        used_files: |_, _| Vec::new(),
+    },
+    Language {
+        name: "tpl",
+        extension: "tpl",
+        dialect: &tpl::wording::DIALECT,
+        lower: |source| tpl::lower(&source.text),
+        used_files: |_, _| Vec::new(),
+    },
     Language {
         name: "tabpro",
         extension: "tabpro",
         dialect: &tabpro::wording::DIALECT,
-        lower: tabpro::lower,
+        lower: |source| tabpro::lower(&source.text),
+        used_files: |_, _| Vec::new(),
     },
 ];
 

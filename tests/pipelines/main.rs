@@ -1,6 +1,6 @@
 //! Runs random pipelines over random tables, and compares `tgn` with a plain model of the verbs.
 //!
-//! Each function in `rows`, `groups` and `joins` picks the arguments of one verb, and gives both its
+//! Each function in `rows`, `groups`, `selectors` and `joins` picks the arguments of one verb, and gives both its
 //! source text and the table that it must make. A case depends on nothing but its seed.
 
 mod formulas;
@@ -8,6 +8,7 @@ mod groups;
 mod joins;
 mod long_numbers;
 mod rows;
+mod selectors;
 mod table;
 
 use std::fs;
@@ -27,7 +28,15 @@ type Verb = fn(&mut Case, &Table) -> Option<Step>;
 const ROW_VERBS: &[Verb] = &[rows::filter, rows::derive, rows::select, rows::drop, rows::rename, rows::end];
 const ORDER_VERBS: &[Verb] = &[rows::sort, groups::distinct, groups::group];
 const SHAPE_VERBS: &[Verb] = &[groups::pivot, groups::unpivot];
-const TWO_TABLE_VERBS: &[Verb] = &[joins::join, joins::join, joins::append];
+const TWO_TABLE_VERBS: &[Verb] = &[joins::join, joins::join, joins::lookup, joins::append];
+const SELECTOR_VERBS: &[Verb] = &[
+    selectors::select_or_drop,
+    selectors::fill,
+    selectors::derive_each,
+    selectors::group_each,
+    selectors::across,
+    selectors::explode,
+];
 
 #[test]
 fn row_verbs_agree_with_the_model() {
@@ -41,12 +50,19 @@ fn sorting_and_grouping_agree_with_the_model() {
 
 #[test]
 fn joining_and_reshaping_agree_with_the_model() {
-    (200..230).for_each(|seed| check(seed, &[TWO_TABLE_VERBS, SHAPE_VERBS].concat()));
+    (200..240).for_each(|seed| check(seed, &[TWO_TABLE_VERBS, SHAPE_VERBS].concat()));
+}
+
+#[test]
+fn selectors_agree_with_the_model() {
+    (400..440).for_each(|seed| check(seed, &[SELECTOR_VERBS, &[rows::derive, rows::select]].concat()));
 }
 
 #[test]
 fn all_verbs_together_agree_with_the_model() {
-    (300..340).for_each(|seed| check(seed, &[ROW_VERBS, ORDER_VERBS, SHAPE_VERBS, TWO_TABLE_VERBS].concat()));
+    (300..340).for_each(|seed| {
+        check(seed, &[ROW_VERBS, ORDER_VERBS, SHAPE_VERBS, TWO_TABLE_VERBS, SELECTOR_VERBS].concat())
+    });
 }
 
 /// What the verbs of one pipeline draw on.

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::formulas::FORMULAS;
+use crate::formulas::{FORMULAS, Formula};
 use crate::table::{Table, cell, is_missing, number};
 use crate::{Case, Step};
 
@@ -105,7 +105,7 @@ fn ascending(left: &str, right: &str) -> Ordering {
 }
 
 /// The text to put before a verb, and the groups that it then works in.
-fn maybe_by(case: &mut Case, table: &Table) -> (String, Vec<Vec<usize>>) {
+pub fn maybe_by(case: &mut Case, table: &Table) -> (String, Vec<Vec<usize>>) {
     if case.random.bool() {
         return (String::new(), table.groups(&[]));
     }
@@ -116,7 +116,16 @@ fn maybe_by(case: &mut Case, table: &Table) -> (String, Vec<Vec<usize>>) {
 /// An expression, and its value in every row.
 fn formula(case: &mut Case, table: &Table, groups: &[Vec<usize>]) -> Option<(String, Vec<Option<f64>>)> {
     let column = table.numeric_column(&mut case.random)?;
-    let (text, compute) = case.random.choice(FORMULAS)?;
+    let formula = *case.random.choice(FORMULAS)?;
+    Some((formula.0.replace('@', &table.name(column)), values_of(formula, table, column, groups)))
+}
+
+pub fn values_of(
+    (_, compute): Formula,
+    table: &Table,
+    column: usize,
+    groups: &[Vec<usize>],
+) -> Vec<Option<f64>> {
     let mut results = vec![None; table.rows.len()];
     for group in groups {
         let values = table.numbers(column, group);
@@ -124,5 +133,5 @@ fn formula(case: &mut Case, table: &Table, groups: &[Vec<usize>]) -> Option<(Str
             results[row] = compute(&values, place);
         }
     }
-    Some((text.replace('@', &table.name(column)), results))
+    results
 }

@@ -3,6 +3,7 @@
 use tgn_runtime::base::fault::{Outcome, Span};
 use tgn_runtime::base::names::Name;
 use tgn_runtime::native::abi::{Function, Kind};
+use tgn_runtime::native::intrinsics;
 use tgn_runtime::native::library::{AREAS, lists, math, overload, public_name, regex, statistics, text};
 use tgn_runtime::plan::program::Constant;
 use tgn_runtime::value::{date, number};
@@ -87,21 +88,7 @@ impl Builder {
             let items = arguments.into_iter().map(item).collect();
             arguments = vec![(None, self.join_values(items, span))];
         }
-        let signature = Signature {
-            name: &format!("{}{}", self.dialect.library_prefix, public_name(function)),
-            parameters: function.parameters.iter().map(|parameter| parameter.name).collect(),
-            required: function.parameters.iter().filter(|parameter| parameter.default.is_none()).count(),
-        };
-        let bound = match signature.bind(&arguments.iter().map(|(label, _)| *label).collect::<Vec<_>>(), span)
-        {
-            Ok(bound) => bound,
-            Err(fault) => return self.fail(fault),
-        };
-        let passed = function.parameters.iter().zip(bound).map(|(parameter, argument)| match argument {
-            Some(index) => self.pass(arguments[index].1.clone(), parameter.kind),
-            None => Typed::number(parameter.default.expect("only optional parameters are left out"), span),
-        });
-        let mut passed: Vec<Typed> = passed.collect();
+        let Some(mut passed) = self.passed(function, &arguments, span) else { return Typed::never(span) };
         if *function == text::format {
             passed[0] = self.suited_to_pattern(passed[0].clone(), &passed[1]);
         }
@@ -116,6 +103,51 @@ impl Builder {
         };
         // Only TableGen, whose library has a prefix, has a type for long numbers.
         if self.dialect.library_prefix.is_empty() { self.rounded(result) } else { result }
+    }
+
+    /// Calls a random function for a row that has its draw already, so that rows can be done in any order.
+    pub fn call_with_draw(
+        &mut self,
+        function: &'static Function,
+        draw: Typed,
+        arguments: Vec<Given>,
+        span: Span,
+    ) -> Typed {
+        let Some(passed) = self.passed(function, &arguments, span) else { return Typed::never(span) };
+        match intrinsics::chance::ALL
+            .iter()
+            .find(|with_draw| with_draw.name.strip_suffix("_at") == Some(function.name))
+        {
+            Some(with_draw) => self.runtime(
+                with_draw,
+                &Vec::from_iter([&draw].into_iter().chain(&passed)),
+                Type::Number,
+                span,
+            ),
+            None => draw,
+        }
+    }
+
+    /// The value for each parameter, as the function takes it.
+    fn passed(&mut self, function: &'static Function, arguments: &[Given], span: Span) -> Option<Vec<Typed>> {
+        let signature = Signature {
+            name: &format!("{}{}", self.dialect.library_prefix, public_name(function)),
+            parameters: function.parameters.iter().map(|parameter| parameter.name).collect(),
+            required: function.parameters.iter().filter(|parameter| parameter.default.is_none()).count(),
+        };
+        let bound = match signature.bind(&arguments.iter().map(|(label, _)| *label).collect::<Vec<_>>(), span)
+        {
+            Ok(bound) => bound,
+            Err(fault) => {
+                self.report(fault);
+                return None;
+            }
+        };
+        let passed = function.parameters.iter().zip(bound).map(|(parameter, argument)| match argument {
+            Some(index) => self.pass(arguments[index].1.clone(), parameter.kind),
+            None => Typed::number(parameter.default.expect("only optional parameters are left out"), span),
+        });
+        Some(passed.collect())
     }
 
     fn pass(&mut self, argument: Typed, kind: Kind) -> Typed {
@@ -209,9 +241,14 @@ pub fn result_type(kind: Kind, item: Option<Type>) -> Type {
         Kind::Any | Kind::Owned => Type::Any,
         Kind::Numbers => Type::list(Type::Number),
         Kind::List => Type::list(item),
-        Kind::Extreme if item == Type::Cell => Type::Exact,
-        Kind::Item | Kind::Extreme => item.join(&Type::Empty),
+        Kind::Extreme => extreme_type(item),
+        Kind::Item => item.join(&Type::Empty),
     }
+}
+
+/// The type of the least or the greatest of some values. Cells are read as numbers for that.
+pub fn extreme_type(item: Type) -> Type {
+    if item == Type::Cell { Type::Exact } else { item.join(&Type::Empty) }
 }
 
 /// Whether a function that reduces a list is given a single value for it. In a formula that is one row's,

@@ -2,6 +2,7 @@
 //! where they are not, plain numbers still are, and the runtime's `scalar` rules take the rest.
 
 use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::native::abi;
 use tgn_runtime::native::intrinsics::{exact, values};
 
 use tgn_runtime::plan::program::Constant;
@@ -96,7 +97,7 @@ impl Builder {
                 let equal = self.equal(left, right, span);
                 self.not(&equal, span)
             }
-            _ => self.order(comparison, left, right, span),
+            _ => self.order(comparison, [left, right], &values::order, span),
         }
     }
 
@@ -126,11 +127,19 @@ impl Builder {
         }
     }
 
-    fn order(&mut self, comparison: Comparison, left: Typed, right: Typed, span: Span) -> Typed {
+    /// `of_others` orders the values that turn out to be no numbers.
+    pub fn order(
+        &mut self,
+        comparison: Comparison,
+        [left, right]: [Typed; 2],
+        of_others: &'static abi::Function,
+        span: Span,
+    ) -> Typed {
         use Type::*;
         let (left, right, compare) = (self.scalar(left), self.scalar(right), Operation::Compare(comparison));
-        let split =
-            self.split_quantities([&left, &right], span, |this, a, b| this.order(comparison, a, b, span));
+        let split = self.split_quantities([&left, &right], span, |this, a, b| {
+            this.order(comparison, [a, b], of_others, span)
+        });
         if let Some(holds) = split {
             return holds;
         }
@@ -139,7 +148,7 @@ impl Builder {
             (a, b) if a.is_moment() || b.is_moment() => self.compare_dates(comparison, left, right, span),
             (Number, _) | (_, Number) => self.compare_numbers(comparison, left, right, span),
             _ => self.numbers_first(compare.clone(), left, right, span, |this, both| {
-                let sign = this.runtime(&values::order, both, Number, span);
+                let sign = this.runtime(of_others, both, Number, span);
                 this.emit(compare, &[&sign, &Typed::number(0.0, span)], Bool, span)
             }),
         }

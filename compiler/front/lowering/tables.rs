@@ -14,6 +14,7 @@ use super::variables::Variable;
 use crate::ir::{Columns, Comparison, FunctionId, Operand, Operation, RowVerb, Terminator, Type};
 
 /// A function of one row, with the values that it takes from around it.
+#[derive(Clone)]
 pub struct Formula {
     id: FunctionId,
     captured: Vec<Operand>,
@@ -174,11 +175,15 @@ impl Builder {
         (self.runtime(&attempts::attempt, &[&entry, &captured], list, span), ty)
     }
 
+    /// Whether an attempt succeeded.
+    pub fn has_value(&mut self, result: &Typed) -> Typed {
+        let length = self.emit(Operation::Length, &[result], Type::Int, result.span);
+        self.compare(Comparison::Equal, length, Typed::int(1, result.span), result.span)
+    }
+
     /// The value of an attempt, which has the type `ty`, or else its error.
     pub fn attempted(&mut self, result: &Typed, ty: Type) -> Typed {
-        let span = result.span;
-        let length = self.emit(Operation::Length, &[result], Type::Int, span);
-        let has_value = self.compare(Comparison::Equal, length, Typed::int(1, span), span);
+        let (span, has_value) = (result.span, self.has_value(result));
         self.unless_fail(&has_value, |this| {
             this.runtime(&attempts::fail_as_attempted, &[result], Type::Never, span)
         });

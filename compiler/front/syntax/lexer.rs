@@ -17,9 +17,9 @@ pub struct Lexed<'s> {
     pub comments: Vec<(Span, &'s str)>,
 }
 
-/// Splits a whole program into tokens, or gives its first lexical error.
-pub fn lex<'s>(source: &'s str, lexicon: &Lexicon) -> Outcome<Lexed<'s>> {
-    let at = if source.starts_with("#!") { line_length(source) } else { 0 };
+/// Splits the file that begins at `start` into tokens, or gives its first lexical error.
+pub fn lex<'s>(source: &'s str, start: usize, lexicon: &Lexicon) -> Outcome<Lexed<'s>> {
+    let at = start + if source[start..].starts_with("#!") { line_length(&source[start..]) } else { 0 };
     let mut lexer = Lexer { source, lexicon, at, lexed: Lexed::default() };
     while let Some(character) = lexer.rest().chars().next() {
         lexer.next(character)?;

@@ -22,7 +22,17 @@ pub fn parse<'s, T>(
     lexicon: &Lexicon,
     grammar: impl FnOnce(Vec<Lexeme<'s>>) -> Result<T, Error<'s>>,
 ) -> Outcome<(T, Comments<'s>)> {
-    let lexed = lexer::lex(source, lexicon)?;
+    parse_from(source, 0, lexicon, grammar)
+}
+
+/// As `parse`, of the file that begins at `start`.
+pub fn parse_from<'s, T>(
+    source: &'s str,
+    start: usize,
+    lexicon: &Lexicon,
+    grammar: impl FnOnce(Vec<Lexeme<'s>>) -> Result<T, Error<'s>>,
+) -> Outcome<(T, Comments<'s>)> {
+    let lexed = lexer::lex(source, start, lexicon)?;
     let places: Vec<Span> = lexed.lexemes.iter().map(|lexeme| lexeme.span).collect();
     let program = grammar(lexed.lexemes).map_err(|error| explain(error, source, &places, lexicon))?;
     Ok((program, lexed.comments))

@@ -8,6 +8,7 @@ use tgn_runtime::native::abi::Function;
 
 use super::Lowerer;
 use super::syntax::ast::{Argument, Expression, Kind, Operator};
+use super::tables::selectors::is_selector;
 use crate::front::lowering::builder::Typed;
 use crate::front::lowering::library::takes_one_for_many;
 use crate::ir::{Comparison, Type};
@@ -85,7 +86,7 @@ impl Lowerer<'_> {
             );
         }
         if self.verbs.is_empty()
-            || function.name == "has"
+            || matches!(function.name, "has" | "workdays")
             || !takes_one_for_many(function, values.iter().map(|value| &value.ty))
         {
             return;
@@ -129,6 +130,23 @@ impl Lowerer<'_> {
         }
     }
 
+    /// Catches options of other tools' pivots, which here are keys with the same value in every row.
+    pub fn check_pivot_options(&mut self, keys: &[&Argument]) {
+        for (label, key) in keys.iter().filter_map(|key| Some((key.label.as_ref()?, &key.value))) {
+            let hint = match label.text.as_str() {
+                _ if !key.is_constant() => continue,
+                "fill" | "fill_value" | "values_fill" => {
+                    "to fill the empty cells, write `.fill(with: 0)` next"
+                }
+                "margins" => "for a total of each row, write `.derive(total: _sum(_numbers()))` next",
+                _ => continue,
+            };
+            let warning =
+                Fault::warning(format!("`{}` is no option of `pivot`, so this adds a column", label.text));
+            self.builder.report(warning.at(label.span).hint(hint));
+        }
+    }
+
     /// In `group`, whatever holds no aggregate is a key. Gives false after an error.
     pub fn check_keys(&mut self, arguments: &[&Argument], is_key: &[bool]) -> bool {
         let mut results: Vec<&str> = Vec::new();
@@ -147,15 +165,20 @@ impl Lowerer<'_> {
                 self.lint(message, name.span, format!("write `.derive({label}: …)` next"));
                 return false;
             } else if let Kind::Call(name, parts) = &value.kind
-                && parts.len() > 1
+                && (parts.len() > 1 || parts.iter().any(|part| is_selector(&part.value)))
                 && matches!(name.text.as_str(), "_sum" | "_avg" | "_count")
             {
                 let warning = Fault::warning(format!(
                     "`{}` of several values works across the row, so this is a key",
                     name.text
                 ));
-                self.builder
-                    .report(warning.at(value.span).hint("to total it for each group, write `_sum(a + b)`"));
+                let hint = match parts.len() {
+                    1 => {
+                        "to total it for each group, write `_sum(_sum(a..z))`; for each column, `_each(a..z, _sum(_it))`"
+                    }
+                    _ => "to total it for each group, write `_sum(a + b)`",
+                };
+                self.builder.report(warning.at(value.span).hint(hint));
             }
         }
         true

@@ -14,6 +14,7 @@ mod usage;
 use std::collections::{HashMap, HashSet};
 
 use tgn_runtime::base::fault::Span;
+use tgn_runtime::base::report::Source;
 use tgn_runtime::native::sheet::Axis;
 
 use self::general::{functions, names};
@@ -25,7 +26,7 @@ use super::lowering::variables::Variable;
 use crate::ir::{FunctionId, Type};
 
 /// Parses and checks a TableGen program, and writes its IR.
-pub fn lower(source: &str) -> Lowered {
+pub fn lower(source: &Source) -> Lowered {
     let (program, comments) = match parse(source) {
         Ok(parsed) => parsed,
         Err(fault) => return Lowered::failed(fault),
@@ -40,7 +41,8 @@ pub fn lower(source: &str) -> Lowered {
         let hosts = vec![functions::Host::default()];
         let mut lowerer = Lowerer {
             builder,
-            source,
+            source: &source.text,
+            main_file_end: source.part_at(0).1.end as u32,
             outline: &outline,
             facts,
             input,
@@ -86,6 +88,8 @@ struct Facts {
 struct Lowerer<'a> {
     builder: Builder,
     source: &'a str,
+    /// The files that the program uses come after this offset.
+    main_file_end: u32,
     outline: &'a names::Outline<'a>,
     facts: Facts,
     input: Variable,

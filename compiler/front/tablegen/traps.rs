@@ -7,6 +7,9 @@ use tgn_runtime::plan::blame::NestedVerb;
 
 use super::Lowerer;
 use super::syntax::ast::{Argument, Expression, Kind, Operator};
+use super::tables::aggregates::is_filter;
+use super::tables::each::IT;
+use super::tables::selectors::is_selector;
 use crate::front::lowering::tables::columns_of;
 use crate::ir::Type;
 
@@ -32,7 +35,8 @@ impl Lowerer<'_> {
         if is_test {
             let warning = Fault::warning("this counts every row, whether the test holds or not").at(span);
             let test = &self.source[value.span.range()];
-            self.builder.report_trap(warning.hint(format!("`_sum({test})` counts the rows where it holds")));
+            self.builder
+                .report_trap(warning.hint(format!("`_count(where: {test})` counts the rows where it holds")));
         }
     }
 
@@ -72,8 +76,9 @@ impl Lowerer<'_> {
         let (mut numerals, mut sees_row) = (Vec::new(), false);
         formula.walk(&mut |found| match &found.kind {
             Kind::Number(_) => numerals.push(found.span),
-            Kind::Name(name) => sees_row |= self.is_bare_word(name),
-            Kind::Call(_, arguments) => sees_row |= arguments.is_empty(),
+            Kind::Name(name) => sees_row |= self.is_bare_word(name) || name.text == IT,
+            Kind::Call(_, arguments) => sees_row |= arguments.iter().all(is_filter) || is_selector(found),
+            Kind::Range(_) => sees_row = true,
             Kind::Column(_) | Kind::Member(..) | Kind::Verb(..) | Kind::Coordinate(_) => sees_row = true,
             _ => {}
         });

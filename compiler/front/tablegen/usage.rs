@@ -46,7 +46,9 @@ fn column_name(expression: &Expression) -> Option<&str> {
 fn may_be_missing(expression: &Expression) -> Vec<&Expression> {
     match &expression.kind {
         Kind::Call(name, _) if name.text == "_default" => expression.children(),
-        Kind::Verb(_, name, _) if name.text == "drop" => expression.children().split_off(1),
+        Kind::Verb(_, name, _) if name.text == "drop" || name.text == "fill" => {
+            expression.children().split_off(1)
+        }
         Kind::Binary(Operator::Compare(Comparison::Equal | Comparison::NotEqual), pair)
             if pair.iter().any(|side| matches!(&side.kind, Kind::Text(text) if text.is_empty())) =>
         {
@@ -67,8 +69,9 @@ fn read_as_quantities(expression: &Expression) -> Vec<&Expression> {
         Kind::Call(name, _) => match name.text.trim_start_matches('_') {
             // A pattern says how to read the cell.
             "date" | "time" => operands.len() == 1,
-            "str" | "count" | "count_distinct" | "first" | "tail" | "mode" | "prev" | "if" | "default"
-            | "print" | "table" => false,
+            "str" | "count" | "count_distinct" | "first" | "tail" | "mode" | "prev" | "next" | "if"
+            | "case" | "default" | "try" | "fill_down" | "fill_up" | "join" | "pad" | "min_by" | "max_by"
+            | "each" | "except" | "print" | "table" => false,
             name => {
                 let function = AREAS
                     .iter()

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use tgn_runtime::native::abi::Effect;
+use tgn_runtime::native::intrinsics::attempts;
 
 use crate::ir::{Function, FunctionId, Kernel, MAIN, Module, Operation, Type};
 
@@ -46,6 +47,8 @@ pub fn effects(module: &Module, root: FunctionId) -> Effects {
                 Operation::SetItem { .. } => {
                     effects.is_ordered |= !matches!(function.type_of(instruction.operands[0]), Type::List(_))
                 }
+                // An attempt does only what its function does.
+                Operation::Runtime(callee) if *callee == attempts::attempt => {}
                 Operation::Runtime(callee) => effects.is_ordered |= callee.effect == Effect::Ordered,
                 _ => {}
             }

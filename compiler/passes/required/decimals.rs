@@ -56,7 +56,7 @@ pub fn make_decimal(module: &mut Module) {
 fn rewrite_step(step: &mut Step, index: usize, columns: &PlainColumns) {
     let rewrite = |aggregate: &mut Aggregate| {
         let is_decimal =
-            aggregate.column.as_ref().is_some_and(|name| !columns.is_plain_before(index, &name.text));
+            aggregate.column.as_ref().is_none_or(|name| !columns.is_plain_before(index, &name.text));
         match aggregate.statistic {
             Statistic::Sum if is_decimal => aggregate.statistic = Statistic::DecimalSum,
             Statistic::Mean if is_decimal => aggregate.statistic = Statistic::DecimalMean,
@@ -65,7 +65,10 @@ fn rewrite_step(step: &mut Step, index: usize, columns: &PlainColumns) {
     };
     match step {
         Step::Group { aggregates, .. } => aggregates.iter_mut().for_each(rewrite),
-        Step::Window { function: Windowed::Aggregate(aggregate), .. } => rewrite(aggregate),
+        Step::Window {
+            function: Windowed::Aggregate(aggregate) | Windowed::Rolling(aggregate, _), ..
+        }
+        | Step::Across { aggregate, .. } => rewrite(aggregate),
         Step::Window { function: Windowed::Running(running @ Running::Sum, Some(name)), .. }
             if !columns.is_plain_before(index, &name.text) =>
         {

@@ -1,7 +1,7 @@
 //! Shows faults to the user. Compile-time and run-time messages get their one look here.
 
 use std::collections::HashSet;
-
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -20,6 +20,17 @@ pub struct Source {
     pub text: String,
     /// What the names of library functions start with in this source. Hints are written with `_`.
     pub library_prefix: String,
+    /// The files that the program uses, each with the offset in `text` where its own text starts.
+    pub parts: Vec<(String, usize)>,
+}
+
+impl Source {
+    /// The name of the file that has this offset, and where its text lies. A line end parts it from the next.
+    pub fn part_at(&self, offset: usize) -> (&str, Range<usize>) {
+        let (before, after) = self.parts.split_at(self.parts.partition_point(|&(_, start)| start <= offset));
+        let (name, start) = before.last().map_or((&self.name, 0), |(name, start)| (name, *start));
+        (name, start..after.first().map_or(self.text.len(), |(_, next)| next - 1))
+    }
 }
 
 /// Where a run's faults go: to standard error, or into a list for its caller. All the threads and scenarios
@@ -173,8 +184,10 @@ impl Reporter {
         };
         let mut group = Group::with_title(level.primary_title(&details.message));
         if let Some(span) = details.span.filter(|span| self.source.text.get(span.range()).is_some()) {
-            let snippet = Snippet::source(&self.source.text).path(&self.source.name);
-            group = group.element(snippet.annotation(AnnotationKind::Primary.span(span.range())));
+            let (name, part) = self.source.part_at(span.start as usize);
+            let within = span.start as usize - part.start..part.end.min(span.end as usize) - part.start;
+            let snippet = Snippet::source(&self.source.text[part]).path(name);
+            group = group.element(snippet.annotation(AnnotationKind::Primary.span(within)));
         }
         if let Some(place) = &details.place {
             group = group.element(Level::NOTE.with_name("data").message(self.describe(place)));

@@ -5,6 +5,7 @@
 
 mod batch;
 mod builder;
+pub mod items;
 mod long;
 mod origin;
 pub mod packed;
@@ -25,7 +26,7 @@ pub use batch::Batch;
 pub use builder::ColumnBuilder;
 pub use origin::{Origins, note_origin};
 pub use parse::read_slots;
-pub use schema::{Field, HIDDEN, Schema};
+pub use schema::{CHOSEN, Field, HIDDEN, Schema};
 pub use slot::{Slot, kind};
 pub use typed::spell_typed;
 pub use types::{DataType, Logical, NULL, StoredType};

@@ -7,6 +7,9 @@ use crate::base::names::{self, Name};
 /// The compiler keeps intermediate results in columns whose names start with this.
 pub const HIDDEN: char = '\u{1}';
 
+/// Follows `HIDDEN` in the name of a family that has just the columns which a selector found.
+pub const CHOSEN: &str = "chosen";
+
 #[derive(Clone, Debug)]
 pub struct Schema {
     pub fields: Vec<Field>,
@@ -79,8 +82,36 @@ impl Schema {
         self.find_text(&name.text).map_err(|fault| fault.at(name.span))
     }
 
+    /// As `find`. A selector's family stands for the columns that it found.
     pub fn find_all(&self, names: &[Name]) -> Outcome<Vec<usize>> {
-        names.iter().map(|name| self.find(name)).collect()
+        let mut all = Vec::new();
+        for name in names {
+            let members = self.members(&name.text);
+            if members.is_empty() {
+                all.push(self.find(name)?);
+            }
+            let original = |own| self.exactly(own).filter(|_| Self::is_chosen(&name.text));
+            all.extend(members.into_iter().map(|(member, own)| original(own).unwrap_or(member)));
+        }
+        Ok(all)
+    }
+
+    /// The members of the family with this name, if there is one: the place of each, and its own name.
+    pub fn members(&self, family: &str) -> Vec<(usize, &str)> {
+        // In a turn of `_each`, the name is that of one column, which has yet to join its family.
+        let is_family = family.starts_with(HIDDEN) && self.exactly(family).is_none();
+        let names = self.names().enumerate().take_while(|_| is_family);
+        names
+            .filter_map(|(place, name)| Some((place, name.strip_prefix(family)?.strip_prefix(HIDDEN)?)))
+            .collect()
+    }
+
+    pub fn member_name(family: &str, own: &str) -> String {
+        format!("{family}{HIDDEN}{own}")
+    }
+
+    pub fn is_chosen(family: &str) -> bool {
+        family.strip_prefix(HIDDEN).is_some_and(|purpose| purpose.starts_with(CHOSEN))
     }
 
     /// The column that a program means by a name: the one spelt exactly so, or else a file's that is spelt

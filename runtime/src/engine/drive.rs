@@ -7,9 +7,10 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Condvar, Mutex, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
 use super::Context;
+use super::gates::Gates;
 use crate::base::fault::{Fault, Outcome};
 use crate::base::held_warnings::{self, Held};
 use crate::base::os::{process, stack};
@@ -40,6 +41,26 @@ pub type Worker<'a> = Box<dyn FnMut(Batch, &mut Turn<'a>) -> Outcome + Send + 'a
 pub struct Turn<'a> {
     pub position: Position,
     pub commits: Vec<Box<dyn FnOnce() -> Outcome<Flow> + Send + 'a>>,
+    gates: Arc<Gates>,
+    /// How many steps that need the pieces in order the current batch has left behind.
+    gates_passed: u32,
+    /// Whether the piece has more batches to send after this one.
+    has_more: bool,
+}
+
+impl Turn<'_> {
+    /// Does `work` once every earlier piece has been through this step. The steps before and after it still run
+    /// on all threads at once.
+    pub fn in_order<T>(&mut self, work: impl FnOnce() -> T) -> T {
+        let piece = u64::from(self.position.piece);
+        self.gates.wait_for_earlier(piece, self.gates_passed);
+        let result = work();
+        self.gates_passed += 1;
+        if !self.has_more {
+            self.gates.note_passed(piece, self.gates_passed);
+        }
+        result
+    }
 }
 
 /// Orders the rows that reach a consumer, which may come from several sources in turn.
@@ -82,6 +103,7 @@ pub fn drive(
         window: 2 * threads,
         state: Mutex::default(),
         room: Condvar::new(),
+        gates: Arc::default(),
     };
     std::thread::scope(|scope| {
         let queue = &queue;
@@ -177,6 +199,7 @@ struct Queue<'a> {
     window: usize,
     state: Mutex<State<'a>>,
     room: Condvar,
+    gates: Arc<Gates>,
 }
 
 #[derive(Default)]
@@ -201,10 +224,11 @@ impl<'a> Queue<'a> {
     fn work(&self, source: u32, pieces: &dyn Pieces, mut worker: Worker<'a>) {
         while self.wait_for_room() {
             let Some(Piece { number, batch, fault, warnings }) = pieces.next() else { return };
-            let mut turn =
-                Turn { position: Position { source, piece: number as u32, row: 0 }, commits: Vec::new() };
+            let (position, gates) = (Position { source, piece: number as u32, row: 0 }, self.gates.clone());
+            let mut turn = Turn { position, commits: Vec::new(), gates, gates_passed: 0, has_more: false };
             let rows = batch.rows;
             let (fault, held) = held_warnings::during(|| worker(batch, &mut turn).err().or(fault));
+            self.gates.note_passed(number, Gates::ALL);
             self.submit(number, Finished { turn, rows, warnings, held, fault });
         }
     }
@@ -274,6 +298,27 @@ pub struct Through<'a> {
 impl Consumer for Through<'_> {
     fn worker(&self, is_helper: bool) -> Worker<'_> {
         let (mut change, mut next) = ((self.make)(is_helper), self.next.worker(is_helper));
-        Box::new(move |batch, turn| change(batch, &mut |changed| next(changed, turn)))
+        Box::new(move |batch, turn| relay(turn, &mut next, |emit| change(batch, emit)))
     }
+}
+
+/// Sends on the batches that `work` emits. Each is held until the next comes, so that the last is known as such.
+pub fn relay<'a>(
+    turn: &mut Turn<'a>,
+    next: &mut Worker<'a>,
+    work: impl FnOnce(&mut dyn FnMut(Batch) -> Outcome) -> Outcome,
+) -> Outcome {
+    let (had_more, mut held) = (std::mem::replace(&mut turn.has_more, true), None);
+    let gates_passed = turn.gates_passed;
+    let outcome = work(&mut |batch| match held.take() {
+        Some(earlier) => {
+            next(earlier, turn).map(|()| (held, turn.gates_passed) = (Some(batch), gates_passed))
+        }
+        None => {
+            held = Some(batch);
+            Ok(())
+        }
+    });
+    turn.has_more = had_more;
+    held.map_or(Ok(()), |last| next(last, turn)).and(outcome)
 }

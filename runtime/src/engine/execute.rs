@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::drive::{Consumer, Flow};
 use super::results::Results;
 use super::verbs::{
-    append, describe, group, join, project, prune, reshape, rows, scan, slice, sort, top_k, window,
+    append, cells, describe, explode, group, join, project, prune, reshape, rows, scan, slice, sort, top_k,
+    window,
 };
 use super::{Context, sink};
 use crate::base::fault::{Fault, Outcome, Severity};
@@ -34,8 +35,8 @@ pub trait Execute {
     /// The rows, if the needed columns are cached as it is.
     fn already_cached(&self, need: &[Want]) -> Option<Batch>;
 
-    /// This plan, or its result if the plan has grown too deep.
-    fn shallow(self, context: Context) -> Outcome<Arc<Node>>;
+    /// This plan, or its result if the plan has grown too deep to take so many `more` nodes.
+    fn shallow(self, context: Context, more: usize) -> Outcome<Arc<Node>>;
 }
 
 impl Execute for Arc<Node> {
@@ -68,8 +69,8 @@ impl Execute for Arc<Node> {
         lock(&self.cache).rows.clone().filter(|cached| missing(cached, need).is_none())
     }
 
-    fn shallow(self, context: Context) -> Outcome<Arc<Node>> {
-        if self.depth < DEEPEST {
+    fn shallow(self, context: Context, more: usize) -> Outcome<Arc<Node>> {
+        if self.depth + more <= DEEPEST {
             return Ok(self);
         }
         Ok(Node::materialized(self.schema.clone(), self.collect_all(context)?))
@@ -114,7 +115,7 @@ fn implementation<'a>(node: &'a Node, context: Context<'a>, need: &'a [Want]) ->
             Blocking(top_k::collect(node, keys, take, context, need).map(Results::Whole))
         }
         Operator::Distinct(keys) => Blocking(group::distinct(node, keys, context, need)),
-        Operator::Window(_) if need.last() == Some(&Want::No) => {
+        Operator::Window(_) | Operator::Extend(_) if need.last() == Some(&Want::No) => {
             Streaming(Box::new(move |to| window::skip(node, context, need, to)))
         }
         Operator::Window(window @ Window { function: WindowFunction::Aggregate(measure), .. })
@@ -123,6 +124,16 @@ fn implementation<'a>(node: &'a Node, context: Context<'a>, need: &'a [Want]) ->
             Streaming(Box::new(move |to| {
                 window::second_pass::produce((node, window, measure), context, need, to)
             }))
+        }
+        Operator::Window(function) if window::stream::applies(function) => {
+            Streaming(Box::new(move |to| window::stream::produce(node, function, context, need, to)))
+        }
+        Operator::Extend(extension) => {
+            Streaming(Box::new(move |to| cells::extend(node, extension, context, need, to)))
+        }
+        Operator::Fill(fill) => Streaming(Box::new(move |to| cells::fill(node, fill, context, need, to))),
+        Operator::Explode(lists, form) => {
+            Streaming(Box::new(move |to| explode::produce(node, (*lists, form), context, need, to)))
         }
         Operator::Window(function) => Blocking(window::collect(node, function, context, need)),
         Operator::Describe => Blocking(describe::collect(node, context).map(Results::Whole)),
@@ -151,7 +162,8 @@ fn reuse(operator: &Operator) -> Reuse {
     use Operator::*;
     match operator {
         Materialized(_) | Scan(_) | Project(_) | Label(_) | Rows(_) | Join(_) | Append(_) | Unpivot(_)
-        | Prune(..) => Reuse::Stream,
+        | Prune(..) | Extend(_) | Fill(_) | Explode(..) => Reuse::Stream,
+        Window(function) if window::stream::applies(function) => Reuse::Stream,
         Cache | Sort(_) | Take(_) | TopK(..) | Distinct(_) | Window(_) => Reuse::Cache,
         Group(_) | Describe => Reuse::CacheAll,
     }

@@ -9,13 +9,14 @@ mod context;
 mod drive;
 mod exchange;
 mod execute;
+mod gates;
 pub mod keys;
 mod results;
 mod sink;
 pub mod sort_key;
 pub mod verbs;
 
-pub use aggregate::statistics;
+pub use aggregate::{of_columns, statistics};
 pub use context::{Context, Resources};
 pub use drive::{Consumer, Flow, drive_steps};
 pub use execute::Execute;

@@ -30,7 +30,13 @@ fn find_faults(program: &Program, options: &Options, reporter: &Arc<Reporter>) -
     let wanted = &program.wanted[0];
     let table = read_files(&options.files, &options.read, wanted, reporter)?;
     let (schema, header) = (table.schema.clone(), Header::of(0, &table));
-    let missing = wanted.columns.iter().filter_map(|name| schema.find(name).err());
+    let has_alternative =
+        |name| wanted.alternatives.iter().any(|(first, other)| first == name && schema.find(other).is_ok());
+    let missing = wanted
+        .columns
+        .iter()
+        .filter(|name| !has_alternative(*name))
+        .filter_map(|name| schema.find(name).err());
     let missing = missing.map(|fault| blame::unknown_column(fault, program, &[&header]));
     let unmatched = wanted.records.iter().filter_map(|members| find_members(&schema, members).err());
     Ok(missing

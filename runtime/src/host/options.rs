@@ -26,6 +26,7 @@ pub struct Options {
     /// The memory budget, in bytes.
     pub memory: Option<usize>,
     pub explains: bool,
+    pub seed: u64,
     /// Whether a warning is an error.
     pub is_strict: bool,
     /// What is doubtful about the command line itself.
@@ -84,6 +85,8 @@ impl Options {
             valued("threads", "N", "Uses at most N threads").value_parser(value_parser!(u16).range(1..)),
             valued("memory", "SIZE", "Keeps tables within this much memory, such as 512M or 4G")
                 .value_parser(|text: &str| parse_size(text).ok_or("give a size such as 512M or 4G")),
+            valued("seed", "N", "Picks other random numbers; 0 if not given")
+                .value_parser(value_parser!(u64)),
             flag("explain", "Shows each table's plan, and does not run it"),
             Self::strict_flag(),
             what_if(valued(
@@ -153,6 +156,7 @@ impl Options {
             settings: all(matches, "set"),
             threads: last::<u16>(matches, "threads").map(|&threads| threads.into()),
             memory: last(matches, "memory").copied(),
+            seed: last(matches, "seed").copied().unwrap_or(0),
             explains: matches.get_flag("explain"),
             is_strict: matches.get_flag("strict"),
             warnings: super::repeats::warnings(matches),

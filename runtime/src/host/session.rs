@@ -93,6 +93,7 @@ impl Session {
             explains: options.explains,
             shows_progress: !has_scenarios,
             must_finish: options.is_strict,
+            seed: options.seed,
         };
         let invocation = Arc::new(Invocation {
             module: self.module.clone(),

@@ -8,7 +8,7 @@
 //! ```
 #![allow(unsafe_code)]
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
@@ -26,6 +26,7 @@ use crate::io::output::StagedFiles;
 use crate::plan::blame::{self, Header};
 use crate::plan::program::Constant;
 use crate::value::number::Digits;
+use crate::value::random;
 
 /// What a command line says that a running program needs to know.
 #[derive(Clone, Debug, Default)]
@@ -39,6 +40,8 @@ pub struct Settings {
     pub shows_progress: bool,
     /// Whether the run must go on to its end though nobody reads its output, since any row may matter otherwise.
     pub must_finish: bool,
+    /// Picks the random numbers.
+    pub seed: u64,
 }
 
 pub struct Invocation {
@@ -71,6 +74,9 @@ pub struct Run {
     pub output: RefCell<Prints>,
     /// The most threads to use, or 0 for as many as there are cores.
     pub(super) threads: usize,
+    /// The stream from which all its random numbers come, and how many have been taken from that.
+    pub stream: u64,
+    draws: Cell<u64>,
 }
 
 impl Run {
@@ -83,7 +89,26 @@ impl Run {
         let (spellings, sources_started, headers) = Default::default();
         let state =
             Arc::new(RunState { invocation: invocation.clone(), spellings, sources_started, headers });
-        Self { state, parameters, sheet: RefCell::default(), output: RefCell::new(output), threads }
+        let (stream, draws) = (invocation.settings.seed, Cell::new(0));
+        Self {
+            state,
+            parameters,
+            sheet: RefCell::default(),
+            output: RefCell::new(output),
+            threads,
+            stream,
+            draws,
+        }
+    }
+
+    /// The next random number between 0 and 1.
+    pub fn draw(&self) -> f64 {
+        random::draw(self.stream, self.draws.replace(self.draws.get() + 1))
+    }
+
+    /// A stream of random numbers for the rows of a table.
+    pub fn new_stream(&self) -> u64 {
+        random::bits(self.stream, self.draws.replace(self.draws.get() + 1))
     }
 
     /// Runs the program and prints its sheet. Gives the exit status that the program asks for.

@@ -5,20 +5,31 @@ use std::sync::Arc;
 use super::Frame;
 use super::heap::{Table, Value};
 use super::kernel::{self, CompiledKernel};
-use crate::base::fault::Outcome;
+use crate::base::fault::{Outcome, Span};
 use crate::column::{Batch, Schema};
 use crate::engine::Execute;
-use crate::engine::verbs::reshape;
+use crate::engine::verbs::{inspect, reshape};
 use crate::plan::program::{RowStep, Step};
+use crate::plan::selector::Header;
 use crate::plan::{Node, Operator, RowOperator, bind, rewrite};
 
 /// `arguments` are the values that the step uses.
-pub fn apply(frame: &Frame, input: Arc<Node>, index: usize, arguments: &[Value]) -> Outcome<Arc<Node>> {
+pub fn apply(
+    frame: &Frame,
+    input: Arc<Node>,
+    index: usize,
+    arguments: &[Value],
+    span: Span,
+) -> Outcome<Arc<Node>> {
     let context = frame.context();
-    let input = input.shallow(context)?;
-    let table = || arguments[0].expect::<Table>().node().shallow(context);
+    let step = &frame.program().steps[index];
+    // Nothing may come between a join and its condition, so a join leaves room for that.
+    let room = if matches!(step, Step::Join(_)) { 50 } else { 1 };
+    let input = input.shallow(context, room)?;
+    let table = || arguments[0].expect::<Table>().node().shallow(context, room);
+    let own_name = || String::from_utf8_lossy(arguments[0].bytes());
     let scalars = || arguments.iter().map(Value::scalar).collect::<Outcome<Vec<_>>>();
-    Ok(rewrite::optimise(match &frame.program().steps[index] {
+    Ok(rewrite::optimise(match step {
         Step::Rows(step) => rows(frame, input, index, step, arguments)?,
         Step::Group { keys, aggregates } => bind::group(input, keys, aggregates, &scalars()?)?,
         Step::Sort { keys } => bind::sort(input, keys)?,
@@ -26,13 +37,40 @@ pub fn apply(frame: &Frame, input: Arc<Node>, index: usize, arguments: &[Value])
         Step::Match { members } => bind::members(input, members)?,
         Step::Take { keys, from_end } => bind::take(input, keys, *from_end, arguments[0].scalar()?)?,
         Step::Distinct { keys } => bind::distinct(input, keys)?,
-        Step::Join { kind, keys } => bind::join(input, table()?, *kind, keys)?,
+        Step::Join(join) => bind::join(input, table()?, join, span)?,
+        Step::Condition(kind) => bind::condition(&input, *kind, span)?,
+        Step::Choose { family, selector } => {
+            let numbers_among = |columns| inspect::numbers_among(&input, columns, context);
+            let columns = selector.resolve(&Header {
+                schema: &input.schema,
+                arguments: &scalars()?,
+                numbers_among: &numbers_among,
+            })?;
+            bind::choose(input, family, &columns)
+        }
+        Step::Enter(views) => bind::enter(input, views, &own_name()),
+        Step::Leave { kept, dropped } => bind::leave(input, kept, dropped, &own_name()),
+        Step::Fill { columns, with, fills_markers } => bind::fill(input, columns, with, *fills_markers)?,
+        Step::Explode { name, lists, form } => bind::explode(input, name, lists, form)?,
+        Step::Expect { .. } if frame.settings().explains => input,
+        Step::Expect { complaint, witnesses } => {
+            // Any column knows its row's line, unless it was computed.
+            let witnesses =
+                Vec::from_iter(witnesses.iter().filter_map(|name| input.schema.find(name).ok()).chain([0]));
+            inspect::expect(&input, input.schema.find(complaint)?, &witnesses, context)
+                .map_err(|fault| fault.at(complaint.span))?;
+            input
+        }
+        Step::Catch { name, column } => bind::catch(input, name, column)?,
+        Step::Across { aggregate, columns } => bind::across(input, aggregate, columns, &scalars()?)?,
         Step::Pivot => {
             let (schema, rows) = reshape::pivot(context, &input)?;
             computed(frame, "pivot", input, schema, rows)
         }
         Step::Unpivot { columns } => bind::unpivot(input, columns)?,
-        Step::Window { keys, name, function } => bind::window(input, keys, name, function, &scalars()?)?,
+        Step::Window { keys, name, function } => {
+            bind::window(input, (keys, name, function), &scalars()?, || frame.run().new_stream())?
+        }
         Step::Provenance { column, of } => bind::provenance(&input, column, *of)?,
         Step::Describe => settle(frame, bind::describe(input), |node| node.collect_all(context))?,
         Step::Format { columns } => bind::format(input, columns, &scalars()?)?,

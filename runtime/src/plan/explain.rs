@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::program::{JoinKind, Running, Statistic};
+use super::program::{JoinKind, Statistic};
 use super::row_operator::Binding;
-use super::{Measure, Node, Operator, RowOperator, SortColumn, Want, WindowFunction};
+use super::{Extension, Measure, Node, Operator, RowOperator, SortColumn, Want, WindowFunction};
 use crate::base::fault::{Span, counted};
 use crate::base::report::lock;
 use crate::column::{HIDDEN, Schema};
@@ -109,10 +109,16 @@ impl Printer<'_> {
             Operator::Distinct(keys) => format!("distinct {}", self.names(input, keys)),
             Operator::Join(join) => {
                 let pairs = join.left_keys.iter().zip(&join.right_keys);
-                let keys = list(pairs.map(|(&left, &right)| {
+                let mut tests = Vec::from_iter(pairs.map(|(&left, &right)| {
                     format!("{} = {}", self.name(input, left), self.name(&node.inputs[1].schema, right))
                 }));
-                format!("{} on {keys}", join_name(join.kind))
+                tests.extend(join.nearest.map(|test| format!("nearest {}", self.spelling(test.span))));
+                let filters = join.condition.iter().flat_map(|(filter, _)| &filter.kernel.step().formulas);
+                tests.extend(filters.map(|filter| self.spelling(filter.span)));
+                match tests[..] {
+                    [] => "cross_join".to_owned(),
+                    _ => format!("{} on {}", join_name(join.kind), tests.join(", ")),
+                }
             }
             Operator::Append(_) => "append".to_owned(),
             Operator::Unpivot(unpivot) => format!("unpivot {}", self.names(input, &unpivot.melted)),
@@ -120,12 +126,36 @@ impl Printer<'_> {
                 let name = self.name(&node.schema, input.len());
                 let call = match &window.function {
                     WindowFunction::Aggregate(measure) => self.measure(input, measure),
-                    WindowFunction::Running(running) => {
-                        format!("{}({})", running_name(*running), self.names(input, window.column.as_slice()))
+                    WindowFunction::Running(running, _) => {
+                        format!("{}({})", running.name(), self.names(input, &window.columns))
+                    }
+                    WindowFunction::Draws(_) => "_random()".to_owned(),
+                    WindowFunction::Rolling { measure, width, days } => {
+                        let days = days.map(|days| format!(", days: {}", self.name(input, days)));
+                        format!(
+                            "_rolling({}, {width}{})",
+                            self.measure(input, measure),
+                            days.unwrap_or_default()
+                        )
                     }
                 };
                 format!("window{}: {name} = {call}", self.by(input, &window.keys))
             }
+            Operator::Extend(Extension::Failed(column)) => {
+                format!(
+                    "catch: {} = {} has failed",
+                    self.name(&node.schema, input.len()),
+                    self.name(input, *column)
+                )
+            }
+            Operator::Extend(Extension::Across(measure, columns)) => {
+                let name = self.name(&node.schema, input.len());
+                format!("across: {name} = _{}({})", measure.statistic.name(), self.names(input, columns))
+            }
+            Operator::Fill(fill) => {
+                format!("fill {} with {}", self.names(input, &fill.columns), self.name(input, fill.with))
+            }
+            Operator::Explode(lists, _) => format!("explode {}", self.name(input, *lists)),
             Operator::Describe => "describe".to_owned(),
         }
     }
@@ -168,15 +198,11 @@ impl Printer<'_> {
 
     fn measure(&mut self, input: &Schema, measure: &Measure) -> String {
         let share = if measure.statistic == Statistic::Quantile {
-            format!(", {}", measure.share)
+            format!(", {}", measure.setting)
         } else {
             String::new()
         };
-        format!(
-            "{}({}{share})",
-            statistic_name(measure.statistic),
-            self.names(input, measure.column.as_slice())
-        )
+        format!("_{}({}{share})", measure.statistic.name(), self.names(input, &measure.columns()))
     }
 
     fn sort_keys(&mut self, input: &Schema, keys: &[SortColumn]) -> String {
@@ -225,32 +251,7 @@ fn join_name(kind: JoinKind) -> &'static str {
         JoinKind::Left => "left_join",
         JoinKind::Full => "full_join",
         JoinKind::Anti => "anti_join",
-    }
-}
-
-fn running_name(running: Running) -> &'static str {
-    match running {
-        Running::RowNumber => "_row_number",
-        Running::Previous => "_prev",
-        Running::Sum | Running::DecimalSum => "_cumsum",
-        Running::Rank { .. } => "_rank",
-    }
-}
-
-fn statistic_name(statistic: Statistic) -> &'static str {
-    match statistic {
-        Statistic::Count => "_count",
-        Statistic::Sum | Statistic::DecimalSum => "_sum",
-        Statistic::Mean | Statistic::DecimalMean => "_avg",
-        Statistic::Least => "_min",
-        Statistic::Greatest => "_max",
-        Statistic::Variance => "_var",
-        Statistic::Deviation => "_stdev",
-        Statistic::Median => "_median",
-        Statistic::Quantile => "_quantile",
-        Statistic::Mode => "_mode",
-        Statistic::Distinct => "_count_distinct",
-        Statistic::First => "_first",
-        Statistic::Last => "_tail",
+        JoinKind::Semi => "semi_join",
+        JoinKind::Lookup => "lookup",
     }
 }

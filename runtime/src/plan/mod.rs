@@ -13,8 +13,11 @@ mod operator;
 pub mod program;
 pub mod rewrite;
 mod row_operator;
+pub mod selector;
 
 pub use demand::{Want, with_keys};
 pub use node::{Cache, Node};
-pub use operator::{Group, Join, Measure, Operator, SortColumn, Take, Unpivot, Window, WindowFunction};
+pub use operator::{
+    Extension, Fill, Group, Join, Measure, Operator, SortColumn, Take, Unpivot, Window, WindowFunction,
+};
 pub use row_operator::{Bindings, Computed, Demand, Kernel, KernelWorker, RowOperator};

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::RowOperator;
-use super::program::{JoinKind, Running, Statistic};
+use super::program::{Inequality, JoinKind, ListForm, Running, Statistic};
+use super::{RowOperator, Want};
 use crate::base::fault::Span;
 use crate::io::input::Input;
 
@@ -36,7 +36,28 @@ pub enum Operator {
     Append(Vec<Vec<usize>>),
     Unpivot(Unpivot),
     Window(Window),
+    /// The input, and a last column that is computed from each row's own cells.
+    Extend(Extension),
+    Fill(Fill),
+    /// A row for each item of this column's lists, with the item in a last column.
+    Explode(usize, ListForm),
     Describe,
+}
+
+#[derive(Clone)]
+pub enum Extension {
+    /// 1 where this column's cell has failed.
+    Failed(usize),
+    /// A measure of these columns' cells.
+    Across(Measure, Vec<usize>),
+}
+
+/// Replaces the empty cells of `columns` with those of `with`.
+#[derive(Clone)]
+pub struct Fill {
+    pub columns: Vec<usize>,
+    pub with: usize,
+    pub fills_markers: bool,
 }
 
 /// The result has the keys, then a column for each measure.
@@ -50,11 +71,26 @@ pub struct Group {
 #[derive(Clone)]
 pub struct Measure {
     pub statistic: Statistic,
-    /// For a quantile, how far up it lies, from 0 to 1.
-    pub share: f64,
+    /// For a quantile, how far up it lies, from 0 to 1; for a present value, the rate.
+    pub setting: f64,
+    pub separator: String,
     /// Only a count of rows has none.
     pub column: Option<usize>,
+    pub second: Option<usize>,
     pub span: Span,
+}
+
+impl Measure {
+    pub fn columns(&self) -> Vec<usize> {
+        self.column.into_iter().chain(self.second).collect()
+    }
+
+    /// How much it needs each of them. Of the column that `_max_by` picks from, it uses only one cell.
+    pub fn wants(&self) -> impl Iterator<Item = (usize, Want)> {
+        let is_picked = matches!(self.statistic, Statistic::AtLeast | Statistic::AtGreatest);
+        let first = self.column.map(|column| (column, if is_picked { Want::Maybe } else { Want::Surely }));
+        first.into_iter().chain(self.second.map(|column| (column, Want::Surely)))
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -80,6 +116,14 @@ pub struct Join {
     pub left_keys: Vec<usize>,
     pub right_keys: Vec<usize>,
     pub added: Vec<usize>,
+    /// See [`JoinStep`](super::program::JoinStep).
+    pub nearest: Option<Inequality<usize>>,
+    pub bounds: Vec<Inequality<usize>>,
+    /// Filters that a pair of rows must pass in turn, each with the width of its input. The first sees the left
+    /// row, and then the `tested` columns of the right one.
+    pub condition: Vec<(RowOperator, usize)>,
+    pub tested: Vec<usize>,
+    pub span: Span,
 }
 
 /// The result has the `others`, then the name and the value of one of the `melted` columns.
@@ -94,12 +138,22 @@ pub struct Unpivot {
 pub struct Window {
     pub keys: Vec<usize>,
     pub function: WindowFunction,
-    pub column: Option<usize>,
+    /// The columns that the function reads.
+    pub columns: Vec<usize>,
     pub span: Span,
 }
 
 #[derive(Clone)]
 pub enum WindowFunction {
     Aggregate(Measure),
-    Running(Running),
+    /// With how many rows away it looks.
+    Running(Running, usize),
+    /// Random numbers, from the stream with this number.
+    Draws(u64),
+    /// An aggregate of so many rows or, if there is a column of `days`, of so many days.
+    Rolling {
+        measure: Measure,
+        width: f64,
+        days: Option<usize>,
+    },
 }

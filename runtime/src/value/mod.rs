@@ -1,12 +1,15 @@
 //! Single values: numbers, dates and text, what a cell means, and how each prints.
 
+pub mod annuity;
 pub mod date;
 mod datum;
 pub mod decimal;
+pub mod finance;
 pub mod json;
 mod json_flat;
 pub mod long;
 pub mod number;
+pub mod random;
 pub mod scalar;
 pub mod text;
 

@@ -6,8 +6,8 @@ use tgn_runtime::base::names::{self, Name};
 use tgn_runtime::io::input::ReadOptions;
 use tgn_runtime::native::abi::Function;
 use tgn_runtime::native::intrinsics::{dates, errors, exact, sheet as sheet_functions, tables, values};
-use tgn_runtime::native::library::{choice, math};
-use tgn_runtime::plan::program::{Constant, Provenance};
+use tgn_runtime::native::library::{chance, math};
+use tgn_runtime::plan::program::{Constant, Provenance, Running};
 
 use super::sheet;
 use crate::front::lowering::builder::Typed;
@@ -17,6 +17,8 @@ use crate::front::lowering::library::Given;
 use crate::front::tablegen::Lowerer;
 use crate::front::tablegen::syntax::ast::{Argument, Expression, Kind};
 use crate::front::tablegen::syntax::wording;
+use crate::front::tablegen::tables::each::{Each, IT, misplaced_each};
+use crate::front::tablegen::tables::selectors::{SELECTORS, misplaced_selector};
 use crate::ir::{Columns, Type};
 
 pub const VALUES: &[&str] =
@@ -25,23 +27,30 @@ const FORMS: &[&str] = &[
     "_print",
     "_write",
     "_table",
-    "_row_number",
-    "_prev",
-    "_cumsum",
-    "_rank",
+    "_rolling",
     "_read",
     "_file",
     "_sheet_name",
     "_if",
+    "_case",
+    "_between",
     "_default",
+    "_try",
+    "_each",
     "_length",
     "exit",
 ];
+
+/// The built-in functions that are not in the library.
+fn forms() -> impl Iterator<Item = &'static str> {
+    FORMS.iter().chain(SELECTORS).copied().chain(Running::NAMES.iter().map(|&(name, _)| name))
+}
 
 impl Lowerer<'_> {
     pub fn builtin_value(&mut self, name: &Name) -> Option<Typed> {
         let span = name.span;
         Some(match name.text.as_str() {
+            IT => self.it(span)?,
             "_input" => self.builder.input(&self.input, span),
             "_sheet" => self.builder.runtime(
                 &sheet_functions::sheet_as_table,
@@ -65,11 +74,12 @@ impl Lowerer<'_> {
     }
 
     pub fn is_builtin_function(&self, name: &str) -> bool {
-        FORMS.contains(&name) || self.builder.find_library(name).is_some()
+        forms().any(|form| form == name) || self.builder.find_library(name).is_some()
     }
 
     pub fn has_effects(&self, function: &str) -> bool {
-        matches!(function, "_print" | "_write" | "exit") || self.outline.functions.contains_key(function)
+        matches!(function, "_print" | "_write" | "exit" | "_random" | "_normal" | "_uniform" | "_triangular")
+            || self.outline.functions.contains_key(function)
     }
 
     /// Lowers a call: of the program's own function if it has one of this name, or else of a built-in one.
@@ -92,6 +102,11 @@ impl Lowerer<'_> {
             "_write" => self.write_file(arguments, span),
             "_table" => self.new_table(arguments, span),
             "_if" => self.choice(arguments, span, Self::expression),
+            "_case" => self.case(arguments, span, Self::expression),
+            "_between" => self.between(arguments, span),
+            "_try" => self.try_or(arguments, span),
+            "_each" => self.builder.fail(Each::bind(arguments, span).err().unwrap_or(misplaced_each(span))),
+            selector if SELECTORS.contains(&selector) => self.builder.fail(misplaced_selector(span)),
             "_default" => self.default(arguments, span),
             "_length" => self.length_of_all(arguments, span),
             "exit" => self.exit(arguments, span),
@@ -117,7 +132,8 @@ impl Lowerer<'_> {
     fn library_call(&mut self, name: &Name, arguments: &[Argument], span: Span) -> Typed {
         let given: Vec<Given> = arguments
             .iter()
-            .map(|argument| (argument.label.as_ref(), self.expression(&argument.value)))
+            .enumerate()
+            .map(|(place, argument)| (argument.label.as_ref(), self.library_argument(name, place, argument)))
             .collect();
         let Some(function) = self.builder.find_library(&name.text) else {
             return self.builder.fail(self.unknown_function(name));
@@ -129,8 +145,32 @@ impl Lowerer<'_> {
             &given.iter().map(|(_, value)| value).collect::<Vec<_>>(),
             span,
         );
+        if chance::ALL.contains(&function) && self.is_about_row() && !self.scope().tests_pairs {
+            let draw = self.draw(span);
+            return self.builder.call_with_draw(function, draw, given, span);
+        }
         self.watched_date(function, &given, span)
             .unwrap_or_else(|| self.call_on_values(function, given, span))
+    }
+
+    /// Holidays that are the same for every row are read as dates once.
+    fn library_argument(
+        &mut self,
+        function: &Name,
+        place: usize,
+        Argument { label, value }: &Argument,
+    ) -> Typed {
+        let are_holidays = function.text == "_workdays"
+            && label.as_ref().map_or(place == 2, |label| label.text == "holidays");
+        if !are_holidays || !self.is_invariant(value) {
+            return self.expression(value);
+        }
+        value.name().into_iter().for_each(|name| self.note_variable_in_verb(name));
+        self.hoist(|this| {
+            let days = this.expression(value);
+            let days = this.builder.flat(days);
+            this.builder.runtime(&dates::read_dates, &[&days], Type::list(Type::Date), days.span)
+        })
     }
 
     pub fn call_on_values(&mut self, function: &'static Function, given: Vec<Given>, span: Span) -> Typed {
@@ -147,7 +187,7 @@ impl Lowerer<'_> {
         let known = library
             .iter()
             .map(String::as_str)
-            .chain(FORMS.iter().copied())
+            .chain(forms().map(|form| -> &str { form }))
             .chain(self.outline.functions.keys().copied());
         let fault = unknown_function(name, known);
         let meant = match names::loosely(&name.text).as_str() {
@@ -161,18 +201,28 @@ impl Lowerer<'_> {
             "coalesce" | "ifnull" | "fillna" => "_default",
             "power" => "_pow",
             "substr" | "substring" | "mid" | "left" | "right" => "_slice",
-            "between" => return fault.hint(wording::BETWEEN),
-            "like" | "ilike" => return fault.hint(wording::LIKE),
-            "xirr" | "xnpv" => {
-                return fault.hint(
-                    "`_irr` and `_npv` need evenly spaced payments; for dated ones, sum \
-                     `amount / _pow(1 + $rate, days / 365)`, and find the rate with `--seek`",
-                );
+            "ilike" => return fault.hint(wording::LIKE),
+            "rand" => "_random",
+            "randn" | "norminv" | "rnorm" => "_normal",
+            "randbetween" | "randint" => {
+                return fault.hint("a whole number from 1 to 6 is `_floor(_uniform(1, 7))`");
             }
-            "rand" | "random" | "randbetween" | "randint" | "randn" => {
-                return fault.hint(
-                    "there are no random numbers; read them from a file, or vary a parameter with `--sweep`",
-                );
+            "lag" | "shift" => "_prev",
+            "lead" => "_next",
+            "correl" | "cor" => "_corr",
+            "iferror" | "trycast" => "_try",
+            "ifs" | "casewhen" | "switch" => "_case",
+            "networkdays" => "_workdays",
+            "stringagg" | "groupconcat" | "textjoin" => "_join",
+            "lpad" | "zfill" => "_pad",
+            "ffill" => "_fill_down",
+            "bfill" => "_fill_up",
+            "across" => "_each",
+            "sumif" | "sumifs" | "countif" | "countifs" | "averageif" | "averageifs" => {
+                return fault.hint("every aggregate takes a test, as in `_sum(x, where: x > 0)`");
+            }
+            "vlookup" | "xlookup" | "lookup" => {
+                return fault.hint("it is a verb: `sales.lookup(prices, item)`");
             }
             _ => return fault,
         };
@@ -187,10 +237,24 @@ impl Lowerer<'_> {
         arguments: &'e [Argument],
         span: Span,
     ) -> Option<[&'e Expression; N]> {
+        let bound = self.bind_some(
+            &Signature { name, parameters: parameters.to_vec(), required: N },
+            arguments,
+            span,
+        )?;
+        Some(bound.map(|value| value.expect("it is required")))
+    }
+
+    /// As `bind`, for a function with `N` parameters of which some may be left out.
+    pub fn bind_some<'e, const N: usize>(
+        &mut self,
+        signature: &Signature,
+        arguments: &'e [Argument],
+        span: Span,
+    ) -> Option<[Option<&'e Expression>; N]> {
         let labels: Vec<_> = arguments.iter().map(|argument| argument.label.as_ref()).collect();
-        let bound = Signature { name, parameters: parameters.to_vec(), required: N }.bind(&labels, span);
-        let bound = bound.map_err(|fault| self.builder.report(fault)).ok()?;
-        Some(std::array::from_fn(|parameter| &arguments[bound[parameter].expect("it is required")].value))
+        let bound = signature.bind(&labels, span).map_err(|fault| self.builder.report(fault)).ok()?;
+        Some(std::array::from_fn(|parameter| bound[parameter].map(|index| &arguments[index].value)))
     }
 
     /// The values of arguments that may be any in number, but have no names.
@@ -249,57 +313,6 @@ impl Lowerer<'_> {
             self.builder.report(fault.at(value.span));
         }
         (Some(self.builder.text(&name, label.span)), value)
-    }
-
-    /// `_if`, which evaluates one side, with `lower`.
-    pub fn choice(
-        &mut self,
-        arguments: &[Argument],
-        span: Span,
-        lower: fn(&mut Self, &Expression) -> Typed,
-    ) -> Typed {
-        let Some([test, yes, no]) = self.bind("_if", ["test", "a", "b"], arguments, span) else {
-            return Typed::never(span);
-        };
-        let (test, mut merge) = (self.condition(test), Merge::default());
-        let otherwise = self.builder.branch(&test);
-        let yes = self.conditionally(yes, lower);
-        self.builder.arrive(&mut merge, yes, otherwise);
-        let no = self.conditionally(no, lower);
-        self.builder.merge(merge, no, span)
-    }
-
-    fn default(&mut self, arguments: &[Argument], span: Span) -> Typed {
-        let Some([x, fallback]) = self.bind("_default", ["x", "fallback"], arguments, span) else {
-            return Typed::never(span);
-        };
-        let (x, mut merge) = (self.expression(x), Merge::default());
-        let x = match (self.builder.flat(x), self.type_of(fallback).plain()) {
-            (cell @ Typed { ty: Type::Cell, .. }, Type::Number) => self.builder.exact(cell),
-            (any @ Typed { ty: Type::Any, .. }, Type::Number) => {
-                self.builder.runtime(&values::cell_as_number, &[&any], Type::Any, any.span)
-            }
-            (cell @ Typed { ty: Type::Cell | Type::Any, .. }, wanted) if wanted.is_moment() => {
-                let read = if *wanted == Type::Time { &dates::cell_as_time } else { &dates::cell_as_date };
-                let ty = if cell.ty == Type::Cell { Type::Moment } else { Type::Any };
-                self.builder.runtime(read, &[&cell], ty, cell.span)
-            }
-            (cell @ Typed { ty: Type::Cell | Type::Any, .. }, Type::Quantity) => {
-                let ty = if cell.ty == Type::Cell { Type::Quantity } else { Type::Any };
-                self.builder.runtime(&dates::cell_as_quantity, &[&cell], ty, cell.span)
-            }
-            (other, _) => other,
-        };
-        let is_empty = match x.ty.plain() {
-            Type::Number | Type::Date | Type::Time | Type::Moment | Type::Quantity | Type::Text => {
-                self.builder.is_blank(&x, span)
-            }
-            _ => self.builder.runtime(&choice::empty, &[&x], Type::Bool, span),
-        };
-        let otherwise = self.builder.branch(&is_empty);
-        let fallback = self.conditionally(fallback, Self::expression);
-        self.builder.arrive(&mut merge, fallback, otherwise);
-        self.builder.merge(merge, x, span)
     }
 
     fn length_of_all(&mut self, arguments: &[Argument], span: Span) -> Typed {

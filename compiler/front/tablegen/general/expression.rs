@@ -2,11 +2,13 @@
 
 use tgn_runtime::base::fault::{Fault, Span};
 use tgn_runtime::base::names::Name;
-use tgn_runtime::native::intrinsics::lists;
+use tgn_runtime::native::intrinsics::{lists, values};
 
 use crate::front::lowering::builder::Typed;
 use crate::front::tablegen::Lowerer;
 use crate::front::tablegen::syntax::ast::{Expression, Kind, Operator, Prefix};
+use crate::front::tablegen::tables::joins::is_order;
+use crate::front::tablegen::tables::selectors::misplaced_selector;
 use crate::ir::{Arithmetic, Comparison, Type};
 
 impl Lowerer<'_> {
@@ -41,6 +43,7 @@ impl Lowerer<'_> {
                 self.builder.not(&inner, span)
             }
             Kind::Binary(operator, pair) => self.binary(*operator, pair, span),
+            Kind::Range(_) => self.builder.fail(misplaced_selector(span)),
             Kind::Assign(how, pair) => self.assignment(*how, pair, false),
             Kind::Member(inner, member) => {
                 let inner = self.expression(inner);
@@ -67,6 +70,9 @@ impl Lowerer<'_> {
         let value = match &expression.kind {
             Kind::Call(name, arguments) if name.text == "_if" => {
                 self.choice(arguments, expression.span, Self::number)
+            }
+            Kind::Call(name, arguments) if name.text == "_case" => {
+                self.case(arguments, expression.span, Self::number)
             }
             _ => self.expression(expression),
         };
@@ -136,13 +142,22 @@ impl Lowerer<'_> {
                 let [left, right] = [left, right].map(|side| self.builder.item(side));
                 self.builder.compare(comparison, left, right, span)
             }
-            Operator::Compare(comparison) => self.builder.compare(comparison, left, right, span),
+            Operator::Compare(comparison) => self.compare(comparison, [left, right], span),
             _ => {
                 let (item, list) = (self.builder.scalar(left), self.builder.flat(right));
                 self.check_item_may_be_found(&item.ty, &list.ty, span);
                 self.builder.runtime(&lists::list_contains, &[&list, &item], Type::Bool, span)
             }
         }
+    }
+
+    /// In a join's condition, cells that spell dates are ordered as dates, as the join's search finds them.
+    pub fn compare(&mut self, comparison: Comparison, [left, right]: [Typed; 2], span: Span) -> Typed {
+        let are_cells = [&left, &right].iter().all(|side| matches!(side.ty, Type::Cell | Type::Any));
+        if are_cells && is_order(comparison) && self.is_in_verb() && self.scope().tests_pairs {
+            return self.builder.order(comparison, [left, right], &values::order_in_join, span);
+        }
+        self.builder.compare(comparison, left, right, span)
     }
 
     /// The right side of an assignment, where `a > b` may be a key. `prefix` is the variable's.

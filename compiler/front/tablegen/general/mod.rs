@@ -3,6 +3,7 @@
 mod appending;
 pub mod assign;
 pub mod builtins;
+mod choices;
 mod dropped_times;
 pub mod expression;
 pub mod functions;
@@ -11,3 +12,4 @@ pub mod names;
 pub mod parameters;
 pub mod sheet;
 pub mod statement;
+pub mod trying;

@@ -97,14 +97,19 @@ impl Lowerer<'_> {
 
     /// A top-level variable that the current function can see.
     pub fn find_global(&self, name: &str) -> Option<Variable> {
-        let function = self.host().instance.0;
-        let is_above = |variable: &&Variable| name.starts_with('$') || variable.span.start < function.start;
-        self.builder.top_scope().get(name).filter(is_above).cloned()
+        let is_visible =
+            |variable: &&Variable| name.starts_with('$') || self.is_above_function(variable.span);
+        self.builder.top_scope().get(name).filter(is_visible).cloned()
+    }
+
+    /// Whether this place in the main file is above the current function. One from a used file has nothing above it.
+    fn is_above_function(&self, place: Span) -> bool {
+        (place.start + 1..self.main_file_end).contains(&self.host().instance.0.start)
     }
 
     /// Whether the function may use this global, but was called before it got a value.
     fn is_global_yet_to_come(&self, name: &str) -> bool {
-        self.outline.first_assigned.get(name).is_some_and(|span| span.start < self.host().instance.0.start)
+        self.outline.first_assigned.get(name).is_some_and(|span| self.is_above_function(*span))
     }
 
     pub fn unknown_variable(&self, name: &Name) -> Fault {
@@ -118,6 +123,10 @@ impl Lowerer<'_> {
         let hint = match text {
             _ if self.outline.functions.contains_key(text) || self.is_builtin_function(text) => {
                 format!("it is a function; call it with parentheses: `{text}()`")
+            }
+            "_it" => "it stands for a column inside `_each`, as in `_each(jan..dec, _it * 2)`".to_owned(),
+            _ if name.span.start >= self.main_file_end && self.outline.first_assigned.contains_key(text) => {
+                format!("a function in a used file cannot see the program's variables; pass `{text}` to it")
             }
             _ if self.outline.first_assigned.contains_key(text) => {
                 format!("`{text}` is first assigned further down; move that above")

@@ -22,6 +22,10 @@ impl Lowerer<'_> {
             Statement::While(test, body) => self.while_loop(test, body),
             Statement::Foreach(name, over, body) => self.foreach(name, over, body),
             Statement::Function(function) => self.check_definition(function),
+            Statement::Use(_) if self.is_at_top_level() => {}
+            Statement::Use(span) => self.builder.report(
+                Fault::error("`use` must be at top level").at(*span).hint("move it out of this block"),
+            ),
             Statement::Return(span, value) => self.return_statement(*span, value.as_ref()),
             Statement::Break(span) => self.builder.leave_loop(false, *span),
             Statement::Continue(span) => self.builder.leave_loop(true, *span),

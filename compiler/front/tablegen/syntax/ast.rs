@@ -20,9 +20,23 @@ pub enum Statement {
     While(Expression, Block),
     Foreach(Name, Expression, Block),
     Function(Function),
+    /// `use "file"`. The file has been read by the time that this is parsed.
+    Use(Span),
     Return(Span, Option<Expression>),
     Break(Span),
     Continue(Span),
+}
+
+impl Statement {
+    /// Where it is, or where the first expression in it is.
+    pub fn span(&self) -> Span {
+        match self {
+            Self::Expression(value) | Self::Put(value, _) | Self::While(value, _) => value.span,
+            Self::If(arms, _) => arms[0].0.span,
+            Self::Foreach(name, ..) | Self::Function(Function { name, .. }) => name.span,
+            Self::Use(span) | Self::Return(span, _) | Self::Break(span) | Self::Continue(span) => *span,
+        }
+    }
 }
 
 /// A function's definition.
@@ -59,6 +73,8 @@ pub enum Kind {
     /// Items with commas between, or `()`.
     List(Vec<Expression>),
     Coordinate(Box<[Expression; 2]>),
+    /// `first..last`, of columns.
+    Range(Box<[Expression; 2]>),
     Negate(Box<Expression>),
     Not(Box<Expression>),
     Binary(Operator, Box<[Expression; 2]>),
@@ -146,7 +162,9 @@ impl Expression {
         match &self.kind {
             Kind::Number(_) | Kind::Long(_) | Kind::Text(_) | Kind::Name(_) | Kind::Column(_) => Vec::new(),
             Kind::List(items) => items.iter().collect(),
-            Kind::Coordinate(pair) | Kind::Binary(_, pair) | Kind::Assign(_, pair) => pair.iter().collect(),
+            Kind::Coordinate(pair) | Kind::Range(pair) | Kind::Binary(_, pair) | Kind::Assign(_, pair) => {
+                pair.iter().collect()
+            }
             Kind::Member(inner, Member::Computed(place)) => vec![inner, place],
             Kind::Negate(inner) | Kind::Not(inner) | Kind::Member(inner, _) => vec![inner],
             Kind::Call(_, arguments) => arguments.iter().map(|argument| &argument.value).collect(),
@@ -175,6 +193,7 @@ pub fn walk_block<'a>(block: &'a [Statement], visit: &mut impl FnMut(&'a Express
         }
         Statement::If(arms, _) => arms.iter().for_each(|(test, _)| test.walk(visit)),
         Statement::Function(_)
+        | Statement::Use(_)
         | Statement::Return(_, None)
         | Statement::Break(_)
         | Statement::Continue(_) => {}

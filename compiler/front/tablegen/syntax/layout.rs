@@ -99,6 +99,9 @@ impl<'s> Layout<'s> {
             Token::Name("global") if starts_line && matches!(next, Some(Token::Name(_))) => {
                 Token::Keyword("global")
             }
+            Token::Name("use") if starts_line && matches!(next, Some(Token::Text(_))) => {
+                Token::Keyword("use")
+            }
             // Anywhere but in `x not in xs`, `not` is a name like any other.
             Token::Name("not")
                 if last.is_some_and(Token::ends_operand) && next == Some(&Token::Keyword("in")) =>

@@ -11,7 +11,7 @@ pub static LEXICON: Lexicon = Lexicon {
     ],
     symbols: &[
         "->", "++", "--", "+=", "-=", "*=", "/=", "==", "!=", "<=", ">=", "&&", "||", "+", "-", "*", "/",
-        "%", "<", ">", "=", "!", "(", ")", "[", "]", ",", ".", ":",
+        "%", "<", ">", "=", "!", "(", ")", "[", "]", ",", "..", ".", ":",
     ],
     line_comment: Some("//"),
     has_block_comments: true,
@@ -26,9 +26,8 @@ pub static LEXICON: Lexicon = Lexicon {
 pub static DIALECT: Dialect =
     Dialect { describe, conversion_hint, library_prefix: "_", width: Width::Bits64 };
 
-pub const BETWEEN: &str = "compare twice: `x >= low && x <= high`";
-pub const LIKE: &str =
-    "test text with `_contains`, `_starts` or `_ends`, or with a regular expression in `_matches`";
+pub const BETWEEN: &str = "write `_between(x, low, high)`";
+pub const LIKE: &str = "write `_like(x, \"a%\")`; with `_lower(x)`, case does not matter";
 
 fn describe(ty: &Type) -> String {
     match ty {
@@ -91,6 +90,12 @@ fn hint(mistake: &Mistake) -> Option<String> {
     let in_brackets = before.matches('(').count() > before.matches(')').count();
     let hint = match (found, first_word) {
         (_, "def" | "function" | "fn") => "a function starts with `func`, as in `func area(width, height)`",
+        (_, "import" | "include" | "from" | "use") => {
+            "another file's functions come from `use \"pricing.tg\"`, on a line of its own"
+        }
+        ("..", _) => {
+            "`a..b` stands for columns in a verb's argument; the numbers from 1 to 9 are `_range(1, 9)`"
+        }
         (_, "for") => "a loop is `foreach x in xs`, or `foreach i in _range(1, 10)`",
         (_, "elif" | "elsif") => "write `elseif`",
         (_, "global") => "`global` goes with an assignment: `global total = 0`",

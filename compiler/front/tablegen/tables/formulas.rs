@@ -1,17 +1,21 @@
 //! How an expression in a verb sees the table's columns, and the variables around it.
 
+use std::collections::HashMap;
+
 use tgn_runtime::base::fault::{Fault, Span};
 use tgn_runtime::base::names::Name;
 use tgn_runtime::plan::program::Action;
 
+use super::aggregates::is_filter;
 use super::changes::Changes;
 use super::grouping::Groups;
+use super::selectors::is_selector;
 use crate::front::lowering::builder::Typed;
 use crate::front::lowering::tables::{Formula, columns_of};
 use crate::front::tablegen::Lowerer;
 use crate::front::tablegen::general::sheet;
 use crate::front::tablegen::syntax::ast::{Expression, Kind, Member};
-use crate::ir::Type;
+use crate::ir::{Columns, Type};
 
 /// A verb whose arguments are being lowered.
 #[derive(Clone)]
@@ -33,6 +37,14 @@ pub struct VerbScope {
     pub columns_read: Vec<Name>,
     /// In `select`, the earlier results, for a name that turns out to be no column.
     pub aliases: Vec<(String, Name)>,
+    /// What is known of the members of each family, under their own names.
+    pub families: HashMap<String, Columns>,
+    /// Inside `_each`, the column that `_it` stands for.
+    pub it: Option<String>,
+    /// Whether the formula is a join's condition, before which no other step may come.
+    pub tests_pairs: bool,
+    /// In such a condition, the columns that the names at these places stand for.
+    pub stand_ins: HashMap<Span, String>,
 }
 
 impl Lowerer<'_> {
@@ -49,6 +61,10 @@ impl Lowerer<'_> {
             variables,
             columns_read: Vec::new(),
             aliases,
+            families: HashMap::new(),
+            it: None,
+            tests_pairs: false,
+            stand_ins: HashMap::new(),
         });
         work(self);
         self.verbs.pop().expect("it was pushed").table
@@ -60,7 +76,11 @@ impl Lowerer<'_> {
     }
 
     /// Makes an expression of a verb into a function of one row.
-    pub fn formula(&mut self, value: &Expression, lower: fn(&mut Self, &Expression) -> Typed) -> Formula {
+    pub fn formula(
+        &mut self,
+        value: &Expression,
+        lower: impl FnOnce(&mut Self, &Expression) -> Typed,
+    ) -> Formula {
         self.note_numerals(value);
         self.builder.begin_formula(value.span);
         let result = lower(self, value);
@@ -85,6 +105,11 @@ impl Lowerer<'_> {
         self.verbs.len() > self.host().outer_verbs
     }
 
+    /// Whether the current formula is about one row of a table, rather than a group.
+    pub fn is_about_row(&mut self) -> bool {
+        self.is_in_verb() && self.scope().groups.is_none()
+    }
+
     pub fn note_variable_in_verb(&mut self, name: &Name) {
         if self.is_in_verb()
             && !name.text.starts_with('$')
@@ -105,8 +130,10 @@ impl Lowerer<'_> {
         }
         if self.scope().groups.is_some() {
             return self.group_key(name);
+        } else if let Some(text) = self.scope().stand_ins.get(&name.span).cloned() {
+            return self.made_column(&Name { text, span: name.span });
         }
-        let mut columns = columns_of(&self.scope().table);
+        let columns = columns_of(&self.scope().table);
         let alias =
             self.scope().aliases.iter().find(|(alias, _)| *alias == name.text).map(|(_, from)| from.clone());
         let may_lack_it = columns.find(&name.text).is_none_or(|column| !column.is_certain);
@@ -121,9 +148,21 @@ impl Lowerer<'_> {
             self.beside_formula(|this| {
                 this.change_table(|this, table| this.builder.act(table, action, with_alias))
             });
-            columns = columns_of(&self.scope().table);
         }
-        self.builder.read_column(&columns, name)
+        self.made_column(name)
+    }
+
+    /// The cell of the current row or group in the column with this very name.
+    pub fn made_column(&mut self, name: &Name) -> Typed {
+        let scope = self.scope();
+        let columns =
+            scope.groups.as_ref().map_or(columns_of(&scope.table), |groups| groups.columns.clone().into());
+        // Only the verb's own formula can read a column. An attempt inside it gets the cell as an argument.
+        let formula = scope.frame + 1;
+        let attempts = self.builder.frames.split_off(formula + 1);
+        let cell = self.builder.read_column(&columns, name);
+        self.builder.frames.extend(attempts);
+        self.builder.capture(cell, formula)
     }
 
     /// Sets the current formula aside, to add to the plan before it.
@@ -191,8 +230,11 @@ impl Lowerer<'_> {
                 is_table(&self.find_variable(&name.text).filter(|_| !self.is_formula_variable(name))?.ty)
             }
             Kind::Column(_) | Kind::Assign(..) | Kind::Coordinate(_) => return None,
+            _ if is_selector(expression) => return None,
             Kind::Member(_, Member::Name(name)) if self.is_formula_variable(name) => return None,
-            Kind::Call(name, arguments) if arguments.is_empty() || self.has_effects(&name.text) => {
+            Kind::Call(name, arguments)
+                if arguments.iter().all(is_filter) || self.has_effects(&name.text) =>
+            {
                 return None;
             }
             Kind::Call(name, _) => name.text == "_read" || name.text == "_table",
@@ -211,7 +253,7 @@ impl Lowerer<'_> {
         self.is_in_verb() && self.looks_into_table(expression).is_some() && self.stays(expression)
     }
 
-    fn is_formula_variable(&self, name: &Name) -> bool {
+    pub fn is_formula_variable(&self, name: &Name) -> bool {
         let formulas = &self.builder.frames[self.verbs.last().map_or(0, |scope| scope.frame) + 1..];
         formulas.iter().flat_map(|frame| &frame.scopes).any(|scope| scope.contains_key(&name.text))
     }

@@ -8,9 +8,10 @@ use tgn_runtime::base::names::Name;
 use tgn_runtime::plan::program::{Aggregate, Step};
 
 use crate::front::lowering::builder::Typed;
-use crate::front::lowering::tables::{columns_of, hidden};
+use crate::front::lowering::tables::{Formula, columns_of, hidden};
 use crate::front::tablegen::Lowerer;
-use crate::front::tablegen::syntax::ast::Argument;
+use crate::front::tablegen::general::trying::Catch;
+use crate::front::tablegen::syntax::ast::{Argument, Expression};
 use crate::ir::{Columns, Others, Type};
 
 /// The result of a grouping step that is still being put together.
@@ -21,14 +22,25 @@ pub struct Groups {
     pub aggregates: Vec<Aggregate>,
     pub arguments: Vec<Typed>,
     pub columns: Columns,
+    /// The calls of `_try` in the current formula.
+    pub catches: Vec<Catch>,
+}
+
+/// What is left to compute of an argument once the groups have been made.
+struct GroupResult {
+    catches: Vec<Catch>,
+    formula: Formula,
+    /// For `_each`, the family of its columns, and those of its aggregates.
+    each: Option<(Name, Vec<String>)>,
 }
 
 impl Lowerer<'_> {
     /// Lowers `group`. An argument that holds an aggregate is a result, and any other is a key.
     pub fn group(&mut self, arguments: &[Argument], span: Span) {
         self.require_some(arguments, "group(region, total: _sum(sales))", span);
-        let names = self.result_names(arguments);
-        self.group_into(&arguments.iter().collect::<Vec<_>>(), names);
+        let arguments = Vec::from_iter(arguments);
+        let names = self.result_names(&arguments);
+        self.group_into(&arguments, names);
     }
 
     /// Groups by the keys and `across`, then has the runtime spread the values out.
@@ -38,10 +50,8 @@ impl Lowerer<'_> {
                 .iter()
                 .position(|role| argument.label.as_ref().is_some_and(|label| label.text == *role))
         };
-        let mut ordered: Vec<(&Argument, String)> =
-            arguments.iter().zip(self.result_names(arguments)).collect();
-        ordered.sort_by_key(|(argument, _)| role(argument));
-        let (ordered, mut names): (Vec<&Argument>, Vec<String>) = ordered.into_iter().unzip();
+        let mut ordered = Vec::from_iter(arguments);
+        ordered.sort_by_key(|argument| role(argument));
         let example = "as in `pivot(region, across: quarter, value: _sum(sales))`";
         let key_count = ordered.iter().take_while(|argument| role(argument).is_none()).count();
         let misplaced = ordered
@@ -57,14 +67,20 @@ impl Lowerer<'_> {
             None if ordered[key_count].value.is_constant() => {
                 super::verbs::constant_key(&ordered[key_count].value)
             }
+            None if let Some(many) = ordered.iter().find(|argument| self.as_each(argument).is_some()) => {
+                Fault::error("`pivot` has one value, so it cannot take `_each`").at(many.value.span)
+            }
             None => {
-                names.splice(key_count.., ["across", "value"].map(|role| hidden(role, span).text));
+                self.check_pivot_options(&ordered[..key_count]);
+                let mut names = self.result_names(&ordered[..key_count]);
+                names.extend(["across", "value"].map(|role| hidden(role, span).text));
                 self.group_into(&ordered, names);
                 return self.change_table(|this, table| {
                     let mut columns = (*columns_of(&table)).clone();
-                    let value = columns.known.split_off(key_count.min(columns.known.len())).pop();
-                    columns.others =
-                        Some(Others { ty: value.map_or(Type::Any, |value| value.ty), source: None });
+                    let value = columns.known.split_off(columns.known.len().saturating_sub(2)).pop();
+                    let keys = columns.others.map_or(Type::Never, |others| others.ty);
+                    let ty = value.map_or(Type::Any, |value| value.ty).join(&keys);
+                    columns.others = Some(Others { ty, source: None });
                     this.builder.step(table, Step::Pivot, &[], columns)
                 });
             }
@@ -89,29 +105,80 @@ impl Lowerer<'_> {
         self.scope().by = groups.keys.iter().map(|(_, column)| column.clone()).collect();
         self.scope().groups = Some(groups);
         let results = (0..arguments.len()).filter(|&index| !is_key[index]);
-        let results: Vec<_> =
-            results.map(|index| (index, self.formula(&arguments[index].value, Self::cell))).collect();
+        let results: Vec<_> = results.map(|index| (index, self.group_result(arguments[index]))).collect();
 
-        let Groups { keys, aggregates, arguments: passed, columns } =
+        let Groups { keys, aggregates, arguments: passed, columns, .. } =
             self.scope().groups.take().expect("it was set above");
         let step = Step::Group { keys: keys.into_iter().map(|(_, column)| column).collect(), aggregates };
         self.change_table(|this, table| this.builder.step(table, step, &passed, columns));
-        for (index, formula) in results {
-            let column = kept[index].insert(hidden("result", arguments[index].value.span));
-            self.change_table(|this, table| this.builder.define(table, &column.text, formula));
+        for (index, result) in results {
+            kept[index] = Some(self.finish_result(result, arguments[index].value.span));
         }
-        self.change_table(|this, table| {
-            this.builder.keep(table, names.into_iter().zip(kept.into_iter().flatten()).collect())
+        self.keep(names.into_iter().zip(kept.into_iter().flatten()).collect());
+    }
+
+    /// Lowers an argument that holds aggregates. Their columns are computed now, and the rest is left for later.
+    fn group_result(&mut self, argument: &Argument) -> GroupResult {
+        let lower = |this: &mut Self, value: &Expression| {
+            let earlier = this.groups().aggregates.len();
+            let formula = this.formula(value, Self::cell);
+            let catches = std::mem::take(&mut this.groups().catches);
+            catches
+                .iter()
+                .flat_map(Catch::columns)
+                .for_each(|name| this.groups().columns.known.retain(|column| column.name != name));
+            (GroupResult { catches, formula, each: None }, this.groups().aggregates[earlier..].to_vec())
+        };
+        let Some(each) = self.as_each(argument) else { return lower(self, &argument.value).0 };
+        let keys = self.scope().by.clone();
+        let chosen = self.choose(&[each.selector], &keys, each.span);
+        let (mut result, aggregates) = self.with_each_as_it(&chosen, |this, _| {
+            let (result, aggregates) = lower(this, each.formula);
+            let columns =
+                aggregates.iter().flat_map(|aggregate| aggregate.column.iter().chain(&aggregate.second));
+            (columns.map(|column| column.text.clone()).collect(), (result, aggregates))
         });
+        let families = Vec::from_iter(
+            aggregates.into_iter().filter(|found| found.column.is_some()).map(|found| found.name),
+        );
+        if families.is_empty() {
+            let fault = Fault::error("this formula is the same for each column").at(each.formula.span);
+            self.builder.report(fault.hint("the column is `_it`, as in `_count(_it)`"));
+        } else {
+            result.each = Some((chosen, families));
+        }
+        result
+    }
+
+    /// Computes a result from the groups' aggregates, and gives its column or its family.
+    fn finish_result(&mut self, GroupResult { catches, formula, each }: GroupResult, span: Span) -> Name {
+        let column = hidden("result", span);
+        let define = |this: &mut Self| {
+            catches.into_iter().for_each(|catch| this.add_catch(catch));
+            this.change_table(|this, table| this.builder.define(table, &column.text, formula));
+            (vec![column.text.clone()], ())
+        };
+        match each {
+            Some((chosen, families)) => {
+                self.take_turns(
+                    families.into_iter().map(|family| (family.clone(), family)).collect(),
+                    define,
+                );
+                self.note_family(&column, &chosen);
+            }
+            None => _ = define(self),
+        }
+        column
+    }
+
+    fn groups(&mut self) -> &mut Groups {
+        self.scope().groups.as_mut().expect("the formula is about groups")
     }
 
     /// A bare name in a formula about groups must be one of the keys.
     pub fn group_key(&mut self, name: &Name) -> Typed {
-        let groups = self.scope().groups.clone().expect("the formula is about groups");
-        match groups.keys.iter().find(|(key, _)| *key == name.text) {
-            Some((_, column)) => self
-                .builder
-                .read_column(&groups.columns, &Name { text: column.text.clone(), span: name.span }),
+        match self.groups().keys.iter().find(|(key, _)| *key == name.text).cloned() {
+            Some((_, column)) => self.made_column(&Name { text: column.text, span: name.span }),
             None => self.builder.fail(
                 Fault::error(format!("`{}` is not a key, so it has no one value in a group", name.text))
                     .at(name.span)

@@ -2,10 +2,14 @@
 
 pub mod aggregates;
 pub mod changes;
+mod cleaning;
+pub mod each;
 pub mod formulas;
 pub mod grouping;
 pub mod joins;
 mod provenance;
 pub mod reshaping;
+pub mod selectors;
 pub mod values;
 pub mod verbs;
+mod windows;

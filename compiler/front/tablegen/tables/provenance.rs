@@ -5,7 +5,7 @@ use tgn_runtime::base::names::Name;
 use tgn_runtime::plan::program::{Provenance, Step};
 
 use crate::front::lowering::builder::Typed;
-use crate::front::lowering::tables::{hidden, with_column};
+use crate::front::lowering::tables::hidden;
 use crate::front::tablegen::Lowerer;
 use crate::front::tablegen::syntax::ast::Argument;
 use crate::ir::Type;
@@ -13,7 +13,7 @@ use crate::ir::Type;
 impl Lowerer<'_> {
     /// Adds the answer to the table as a hidden column, and reads that.
     pub fn provenance(&mut self, name: &Name, of: Provenance, arguments: &[Argument], span: Span) -> Typed {
-        if !self.is_in_verb() || self.scope().groups.is_some() {
+        if !self.is_about_row() {
             let fault = Fault::error(format!("`{}` is about one row of a table", name.text)).at(span);
             return self
                 .builder
@@ -21,11 +21,7 @@ impl Lowerer<'_> {
         }
         let Some([]) = self.bind(&name.text, [], arguments, span) else { return Typed::never(span) };
         let column = hidden("provenance", span);
-        let add = |this: &mut Self, table: Typed| {
-            let columns = with_column(&table, &column.text, Type::Text);
-            this.builder.step(table, Step::Provenance { column: column.clone(), of }, &[], columns)
-        };
-        self.beside_formula(|this| this.change_table(add));
+        self.add_column(Step::Provenance { column: column.clone(), of }, &[], &column, Type::Text);
         self.column(&column)
     }
 }

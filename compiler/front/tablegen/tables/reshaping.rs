@@ -6,6 +6,8 @@ use tgn_runtime::column::Schema;
 use tgn_runtime::plan::program::{Action, Constant, Step};
 use tgn_runtime::value::number;
 
+use super::each::Each;
+use super::selectors::is_selector;
 use crate::front::lowering::builder::Typed;
 use crate::front::lowering::tables::columns_of;
 use crate::front::tablegen::Lowerer;
@@ -15,13 +17,19 @@ use crate::ir::{Column, Columns, Others, Type};
 impl Lowerer<'_> {
     pub fn drop_columns(&mut self, arguments: &[Argument], span: Span) {
         self.require_some(arguments, "drop(note)", span);
-        let (dropped, mut columns) = (self.plain_columns(arguments), self.columns());
-        columns.remove(dropped.iter());
+        let dropped = self.plain_columns(arguments);
+        let columns = self.columns_without(&dropped);
         self.change_table(|this, table| this.builder.act(table, Action::Drop(dropped), columns));
     }
 
     pub fn rename(&mut self, arguments: &[Argument], span: Span) {
         self.require_some(arguments, "rename(new: old)", span);
+        if let Some(many) = arguments.iter().find(|argument| Each::of(&argument.value).is_some()) {
+            let fault = Fault::error("`rename` takes columns one by one").at(many.value.span);
+            return self.fail_verb(
+                fault.hint("to rename many, write `select(id, _each(_except(id), _it, name: \"old_{}\"))`"),
+            );
+        }
         let Some(new_names) = self.labels(arguments, "rename(new: old)") else { return };
         let old_names: Vec<Name> =
             arguments.iter().filter_map(|argument| self.plain_column(&argument.value)).collect();
@@ -82,12 +90,12 @@ impl Lowerer<'_> {
 
     pub fn unpivot(&mut self, arguments: &[Argument], span: Span) {
         self.require_some(arguments, "unpivot(q1, q2)", span);
-        let (melted, mut columns) = (self.plain_columns(arguments), self.columns());
+        let (melted, columns) = (self.plain_columns(arguments), self.columns());
         let value = melted
             .iter()
             .filter_map(|name| columns.type_meant_by(&name.text))
             .fold(Type::Never, |ty, more| ty.join(&more));
-        columns.remove(melted.iter());
+        let mut columns = self.columns_without(&melted);
         add_apart(&mut columns, "name", &Type::Text);
         add_apart(&mut columns, "value", &value);
         self.change_table(|this, table| {
@@ -109,11 +117,23 @@ impl Lowerer<'_> {
     pub fn format(&mut self, arguments: &[Argument], span: Span) {
         let example = "format(total: \"#,##0.00\")";
         self.require_some(arguments, example, span);
-        let Some(columns) = self.labels(arguments, example) else { return };
-        let known = self.columns();
-        columns.iter().for_each(|name| _ = self.builder.column_type(&known, name));
-        let patterns: Vec<Typed> = self
-            .outside_verb(|this| arguments.iter().map(|argument| this.pattern(&argument.value)).collect());
+        let (mut columns, mut patterns) = (Vec::new(), Vec::new());
+        for argument in arguments {
+            let (column, pattern) = match Each::of(&argument.value).filter(|_| argument.label.is_none()) {
+                Some(Ok(each)) => (self.choose(&[each.selector], &[], each.span), each.formula),
+                Some(Err(fault)) => return self.fail_verb(fault),
+                None => {
+                    let Some(mut label) = self.labels(std::slice::from_ref(argument), example) else {
+                        return;
+                    };
+                    let known = self.columns();
+                    self.builder.column_type(&known, &label[0]);
+                    (label.remove(0), &argument.value)
+                }
+            };
+            columns.push(column);
+            patterns.push(self.outside_verb(|this| this.pattern(pattern)));
+        }
         self.same_columns(Step::Format { columns }, &patterns);
     }
 
@@ -153,15 +173,18 @@ impl Lowerer<'_> {
         arguments.iter().map(|argument| argument.label.clone()).collect()
     }
 
-    /// Arguments that must each be just a column's name.
+    /// Arguments that must each be just a column's name, or a selector.
     fn plain_columns(&mut self, arguments: &[Argument]) -> Vec<Name> {
-        for label in arguments.iter().filter_map(|argument| argument.label.as_ref()) {
-            self.builder.report(Fault::error("this verb takes only the names of columns").at(label.span));
+        self.refuse_labels(arguments);
+        let parts = Vec::from_iter(arguments.iter().map(|argument| &argument.value));
+        match parts.iter().find(|part| is_selector(part)) {
+            // As one family, so that a column that two of them find counts once.
+            Some(first) => vec![self.choose(&parts, &[], first.span)],
+            None => parts.into_iter().filter_map(|part| self.plain_column(part)).collect(),
         }
-        arguments.iter().filter_map(|argument| self.plain_column(&argument.value)).collect()
     }
 
-    fn plain_column(&mut self, value: &Expression) -> Option<Name> {
+    pub fn plain_column(&mut self, value: &Expression) -> Option<Name> {
         if !matches!(value.kind, Kind::Name(_) | Kind::Column(_) | Kind::Text(_)) {
             let fault = Fault::error("a column's name is needed here").at(value.span);
             self.builder.report(

@@ -4,9 +4,12 @@ use std::collections::HashSet;
 
 use tgn_runtime::base::fault::{Fault, Span};
 use tgn_runtime::base::names::{self, Name};
+use tgn_runtime::column::Schema;
 use tgn_runtime::plan::program::{Action, JoinKind, SortKey, Step};
 
 use super::changes::Changes;
+use super::each::Each;
+use super::selectors::{OWN_NAME, is_selector};
 use crate::front::lowering::builder::Typed;
 use crate::front::lowering::tables::{columns_of, hidden, with_column};
 use crate::front::tablegen::Lowerer;
@@ -33,6 +36,13 @@ impl<'a> Lowerer<'a> {
         ("left_join", |this, arguments, span| this.join(JoinKind::Left, arguments, span)),
         ("full_join", |this, arguments, span| this.join(JoinKind::Full, arguments, span)),
         ("anti_join", |this, arguments, span| this.join(JoinKind::Anti, arguments, span)),
+        ("semi_join", |this, arguments, span| this.join(JoinKind::Semi, arguments, span)),
+        ("cross_join", Self::cross_join),
+        ("lookup", |this, arguments, span| this.join(JoinKind::Lookup, arguments, span)),
+        ("fill", Self::fill),
+        ("explode", Self::explode),
+        ("expect", Self::expect),
+        ("sample", Self::sample),
         ("append", Self::append),
         ("pivot", Self::pivot),
         ("unpivot", Self::unpivot),
@@ -65,7 +75,10 @@ impl<'a> Lowerer<'a> {
                 this.require_some(keys, "by(region)", by.span);
                 this.scope().by =
                     this.key_columns(keys).into_iter().map(|key| this.set_aside(key, arguments)).collect();
-                if !matches!(name.text.as_str(), "derive" | "select" | "where" | "head" | "tail") {
+                if !matches!(
+                    name.text.as_str(),
+                    "derive" | "select" | "where" | "head" | "tail" | "fill" | "expect" | "sample"
+                ) {
                     this.misplaced_by(&[], by.span);
                 }
             }
@@ -76,7 +89,7 @@ impl<'a> Lowerer<'a> {
 
     fn misplaced_by(&mut self, _: &[Argument], span: Span) {
         let fault =
-            Fault::error("`by` must come just before `derive`, `select`, `where`, `head` or `tail`").at(span);
+            Fault::error("`by` must come just before `derive`, `select`, `where`, `head`, `tail`, `fill`, `expect` or `sample`").at(span);
         self.builder.report(fault.hint(
             "sort before it, as in `sort(-x).by(g).head(3)`; for one row per group, use `group(g, …)`",
         ));
@@ -92,6 +105,12 @@ impl<'a> Lowerer<'a> {
             "unique" | "dropduplicates" => "distinct",
             "melt" => "unpivot",
             "union" | "concat" => "append",
+            "fillna" | "fillnull" | "replacena" => "fill",
+            "unnest" | "separaterows" => "explode",
+            "vlookup" | "xlookup" | "mergeasof" | "joinasof" | "asofjoin" => "lookup",
+            "assert" | "check" | "validate" => "expect",
+            "pivotlonger" | "gather" | "stack" => "unpivot",
+            "pivotwider" | "pivottable" | "spread" | "crosstab" => "pivot",
             "limit" | "take" | "top" => "head",
             other => other,
         }
@@ -100,6 +119,11 @@ impl<'a> Lowerer<'a> {
         let hint = match self.is_builtin_function(&function) {
             _ if meant == "between" => wording::BETWEEN.to_owned(),
             _ if meant == "like" => wording::LIKE.to_owned(),
+            _ if meant == "rolling" => {
+                "write it in a formula: `derive(mean: _rolling(_avg(x), 7))`".to_owned()
+            }
+            _ if meant == "dropna" => "keep the rows that have a value: `where(!_empty(x))`".to_owned(),
+            _ if meant == "rightjoin" => "swap the tables, and use `left_join`".to_owned(),
             true => format!("this is a function, so the value goes inside: `{function}(x)`"),
             false => names::suggestion(&meant, Self::VERBS.iter().map(|(known, _)| *known), "verbs"),
         };
@@ -115,7 +139,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The sides of `a && b && c`. As filters of their own, those that test one column can be answered apart.
-    fn conjuncts<'e>(&mut self, test: &'e Expression) -> Vec<&'e Expression> {
+    pub fn conjuncts<'e>(&mut self, test: &'e Expression) -> Vec<&'e Expression> {
         let Kind::Binary(Operator::And, pair) = &test.kind else { return vec![test] };
         self.check_operands(Operator::And, pair, test.span);
         pair.iter().flat_map(|side| self.conjuncts(side)).collect()
@@ -123,8 +147,13 @@ impl<'a> Lowerer<'a> {
 
     fn derive(&mut self, arguments: &[Argument], span: Span) {
         self.require_some(arguments, "derive(total: price * quantity)", span);
-        for Argument { label, value } in arguments {
+        for argument @ Argument { label, value } in arguments {
             match label {
+                None if let Some(each) = self.as_each(argument) => {
+                    let family = self.each_column(&each);
+                    self.copy_family(family, each.pattern);
+                }
+                None if let Some(Err(fault)) = Each::of(value) => self.builder.report(fault),
                 Some(label) => {
                     self.define(&label.text, value, Self::cell);
                     self.note_defined(&label.text, value);
@@ -142,14 +171,14 @@ impl<'a> Lowerer<'a> {
     fn select(&mut self, arguments: &[Argument], span: Span) {
         self.require_some(arguments, "select(name, total: price * quantity)", span);
         let mut kept = Vec::new();
-        for (argument, name) in arguments.iter().zip(self.result_names(arguments)) {
+        for (argument, name) in arguments.iter().zip(self.result_names(&Vec::from_iter(arguments))) {
             let column = self.argument_column(argument);
             self.scope()
                 .aliases
                 .extend(argument.label.as_ref().map(|label| (label.text.clone(), column.clone())));
             kept.push((name, column));
         }
-        self.change_table(|this, table| this.builder.keep(table, kept));
+        self.keep(kept);
         for Argument { label, value } in arguments {
             label.iter().for_each(|label| self.note_defined(&label.text, value));
         }
@@ -172,7 +201,9 @@ impl<'a> Lowerer<'a> {
             if arguments.last().is_some_and(|last| last.value.span == value.span) {
                 self.note_ordered(key);
             }
-            SortKey { column: self.whole_column(key), descending }
+            let column =
+                if is_selector(key) { self.choose(&[key], &[], key.span) } else { self.whole_column(key) };
+            SortKey { column, descending }
         };
         let keys = arguments.iter().map(key).collect();
         self.same_columns(Step::Sort { keys }, &[]);
@@ -214,14 +245,17 @@ impl<'a> Lowerer<'a> {
     /// The groups of a `by` stay as they are, even if the verb goes on to replace one of their keys.
     fn set_aside(&mut self, key: Name, arguments: &[Argument]) -> Name {
         let mut labels = arguments.iter().filter_map(|argument| argument.label.as_ref());
-        if !labels.any(|label| names::are_alike(&label.text, &key.text)) {
+        let is_family = self.scope().families.contains_key(&key.text);
+        let has_each = arguments.iter().any(|argument| self.as_each(argument).is_some());
+        if !has_each && !labels.any(|label| is_family || names::are_alike(&label.text, &key.text)) {
             return key;
         }
         let copy = hidden("key", key.span);
+        let name = if is_family { Schema::member_name(&copy.text, OWN_NAME) } else { copy.text.clone() };
         self.change_table(|this, table| {
             let ty = this.builder.column_type(&columns_of(&table), &key);
             let columns = with_column(&table, &copy.text, ty);
-            this.builder.act(table, Action::Copy { name: copy.text.clone(), from: key }, columns)
+            this.builder.act(table, Action::Copy { name, from: key }, columns)
         });
         copy
     }
@@ -250,10 +284,13 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The names of the columns that the arguments make. One with no label is named by its own text.
-    pub fn result_names(&mut self, arguments: &[Argument]) -> Vec<String> {
+    /// One that makes a family has a pattern for its name.
+    pub fn result_names(&mut self, arguments: &[&Argument]) -> Vec<String> {
         let mut seen = HashSet::new();
-        let name_of = |Argument { label, value }: &Argument| {
+        let name_of = |argument @ Argument { label, value }: &Argument| {
             let name = match (label, &value.kind) {
+                _ if let Some(each) = self.as_each(argument) => return each.pattern.to_owned(),
+                (None, _) if is_selector(value) => return OWN_NAME.to_owned(),
                 (Some(name), _) | (None, Kind::Name(name) | Kind::Column(name)) => name.clone(),
                 _ => Name { text: self.source[value.span.range()].to_owned(), span: value.span },
             };
@@ -264,13 +301,17 @@ impl<'a> Lowerer<'a> {
             }
             name.text
         };
-        arguments.iter().map(name_of).collect()
+        arguments.iter().copied().map(name_of).collect()
     }
 
-    /// The column that holds an argument's value.
+    /// The column that holds an argument's value, or the family of those that it stands for.
     pub fn argument_column(&mut self, argument: &Argument) -> Name {
         if argument.label.is_some() {
             self.computed_column(&argument.value, Self::cell)
+        } else if let Some(each) = self.as_each(argument) {
+            self.each_column(&each)
+        } else if is_selector(&argument.value) {
+            self.choose(&[&argument.value], &[], argument.value.span)
         } else {
             self.whole_column(&argument.value)
         }
@@ -300,14 +341,19 @@ impl<'a> Lowerer<'a> {
     pub fn computed_column(
         &mut self,
         value: &Expression,
-        lower: fn(&mut Self, &Expression) -> Typed,
+        lower: impl FnOnce(&mut Self, &Expression) -> Typed,
     ) -> Name {
         let name = hidden("value", value.span);
         self.define(&name.text, value, lower);
         name
     }
 
-    fn define(&mut self, name: &str, value: &Expression, lower: fn(&mut Self, &Expression) -> Typed) {
+    fn define(
+        &mut self,
+        name: &str,
+        value: &Expression,
+        lower: impl FnOnce(&mut Self, &Expression) -> Typed,
+    ) {
         let formula = self.formula(value, lower);
         let read = self.builder.columns_read(&formula);
         self.scope().columns_read.extend(read);
@@ -315,9 +361,15 @@ impl<'a> Lowerer<'a> {
         self.change_table(|this, table| this.builder.define(table, name, formula));
     }
 
+    /// Notes a column that a step reads, where no formula computes with it.
+    pub fn note_column_read(&mut self, value: &Expression) {
+        let name = self.as_column(value).cloned();
+        self.scope().columns_read.extend(name);
+    }
+
     /// Gives this spelling to the column that the verb has read by it, so that `derive(rate: rate + 1)` replaces
     /// a file's `Rate`. A later verb knows nothing of how this one spelt a name.
-    fn respell(&mut self, name: &str) {
+    pub fn respell(&mut self, name: &str) {
         let is_spelt_so = columns_of(&self.scope().table).find(name).is_some_and(|column| column.is_certain);
         let read = self.scope().columns_read.iter().find(|read| read.text == name).cloned();
         if let Some(read) = read.filter(|_| !is_spelt_so) {

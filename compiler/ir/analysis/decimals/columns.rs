@@ -76,6 +76,8 @@ impl PlainColumns {
 fn after_verb(before: Names, verb: &RowVerb, is_plain: impl Fn(FunctionId) -> bool) -> Names {
     match verb {
         RowVerb::Define(name, formula) => with(before, name, is_plain(*formula)),
+        // The members of a family may replace any column.
+        RowVerb::Plain(Action::Copy { name, .. }) if name.contains("{}") => Names::default(),
         RowVerb::Plain(Action::Copy { name, from }) => {
             with(before.clone(), name, before.contains(&from.text))
         }
@@ -91,33 +93,39 @@ fn after_verb(before: Names, verb: &RowVerb, is_plain: impl Fn(FunctionId) -> bo
 }
 
 fn after_step(before: Names, step: &Step) -> Names {
-    let is_plain = |aggregate: &Aggregate| {
-        use Statistic::*;
-        match aggregate.statistic {
-            Mean | DecimalMean | Variance | Deviation | Median | Quantile => true,
-            Count | Distinct => false,
-            Sum | DecimalSum | Least | Greatest | Mode | First | Last => {
-                aggregate.column.as_ref().is_some_and(|name| before.contains(&name.text))
+    let is_plain =
+        |aggregate: &Aggregate| {
+            use Statistic::*;
+            match aggregate.statistic {
+                Mean | DecimalMean | Variance | Deviation | Median | Quantile => true,
+                Npv | Irr | DatedNpv | DatedIrr | Correlation | Covariance | Slope | Intercept
+                | WeightedMean => true,
+                Count | Distinct | Any | Every | Joined => false,
+                Sum | DecimalSum | Product | Least | Greatest | Mode | First | Last | AtLeast
+                | AtGreatest => aggregate.column.as_ref().is_some_and(|name| before.contains(&name.text)),
             }
-        }
-    };
+        };
     match step {
         Step::Sort { .. }
         | Step::Take { .. }
         | Step::Distinct { .. }
         | Step::Format { .. }
         | Step::Provenance { .. }
-        | Step::Join { .. } => before,
+        | Step::Choose { .. }
+        | Step::Expect { .. }
+        | Step::Catch { .. }
+        | Step::Condition(_)
+        | Step::Join(_) => before,
+        Step::Across { aggregate, .. } => with(before.clone(), &aggregate.name, is_plain(aggregate)),
         Step::Group { aggregates, .. } => Rc::new(
             aggregates.iter().filter(|found| is_plain(found)).map(|found| found.name.clone()).collect(),
         ),
         Step::Window { name, function, .. } => {
             let is_plain = match function {
-                Windowed::Aggregate(aggregate) => is_plain(aggregate),
-                Windowed::Running(Running::Previous | Running::Sum, Some(column)) => {
-                    before.contains(&column.text)
-                }
-                Windowed::Running(..) => false,
+                Windowed::Aggregate(aggregate) | Windowed::Rolling(aggregate, _) => is_plain(aggregate),
+                Windowed::Running(Running::Rank { .. }, _) => false,
+                Windowed::Running(_, Some(column)) => before.contains(&column.text),
+                Windowed::Running(running, None) => *running == Running::Draw,
             };
             with(before, name, is_plain)
         }

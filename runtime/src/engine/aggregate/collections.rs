@@ -52,6 +52,27 @@ impl State for Quantile {
     }
 }
 
+/// Rounding depends on the order of the factors, so they are kept until they can be sorted.
+#[derive(Clone, Default)]
+pub struct Product(Vec<f64>);
+
+impl State for Product {
+    const BYTES_FOR_EACH_ROW: usize = size_of::<f64>();
+
+    fn update(states: &mut [Self], rows: GroupedRows) -> Update {
+        rows.each_number(states, |state, number| state.0.push(number))
+    }
+
+    fn merge(&mut self, other: Self) -> Outcome {
+        self.0.extend(other.0);
+        Ok(())
+    }
+
+    fn finish(mut self, column: &mut ColumnBuilder) {
+        push_number(column, statistics::product(&mut self.0));
+    }
+}
+
 /// How often each value came, and the first cell that had it.
 #[derive(Clone, Default)]
 pub struct Mode(HashMap<Key, (u64, Edge)>);

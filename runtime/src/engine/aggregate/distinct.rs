@@ -216,6 +216,7 @@ mod tests {
                 let column = Column::from_data(texts.iter().map(|text| Datum::from_text(text.as_bytes())));
                 let (position, reporter) = (Default::default(), &*resources.reporter);
                 let rows = GroupedRows {
+                    second: None,
                     count: texts.len(),
                     groups: Some(&groups),
                     column: Some(&column),

@@ -7,6 +7,8 @@ mod collections;
 mod compact;
 mod decimals;
 mod distinct;
+mod ordered;
+mod pairs;
 mod states;
 pub mod statistics;
 mod totals;
@@ -21,7 +23,7 @@ use super::drive::Position;
 use crate::base::fault::{Fault, Outcome};
 use crate::base::prefetch::{is_large, prefetch_ahead};
 use crate::base::report::Reporter;
-use crate::column::{Column, ColumnBuilder};
+use crate::column::{Batch, Column, ColumnBuilder};
 use crate::plan::Measure;
 use crate::plan::program::Statistic;
 use crate::value::Datum;
@@ -38,6 +40,8 @@ pub struct GroupedRows<'a> {
     /// Each row's group, or `None` if there is only one group.
     pub groups: Option<&'a [u32]>,
     pub column: Option<&'a Column>,
+    /// For a statistic of pairs.
+    pub second: Option<&'a Column>,
     pub position: Position,
     pub reporter: &'a Reporter,
 }
@@ -77,20 +81,49 @@ fn accumulator(measure: &Measure) -> Box<dyn Accumulator> {
         Statistic::Greatest => Adaptive::boxed(Extremes::new(Ordering::Greater)),
         Statistic::First => of(Edge::new(Ordering::Less)),
         Statistic::Last => of(Edge::new(Ordering::Greater)),
-        Statistic::Median | Statistic::Quantile => of(Quantile::new(measure.share)),
+        Statistic::Median | Statistic::Quantile => of(Quantile::new(measure.setting)),
         Statistic::Mode => of(Mode::default()),
         Statistic::Distinct => Box::new(distinct::Distinct::default()),
+        Statistic::Product => of(Product::default()),
+        Statistic::Any | Statistic::Every => of(Truth::new(measure.statistic == Statistic::Any)),
+        Statistic::Joined => of(ordered::Joined::new(&measure.separator)),
+        Statistic::Npv | Statistic::Irr | Statistic::DatedNpv | Statistic::DatedIrr => {
+            of(ordered::Flows::new(measure))
+        }
+        Statistic::Correlation | Statistic::Covariance | Statistic::Slope | Statistic::Intercept => {
+            of(pairs::Relation::new(measure.statistic))
+        }
+        Statistic::WeightedMean => of(pairs::WeightedMean::default()),
+        Statistic::AtLeast => of(pairs::AtBest::new(Ordering::Less)),
+        Statistic::AtGreatest => of(pairs::AtBest::new(Ordering::Greater)),
     }
+}
+
+/// A statistic of one or two whole columns, by which lists get the same answers as groups.
+pub fn of_columns(
+    statistic: Statistic,
+    setting: f64,
+    columns: Vec<Column>,
+    context: Context,
+) -> Outcome<Column> {
+    let (second, span) = ((columns.len() > 1).then_some(1), Default::default());
+    let measure = Measure { statistic, setting, separator: String::new(), column: Some(0), second, span };
+    let (mut states, batch) = (accumulator(&measure), Batch::of(columns));
+    let (column, second) = (batch.columns[0].as_ref(), second.map(|second| batch.column(second)));
+    let (position, reporter) = (Position::default(), context.reporter());
+    let rows = GroupedRows { count: batch.rows, groups: None, column, second, position, reporter };
+    states.update(1, rows).map_err(|(_, fault)| fault)?;
+    states.finish(1, context)
 }
 
 /// Warns if a measure calculates with its column, and that holds a long number.
 fn warn_of_rounding(measure: &Measure, rows: GroupedRows) {
     use Statistic::*;
-    if matches!(
-        measure.statistic,
-        Sum | Mean | DecimalSum | DecimalMean | Variance | Deviation | Median | Quantile
-    ) {
-        rows.column().warn_of_rounding(measure.span, rows.reporter);
+    if !(measure.statistic.picks() || matches!(measure.statistic, Count | Distinct | Any | Every | Joined)) {
+        rows.column
+            .iter()
+            .chain(&rows.second)
+            .for_each(|column| column.warn_of_rounding(measure.span, rows.reporter));
     }
 }
 
@@ -160,6 +193,10 @@ impl<S: State> Accumulator for States<S> {
 impl<'a> GroupedRows<'a> {
     fn column(&self) -> &'a Column {
         self.column.expect("only a count of rows has no column")
+    }
+
+    fn second(&self) -> &'a Column {
+        self.second.expect("a statistic of pairs has two columns")
     }
 
     #[inline(always)]

@@ -8,13 +8,18 @@ use crate::base::fault::Outcome;
 use crate::base::origin::Origin;
 use crate::base::prefetch::{DISTANCE, prefetch_whole};
 use crate::column::{Cells, ColumnBuilder, Slot};
-use crate::value::Datum;
 use crate::value::number::{self, Moments, Sum};
+use crate::value::{Datum, scalar};
 
 /// A result that has overflowed is a failed cell, which is an error only if it is used.
 pub fn push_number(column: &mut ColumnBuilder, number: f64) {
-    match crate::value::scalar::check_finite(number) {
-        Ok(()) => column.push(Datum::from_number(number), Origin::UNKNOWN),
+    push_outcome(column, Ok(number));
+}
+
+/// Likewise for any other error.
+pub fn push_outcome(column: &mut ColumnBuilder, outcome: Outcome<f64>) {
+    match outcome.and_then(|number| scalar::check_finite(number).map(|()| number)) {
+        Ok(number) => column.push(Datum::from_number(number), Origin::UNKNOWN),
         Err(fault) => column.push(Datum::Failed(&fault.encode()), Origin::UNKNOWN),
     }
 }
@@ -128,6 +133,48 @@ impl State for Deviation {
     }
 }
 
+/// Whether any cell is true, or whether every one is.
+#[derive(Clone)]
+pub struct Truth {
+    /// The value that settles the question once a cell has it.
+    decisive: bool,
+    is_settled: bool,
+}
+
+impl Truth {
+    pub fn new(decisive: bool) -> Self {
+        Self { decisive, is_settled: false }
+    }
+}
+
+impl State for Truth {
+    fn update(states: &mut [Self], rows: GroupedRows) -> Update {
+        let column = rows.column();
+        for (row, &found) in
+            column.numbers().iter().enumerate().filter(|(_, found)| !number::is_empty(**found))
+        {
+            let truth = match column.get(row) {
+                _ if !found.is_nan() => Ok(found != 0.0),
+                Datum::Failed(_) => Err(column.why_no_number(row)),
+                other => scalar::to_condition(other),
+            };
+            let state = &mut states[rows.group(row)];
+            state.is_settled |=
+                truth.map_err(|fault| (row, fault.in_cell(column.origin(row))))? == state.decisive;
+        }
+        Ok(())
+    }
+
+    fn merge(&mut self, other: Self) -> Outcome {
+        self.is_settled |= other.is_settled;
+        Ok(())
+    }
+
+    fn finish(self, column: &mut ColumnBuilder) {
+        push_number(column, f64::from(self.is_settled == self.decisive));
+    }
+}
+
 /// The least or the greatest value.
 #[derive(Clone)]
 pub struct Best {
@@ -207,6 +254,11 @@ impl Edge {
             self.slot = Slot::encode(datum, &mut self.long_text);
             (self.position, self.origin) = (Some(position), rows.column().origin(row));
         }
+    }
+
+    /// Forgets the cell, so that any other will be kept.
+    pub fn reset(&mut self) {
+        self.position = None;
     }
 
     pub fn position(&self) -> Option<Position> {

@@ -9,7 +9,7 @@ use crate::column::Logical;
 use crate::engine::keys::{KeyIndex, first_rows};
 use crate::engine::sort_key::{EMPTY_KEY, order_keys};
 use crate::value::long::{self, Long};
-use crate::value::{Datum, number, scalar};
+use crate::value::{Datum, decimal, number, scalar};
 
 /// Interpolates between the two numbers nearest to a share `p` of the way up. None may be empty, and
 /// their order is lost.
@@ -20,11 +20,41 @@ pub fn quantile(numbers: &mut [f64], p: f64) -> f64 {
     let place = p * (numbers.len() - 1) as f64;
     let (_, &mut low, above) = numbers.select_nth_unstable_by(place as usize, f64::total_cmp);
     let share = place.fract();
-    match above.iter().copied().min_by(f64::total_cmp).filter(|_| share > 0.0) {
-        Some(high) if (high - low).is_finite() => low + (high - low) * share,
-        Some(high) => low * (1.0 - share) + high * share,
-        None => low,
+    above
+        .iter()
+        .copied()
+        .min_by(f64::total_cmp)
+        .filter(|_| share > 0.0)
+        .map_or(low, |high| between(low, high, share))
+}
+
+/// The number a share of the way from `low` to `high`.
+pub fn between(low: f64, high: f64, share: f64) -> f64 {
+    if (high - low).is_finite() { low + (high - low) * share } else { low * (1.0 - share) + high * share }
+}
+
+/// The product of some numbers, whatever their order, which is lost. It is empty if there are none.
+pub fn product(numbers: &mut [f64]) -> f64 {
+    if numbers.is_empty() {
+        return number::EMPTY;
     }
+    numbers.sort_unstable_by(f64::total_cmp);
+    // A few decimals multiply as on paper.
+    let exact = |so_far, &next| Some(decimal::multiply(so_far, next)).filter(|product| product.is_normal());
+    if let Some(product) = (numbers.len() <= 32).then(|| numbers.iter().try_fold(1.0, exact)).flatten() {
+        return product;
+    }
+    // The exponent is kept apart so that nothing overflows on the way, and so is what rounding has lost.
+    let (mut high, mut low, mut exponent) = (1.0f64, 0.0, 0i64);
+    for &number in &*numbers {
+        let (factor, own) = libm::frexp(number);
+        (high, low) = (high * factor, high.mul_add(factor, -(high * factor)) + low * factor);
+        exponent += i64::from(own);
+        if high.abs() < 1e-150 {
+            (high, low, exponent) = (libm::ldexp(high, 400), libm::ldexp(low, 400), exponent - 400);
+        }
+    }
+    libm::ldexp(high + low, exponent.clamp(-9999, 9999) as i32)
 }
 
 /// The first row of the most frequent value; on a tie, of the one that sorts first. What `sort` takes as

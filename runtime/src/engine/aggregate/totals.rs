@@ -29,7 +29,8 @@ impl<'a> Totals<'a> {
         let mut first = FirstFault::default();
         for (measure, accumulator, signs) in &mut self.0 {
             let column = measure.column.map(|column| batch.column(column));
-            let rows = GroupedRows { count: batch.rows, groups, column, position, reporter };
+            let second = measure.second.map(|column| batch.column(column));
+            let rows = GroupedRows { count: batch.rows, groups, column, second, position, reporter };
             first.note(
                 accumulator.update(count, rows).err().map(|(row, fault)| (row, fault.at(measure.span))),
             );

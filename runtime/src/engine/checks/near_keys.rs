@@ -1,4 +1,4 @@
-//! Notices join keys that fail to match only for their case, spacing, accent form or leading zeros.
+//! Notices join keys that fail to match only for their case, spacing, accent form, leading zeros or spelling of a date.
 //!
 //! The work is bounded, whatever the size of the tables. The first few unmatched keys are compared with the
 //! first rows of the right table, and their likeliest other spellings are looked up among all of its rows.
@@ -13,7 +13,7 @@ use crate::column::{Column, NO_ROW};
 use crate::engine::drive::Position;
 use crate::engine::keys::KeyIndex;
 use crate::value::text::clean;
-use crate::value::{Datum, scalar};
+use crate::value::{Datum, date, scalar};
 
 const LEFT_ROWS: usize = 32;
 const RIGHT_ROWS: usize = 2000;
@@ -85,7 +85,16 @@ fn respell(key: &Key, change: impl Fn(&str) -> String) -> Key {
 
 /// The spelling that all near misses of a text share.
 fn plainest(text: &str) -> String {
-    padded(&clean(text).to_lowercase(), 1)
+    padded(&clean(&as_iso(text)).to_lowercase(), 1)
+}
+
+/// A date or a time in the spelling that a computed one has. Other text stays as it is.
+fn as_iso(text: &str) -> String {
+    match scalar::to_time(Datum::Cell(text.as_bytes(), Default::default())) {
+        Ok(Some(time)) if time % date::DAY == 0 => scalar::to_string(Datum::Date(date::day_of(time))),
+        Ok(Some(time)) => scalar::to_string(Datum::Time(time)),
+        _ => text.to_owned(),
+    }
 }
 
 /// Digits with as many leading zeros as make `width`. Other text stays as it is.
@@ -108,6 +117,8 @@ fn near_miss(left: &Key, right: &Key) -> Fault {
         ("case", "_lower(key)")
     } else if agree(|part| clean(part).to_lowercase()) {
         ("case, and spacing or the form of an accent", "_lower(_clean(key))")
+    } else if agree(as_iso) {
+        ("how the date is spelt", "_time(key)")
     } else {
         ("leading zeros", "_num(key)")
     };

@@ -13,8 +13,7 @@ use crate::engine::keys::{KeyIndex, first_rows};
 use crate::value::number::{self, Reading};
 use crate::value::{Datum, DecimalMark, date, scalar};
 
-pub use entry::Entry;
-use entry::float_key;
+pub use entry::{Entry, float_key};
 pub use threads::{SHARE, sort_keys_on_threads};
 
 /// The key of an empty cell, which is last in both directions.
@@ -171,7 +170,8 @@ impl Class {
     }
 }
 
-fn reads_with_some_mark(text: &[u8]) -> bool {
+/// Whether it is a number with one decimal mark or the other.
+pub fn reads_with_some_mark(text: &[u8]) -> bool {
     [DecimalMark::Point, DecimalMark::Comma]
         .into_iter()
         .any(|mark| matches!(number::read(text, mark), Reading::Number(_)))

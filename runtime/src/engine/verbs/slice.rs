@@ -55,8 +55,9 @@ fn of_each_group<'a>(
     context: Context<'a>,
     need: &'a [Want],
 ) -> Outcome<Results<'a>> {
-    let kind = (!take.from_end).then_some(&WindowFunction::Running(Running::RowNumber));
-    let function = window::Function { kind, keys: &take.keys, column: None, span: Span::default() };
+    let (kind, is_backward) = (&WindowFunction::Running(Running::RowNumber, 1), take.from_end);
+    let function =
+        window::Function { kind, keys: &take.keys, columns: &[], is_backward, span: Span::default() };
     Ok(window::with_column(node, function, context, need)?.map(|mut rows| {
         let numbers = rows.columns.pop().flatten().expect("the numbers come last");
         let kept = (0..).zip(numbers.numbers()).filter(|(_, number)| **number <= take.count as f64);

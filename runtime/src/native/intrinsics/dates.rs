@@ -10,6 +10,11 @@ use crate::value::decimal;
 use crate::value::{Datum, date, number, scalar};
 
 functions! {
+    /// Each item as a date, so that a verb need not read them again for each row.
+    Pure fn read_dates[frame](list: Ref) -> Value {
+        Value::list(list.items().iter().map(|item| Ok(made(read_date(frame, item)?).0)).collect::<Outcome<_>>()?)
+    }
+
     Pure fn add_days(start: Ref, days: f64) -> Value { shifted(&start, days)? }
 
     /// `left - right` in days. Dates and times are compared by this too.

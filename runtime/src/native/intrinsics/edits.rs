@@ -92,7 +92,7 @@ functions! {
     /// A stable sort by a column whose name is known only now.
     Ordered fn table_sort[frame](table: Value, column: Ref, descending: bool) -> Value {
         let column = Name { text: String::from_utf8_lossy(column.bytes()).into_owned(), span: Default::default() };
-        let node = Table::into_node(table).shallow(frame.context())?;
+        let node = Table::into_node(table).shallow(frame.context(), 1)?;
         node.schema.find_text(&column.text)?;
         Table::value(bind::sort(node, &[SortKey { column, descending }])?)
     }

@@ -2,6 +2,7 @@
 
 pub mod arrays;
 pub mod attempts;
+pub mod chance;
 pub mod dates;
 pub mod decimals;
 pub mod edits;

@@ -6,13 +6,14 @@ use super::errors::check_index;
 use super::values::number_of;
 use crate::base::fault::{Fault, Outcome, Span};
 use crate::base::os::files;
+use crate::column::items;
 use crate::engine::{self, Execute};
 use crate::io::input::ReadOptions;
 use crate::io::output::Layout;
 use crate::io::output::{self, Output, WriteOptions};
 use crate::native::Frame;
 use crate::native::abi::functions;
-use crate::native::heap::{List, Ref, Row, Table, Value};
+use crate::native::heap::{List, Ref, Row, Table, Value, as_str, check_length};
 use crate::native::prints::Prints;
 use crate::native::{inputs, steps};
 use crate::plan::explain::explain;
@@ -46,10 +47,30 @@ functions! {
         read(frame, &[path], &options, source as usize)?
     }
 
-    Ordered fn apply_step[frame](table: Value, step: i64, arguments: Ref) -> Value {
-        let result = steps::apply(frame, Table::into_node(table), step as usize, arguments.items())?;
+    Ordered fn apply_step[frame, span](table: Value, step: i64, arguments: Ref) -> Value {
+        let result = steps::apply(frame, Table::into_node(table), step as usize, arguments.items(), span)?;
         bind::check_step(&result, frame.program(), frame.reporter());
         Table::value(result)
+    }
+
+    /// The names of the columns that the members of a family came from.
+    Ordered fn members_of(table: Ref, family: Ref) -> Value {
+        let schema = table.expect::<Table>().schema();
+        Value::list(schema.members(as_str(&family)).iter().map(|(_, own)| Value::text(own.as_bytes())).collect())
+    }
+
+    /// A list as one cell, for `explode`. A cell that holds a JSON array stays as it is.
+    Pure fn pack_items(list: Ref) -> Value {
+        if let Some(Datum::Cell([b'[', ..], _)) = list.datum() {
+            return Ok(list.clone());
+        }
+        let mut packed = Vec::new();
+        for item in list.items() {
+            item.as_number().map_or(Ok(()), scalar::check_finite)?;
+            items::pack(item.scalar()?, &mut packed);
+        }
+        check_length(packed.len())?;
+        Value::text(&packed)
     }
 
     Pure fn to_table(value: Value) -> Value {

@@ -12,7 +12,7 @@ use crate::native::library::math::finite;
 use crate::native::module::value_of;
 use crate::value::decimal;
 use crate::value::number::{self, Digits};
-use crate::value::{Datum, print_datum, scalar};
+use crate::value::{Datum, date, print_datum, scalar};
 
 functions! {
     Pure fn release(value: Value) -> () { drop(value) }
@@ -87,19 +87,18 @@ functions! {
     }
 
     /// -1, 0 or 1 as `left` is less than, equal to or greater than `right`; empty if they have no order.
-    Pure fn order[frame](left: Ref, right: Ref) -> f64 {
-        let (a, b) = (left.scalar()?, right.scalar()?);
-        if let (Datum::Text(a) | Datum::Cell(a, _), Datum::Text(b) | Datum::Cell(b, _)) = (a, b)
-            && let Some(found) = crate::value::date::order_if_iso(a, b)
-        {
-            return Ok(f64::from(found as i8));
+    Pure fn order[frame](left: Ref, right: Ref) -> f64 { sign_of_order(frame, &left, &right)? }
+
+    /// As `order`, but two cells that spell dates or times are read as such, as in a lookup.
+    Pure fn order_in_join[frame](left: Ref, right: Ref) -> f64 {
+        let (first, second) = (left.scalar()?, right.scalar()?);
+        match (first, second) {
+            (Datum::Cell(a, _), Datum::Cell(b, _)) if date::order_if_iso(a, b).is_none() && date::is_moment(a) && date::is_moment(b) => {
+                let [a, b] = [(first, &left), (second, &right)].map(|(cell, value)| scalar::to_time(cell).map_err(|fault| fault.in_cell(value.origin())));
+                f64::from(a?.cmp(&b?) as i8)
+            }
+            _ => sign_of_order(frame, &left, &right)?,
         }
-        let found = scalar::order(a, b).map_err(|fault| blame(fault, &left, &right))?;
-        if let (Datum::Text(a), Datum::Text(b)) = (a.as_text(), b.as_text()) {
-            crate::value::date::warn_if_misordered(a, b, frame.reporter());
-        }
-        scalar::warn_if_other_mark(&[a, b], frame.reporter());
-        found.map_or(number::EMPTY, |found: Ordering| f64::from(found as i8))
     }
 
     Pure fn remainder(left: f64, right: f64) -> f64 {
@@ -119,6 +118,21 @@ functions! {
 
     /// Prints the items of a list on one line.
     Ordered fn print_values[frame, span](values: Ref) -> () { frame.run().output.borrow_mut().print_line(frame, &line_of(frame, values.items())?, span)? }
+}
+
+fn sign_of_order(frame: &Frame, left: &Value, right: &Value) -> Outcome<f64> {
+    let (a, b) = (left.scalar()?, right.scalar()?);
+    if let (Datum::Text(a) | Datum::Cell(a, _), Datum::Text(b) | Datum::Cell(b, _)) = (a, b)
+        && let Some(found) = date::order_if_iso(a, b)
+    {
+        return Ok(f64::from(found as i8));
+    }
+    let found = scalar::order(a, b).map_err(|fault| blame(fault, left, right))?;
+    if let (Datum::Text(a), Datum::Text(b)) = (a.as_text(), b.as_text()) {
+        date::warn_if_misordered(a, b, frame.reporter());
+    }
+    scalar::warn_if_other_mark(&[a, b], frame.reporter());
+    Ok(found.map_or(number::EMPTY, |found: Ordering| f64::from(found as i8)))
 }
 
 #[inline]

@@ -1,11 +1,12 @@
 //! Making dates and taking them apart. Each function reads a cell as a date, and gives empty for empty.
 
 use jiff::civil::Date;
+use smallvec::SmallVec;
 
 use super::text::as_str;
 use crate::base::fault::{Fault, Outcome};
 use crate::native::abi::{
-    DateArgument, DatePatternArgument, DateResult, MomentResult, TextArgument, functions,
+    DateArgument, DatePatternArgument, DateResult, ListArgument, MomentResult, TextArgument, functions,
 };
 use crate::native::heap::{Ref, Value};
 use crate::native::intrinsics::dates::{date_of, made, moment, read_date, time_of};
@@ -60,6 +61,33 @@ functions! {
         let end = start.filter(|_| !number::is_empty(months)).map(|start| Unit::Months(1).add(start, months));
         MomentResult(end.transpose()?.map_or(Value::EMPTY, |end| moment(end, is_date)))
     }
+
+    /// The days from Monday to Friday, both ends counted, less the holidays. It is negative if `to` is earlier.
+    Pure fn workdays[frame](from: DateArgument, to: DateArgument, holidays: ListArgument) -> f64 {
+        let holidays = holidays.0.items().iter().filter_map(|item| read_date(frame, item).transpose());
+        count_workdays(&from, &to, holidays)?
+    }
+
+    /// The same, with no holidays.
+    Pure fn workdays_2(from: DateArgument, to: DateArgument) -> f64 { count_workdays(&from, &to, std::iter::empty())? }
+}
+
+fn count_workdays(
+    from: &DateArgument,
+    to: &DateArgument,
+    holidays: impl Iterator<Item = Outcome<i32>>,
+) -> Outcome<f64> {
+    let Some((from, to)) = date_of(&from.0)?.zip(date_of(&to.0)?) else { return Ok(number::EMPTY) };
+    // Day 0 was a Thursday, so this counts from the Monday three days before it.
+    let before = |end: i32| (end + 3).div_euclid(7) * 5 + (end + 3).rem_euclid(7).min(5);
+    let (days, mut lost) = (from.min(to)..=from.max(to), SmallVec::<[i32; 32]>::new());
+    for holiday in holidays {
+        lost.extend(Some(holiday?).filter(|off| days.contains(off) && before(off + 1) > before(*off)));
+    }
+    lost.sort_unstable();
+    lost.dedup();
+    let count = before(days.end() + 1) - before(*days.start()) - lost.len() as i32;
+    Ok(f64::from(if to < from { -count } else { count }))
 }
 
 fn civil(argument: &DateArgument) -> Outcome<Option<Date>> {

@@ -1,24 +1,51 @@
-//! The value of money over time, with Excel's signs and timing: what is paid out is negative, and
-//! payments fall at the end of each period.
+//! The value of money over time, with Excel's arguments and signs: what is paid out is negative.
 
 use super::math::{finite, outside};
+use super::relations;
 use super::statistics::numbers;
-use crate::base::fault::{Fault, Outcome};
-use crate::native::abi::{NumbersArgument, functions};
-use crate::value::number;
+use crate::base::fault::Outcome;
+use crate::native::Frame;
+use crate::native::abi::{ListArgument, NumbersArgument, functions};
+use crate::native::heap::Value;
+use crate::native::intrinsics::dates::{made, read_date};
+use crate::plan::program::Statistic;
+use crate::value::annuity::Annuity;
+use crate::value::{finance, number};
 
 functions! {
-    /// The payment each period that pays off a loan of `present`. It has the opposite sign.
-    Pure fn pmt(rate: f64, periods: f64, present: f64) -> f64 {
-        if [rate, periods, present].into_iter().any(number::is_empty) {
-            return Ok(number::EMPTY);
-        }
-        check_rate(rate)?;
-        if periods == 0.0 {
-            Err(Fault::error("a loan cannot be paid off in 0 periods"))?;
-        }
-        // Going through logarithms keeps the digits of a small rate, which 1 + rate would lose.
-        finite(if rate == 0.0 { -present / periods } else { present * rate / libm::expm1(-periods * libm::log1p(rate)) })?
+    /// The payment each period that takes a loan of `present` to `future`. It has the opposite sign.
+    Pure fn pmt(rate: f64, periods: f64, present: f64, future: f64 = 0.0, due: f64 = 0.0) -> f64 {
+        solve([rate, periods, 0.0, present, future, due], Annuity::payment)?
+    }
+
+    /// The part of that payment that is interest, in the period with this number, from 1.
+    Pure fn ipmt(rate: f64, period: f64, periods: f64, present: f64, future: f64 = 0.0, due: f64 = 0.0) -> f64 {
+        solve([rate, periods, period, present, future, due], |loan| loan.interest(period))?
+    }
+
+    /// The part of it that pays off the loan.
+    Pure fn ppmt(rate: f64, period: f64, periods: f64, present: f64, future: f64 = 0.0, due: f64 = 0.0) -> f64 {
+        solve([rate, periods, period, present, future, due], |loan| Ok(loan.payment()? - loan.interest(period)?))?
+    }
+
+    /// What these payments and `present` come to at the end.
+    Pure fn fv(rate: f64, periods: f64, payment: f64, present: f64 = 0.0, due: f64 = 0.0) -> f64 {
+        solve([rate, periods, payment, present, 0.0, due], |loan| Ok(loan.future()))?
+    }
+
+    /// What these payments and `future` are worth at the start.
+    Pure fn pv(rate: f64, periods: f64, payment: f64, future: f64 = 0.0, due: f64 = 0.0) -> f64 {
+        solve([rate, periods, payment, 0.0, future, due], |loan| Ok(loan.present()))?
+    }
+
+    /// How many payments take `present` to `future`.
+    Pure fn nper(rate: f64, payment: f64, present: f64, future: f64 = 0.0, due: f64 = 0.0) -> f64 {
+        solve([rate, 0.0, payment, present, future, due], Annuity::periods)?
+    }
+
+    /// The rate each period at which these payments take `present` to `future`; of two, the one nearer `guess`.
+    Pure fn rate_6(periods: f64, payment: f64, present: f64, future: f64 = 0.0, due: f64 = 0.0, guess: f64 = 0.1) -> f64 {
+        solve([guess, periods, payment, present, future, due], Annuity::rate)?
     }
 
     /// The net present value of flows a period apart, the first of them one period from now.
@@ -26,67 +53,51 @@ functions! {
         if number::is_empty(rate) {
             return Ok(rate);
         }
-        check_rate(rate)?;
-        finite(numbers(&flows.0)?.iter().rev().fold(0.0, |later, flow| (later + flow) / (1.0 + rate)))?
+        finance::check_rate(rate)?;
+        finite(finance::present_value(rate, &numbers(&flows.0)?))?
     }
 
     /// The rate at which the flows' net present value is zero; of several, the one whose growth is nearest 1.1 by ratio.
-    Pure fn irr(flows: NumbersArgument) -> f64 { internal_rate(&numbers(&flows.0)?)? }
-}
+    Pure fn irr(flows: NumbersArgument) -> f64 { finance::internal_rate(&numbers(&flows.0)?)? }
 
-fn check_rate(rate: f64) -> Outcome {
-    if rate > -1.0 {
-        Ok(())
-    } else {
-        Err(outside("a rate must be above -1", rate).hint("5% is written 0.05"))
-    }
-}
-
-/// Walks outwards from 10% until the value changes sign, then bisects. Unlike Newton's method, that
-/// cannot run away. The search is over growth, which is one plus the rate.
-fn internal_rate(flows: &[f64]) -> Outcome<f64> {
-    const START: f64 = 1.1;
-    flows.iter().try_for_each(|&flow| finite(flow).map(drop))?;
-    if !(flows.iter().any(|&flow| flow > 0.0) && flows.iter().any(|&flow| flow < 0.0)) {
-        return Err(Fault::error(
-            "these flows have no rate of return: they need both a negative and a positive one",
-        )
-        .hint("money paid out is negative, as in `_irr(-100, 60, 60)`"));
-    }
-    // Zeros at the ends move no root, but could make the value underflow.
-    let zeros = |flow: &&f64| **flow == 0.0;
-    let flows = &flows
-        [flows.iter().take_while(zeros).count()..flows.len() - flows.iter().rev().take_while(zeros).count()];
-    let side = scaled_value(flows, START).signum();
-    let has_crossed = |growth: f64| scaled_value(flows, growth) * side <= 0.0;
-    let (mut near, mut far) = (0.0f64, 0.001f64);
-    while far < 50.0 {
-        for direction in [1.0, -1.0] {
-            let [inner, outer] = [near, far].map(|distance| START * libm::exp(direction * distance));
-            if has_crossed(outer) {
-                // Later decimals are only the noise of subtracting one.
-                return Ok(number::round(bisect(inner, outer, has_crossed) - 1.0, 14));
-            }
+    /// The value of flows on these dates, on the first flow's date, at a rate for each 365 days.
+    Pure fn xnpv[frame](rate: f64, flows: NumbersArgument, dates: ListArgument) -> f64 {
+        if number::is_empty(rate) {
+            return Ok(rate);
         }
-        (near, far) = (far, far * 1.02 + 0.001);
+        finance::check_rate(rate)?;
+        of_dated(frame, Statistic::DatedNpv, rate, &flows, &dates)?
     }
-    Err(Fault::error("these flows have no rate of return: their net present value never crosses zero")
-        .hint("`_npv(rate, flows)` gives their value at a rate that you choose"))
+
+    /// The rate at which that value is zero.
+    Pure fn xirr[frame](flows: NumbersArgument, dates: ListArgument) -> f64 { of_dated(frame, Statistic::DatedIrr, 0.0, &flows, &dates)? }
 }
 
-/// The flows' value at the start or at the end, whichever cannot overflow. Both have the same sign.
-fn scaled_value(flows: &[f64], growth: f64) -> f64 {
-    if growth >= 1.0 {
-        flows.iter().rev().fold(0.0, |later, flow| later / growth + flow)
-    } else {
-        flows.iter().fold(0.0, |earlier, flow| earlier * growth + flow)
+/// Gives empty if any of the terms is empty.
+#[inline]
+fn solve(terms: [f64; 6], unknown: impl Fn(Annuity) -> Outcome<f64>) -> Outcome<f64> {
+    if terms.into_iter().any(number::is_empty) {
+        return Ok(number::EMPTY);
     }
+    let [rate, periods, payment, present, future, due] = terms;
+    finance::check_rate(rate)?;
+    if due != 0.0 && due != 1.0 {
+        return Err(outside(
+            "`due` is 0 for payments at the end of each period and 1 for those at its start",
+            due,
+        ));
+    }
+    finite(unknown(Annuity { rate, periods, payment, present, future, is_due_early: due == 1.0 })? + 0.0)
 }
 
-fn bisect(mut inner: f64, mut outer: f64, has_crossed: impl Fn(f64) -> bool) -> f64 {
-    for _ in 0..f64::MANTISSA_DIGITS + 2 {
-        let middle = inner.midpoint(outer);
-        *(if has_crossed(middle) { &mut outer } else { &mut inner }) = middle;
-    }
-    outer
+fn of_dated(
+    frame: &Frame,
+    statistic: Statistic,
+    rate: f64,
+    flows: &NumbersArgument,
+    dates: &ListArgument,
+) -> Outcome<f64> {
+    let dates =
+        dates.0.items().iter().map(|item| Ok(made(read_date(frame, item)?).0)).collect::<Outcome<_>>()?;
+    relations::number(frame, statistic, rate, &[&flows.0, &Value::list(dates)])
 }

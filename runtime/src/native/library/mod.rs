@@ -1,11 +1,15 @@
 //! The functions that programs call by name. Each is one entry: name, types, code and a line of help.
 
+pub mod chance;
 pub mod choice;
 pub mod dates;
 pub mod finance;
 pub mod lists;
 pub mod math;
+pub mod ranges;
 pub mod regex;
+pub mod relations;
+pub mod spelling;
 pub mod statistics;
 pub mod text;
 pub mod times;
@@ -13,6 +17,7 @@ pub mod times;
 use super::abi::Function;
 
 pub struct Area {
+    /// The section of the manual that lists these, and perhaps those of another area.
     pub title: &'static str,
     pub functions: &'static [&'static Function],
     /// Whether TGL, TPL and TabPro can call these too.
@@ -21,13 +26,17 @@ pub struct Area {
 
 pub static AREAS: &[Area] = &[
     Area { title: "Statistics", functions: statistics::ALL, is_common: true },
+    Area { title: "Statistics", functions: relations::ALL, is_common: false },
     Area { title: "Math", functions: math::ALL, is_common: true },
+    Area { title: "Math", functions: ranges::ALL, is_common: false },
     Area { title: "Choice", functions: choice::ALL, is_common: false },
     Area { title: "Lists", functions: lists::ALL, is_common: false },
     Area { title: "Text", functions: text::ALL, is_common: true },
+    Area { title: "Text", functions: spelling::ALL, is_common: false },
     Area { title: "Dates", functions: dates::ALL, is_common: false },
     Area { title: "Times", functions: times::ALL, is_common: false },
     Area { title: "Finance", functions: finance::ALL, is_common: false },
+    Area { title: "Chance", functions: chance::ALL, is_common: false },
 ];
 
 /// The name that programs use. An entry such as `date_3` is what `date` means with three arguments.

@@ -4,10 +4,12 @@
 //! `regex`, which is many times faster to match. That is asked only about ASCII text, where the two agree.
 
 use std::cell::RefCell;
+use std::ops::Range;
 
 use regex::bytes::{self, CaptureLocations};
 
 use crate::base::fault::{Fault, Outcome, quoted};
+use crate::native::heap::check_length;
 
 /// More than a formula is likely to use, and few enough to search one by one.
 const KEPT: usize = 16;
@@ -49,6 +51,31 @@ impl Regex {
         Some(&text[range])
     }
 
+    /// The text with every match changed to `new`, in which `$` and one digit stand for a group.
+    pub fn replace(&mut self, text: &str, new: &str) -> Outcome<String> {
+        let (mut replaced, mut end, count) =
+            (String::with_capacity(text.len()), 0, self.plain.captures_len());
+        let mut add = |group: &dyn Fn(usize) -> Option<Range<usize>>| {
+            let whole = group(0).unwrap_or_default();
+            replaced.push_str(&text[std::mem::replace(&mut end, whole.end)..whole.start]);
+            expand(new, count, |index| &text[group(index).unwrap_or_default()], &mut replaced)?;
+            check_length(replaced.len())
+        };
+        match self.fast_for(text) {
+            Some((fast, _)) if !new.contains('$') => {
+                fast.find_iter(text.as_bytes()).try_for_each(|found| add(&|_| Some(found.range())))
+            }
+            Some((fast, _)) => fast
+                .captures_iter(text.as_bytes())
+                .try_for_each(|groups| add(&|index| Some(groups.get(index)?.range()))),
+            None => self
+                .plain
+                .captures_iter(text)
+                .try_for_each(|groups| add(&|index| Some(groups.get(index)?.range()))),
+        }?;
+        Ok(replaced + &text[end..])
+    }
+
     fn fast_for(&mut self, text: &str) -> Option<&mut (bytes::Regex, CaptureLocations)> {
         self.uses += 1;
         if self.uses == OFTEN {
@@ -61,6 +88,28 @@ impl Regex {
         }
         self.fast.as_mut().filter(|_| text.is_ascii())
     }
+}
+
+/// Appends `new`, with the text of each group that it names. There are `count` of those, the whole match among them.
+fn expand<'a>(mut new: &str, count: usize, group: impl Fn(usize) -> &'a str, out: &mut String) -> Outcome {
+    while let Some((before, after)) = new.split_once('$') {
+        out.push_str(before);
+        let (text, used) = match after.bytes().next() {
+            Some(digit @ b'0'..=b'9') if usize::from(digit - b'0') >= count => {
+                return Err(Fault::error(format!(
+                    "the regular expression has no group {}",
+                    char::from(digit)
+                ))
+                .hint("write `$$` for a dollar sign"));
+            }
+            Some(digit @ b'0'..=b'9') => (group(usize::from(digit - b'0')), 1),
+            next => ("$", usize::from(next == Some(b'$'))),
+        };
+        out.push_str(text);
+        new = &after[used..];
+    }
+    out.push_str(new);
+    Ok(())
 }
 
 pub fn with_regex<T>(pattern: &str, apply: impl FnOnce(&mut Regex) -> T) -> Outcome<T> {

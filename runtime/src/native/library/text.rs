@@ -110,7 +110,8 @@ functions! {
         if number::is_empty(start) || number::is_empty(count) {
             return Ok(made(""));
         }
-        let rest = split_after(as_str(&text.0), scalar::to_index(start, "the start")?).1;
+        let hint = "the last three characters are `_extract(text, \".{0,3}$\")`";
+        let rest = split_after(as_str(&text.0), scalar::to_index(start, "the start").map_err(|fault| fault.hint(hint))?).1;
         made(split_after(rest, scalar::to_index(count, "the count")?).0)
     }
 
@@ -150,7 +151,7 @@ functions! {
     }
 }
 
-fn made(text: &str) -> TextResult {
+pub(super) fn made(text: &str) -> TextResult {
     TextResult(Value::text(text.as_bytes()))
 }
 
@@ -165,7 +166,7 @@ fn with_case(text: &Value, of_ascii: impl Fn(&mut [u8]), of_any: impl Fn(&str) -
 
 /// The offset of the first `part` in `text`. A cell is too short to repay the preparation that `memmem` makes.
 #[inline]
-fn search(text: &[u8], part: &[u8]) -> Option<usize> {
+pub(super) fn search(text: &[u8], part: &[u8]) -> Option<usize> {
     match part {
         [first, ..] if text.len() <= 256 => {
             memchr::memchr_iter(*first, text).find(|&at| text[at..].starts_with(part))

@@ -2,37 +2,38 @@
 //!
 //! A wrong name is thus an error where the verb stands, before any row is read.
 
+mod families;
 mod groups;
 mod headers;
+mod joins;
 mod provenance;
 mod rows;
 mod tables;
 
 use std::sync::Arc;
 
-pub use groups::{group, window};
+pub use families::{choose, enter, leave};
+pub use groups::{across, group, window};
 pub use headers::{check_step, numeral_warning};
+pub use joins::{condition, join};
 pub use provenance::provenance;
 pub use rows::rows;
-pub use tables::{append, join, read_files};
+pub use tables::{append, read_files};
 
-use super::program::SortKey;
-use super::{Node, Operator, SortColumn, Take, Unpivot};
+use super::program::{ListForm, SortKey};
+use super::{Extension, Fill, Node, Operator, SortColumn, Take, Unpivot};
 use crate::base::fault::{Fault, Outcome};
 use crate::base::names::{self, Name};
 use crate::column::{DataType, Field, Schema};
 use crate::value::{Datum, number, scalar};
 
 pub fn sort(input: Arc<Node>, keys: &[SortKey]) -> Outcome<Arc<Node>> {
-    let bind = |key: &SortKey| {
-        Ok(SortColumn {
-            column: input.schema.find(&key.column)?,
-            descending: key.descending,
-            span: key.column.span,
-        })
-    };
-    let keys = keys.iter().map(bind).collect::<Outcome<_>>()?;
-    Ok(with_same_columns(input, Operator::Sort(keys)))
+    let mut bound = Vec::new();
+    for SortKey { column: name, descending } in keys {
+        let columns = input.schema.find_all(std::slice::from_ref(name))?.into_iter();
+        bound.extend(columns.map(|column| SortColumn { column, descending: *descending, span: name.span }));
+    }
+    Ok(with_same_columns(input, Operator::Sort(bound)))
 }
 
 pub fn take(input: Arc<Node>, keys: &[Name], from_end: bool, count: Datum) -> Outcome<Arc<Node>> {
@@ -62,6 +63,28 @@ pub fn unpivot(input: Arc<Node>, columns: &[Name]) -> Outcome<Arc<Node>> {
     Ok(Node::new(schema, Operator::Unpivot(Unpivot { melted, others }), vec![input]))
 }
 
+pub fn fill(input: Arc<Node>, names: &[Name], with: &Name, fills_markers: bool) -> Outcome<Arc<Node>> {
+    let (columns, with, mut schema) =
+        (input.schema.find_all(names)?, input.schema.find(with)?, (*input.schema).clone());
+    for &column in &columns {
+        let field = &mut schema.fields[column];
+        (field.data_type, field.stored_type) =
+            (field.data_type.union(input.schema.fields[with].data_type), None);
+    }
+    Ok(Node::new(schema, Operator::Fill(Fill { columns, with, fills_markers }), vec![input]))
+}
+
+pub fn explode(input: Arc<Node>, name: &str, lists: &Name, form: &ListForm) -> Outcome<Arc<Node>> {
+    let data_type = if matches!(form, ListForm::Separated(_)) { DataType::Text } else { DataType::Any };
+    let operator = Operator::Explode(input.schema.find(lists)?, form.clone());
+    Ok(with_last_column(input, Field::typed(name, data_type), operator))
+}
+
+pub fn catch(input: Arc<Node>, name: &str, column: &Name) -> Outcome<Arc<Node>> {
+    let operator = Operator::Extend(Extension::Failed(input.schema.find(column)?));
+    Ok(with_last_column(input, Field::typed(name, DataType::Float), operator))
+}
+
 pub fn describe(input: Arc<Node>) -> Arc<Node> {
     use DataType::{Any, Float, Text};
     let columns = [
@@ -85,9 +108,9 @@ pub fn describe(input: Arc<Node>) -> Arc<Node> {
 pub fn format(input: Arc<Node>, names: &[Name], patterns: &[Datum]) -> Outcome<Arc<Node>> {
     let mut schema = (*input.schema).clone();
     for (name, &pattern) in names.iter().zip(patterns) {
-        let (column, pattern) = (schema.find(name)?, scalar::to_string(pattern));
+        let (columns, pattern) = (schema.find_all(std::slice::from_ref(name))?, scalar::to_string(pattern));
         number::check_pattern(&pattern).map_err(|fault| fault.at(name.span))?;
-        schema.fields[column].pattern = Some(pattern);
+        columns.into_iter().for_each(|column| schema.fields[column].pattern = Some(pattern.clone()));
     }
     let columns = (0..schema.len()).collect();
     Ok(Node::new(schema, Operator::Project(columns), vec![input]))
@@ -124,4 +147,10 @@ pub fn find_members(schema: &Schema, members: &[Name]) -> Outcome<Vec<usize>> {
 
 fn with_same_columns(input: Arc<Node>, operator: Operator) -> Arc<Node> {
     Node::new(input.schema.clone(), operator, vec![input])
+}
+
+fn with_last_column(input: Arc<Node>, field: Field, operator: Operator) -> Arc<Node> {
+    let mut schema = (*input.schema).clone();
+    schema.fields.push(field);
+    Node::new(schema, operator, vec![input])
 }

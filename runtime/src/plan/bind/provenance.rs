@@ -34,6 +34,7 @@ pub fn provenance(node: &Arc<Node>, column: &Name, of: Provenance) -> Outcome<Ar
         | Operator::Take(_)
         | Operator::TopK(..)
         | Operator::Prune(..)
+        | Operator::Fill(_)
         | Operator::Distinct(_) => {}
         Operator::Project(columns) => columns.push(from),
         Operator::Rows(rows) => rows.bindings.outputs.push(Binding::Input(from)),
@@ -41,7 +42,21 @@ pub fn provenance(node: &Arc<Node>, column: &Name, of: Provenance) -> Outcome<Ar
             places.iter_mut().for_each(|places| places.push(width));
             labelled_inputs = inputs.len();
         }
-        Operator::Join(_) | Operator::Window(_) | Operator::Label(_) => to = from,
+        Operator::Join(join) => {
+            to = from;
+            // The condition's first filter sees the right row one place further on.
+            if let Some((filter, width)) = join.condition.first_mut() {
+                let outputs = filter.bindings.outputs.iter_mut().filter_map(|binding| match binding {
+                    Binding::Input(column) | Binding::InputAsText(column) => Some(column),
+                    Binding::Formula(_) => None,
+                });
+                outputs
+                    .chain(&mut filter.bindings.reads)
+                    .for_each(|column| *column += usize::from(*column >= from));
+                *width += 1;
+            }
+        }
+        Operator::Window(_) | Operator::Label(_) | Operator::Extend(_) | Operator::Explode(..) => to = from,
         Operator::Unpivot(unpivot) => {
             to = unpivot.others.len();
             unpivot.others.push(from);

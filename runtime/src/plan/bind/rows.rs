@@ -1,5 +1,7 @@
 //! Binds a step of row verbs, by replaying its actions on the input's schema.
 
+use std::collections::HashSet;
+
 use crate::base::fault::Outcome;
 use crate::base::names::Name;
 use crate::column::{DataType, Field, HIDDEN, Schema};
@@ -50,19 +52,16 @@ impl Binder {
             Action::Define { name, formula } => self.define(name, Binding::Formula(*formula)),
             Action::Fallback { name, .. } if self.schema.position(name).is_some() => {}
             Action::Copy { name, from } | Action::Fallback { name, from } => {
-                self.define(name, self.outputs[self.schema.find(from)?]);
+                let copies = Vec::from_iter(
+                    self.named(name, from)?.into_iter().map(|(name, from)| (name, self.outputs[from])),
+                );
+                copies.into_iter().for_each(|(name, binding)| self.define(&name, binding));
             }
             Action::CopyAsText { name, from } => match self.outputs[self.schema.find(from)?] {
                 Binding::Input(column) => self.define(name, Binding::InputAsText(column)),
                 computed => self.define(name, computed),
             },
-            Action::Keep(kept) => {
-                let pick = |(name, from): &(String, Name)| {
-                    let index = self.schema.find(from)?;
-                    Ok((self.schema.fields[index].renamed(name), self.outputs[index]))
-                };
-                (self.schema.fields, self.outputs) = kept.iter().map(pick).collect::<Outcome<_>>()?;
-            }
+            Action::Keep(kept) => self.keep(kept)?,
             Action::Drop(dropped) => {
                 let dropped = self.schema.find_all(dropped)?;
                 self.retain(|index, _| !dropped.contains(&index));
@@ -70,6 +69,42 @@ impl Binder {
             Action::Rename(pairs) => self.rename(pairs)?,
             Action::DropHidden => self.retain(|_, field| !field.name.starts_with(HIDDEN)),
         }
+        Ok(())
+    }
+
+    /// The column `from` under this name or, if it is a family, its members under the names that this pattern gives.
+    fn named(&self, name: &str, from: &Name) -> Outcome<Vec<(String, usize)>> {
+        Ok(match &self.schema.members(&from.text)[..] {
+            [] => vec![(name.to_owned(), self.schema.find(from)?)],
+            members => members.iter().map(|&(member, own)| (name.replace("{}", own), member)).collect(),
+        })
+    }
+
+    /// A selector leaves out the columns that are kept anyway, so `select(id, _all())` moves one to the front.
+    fn keep(&mut self, kept: &[(String, Name)]) -> Outcome {
+        let (mut fields, mut outputs, mut taken) = (Vec::new(), Vec::new(), HashSet::new());
+        let is_listed = |own: &str| {
+            kept.iter().any(|(name, _)| {
+                self.schema
+                    .find_text(name)
+                    .map_or(name == own, |column| self.schema.fields[column].name == own)
+            })
+        };
+        for (pattern, from) in kept {
+            for (name, column) in self.named(pattern, from)? {
+                let is_chosen = Schema::is_chosen(&from.text);
+                if is_chosen && (taken.contains(&name) || is_listed(&name)) {
+                    continue;
+                } else if !taken.insert(name.clone()) {
+                    return Err(Schema::repeated(&name)
+                        .at(from.span)
+                        .hint("give `_each` a `name`, such as \"{}_new\""));
+                }
+                fields.push(self.schema.fields[column].renamed(&name));
+                outputs.push(self.outputs[column]);
+            }
+        }
+        (self.schema.fields, self.outputs) = (fields, outputs);
         Ok(())
     }
 

@@ -1,15 +1,14 @@
-//! Binds the verbs that bring tables in or together: reading files, `append` and the joins.
+//! Binds the verbs that bring tables in or together: reading files, and `append`.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::base::fault::Outcome;
-use crate::base::names::Name;
 use crate::base::report::{Reporter, lock};
 use crate::column::{Field, Schema};
 use crate::io::input::{self, Input, ReadOptions};
-use crate::plan::program::{JoinKind, Wanted};
-use crate::plan::{Join, Node, Operator};
+use crate::plan::program::Wanted;
+use crate::plan::{Node, Operator};
 
 /// Opens files, and those that patterns match, as one table. The `wanted` columns help to find each one's header.
 pub fn read_files(
@@ -88,26 +87,4 @@ fn match_columns(whole: &mut Schema, part: &Schema) -> Vec<usize> {
         })
     };
     part.fields.iter().enumerate().map(place_of).collect()
-}
-
-pub fn join(left: Arc<Node>, right: Arc<Node>, kind: JoinKind, keys: &[(Name, Name)]) -> Outcome<Arc<Node>> {
-    let find =
-        |(in_left, in_right): &(Name, Name)| Ok((left.schema.find(in_left)?, right.schema.find(in_right)?));
-    let (left_keys, right_keys): (Vec<usize>, Vec<usize>) = keys.iter().map(find).collect::<Outcome<_>>()?;
-    let is_merged = |column: &usize| {
-        right_keys.iter().zip(keys).any(|(key, (left, _))| key == column && !kind.keeps_right_key(left))
-    };
-    let added: Vec<usize> =
-        (0..right.schema.len()).filter(|column| kind != JoinKind::Anti && !is_merged(column)).collect();
-    let mut schema = (*left.schema).clone();
-    added.iter().for_each(|&column| schema.push_apart(right.schema.fields[column].clone()));
-
-    if kind == JoinKind::Full {
-        // The keys of right rows that match nothing go in the left table's key columns.
-        for (&in_left, &in_right) in left_keys.iter().zip(&right_keys) {
-            let field = &mut schema.fields[in_left];
-            field.data_type = field.data_type.union(right.schema.fields[in_right].data_type);
-        }
-    }
-    Ok(Node::new(schema, Operator::Join(Join { kind, left_keys, right_keys, added }), vec![left, right]))
 }

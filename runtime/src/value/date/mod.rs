@@ -18,7 +18,7 @@ pub use pattern::{
     check_pattern, format, format_digits, format_time, is_pattern, read_by_pattern, read_time_by_pattern,
     shows_clock,
 };
-pub use read::{is_unsortable, looks_like_date, read, try_read};
+pub use read::{is_moment, is_unsortable, looks_like_date, read, try_read};
 pub use text_order::{Layout, order_if_iso, warn_if_misordered, warn_if_unsortable};
 pub use time::{DAY, HOUR, MINUTE, SECOND, TIMES, day_of, midnight, print_time, shift, spell_time};
 pub use unit::Unit;

@@ -38,6 +38,11 @@ pub fn looks_like_date(text: &[u8]) -> bool {
     read_iso(text).is_some() || matches!(read_any(text, DateOrder::Unknown), Ok(_) | Err(Problem::Ambiguous))
 }
 
+/// Whether the text spells a date or a time, in some order of day and month.
+pub fn is_moment(text: &[u8]) -> bool {
+    looks_like_date(text) || super::has_time(text)
+}
+
 /// Whether this is a date in some other spelling than ISO's, which orders rightly as text.
 pub fn is_unsortable(text: &[u8]) -> bool {
     text.len() >= "4mar24".len()

@@ -8,6 +8,7 @@ pub mod currency;
 mod decimal;
 mod digits;
 mod exact;
+mod moments;
 mod ornaments;
 mod pattern;
 mod power;
@@ -20,6 +21,7 @@ mod sum_simd;
 
 pub use decimal::{Decimal, POWERS_OF_TEN};
 pub use digits::{Room, SHORT_ROOM};
+pub use moments::{JointMoments, Moments};
 pub use pattern::{Pattern, check_pattern};
 pub use power::power;
 pub use print::{Digits, print, print_short};
@@ -28,7 +30,7 @@ pub use read::{
 };
 pub use round::{ceil, floor, round};
 pub use steps::Steps;
-pub use sum::{Moments, Sum};
+pub use sum::Sum;
 
 pub const EMPTY: f64 = f64::from_bits(0x7FF8_0000_0000_0001);
 

@@ -1,4 +1,4 @@
-//! Exact sums and variances. Being exact, they depend neither on order nor on how rows were shared
+//! Exact sums. Being exact, they depend neither on order nor on how rows were shared
 //! among threads.
 
 use super::EMPTY;
@@ -90,7 +90,7 @@ impl Sum {
         self.add_each(&lanes.low);
     }
 
-    fn add_product(&mut self, left: f64, right: f64) {
+    pub(super) fn add_product(&mut self, left: f64, right: f64) {
         let (product, error) = two_product(left, right);
         self.add_each(&[product, error]);
     }
@@ -118,7 +118,7 @@ impl Sum {
     }
 
     /// Numbers that add up to exactly this sum, largest first. One that is not finite ends them.
-    fn parts(&self) -> impl Iterator<Item = f64> {
+    pub(super) fn parts(&self) -> impl Iterator<Item = f64> {
         let mut rest = self.clone();
         std::iter::from_fn(move || {
             let part = rest.total();
@@ -129,59 +129,6 @@ impl Sum {
             }
             (part != 0.0).then_some(part)
         })
-    }
-}
-
-/// What a variance needs. The textbook formula is safe here, as nothing is rounded before it subtracts.
-#[derive(Clone, Debug, Default)]
-pub struct Moments {
-    count: u64,
-    sum: Sum,
-    squares: Sum,
-    /// What rounding took from each square. Kept apart, neither sum tends to spill.
-    square_errors: Sum,
-}
-
-impl Moments {
-    /// Adds a number, which must not be the empty one.
-    #[inline]
-    pub fn add(&mut self, number: f64) {
-        let (square, error) = two_product(number, number);
-        self.count += 1;
-        self.sum.add(number);
-        self.squares.add(square);
-        self.square_errors.add(error);
-    }
-
-    pub fn merge(&mut self, other: &Moments) {
-        self.count += other.count;
-        self.sum.merge(&other.sum);
-        self.squares.merge(&other.squares);
-        self.square_errors.merge(&other.square_errors);
-    }
-
-    pub fn count(&self) -> u64 {
-        self.count
-    }
-
-    /// The sample variance: empty for fewer than two numbers, and not finite if their squares overflow.
-    pub fn variance(&self) -> f64 {
-        if self.count < 2 {
-            return EMPTY;
-        }
-        let mut deviations = Sum::default();
-        for part in self.squares.parts().chain(self.square_errors.parts()) {
-            deviations.add_product(part, self.count as f64);
-        }
-        for left in self.sum.parts() {
-            self.sum.parts().for_each(|right| deviations.add_product(-left, right));
-        }
-        let variance = match self.count.checked_mul(self.count - 1) {
-            Some(pairs) => deviations.mean(pairs),
-            None => deviations.mean(self.count) / (self.count - 1) as f64,
-        };
-        // Only squares that underflow can make it negative.
-        if variance < 0.0 { 0.0 } else { variance }
     }
 }
 
@@ -203,7 +150,7 @@ pub(super) fn two_product(left: f64, right: f64) -> (f64, f64) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::value::number::is_empty;
+    use crate::value::number::{Moments, is_empty};
 
     fn sum(numbers: &[f64]) -> Sum {
         let mut sum = Sum::default();

@@ -78,7 +78,8 @@ pub fn few_groups(
         measures: vec![measure],
         context,
     };
-    let need = with_keys(&job.carried, measure.column.as_slice());
+    let mut need = job.carried.clone();
+    measure.wants().for_each(|(column, want)| need[column].raise_to(want));
     let pass = Pass::new(&job, None);
     let (flow, tables) = (input.produce(context, &need, &pass)?, std::mem::take(&mut *lock(&pass.idle)));
     (flow == Flow::More).then(|| job.finish(job.merge(tables)?)).transpose()

@@ -1,28 +1,25 @@
 //! A join's right table, or one partition of it, hashed by its keys.
 
-use std::mem::take;
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use super::ordered::{Cursor, Ordered, Words};
 use crate::base::fault::Outcome;
-use crate::column::{Batch, Column, NO_ROW};
+use crate::column::{Batch, NO_ROW};
 use crate::engine::Context;
-use crate::engine::checks::near_keys::Unmatched;
-use crate::engine::drive::Position;
 use crate::engine::keys::KeyIndex;
 use crate::plan::Join;
 use crate::plan::program::JoinKind;
 
-/// One left row can match any number, so pairs are sent on at most this many at a time.
-const MOST_PAIRS: usize = 8192;
-
 pub struct Lookup {
     pub right: Batch,
     pub index: KeyIndex,
-    kind: JoinKind,
     /// The rows with key number `k` are `rows[starts[k]..starts[k + 1]]`, and empty keys have none. Both are
     /// left empty if every row has a key of its own, so that a key's number is its row.
     starts: Vec<u32>,
     rows: Vec<u32>,
+    /// Present if the rows of a key are in the order of an inequality, rather than in their own.
+    pub ordered: Option<Ordered>,
     /// By row, for a full join.
     is_matched: Vec<AtomicBool>,
 }
@@ -30,86 +27,62 @@ pub struct Lookup {
 impl Lookup {
     pub fn new(join: &Join, right: Batch, context: Context) -> Outcome<Lookup> {
         let keys = right.columns_at(&join.right_keys);
-        let (index, mut numbers) = KeyIndex::of_rows(&keys, right.rows, context)?;
+        let (index, mut numbers) = match keys[..] {
+            [] => (KeyIndex::default(), vec![0; right.rows]),
+            _ => KeyIndex::of_rows(&keys, right.rows, context)?,
+        };
         for key in keys {
             key.for_each_empty(|row| numbers[row] = NO_ROW);
         }
-        let (mut starts, mut rows) = (Vec::new(), Vec::new());
-        if index.count() < right.rows || numbers.contains(&NO_ROW) {
-            // A counting sort puts the rows of each key together, in their own order.
-            let keyed = || {
-                (0..)
-                    .zip(&numbers)
-                    .filter(|(_, number)| **number != NO_ROW)
-                    .map(|(row, &number)| (row, number as usize))
-            };
-            starts = vec![0; right.rows + 1];
-            keyed().for_each(|(_, number)| starts[number + 1] += 1);
-            (1..starts.len()).for_each(|key| starts[key] += starts[key - 1]);
-            let mut next = starts.clone();
-            rows = vec![0; starts[right.rows] as usize];
-            for (row, number) in keyed() {
-                rows[next[number] as usize] = row;
-                next[number] += 1;
-            }
-        }
+        let words = Words::of(join, &right, context)?;
+        let order = words.order(context)?;
+        let (starts, rows) = match order.is_some() || index.count() < right.rows || numbers.contains(&NO_ROW)
+        {
+            true => by_key(&numbers, order),
+            false => Default::default(),
+        };
         let is_matched = (0..if join.kind == JoinKind::Full { right.rows } else { 0 })
             .map(|_| AtomicBool::new(false))
             .collect();
-        Ok(Lookup { right, index, kind: join.kind, starts, rows, is_matched })
+        Ok(Lookup { ordered: words.into_ordered(&rows), right, index, starts, rows, is_matched })
     }
 
-    /// Gives `emit` the left and the right row of each pair in the result, where [`NO_ROW`] stands for no match.
-    /// The keys that match nothing are noted under their position.
-    pub fn probe(
-        &self,
-        keys: &[&Column],
-        count: usize,
-        (unmatched, position): (&Unmatched, Position),
-        emit: &mut dyn FnMut(Vec<u32>, Vec<u32>) -> Outcome,
-    ) -> Outcome {
-        let mut emit = |left_rows, right_rows: Vec<u32>| {
-            if self.kind == JoinKind::Full {
-                right_rows
-                    .iter()
-                    .filter_map(|&row| self.is_matched.get(row as usize))
-                    .for_each(|flag| flag.store(true, Relaxed));
-            }
-            emit(left_rows, right_rows)
-        };
-        let numbers = self.index.find_all(keys, count);
-        if numbers.contains(&NO_ROW) {
-            unmatched.note(position, keys, count, |row| numbers[row] == NO_ROW);
+    /// Whether a key's number is its one row.
+    pub fn has_unique_keys(&self) -> bool {
+        self.starts.is_empty()
+    }
+
+    /// Each left row's key's number, or [`NO_ROW`].
+    pub fn find(&self, left: &Batch, keys: &[usize]) -> Vec<u32> {
+        match keys {
+            [] => vec![if self.right.rows == 0 { NO_ROW } else { 0 }; left.rows],
+            _ => self.index.find_all(&left.columns_at(keys), left.rows),
         }
-        if self.starts.is_empty() {
-            let is_kept = |number: u32| match self.kind {
-                JoinKind::Inner => number != NO_ROW,
-                JoinKind::Anti => number == NO_ROW,
-                JoinKind::Left | JoinKind::Full => true,
-            };
-            let (left_rows, right_rows) =
-                match numbers.iter().fold(true, |all, &number| all & is_kept(number)) {
-                    true => ((0..count as u32).collect(), numbers),
-                    false => (0..).zip(numbers).filter(|&(_, number)| is_kept(number)).unzip(),
-                };
-            return emit(left_rows, right_rows);
+    }
+
+    /// For each left row, the right rows that may match it.
+    pub fn cursors(&self, left: &Batch, numbers: &[u32]) -> Outcome<Vec<Cursor>> {
+        let mut cursors = Vec::from_iter(numbers.iter().map(|&number| Cursor::new(self.places_of(number))));
+        self.ordered.iter().try_for_each(|ordered| ordered.narrow(left, &mut cursors))?;
+        Ok(cursors)
+    }
+
+    /// A cursor's next row: the nearest if they are ordered, and otherwise the first.
+    #[inline]
+    pub fn next(&self, cursor: &mut Cursor) -> Option<u32> {
+        let place = match &self.ordered {
+            Some(ordered) => ordered.next(cursor),
+            None => cursor.places.next(),
+        }?;
+        Some(self.rows.get(place).copied().unwrap_or(place as u32))
+    }
+
+    pub fn note_matched(&self, rows: &[u32]) {
+        if !self.is_matched.is_empty() {
+            rows.iter()
+                .filter_map(|&row| self.is_matched.get(row as usize))
+                .for_each(|flag| flag.store(true, Relaxed));
         }
-        let (mut left_rows, mut right_rows) = (Vec::with_capacity(count), Vec::with_capacity(count));
-        for (row, number) in (0..).zip(numbers) {
-            let matches = match (self.kind, self.rows_of(number)) {
-                (JoinKind::Anti, [_, ..]) | (JoinKind::Inner, []) => continue,
-                (_, []) => &[NO_ROW],
-                (_, matches) => matches,
-            };
-            for &matched in matches {
-                if left_rows.len() == MOST_PAIRS {
-                    emit(take(&mut left_rows), take(&mut right_rows))?;
-                }
-                left_rows.push(row);
-                right_rows.push(matched);
-            }
-        }
-        emit(left_rows, right_rows)
     }
 
     /// The rows that a full join must add at its end.
@@ -118,11 +91,27 @@ impl Lookup {
     }
 
     #[inline]
-    fn rows_of(&self, key: u32) -> &[u32] {
-        if key == NO_ROW {
-            &[]
-        } else {
-            &self.rows[self.starts[key as usize] as usize..self.starts[key as usize + 1] as usize]
+    fn places_of(&self, number: u32) -> Range<usize> {
+        let key = number as usize;
+        match number {
+            NO_ROW => 0..0,
+            _ if self.has_unique_keys() => key..key + 1,
+            _ => self.starts[key] as usize..self.starts[key + 1] as usize,
         }
     }
+}
+
+/// A counting sort, which puts the rows of each key together, in this order or else in their own.
+fn by_key(numbers: &[u32], order: Option<Vec<u32>>) -> (Vec<u32>, Vec<u32>) {
+    let mut starts = vec![0; numbers.len() + 1];
+    numbers.iter().filter(|&&number| number != NO_ROW).for_each(|&number| starts[number as usize + 1] += 1);
+    (1..starts.len()).for_each(|key| starts[key] += starts[key - 1]);
+    let (mut next, mut rows) = (starts.clone(), vec![0; starts[numbers.len()] as usize]);
+    for row in order.unwrap_or_else(|| Vec::from_iter(0..numbers.len() as u32)) {
+        if let Some(place) = next.get_mut(numbers[row as usize] as usize) {
+            rows[*place as usize] = row;
+            *place += 1;
+        }
+    }
+    (starts, rows)
 }

@@ -1,20 +1,23 @@
-//! The four joins. The right table is collected and hashed, and the left one streams past it on every thread.
+//! The joins. The right table is collected and hashed, and the left one streams past it on every thread.
 //! A right table that is too large for the budget goes through an exchange, and the left one with it.
 
 mod lookup;
+mod ordered;
 mod partitioned;
+mod probe;
 
 use std::sync::Arc;
 
 use lookup::Lookup;
+use probe::Prober;
 
 use crate::base::fault::Outcome;
 use crate::column::{Batch, Column};
 use crate::engine::checks::near_keys::Unmatched;
-use crate::engine::drive::{Worker, drive_ranges};
+use crate::engine::drive::{Worker, drive_ranges, relay};
 use crate::engine::exchange::{self, Collected, Store};
 use crate::engine::{Consumer, Context, Execute, Flow, sink};
-use crate::plan::{self, Node, Want};
+use crate::plan::{self, Demand, Node, Want};
 
 struct Join<'a> {
     node: &'a Node,
@@ -22,6 +25,8 @@ struct Join<'a> {
     context: Context<'a>,
     need: &'a [Want],
     unmatched: Unmatched,
+    /// For each filter of the condition, what it must compute and what it needs of its input.
+    demands: Vec<(Demand, Vec<Want>)>,
 }
 
 pub fn produce(
@@ -31,8 +36,10 @@ pub fn produce(
     need: &[Want],
     consumer: &dyn Consumer,
 ) -> Outcome<Flow> {
-    let (join, store) =
-        (Join { node, plan, context, need, unmatched: Unmatched::default() }, Store::new(context.memory()));
+    let (join, store) = (
+        Join { node, plan, context, need, unmatched: Unmatched::default(), demands: plan.demands() },
+        Store::new(context.memory()),
+    );
     match exchange::collect((node, 1), context, need, &plan.right_keys, usize::MAX, &|block| {
         partitioned::scatter_right(&join, &store, &block)
     })? {
@@ -110,14 +117,14 @@ struct Probing<'a> {
 impl Consumer for Probing<'_> {
     fn worker(&self, is_helper: bool) -> Worker<'_> {
         let (Probing { join, lookup, .. }, mut next) = (self, self.next.worker(is_helper));
-        let added = join.added(&lookup.right);
+        let (added, mut prober) = (join.added(&lookup.right), Prober::new(join, is_helper));
         Box::new(move |batch, turn| {
-            let keys = batch.columns_at(&join.plan.left_keys);
-            sink::check_failures(&keys)?;
-            lookup.probe(&keys, batch.rows, (&join.unmatched, turn.position), &mut |left_rows, right_rows| {
-                // One batch can match any number of rows, so the check between batches is not enough.
-                join.context.resources.cancellation.check()?;
-                next(join.pair(&batch, left_rows, added.pick(&Arc::new(right_rows))), turn)
+            sink::check_failures(&batch.columns_at(&join.plan.left_keys))?;
+            let position = turn.position;
+            relay(turn, &mut next, |emit| {
+                prober.probe(lookup, &batch, position, &mut |pairs| {
+                    emit(join.pair(&batch, pairs.left, added.pick(&Arc::new(pairs.right))))
+                })
             })
         })
     }

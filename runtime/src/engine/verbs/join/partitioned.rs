@@ -1,13 +1,14 @@
 //! Joins two large tables a partition at a time, as a Grace hash join does, and keeps the left table's order.
 //!
-//! All of the right table goes through an exchange, but of the left one only its keys. Its other columns wait in
+//! All of the right table goes through an exchange, but of the left one only what is matched. Its other columns wait in
 //! their blocks for the right rows to come back.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
-use super::{Join, Lookup};
+use super::{Join, Lookup, Prober};
 use crate::base::fault::Outcome;
 use crate::base::memory::MemoryPool;
+use crate::base::report::lock;
 use crate::column::Batch;
 use crate::column::packed::Unpacked;
 use crate::engine::drive::Position;
@@ -34,11 +35,12 @@ pub fn scatter_right(join: &Join, store: &Store, block: &Batch) -> Outcome<Right
 
 pub fn produce(join: &Join, store: &Store, right: Vec<Right>, consumer: &dyn Consumer) -> Outcome<Flow> {
     let Join { node, plan, context, need, .. } = *join;
+    let matched_by = plan.need_to_match(0, node);
     let keep_left = |block: Batch| {
         let partitions =
             keys::partition(&block.columns_at(&plan.left_keys), block.rows, exchange::partitions());
         let scattered =
-            exchange::scatter(store, &block.only(|column| plan.left_keys.contains(&column)), &partitions)?;
+            exchange::scatter(store, &block.only(|column| matched_by[column] != Want::No), &partitions)?;
         Ok((store.put_block(&block.only(|column| need[column] != Want::No))?, scattered))
     };
     let (waiting, left): (Vec<Segment>, Vec<Segments>) =
@@ -60,8 +62,12 @@ pub fn produce(join: &Join, store: &Store, right: Vec<Right>, consumer: &dyn Con
     let partitions = exchange::transpose(left, exchange::partitions())
         .into_iter()
         .zip(exchange::transpose(right.into_iter().map(counted), exchange::partitions()));
+    let probers = Mutex::new(Vec::from_iter((0..context.threads()).map(|_| Prober::new(join, true))));
     let found = exchange::each_partition(context, partitions.collect(), |number, (left, right)| {
-        join_partition(join, store, number, left, right).map_err(unplaced)
+        let mut prober = lock(&probers).pop().expect("there is one for each thread");
+        let found = join_partition((join, &mut prober), store, number, left, right);
+        lock(&probers).push(prober);
+        found.map_err(unplaced)
     })?;
     join.warn_of_near_keys(&first_block);
 
@@ -81,7 +87,7 @@ pub fn produce(join: &Join, store: &Store, right: Vec<Right>, consumer: &dyn Con
 
 /// Gives the right rows that go with each block of the left table, and those that a full join adds, by their own blocks.
 fn join_partition(
-    join: &Join,
+    (join, prober): (&Join, &mut Prober),
     store: &Store,
     partition: usize,
     left: Segments,
@@ -100,20 +106,13 @@ fn join_partition(
     let (added, mut matched) = (join.added(&lookup.right), Vec::new());
     for (block, segment) in left {
         let Unpacked { batch, numbers } = store.read([&segment])?;
-        let noted = (&join.unmatched, Position::of_block(block).below(partition));
-        lookup.probe(
-            &batch.columns_at(&join.plan.left_keys),
-            batch.rows,
-            noted,
-            &mut |left_rows, right_rows| {
-                join.context.resources.cancellation.check()?;
-                if !left_rows.is_empty() {
-                    let numbers = Vec::from_iter(left_rows.iter().map(|&row| numbers[row as usize]));
-                    matched.push((block, store.put_rows(&added.pick(&Arc::new(right_rows)), &numbers)?));
-                }
-                Ok(())
-            },
-        )?;
+        prober.probe(&lookup, &batch, Position::of_block(block).below(partition), &mut |pairs| {
+            if !pairs.left.is_empty() {
+                let numbers = Vec::from_iter(pairs.left.iter().map(|&row| numbers[row as usize]));
+                matched.push((block, store.put_rows(&added.pick(&Arc::new(pairs.right)), &numbers)?));
+            }
+            Ok(())
+        })?;
     }
 
     let (never_matched, mut unmatched, mut end) = (lookup.never_matched(), Vec::new(), 0);

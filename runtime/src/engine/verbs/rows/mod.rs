@@ -7,7 +7,7 @@ use crate::base::fault::Outcome;
 use crate::engine::drive::{Change, Through};
 use crate::engine::{Consumer, Context, Execute, Flow};
 use crate::plan::{Node, RowOperator, Want};
-use stages::Stages;
+pub use stages::Stages;
 
 pub fn produce(
     node: &Node,

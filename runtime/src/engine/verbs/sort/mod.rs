@@ -7,7 +7,7 @@ mod words;
 
 use std::sync::Arc;
 
-pub use words::sort_by_keys;
+pub use words::{sort_by_keys, sort_on_threads};
 
 use crate::base::fault::Outcome;
 use crate::column::Batch;

@@ -1,27 +1,25 @@
 //! The window functions. Each goes through its rows a part at a time, and keeps only a state for each group.
 
+use super::scans::{self, Part, Scanned};
 use crate::base::fault::{Fault, Outcome, Span};
-use crate::base::origin::Origin;
-use crate::column::{Batch, Column, ColumnBuilder, Slot};
+use crate::column::{Batch, Column, ColumnBuilder};
 use crate::engine::Context;
 use crate::engine::aggregate::Totals;
-use crate::engine::checks::currencies::Currencies;
 use crate::engine::drive::Position;
 use crate::engine::keys::KeyIndex;
 use crate::engine::sort_key::{Collation, EMPTY_KEY};
 use crate::engine::verbs::sort::sort_by_keys;
-use crate::plan::WindowFunction;
 use crate::plan::program::Running;
-use crate::value::decimal::DecimalSum;
-use crate::value::number::{self, Sum};
-use crate::value::scalar;
+use crate::plan::{Measure, Window, WindowFunction};
+use crate::value::number;
 
 #[derive(Clone, Copy)]
 pub struct Function<'a> {
-    /// `None` numbers each group's rows from its end, which only `tail` needs.
-    pub kind: Option<&'a WindowFunction>,
+    pub kind: &'a WindowFunction,
     pub keys: &'a [usize],
-    pub column: Option<usize>,
+    pub columns: &'a [usize],
+    /// Whether it goes from the last row to the first.
+    pub is_backward: bool,
     pub span: Span,
 }
 
@@ -33,177 +31,106 @@ pub struct Rows<'a> {
     pub position: &'a dyn Fn(usize) -> Position,
 }
 
-/// Takes the result for a part.
+/// Takes the result for a part. The parts may come in any order.
 type Emit<'a> = &'a mut dyn FnMut(usize, Column) -> Outcome;
 
 /// A fault comes with its part and its row.
 type Step<T = ()> = Result<T, (usize, usize, Fault)>;
 
-/// One part, with each row's group, and how many groups there are so far.
-struct Part {
-    number: usize,
-    rows: Batch,
-    groups: Vec<u32>,
-    count: usize,
-}
+impl<'a> Function<'a> {
+    pub fn of(window: &'a Window) -> Self {
+        let Window { function: kind, keys, columns, span } = window;
+        let is_backward = matches!(kind, WindowFunction::Running(Running::Next | Running::FillUp, _));
+        Self { kind, keys, columns, is_backward, span: *span }
+    }
 
-impl Function<'_> {
-    /// Whether a rank goes downwards, if this is one.
-    pub fn descending_rank(self) -> Option<bool> {
-        if let Some(WindowFunction::Running(Running::Rank { descending })) = self.kind {
-            Some(*descending)
-        } else {
-            None
-        }
+    /// If this is a rank, its column and whether it goes downwards.
+    pub fn ranked(self) -> Option<(usize, bool)> {
+        let WindowFunction::Running(Running::Rank { descending, .. }, _) = self.kind else { return None };
+        Some((self.columns[0], *descending))
     }
 
     pub fn compute(self, rows: Rows, collation: Option<Collation>, context: Context, emit: Emit) -> Step {
-        let (mut index, reporter) = (KeyIndex::default(), context.reporter());
-        let mut pass = |visit: &mut dyn FnMut(Part) -> Result<Option<Column>, (usize, Fault)>| -> Step {
-            for number in 0..rows.parts {
-                let batch = (rows.read)(number).map_err(|fault| (number, 0, fault))?;
-                let groups = if self.keys.is_empty() {
-                    vec![0; batch.rows]
-                } else {
-                    index.insert_all(&batch.columns_at(self.keys), batch.rows)
-                };
-                let result = visit(Part { number, rows: batch, groups, count: index.count().max(1) })
-                    .map_err(|(row, fault)| (number, row, fault))?;
-                result.map_or(Ok(()), |column| emit(number, column)).map_err(|fault| (number, 0, fault))?;
-            }
-            Ok(())
-        };
-        let given = |part: &Part| {
-            part.rows.column(self.column.expect("the compiler gave this function a column")).clone()
-        };
-        let mut counts = Vec::new();
-        let mut count = |part: &Part, step: f64| {
-            Column::from_numbers(part.scan(&mut counts, |count: &mut f64, _| {
-                *count += step;
-                *count + f64::from(step < 0.0)
-            }))
-        };
+        let mut parts = Parts { function: self, rows, index: KeyIndex::default() };
         match self.kind {
-            None => {
-                pass(&mut |part| {
-                    count(&part, 1.0);
-                    Ok(None)
-                })?;
-                pass(&mut |part| Ok(Some(count(&part, -1.0))))
+            WindowFunction::Aggregate(measure) => parts.aggregate(measure, context, emit),
+            WindowFunction::Running(Running::Rank { is_dense, .. }, _) => {
+                parts.rank(collation.expect("a ranked column has been judged"), *is_dense, emit)
             }
-            Some(WindowFunction::Running(Running::RowNumber)) => {
-                pass(&mut |part| Ok(Some(count(&part, 1.0))))
-            }
-            Some(WindowFunction::Aggregate(measure)) => {
-                let (mut totals, mut groups) = (Totals::new(&[measure]), 1);
-                pass(&mut |part| {
-                    groups = part.count;
-                    totals
-                        .update(
-                            &part.rows,
-                            Some(&part.groups),
-                            groups,
-                            (rows.position)(part.number),
-                            reporter,
-                        )
-                        .map(|()| None)
-                })?;
-                let totals = totals.finish(groups, context).map_err(|fault| (0, 0, fault))?.remove(0);
-                pass(&mut |part| Ok(Some(totals.pick(&part.groups.into()))))
-            }
-            Some(WindowFunction::Running(Running::Previous)) => {
-                let mut last = Vec::new();
-                pass(&mut |part| Ok(Some(previous(&given(&part), &part, &mut last))))
-            }
-            Some(WindowFunction::Running(running @ (Running::Sum | Running::DecimalSum))) => {
-                let (mut floats, mut decimals, mut signs) = (Vec::new(), Vec::new(), Currencies::default());
-                pass(&mut |part| {
-                    let column = given(&part);
-                    let sums = match (running, column.scale()) {
-                        (Running::Sum, _) => running_sum(&column, &part, &mut floats, Sum::add, Sum::total),
-                        (_, Some(scale)) => running_sum(
-                            &column,
-                            &part,
-                            &mut decimals,
-                            |sum, number| DecimalSum::add_scaled(sum, number, scale),
-                            DecimalSum::total,
-                        ),
-                        (_, None) => {
-                            running_sum(&column, &part, &mut decimals, DecimalSum::add, DecimalSum::total)
-                        }
-                    };
-                    signs.update(&column, Some(&part.groups));
-                    column.warn_of_rounding(self.span, reporter);
-                    sums.map(Some)
-                })?;
-                signs.warn(self.span, reporter);
-                Ok(())
-            }
-            Some(WindowFunction::Running(Running::Rank { .. })) => {
-                let (mut cells, mut groups, mut start) = (ColumnBuilder::default(), Vec::new(), 0);
-                pass(&mut |part| {
-                    cells.extend(&given(&part));
-                    groups.extend(part.groups);
-                    Ok(None)
-                })?;
-                let ranks =
-                    rank(&collation.expect("a ranked column has been judged").keys(&cells.finish()), &groups);
-                pass(&mut |part| {
-                    start += part.rows.rows;
-                    Ok(Some(ranks.slice(start - part.rows.rows..start)))
-                })
-            }
+            _ => parts.scan(context, emit),
         }
     }
 }
 
-impl Part {
-    /// Goes through the rows in order, with a state for each group.
-    fn scan<S: Default, T>(&self, states: &mut Vec<S>, mut step: impl FnMut(&mut S, usize) -> T) -> Vec<T> {
-        states.resize_with(self.count.max(states.len()), S::default);
-        self.groups.iter().enumerate().map(|(row, &group)| step(&mut states[group as usize], row)).collect()
-    }
+/// The rows that a function is working on, and their groups.
+struct Parts<'a> {
+    function: Function<'a>,
+    rows: Rows<'a>,
+    index: KeyIndex,
 }
 
-/// A group's last cell so far, with its long text.
-type Last = (Slot, Vec<u8>, Origin);
-
-fn previous(column: &Column, part: &Part, last: &mut Vec<Last>) -> Column {
-    let (mut result, cells) = (ColumnBuilder::default(), column.cells());
-    part.scan(last, |(slot, text, origin), row| {
-        result.push(slot.decode(text), *origin);
-        text.clear();
-        (*slot, *origin) = (Slot::encode(cells.get(row), text), column.origin(row));
-    });
-    result.finish()
-}
-
-/// An empty cell leaves the total as it was.
-fn running_sum<S: Default>(
-    column: &Column,
-    part: &Part,
-    sums: &mut Vec<S>,
-    add: impl Fn(&mut S, f64),
-    total: impl Fn(&S) -> f64,
-) -> Result<Column, (usize, Fault)> {
-    let numbers = column.numbers();
-    if let Some(row) = numbers.iter().position(|&found| number::is_unreadable(found)) {
-        return Err((row, column.why_no_number(row)));
-    }
-    let totals = part.scan(sums, |sum, row| {
-        if !number::is_empty(numbers[row]) {
-            add(sum, numbers[row]);
+impl Parts<'_> {
+    fn read(&mut self, number: usize) -> Step<Part> {
+        let mut rows = (self.rows.read)(number).map_err(|fault| (number, 0, fault))?;
+        if self.function.is_backward {
+            rows = rows.only(|column| {
+                self.function.keys.contains(&column) || self.function.columns.contains(&column)
+            });
+            rows = rows.pick(&Vec::from_iter((0..rows.rows as u32).rev()).into());
         }
-        total(sum)
-    });
-    totals
-        .iter()
-        .enumerate()
-        .try_for_each(|(row, &total)| scalar::check_finite(total).map_err(|fault| (row, fault)))?;
-    Ok(Column::from_numbers(totals))
+        let groups = match self.function.keys {
+            [] => vec![0; rows.rows],
+            keys => self.index.insert_all(&rows.columns_at(keys), rows.rows),
+        };
+        Ok(Part { rows, groups, count: self.index.count().max(1) })
+    }
+
+    fn scan(&mut self, context: Context, emit: Emit) -> Step {
+        let (function, count) = (self.function, self.rows.parts);
+        let mut scan = scans::start(function, context);
+        for number in (0..count).map(|step| if function.is_backward { count - 1 - step } else { step }) {
+            let Scanned(mut column, fault) = scan.step(&self.read(number)?);
+            fault.map_or(Ok(()), |fault| Err((number, column.rows(), fault)))?;
+            if function.is_backward {
+                column = column.pick(&Vec::from_iter((0..column.rows() as u32).rev()).into());
+            }
+            emit(number, column).map_err(|fault| (number, 0, fault))?;
+        }
+        scan.finish();
+        Ok(())
+    }
+
+    fn aggregate(&mut self, measure: &Measure, context: Context, emit: Emit) -> Step {
+        let mut totals = Totals::new(&[measure]);
+        for number in 0..self.rows.parts {
+            let (part, position) = (self.read(number)?, (self.rows.position)(number));
+            let updated =
+                totals.update(&part.rows, Some(&part.groups), part.count, position, context.reporter());
+            updated.map_err(|(row, fault)| (number, row, fault))?;
+        }
+        let totals =
+            totals.finish(self.index.count().max(1), context).map_err(|fault| (0, 0, fault))?.remove(0);
+        (0..self.rows.parts).try_for_each(|number| {
+            emit(number, totals.pick(&self.read(number)?.groups.into())).map_err(|fault| (number, 0, fault))
+        })
+    }
+
+    fn rank(&mut self, collation: Collation, is_dense: bool, emit: Emit) -> Step {
+        let (mut cells, mut groups, mut starts) = (ColumnBuilder::default(), Vec::new(), vec![0]);
+        for number in 0..self.rows.parts {
+            let part = self.read(number)?;
+            cells.extend(part.rows.column(self.function.columns[0]));
+            groups.extend(part.groups);
+            starts.push(groups.len());
+        }
+        let ranks = rank(&collation.keys(&cells.finish()), &groups, is_dense);
+        (0..self.rows.parts).try_for_each(|number| {
+            emit(number, ranks.slice(starts[number]..starts[number + 1])).map_err(|fault| (number, 0, fault))
+        })
+    }
 }
 
-fn rank(keys: &[u64], groups: &[u32]) -> Column {
+fn rank(keys: &[u64], groups: &[u32], is_dense: bool) -> Column {
     let mut ranks = vec![number::EMPTY; keys.len()];
     // For each group: how many rows have come, and the last one's key and rank.
     let mut states = vec![(0.0, EMPTY_KEY, 0.0); groups.iter().max().map_or(0, |&last| last as usize + 1)];
@@ -212,7 +139,7 @@ fn rank(keys: &[u64], groups: &[u32]) -> Column {
         let (count, last_key, last_rank) = &mut states[groups[row] as usize];
         *count += 1.0;
         if std::mem::replace(last_key, keys[row]) != keys[row] {
-            *last_rank = *count;
+            *last_rank = if is_dense { *last_rank + 1.0 } else { *count };
         }
         ranks[row] = *last_rank;
     }

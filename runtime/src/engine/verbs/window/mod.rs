@@ -3,8 +3,14 @@
 //! Of a large table, only the keys and the function's own column go through an exchange. The other columns wait
 //! in their blocks.
 
+mod ahead;
 mod functions;
+mod moves;
+mod rolling;
+mod scans;
 pub mod second_pass;
+mod sliding;
+pub mod stream;
 
 pub use functions::Function;
 use functions::Rows;
@@ -29,17 +35,12 @@ pub fn collect<'a>(
     context: Context<'a>,
     need: &'a [Want],
 ) -> Outcome<Results<'a>> {
-    with_column(
-        node,
-        Function {
-            kind: Some(&window.function),
-            keys: &window.keys,
-            column: window.column,
-            span: window.span,
-        },
-        context,
-        need,
-    )
+    let function = Function::of(window);
+    if ahead::applies(function) {
+        ahead::collect(node, function, context, need)
+    } else {
+        with_column(node, function, context, need)
+    }
 }
 
 /// The node's input as it is, for when nothing needs the function's column.
@@ -59,13 +60,13 @@ pub fn with_column<'a>(
 ) -> Outcome<Results<'a>> {
     let store = Store::new(context.memory());
     let mut failing = function.keys.to_vec();
-    failing.extend(function.column.filter(|_| function.descending_rank().is_some()));
+    failing.extend(function.ranked().map(|(column, _)| column));
     let blocks = match exchange::collect((node, 0), context, need, &failing, MOST_WHOLE, &|block| {
         keep(&store, function, &block, need)
     })? {
         Collected::Whole(mut all, _reserved) => {
             let (collation, mut result) =
-                (judge(function, context, function.column.map(|column| all.column(column)))?, None);
+                (judge(function, context, function.ranked().map(|(column, _)| all.column(column)))?, None);
             let rows = Rows { parts: 1, read: &|_| Ok(all.clone()), position: &|_| Position::default() };
             function
                 .compute(rows, collation, context, &mut |_, column| {
@@ -85,7 +86,7 @@ pub fn with_column<'a>(
     let (waiting, scattered): (Vec<Segment>, Vec<Segments>) =
         blocks.into_iter().map(|block| (block.rows, block.scattered)).unzip();
     let (total, found) = match function.kind {
-        Some(WindowFunction::Aggregate(measure)) if function.keys.is_empty() => {
+        WindowFunction::Aggregate(measure) if function.keys.is_empty() => {
             (Some(total(context, &store, scattered, &[measure])?), Vec::new())
         }
         _ => {
@@ -123,12 +124,11 @@ fn keep(store: &Store, function: Function, block: &Batch, need: &[Want]) -> Outc
     let partitions = keys::partition(&block.columns_at(function.keys), block.rows, exchange::partitions());
     let scattered = exchange::scatter(
         store,
-        &block.only(|column| function.keys.contains(&column) || function.column == Some(column)),
+        &block.only(|column| function.keys.contains(&column) || function.columns.contains(&column)),
         &partitions,
     )?;
     let sample = |column: &Column| Column::concatenate([&column.pick(&representatives(column).into())]);
-    let representatives =
-        function.descending_rank().and(function.column).map(|column| sample(block.column(column)));
+    let representatives = function.ranked().map(|(column, _)| sample(block.column(column)));
     Ok(Kept {
         rows: store.put_block(&block.only(|column| need[column] != Want::No))?,
         scattered,
@@ -138,9 +138,9 @@ fn keep(store: &Store, function: Function, block: &Batch, need: &[Want]) -> Outc
 
 /// How the cells of a ranked column order.
 fn judge(function: Function, context: Context, column: Option<&Column>) -> Outcome<Option<Collation>> {
-    let ranked = function.descending_rank().zip(column);
+    let ranked = function.ranked().zip(column);
     ranked
-        .map(|(descending, column)| {
+        .map(|((_, descending), column)| {
             Collation::of(&column.pick(&representatives(column).into()), descending, context.reporter())
                 .map_err(|fault| fault.at(function.span))
         })

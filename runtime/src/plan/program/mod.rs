@@ -3,13 +3,18 @@
 //! The compiler encodes a [`Program`] into the data of the code it generates, so the JIT and an
 //! executable start from the same bytes.
 
+mod functions;
+mod joins;
+
 use serde::{Deserialize, Serialize};
 
+pub use self::functions::{Aggregate, Running, Statistic, Windowed};
+pub use self::joins::{Inequality, JoinKind, JoinStep};
+pub use super::selector::Selector;
 use crate::base::fault::Span;
 use crate::base::names::Name;
 use crate::base::report::Source;
 use crate::column::DataType;
-use crate::column::HIDDEN;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Program {
@@ -69,6 +74,8 @@ pub struct Wanted {
     pub interpreted: Vec<String>,
     /// The whole numbers in formulas that have no column, which may have been meant as column names.
     pub numerals: Vec<Name>,
+    /// Keys of joins that may be written either way round: a name in `columns`, and one that would do instead.
+    pub alternatives: Vec<(Name, Name)>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -123,10 +130,50 @@ pub enum Step {
     Distinct {
         keys: Vec<Name>,
     },
-    /// Each pair of keys is the left table's, then the right one's.
-    Join {
-        kind: JoinKind,
-        keys: Vec<(Name, Name)>,
+    /// Its argument is the right table.
+    Join(JoinStep),
+    /// Makes one join of this kind from an inner join and the filter after it, which is the join's condition.
+    Condition(JoinKind),
+    /// Adds a hidden copy of each column that the selector finds, as a [family](super::selector).
+    Choose {
+        family: String,
+        selector: Selector,
+    },
+    /// Starts a turn of `_each`, for the column that its argument names. Each pair is the name by which the turn
+    /// sees a member, and that member's family.
+    Enter(Vec<(String, String)>),
+    /// Ends that turn. Each `kept` column joins the family of its name.
+    Leave {
+        kept: Vec<String>,
+        dropped: Vec<String>,
+    },
+    /// Replaces the empty cells of some columns with those of the column `with`.
+    Fill {
+        columns: Vec<Name>,
+        with: Name,
+        /// Whether cells such as `NA` count as empty.
+        fills_markers: bool,
+    },
+    /// Gives a row for each item of a column's lists, with the item in a last column.
+    Explode {
+        name: String,
+        lists: Name,
+        form: ListForm,
+    },
+    /// Runs the table now, and stops at the first row that has a complaint. One of the `witnesses` gives its line.
+    Expect {
+        complaint: Name,
+        witnesses: Vec<Name>,
+    },
+    /// Adds a column that is 1 where `column` has a failed cell, and 0 elsewhere.
+    Catch {
+        name: String,
+        column: Name,
+    },
+    /// Adds a column with a statistic of each row's cells in these columns.
+    Across {
+        aggregate: Aggregate,
+        columns: Vec<Name>,
     },
     /// The second half of a pivot. The input is grouped: its keys, then `across`, then the value.
     Pivot,
@@ -153,6 +200,17 @@ pub enum Step {
     Match {
         members: Vec<Name>,
     },
+}
+
+/// How a column holds the lists that `explode` takes apart.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum ListForm {
+    /// As [`crate::column::items`] packs them.
+    Packed,
+    /// As text with this separator.
+    Separated(String),
+    /// As a JSON array. Any other cell is a list of one.
+    Json,
 }
 
 /// A run of row verbs, fused. Its expressions are one compiled loop, the kernel; the actions say how
@@ -189,6 +247,7 @@ pub enum Action {
         name: String,
         formula: usize,
     },
+    /// If `from` is a family, each member is copied, and its name stands for the `{}` in `name`.
     Copy {
         name: String,
         from: Name,
@@ -203,7 +262,7 @@ pub enum Action {
         name: String,
         from: Name,
     },
-    /// Keeps these columns alone, each under the name before it.
+    /// Keeps these columns alone, each under the name before it. Families are named as by `Copy`.
     Keep(Vec<(String, Name)>),
     Drop(Vec<Name>),
     /// Each new name, and the column that gets it.
@@ -260,71 +319,11 @@ pub enum DateForm {
     Difference { end: usize, start: usize },
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Aggregate {
-    pub name: String,
-    pub statistic: Statistic,
-    pub column: Option<Name>,
-    /// For a quantile, which of the step's arguments is its share.
-    pub argument: Option<usize>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Statistic {
-    Count,
-    Sum,
-    Mean,
-    /// As `Sum` and `Mean`, of the decimals that the numbers stand for.
-    DecimalSum,
-    DecimalMean,
-    Least,
-    Greatest,
-    Variance,
-    Deviation,
-    Median,
-    Quantile,
-    Mode,
-    Distinct,
-    First,
-    Last,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub enum Windowed {
-    Aggregate(Aggregate),
-    Running(Running, Option<Name>),
-}
-
 /// What `_file()` and `_sheet_name()` ask of a row.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Provenance {
     File,
     Sheet,
-}
-
-/// A value that follows row order.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Running {
-    RowNumber,
-    Previous,
-    Sum,
-    DecimalSum,
-    Rank { descending: bool },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub enum JoinKind {
-    Inner,
-    Left,
-    Full,
-    Anti,
-}
-
-impl JoinKind {
-    /// A computed left key is no column of the result, so an unmatched right row must bring its own.
-    pub fn keeps_right_key(self, left_key: &Name) -> bool {
-        self == JoinKind::Full && left_key.text.starts_with(HIDDEN)
-    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
