@@ -35,8 +35,11 @@ impl Lowerer<'_> {
         if is_test {
             let warning = Fault::warning("this counts every row, whether the test holds or not").at(span);
             let test = &self.source[value.span.range()];
-            self.builder
-                .report_trap(warning.hint(format!("`_count(where: {test})` counts the rows where it holds")));
+            self.builder.report_trap(
+                warning.hint(format!(
+                    "`_sum({test})` or `_count(where: {test})` counts the rows where it holds"
+                )),
+            );
         }
     }
 

@@ -71,7 +71,7 @@ fn read_as_quantities(expression: &Expression) -> Vec<&Expression> {
             "date" | "time" => operands.len() == 1,
             "str" | "count" | "count_distinct" | "first" | "tail" | "mode" | "prev" | "next" | "if"
             | "case" | "default" | "try" | "fill_down" | "fill_up" | "join" | "pad" | "min_by" | "max_by"
-            | "each" | "except" | "print" | "table" => false,
+            | "each" | "except" | "title" | "heading" | "text" | "print" | "table" => false,
             name => {
                 let function = AREAS
                     .iter()

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use tgn_runtime::base::fault::Span;
-use tgn_runtime::native::intrinsics::{errors, tables, values};
+use tgn_runtime::native::intrinsics::{errors, reports, tables, values};
 use tgn_runtime::plan::program::Sequel;
 
 use crate::ir::{Block, Instruction, MAIN, Module, Operand, Operation, Terminator};
@@ -38,7 +38,8 @@ pub fn of_prints(module: &Module) -> Vec<(Span, Sequel)> {
 
     let mut prints = BTreeMap::new();
     let mut note = |instruction: &Instruction, sequel: Sequel| {
-        let printers = [&tables::print_table, &tables::print_if_table, &values::print_values];
+        let printers =
+            [&tables::print_table, &tables::print_if_table, &values::print_values, &reports::print_prose];
         if matches!(instruction.operation, Operation::Runtime(callee) if printers.contains(&callee)) {
             let (_, known) = prints.entry(instruction.span.to_bits()).or_insert((instruction.span, sequel));
             *known = sequel.max(*known);

@@ -9,9 +9,8 @@ use crate::base::fault::{Fault, Outcome};
 use crate::base::limits;
 use crate::base::memory::{MemoryPool, Reservation};
 use crate::base::report::lock;
-use crate::column::{Batch, Cells, Column, ColumnBuilder};
-use crate::io::output::Layout;
-use crate::io::output::{Output, ParquetRows, ParquetTable};
+use crate::column::{Batch, Cells, Column, ColumnBuilder, Schema};
+use crate::io::output::{Layout, Look, Output, ParquetRows, ParquetTable};
 use crate::plan::{Node, Want};
 use crate::value::{Datum, number, scalar};
 
@@ -113,6 +112,10 @@ pub fn gather(
 
 /// Writes a table, streaming it if the format allows.
 pub fn write(mut context: Context, table: &Arc<Node>, output: &mut Output) -> Outcome {
+    if table.presentation.is_some() && output.format().is_for_people() {
+        let (rows, look) = super::collect_shown(context, table)?;
+        return write_shown(context, &table.schema, &rows, look, output);
+    }
     let states_types = !context.resources.has_untyped_cells.load(Relaxed);
     let layout = Layout { states_types, ..Layout::of(&table.schema) };
     let need = vec![Want::Surely; table.schema.len()];
@@ -138,6 +141,22 @@ pub fn write(mut context: Context, table: &Arc<Node>, output: &mut Output) -> Ou
         &InOrder::new(encode, |encoded| output.write(encoded).map(|()| Flow::More)),
     )?;
     output.end_table()
+}
+
+/// Writes rows that are ready, with what a report adds to them.
+pub fn write_shown(
+    context: Context,
+    schema: &Arc<Schema>,
+    rows: &Batch,
+    look: Look,
+    output: &mut Output,
+) -> Outcome {
+    if !output.format().is_for_people() {
+        return write(context, &Node::materialized(schema.clone(), rows.clone()), output);
+    }
+    let layout = Layout { look, ..Layout::of(schema) };
+    output.begin_table(&layout)?;
+    output.write_whole(&layout, rows, context.threads())
 }
 
 /// This is the last moment to raise a failed cell's error, or to refuse a number that is not finite.

@@ -168,6 +168,7 @@ impl Options {
             },
             read: read_options(matches),
             write: WriteOptions {
+                is_report: false,
                 format: last::<String>(matches, "format").and_then(|name| Format::from_name(name)),
                 path: last::<PathBuf>(matches, "output").filter(|path| path.as_os_str() != "-").cloned(),
                 no_header: matches.get_flag("no-header"),

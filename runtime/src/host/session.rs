@@ -187,7 +187,8 @@ impl Runner<'_> {
         if self.options.explains {
             return self.explain(parameters);
         }
-        let mut output = Output::redirected(&self.options.write, self.reporter(), self.buffer)?;
+        let write = WriteOptions { is_report: self.program().is_report, ..self.options.write.clone() };
+        let mut output = Output::redirected(&write, self.reporter(), self.buffer)?;
         let status;
         if self.options.what_if.is_asked() {
             output.stop_with_reader(!self.options.is_strict);

@@ -6,7 +6,7 @@ use super::Frame;
 use crate::base::fault::{Outcome, Span};
 use crate::column::{Batch, Schema};
 use crate::engine::{self, Execute};
-use crate::io::output::Output;
+use crate::io::output::{Look, Output, Prose};
 use crate::plan::explain::explain;
 use crate::plan::program::Sequel;
 use crate::plan::{Node, Want};
@@ -21,8 +21,26 @@ pub enum Prints {
 #[derive(Default)]
 pub struct Captured {
     pub lines: Vec<Vec<u8>>,
-    /// Each with the place in the program that printed it.
-    pub tables: Vec<(Arc<Schema>, Batch, Span)>,
+    pub tables: Vec<Printed>,
+    pub passages: Vec<Passage>,
+    /// Whether the tables will go to a format for people, and so need their looks.
+    pub is_for_people: bool,
+}
+
+pub struct Printed {
+    pub schema: Arc<Schema>,
+    pub rows: Batch,
+    pub look: Look,
+    /// The place in the program that printed it.
+    pub span: Span,
+}
+
+/// A title, a heading or a paragraph.
+pub struct Passage {
+    pub kind: Prose,
+    pub text: String,
+    pub span: Span,
+    pub tables_before: usize,
 }
 
 impl Prints {
@@ -35,14 +53,31 @@ impl Prints {
         Ok(())
     }
 
+    pub fn print_prose(&mut self, frame: &Frame, kind: Prose, text: &str, span: Span) -> Outcome {
+        match self {
+            Prints::Written(output) => ready(output, frame, span).print_prose(kind, text)?,
+            Prints::Captured(Captured { passages, tables, .. }) => {
+                passages.push(Passage { kind, text: text.to_owned(), span, tables_before: tables.len() })
+            }
+            Prints::Explained(_) => {}
+        }
+        Ok(())
+    }
+
     pub fn print_table(&mut self, frame: &Frame, table: &Arc<Node>, span: Span) -> Outcome {
         let context = frame.context();
         match self {
             Prints::Explained(plans) => plans.push(explain("print", table, &frame.program().source.text)),
             Prints::Written(output) => engine::write(context, table, ready(output, frame, span))?,
             Prints::Captured(captured) => {
-                let rows = table.collect(context, &vec![Want::Surely; table.schema.len()])?;
-                captured.tables.push((table.schema.clone(), engine::writable(rows)?, span));
+                let (rows, look) = match captured.is_for_people {
+                    true => engine::collect_shown(context, table)?,
+                    false => (
+                        engine::writable(table.collect(context, &vec![Want::Surely; table.schema.len()])?)?,
+                        Look::default(),
+                    ),
+                };
+                captured.tables.push(Printed { schema: table.schema.clone(), rows, look, span });
             }
         }
         Ok(())

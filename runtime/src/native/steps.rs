@@ -11,10 +11,30 @@ use crate::engine::Execute;
 use crate::engine::verbs::{inspect, reshape};
 use crate::plan::program::{RowStep, Step};
 use crate::plan::selector::Header;
-use crate::plan::{Node, Operator, RowOperator, bind, rewrite};
+use crate::plan::{Node, Operator, RowOperator, bind, presentation, rewrite};
 
 /// `arguments` are the values that the step uses.
 pub fn apply(
+    frame: &Frame,
+    input: Arc<Node>,
+    index: usize,
+    arguments: &[Value],
+    span: Span,
+) -> Outcome<Arc<Node>> {
+    let step = &frame.program().steps[index];
+    let shown = input
+        .presentation
+        .as_deref()
+        .filter(|_| !matches!(step, Step::Present(_)))
+        .map(|shown| (shown.clone(), input.schema.clone()));
+    let result = bind_step(frame, input, index, arguments, span)?;
+    Ok(match shown {
+        Some((shown, before)) => presentation::hand_on(shown, &before, step, result),
+        None => result,
+    })
+}
+
+fn bind_step(
     frame: &Frame,
     input: Arc<Node>,
     index: usize,
@@ -25,7 +45,7 @@ pub fn apply(
     let step = &frame.program().steps[index];
     // Nothing may come between a join and its condition, so a join leaves room for that.
     let room = if matches!(step, Step::Join(_)) { 50 } else { 1 };
-    let input = input.shallow(context, room)?;
+    let input = if matches!(step, Step::Present(_)) { input } else { input.shallow(context, room)? };
     let table = || arguments[0].expect::<Table>().node().shallow(context, room);
     let own_name = || String::from_utf8_lossy(arguments[0].bytes());
     let scalars = || arguments.iter().map(Value::scalar).collect::<Outcome<Vec<_>>>();
@@ -73,6 +93,17 @@ pub fn apply(
         }
         Step::Provenance { column, of } => bind::provenance(&input, column, *of)?,
         Step::Describe => settle(frame, bind::describe(input), |node| node.collect_all(context))?,
+        Step::Present(how) => {
+            let text = arguments
+                .first()
+                .map_or(String::new(), |text| String::from_utf8_lossy(text.bytes()).into_owned());
+            presentation::present(
+                input,
+                how,
+                text,
+                arguments.iter().skip(1).map(|table| table.expect::<Table>().node()).collect(),
+            )?
+        }
         Step::Format { columns } => bind::format(input, columns, &scalars()?)?,
     }))
 }

@@ -10,6 +10,7 @@ mod demand;
 pub mod explain;
 mod node;
 mod operator;
+pub mod presentation;
 pub mod program;
 pub mod rewrite;
 mod row_operator;

@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use super::Operator;
+use super::presentation::Presentation;
 use crate::column::{Batch, Schema};
 
 /// A plan is a graph of these, in which a node can be the input of several others. A node's meaning never
@@ -14,6 +15,7 @@ pub struct Node {
     /// The longest path to a source.
     pub depth: usize,
     pub cache: Mutex<Cache>,
+    pub presentation: Option<Arc<Presentation>>,
 }
 
 /// What the engine keeps of a node's result, to spare running it again.
@@ -30,7 +32,14 @@ pub struct Cache {
 impl Node {
     pub fn new(schema: impl Into<Arc<Schema>>, operator: Operator, inputs: Vec<Arc<Node>>) -> Arc<Node> {
         let depth = inputs.iter().map(|input| input.depth + 1).max().unwrap_or(0);
-        Arc::new(Node { schema: schema.into(), operator, inputs, depth, cache: Mutex::default() })
+        Arc::new(Node {
+            schema: schema.into(),
+            operator,
+            inputs,
+            depth,
+            cache: Mutex::default(),
+            presentation: None,
+        })
     }
 
     /// A table whose rows are all in memory. Its columns have the types of their cells.
@@ -52,7 +61,14 @@ impl Node {
             }
         }
         let cache = Mutex::new(Cache { rows: Some(rows), ..Cache::default() });
-        Arc::new(Node { schema, operator: Operator::Materialized(verb), inputs, depth: 0, cache })
+        Arc::new(Node {
+            schema,
+            operator: Operator::Materialized(verb),
+            inputs,
+            depth: 0,
+            cache,
+            presentation: None,
+        })
     }
 
     /// The first input, which is the only one of most operators.

@@ -4,6 +4,7 @@
 use tgn_runtime::base::fault::{Fault, Span};
 use tgn_runtime::base::names::{self, Name};
 use tgn_runtime::io::input::ReadOptions;
+use tgn_runtime::io::output::Prose;
 use tgn_runtime::native::abi::Function;
 use tgn_runtime::native::intrinsics::{dates, errors, exact, sheet as sheet_functions, tables, values};
 use tgn_runtime::native::library::{chance, math};
@@ -43,7 +44,12 @@ const FORMS: &[&str] = &[
 
 /// The built-in functions that are not in the library.
 fn forms() -> impl Iterator<Item = &'static str> {
-    FORMS.iter().chain(SELECTORS).copied().chain(Running::NAMES.iter().map(|&(name, _)| name))
+    FORMS
+        .iter()
+        .chain(SELECTORS)
+        .copied()
+        .chain(Running::NAMES.iter().map(|&(name, _)| name))
+        .chain(Prose::NAMES.map(|(name, _)| name))
 }
 
 impl Lowerer<'_> {
@@ -79,6 +85,7 @@ impl Lowerer<'_> {
 
     pub fn has_effects(&self, function: &str) -> bool {
         matches!(function, "_print" | "_write" | "exit" | "_random" | "_normal" | "_uniform" | "_triangular")
+            || Prose::NAMES.iter().any(|(name, _)| *name == function)
             || self.outline.functions.contains_key(function)
     }
 
@@ -89,8 +96,10 @@ impl Lowerer<'_> {
             return self.call_function(function, arguments, span);
         }
         self.check_count_is_meant(name, arguments, span);
-        if let Some(result) =
-            self.statistic(name, arguments, span).or_else(|| self.running(name, arguments, span))
+        if let Some(result) = self
+            .statistic(name, arguments, span)
+            .or_else(|| self.running(name, arguments, span))
+            .or_else(|| self.prose(name, arguments, span))
         {
             return result;
         }

@@ -5,7 +5,7 @@ use tgn_runtime::base::names::Name;
 use tgn_runtime::native::intrinsics::tables;
 use tgn_runtime::plan::program::{Action, ListForm, Running, SortKey, Step, Windowed};
 
-use super::each::IT;
+use super::each::mentions_it;
 use super::selectors::{OWN_NAME, add_members};
 use crate::front::lowering::builder::Typed;
 use crate::front::lowering::calls::Signature;
@@ -29,9 +29,7 @@ impl Lowerer<'_> {
             }
         };
         let chosen = self.choose(&Vec::from_iter(columns.iter().map(|argument| &argument.value)), &[], span);
-        let mut uses_it = false;
-        value.walk(&mut |found| uses_it |= found.name().is_some_and(|name| name.text == IT));
-        if !uses_it {
+        if !mentions_it(value) {
             return self.fill_with(&chosen, value);
         }
         let filled = self.with_each_as_it(&chosen, |this, it| {
@@ -131,8 +129,7 @@ impl Lowerer<'_> {
             let fails = this.builder.branch(&passes);
             this.builder.arrive(&mut merge, Typed::nothing(Type::Empty, span), fails);
             if let Some(message) = message {
-                let message = this.conditionally(message, Self::expression);
-                let message = this.builder.characters(message);
+                let message = this.conditionally(message, Self::wording);
                 let is_blank = this.builder.is_blank(&message, span);
                 let has_text = this.builder.not(&is_blank, span);
                 let otherwise = this.builder.branch(&has_text);

@@ -54,6 +54,12 @@ impl Each<'_> {
     }
 }
 
+pub fn mentions_it(formula: &Expression) -> bool {
+    let mut does = false;
+    formula.walk(&mut |found| does |= found.name().is_some_and(|name| name.text == IT));
+    does
+}
+
 pub fn misplaced_each(span: Span) -> Fault {
     Fault::error("`_each` makes several columns, where one value is needed")
         .at(span)

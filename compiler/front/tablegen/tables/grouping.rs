@@ -7,6 +7,7 @@ use tgn_runtime::base::fault::{Fault, Span};
 use tgn_runtime::base::names::Name;
 use tgn_runtime::plan::program::{Aggregate, Step};
 
+use super::each::Each;
 use crate::front::lowering::builder::Typed;
 use crate::front::lowering::tables::{Formula, columns_of, hidden};
 use crate::front::tablegen::Lowerer;
@@ -26,10 +27,17 @@ pub struct Groups {
     pub catches: Vec<Catch>,
 }
 
+/// An argument that gives a result for each group, or several.
+pub enum GroupItem<'e> {
+    One(&'e Expression),
+    Each(Each<'e>),
+}
+
 /// What is left to compute of an argument once the groups have been made.
 struct GroupResult {
     catches: Vec<Catch>,
     formula: Formula,
+    span: Span,
     /// For `_each`, the family of its columns, and those of its aggregates.
     each: Option<(Name, Vec<String>)>,
 }
@@ -94,31 +102,49 @@ impl Lowerer<'_> {
         if !self.check_keys(arguments, &is_key) {
             return self.scope().table = Typed::never(arguments[0].value.span);
         }
-        let (mut groups, mut kept) = (Groups::default(), vec![None; arguments.len()]);
-        for index in (0..arguments.len()).filter(|&index| is_key[index]) {
-            let (column, before) = (self.key_column(arguments[index]), columns_of(&self.scope().table));
-            groups.columns.set(&column.text, before.type_meant_by(&column.text).unwrap_or(Type::Never));
-            groups.keys.push((names[index].clone(), column.clone()));
-            kept[index] = Some(column);
-        }
-        // A running value inside an aggregate follows its own group's rows.
-        self.scope().by = groups.keys.iter().map(|(_, column)| column.clone()).collect();
-        self.scope().groups = Some(groups);
-        let results = (0..arguments.len()).filter(|&index| !is_key[index]);
-        let results: Vec<_> = results.map(|index| (index, self.group_result(arguments[index]))).collect();
+        let (keys, results): (Vec<usize>, Vec<usize>) =
+            (0..arguments.len()).partition(|&index| is_key[index]);
+        let named_keys = Vec::from_iter(
+            keys.iter().map(|&index| (names[index].clone(), self.key_column(arguments[index]))),
+        );
+        let key_columns = Vec::from_iter(named_keys.iter().map(|(_, column)| column.clone()));
+        let item = |&index: &usize| {
+            self.as_each(arguments[index]).map_or(GroupItem::One(&arguments[index].value), GroupItem::Each)
+        };
+        let items = Vec::from_iter(results.iter().map(item));
+        let computed = self.summarise(named_keys, items.iter(), &key_columns);
+        let mut kept =
+            Vec::from_iter(keys.into_iter().zip(key_columns).chain(results.into_iter().zip(computed)));
+        kept.sort_by_key(|&(index, _)| index);
+        self.keep(names.into_iter().zip(kept.into_iter().map(|(_, column)| column)).collect());
+    }
 
-        let Groups { keys, aggregates, arguments: passed, columns, .. } =
+    /// Groups the table by these keys, each after its name in the program, and gives the column or the family of each
+    /// item's result. An `_each` passes over the columns that are `left_out`.
+    pub fn summarise<'e>(
+        &mut self,
+        keys: Vec<(String, Name)>,
+        items: impl Iterator<Item = &'e GroupItem<'e>>,
+        left_out: &[Name],
+    ) -> Vec<Name> {
+        let (mut columns, before) = (Columns::default(), columns_of(&self.scope().table));
+        keys.iter().for_each(|(_, key)| {
+            columns.set(&key.text, before.type_meant_by(&key.text).unwrap_or(Type::Never))
+        });
+        // A running value inside an aggregate follows its own group's rows.
+        self.scope().by = keys.iter().map(|(_, column)| column.clone()).collect();
+        self.scope().groups = Some(Groups { keys, columns, ..Groups::default() });
+        let results = Vec::from_iter(items.map(|item| self.group_result(item, left_out)));
+
+        let Groups { keys, aggregates, arguments, columns, .. } =
             self.scope().groups.take().expect("it was set above");
         let step = Step::Group { keys: keys.into_iter().map(|(_, column)| column).collect(), aggregates };
-        self.change_table(|this, table| this.builder.step(table, step, &passed, columns));
-        for (index, result) in results {
-            kept[index] = Some(self.finish_result(result, arguments[index].value.span));
-        }
-        self.keep(names.into_iter().zip(kept.into_iter().flatten()).collect());
+        self.change_table(|this, table| this.builder.step(table, step, &arguments, columns));
+        results.into_iter().map(|result| self.finish_result(result)).collect()
     }
 
     /// Lowers an argument that holds aggregates. Their columns are computed now, and the rest is left for later.
-    fn group_result(&mut self, argument: &Argument) -> GroupResult {
+    fn group_result(&mut self, item: &GroupItem, left_out: &[Name]) -> GroupResult {
         let lower = |this: &mut Self, value: &Expression| {
             let earlier = this.groups().aggregates.len();
             let formula = this.formula(value, Self::cell);
@@ -127,11 +153,16 @@ impl Lowerer<'_> {
                 .iter()
                 .flat_map(Catch::columns)
                 .for_each(|name| this.groups().columns.known.retain(|column| column.name != name));
-            (GroupResult { catches, formula, each: None }, this.groups().aggregates[earlier..].to_vec())
+            (
+                GroupResult { catches, formula, each: None, span: value.span },
+                this.groups().aggregates[earlier..].to_vec(),
+            )
         };
-        let Some(each) = self.as_each(argument) else { return lower(self, &argument.value).0 };
-        let keys = self.scope().by.clone();
-        let chosen = self.choose(&[each.selector], &keys, each.span);
+        let each = match item {
+            GroupItem::One(value) => return lower(self, value).0,
+            GroupItem::Each(each) => each,
+        };
+        let chosen = self.choose(&[each.selector], left_out, each.span);
         let (mut result, aggregates) = self.with_each_as_it(&chosen, |this, _| {
             let (result, aggregates) = lower(this, each.formula);
             let columns =
@@ -151,7 +182,7 @@ impl Lowerer<'_> {
     }
 
     /// Computes a result from the groups' aggregates, and gives its column or its family.
-    fn finish_result(&mut self, GroupResult { catches, formula, each }: GroupResult, span: Span) -> Name {
+    fn finish_result(&mut self, GroupResult { catches, formula, each, span }: GroupResult) -> Name {
         let column = hidden("result", span);
         let define = |this: &mut Self| {
             catches.into_iter().for_each(|catch| this.add_catch(catch));

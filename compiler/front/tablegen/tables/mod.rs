@@ -8,6 +8,7 @@ pub mod formulas;
 pub mod grouping;
 pub mod joins;
 mod provenance;
+mod reports;
 pub mod reshaping;
 pub mod selectors;
 pub mod values;

@@ -174,7 +174,7 @@ impl Lowerer<'_> {
     }
 
     /// Arguments that must each be just a column's name, or a selector.
-    fn plain_columns(&mut self, arguments: &[Argument]) -> Vec<Name> {
+    pub fn plain_columns(&mut self, arguments: &[Argument]) -> Vec<Name> {
         self.refuse_labels(arguments);
         let parts = Vec::from_iter(arguments.iter().map(|argument| &argument.value));
         match parts.iter().find(|part| is_selector(part)) {

@@ -20,6 +20,10 @@ use crate::ir::Type;
 /// The method that lowers one verb.
 type Lower<'a> = fn(&mut Lowerer<'a>, &[Argument], Span);
 
+/// The verbs that can work within the groups of a `by`.
+const AFTER_BY: [&str; 10] =
+    ["derive", "select", "where", "head", "tail", "fill", "expect", "sample", "totals", "highlight"];
+
 impl<'a> Lowerer<'a> {
     const VERBS: &'a [(&'static str, Lower<'a>)] = &[
         ("where", Self::filter),
@@ -49,6 +53,11 @@ impl<'a> Lowerer<'a> {
         ("by", Self::misplaced_by),
         ("describe", Self::describe),
         ("format", Self::format),
+        ("named", Self::named),
+        ("totals", Self::totals),
+        ("highlight", Self::highlight),
+        ("bars", Self::bars),
+        ("chart", Self::chart),
     ];
 
     /// Lowers `table.name(arguments)`, and gives the new table.
@@ -75,10 +84,7 @@ impl<'a> Lowerer<'a> {
                 this.require_some(keys, "by(region)", by.span);
                 this.scope().by =
                     this.key_columns(keys).into_iter().map(|key| this.set_aside(key, arguments)).collect();
-                if !matches!(
-                    name.text.as_str(),
-                    "derive" | "select" | "where" | "head" | "tail" | "fill" | "expect" | "sample"
-                ) {
+                if !AFTER_BY.contains(&name.text.as_str()) {
                     this.misplaced_by(&[], by.span);
                 }
             }
@@ -88,8 +94,8 @@ impl<'a> Lowerer<'a> {
     }
 
     fn misplaced_by(&mut self, _: &[Argument], span: Span) {
-        let fault =
-            Fault::error("`by` must come just before `derive`, `select`, `where`, `head`, `tail`, `fill`, `expect` or `sample`").at(span);
+        let verbs = AFTER_BY.map(|verb| format!("`{verb}`")).join(", ");
+        let fault = Fault::error(format!("`by` must come just before one of {verbs}")).at(span);
         self.builder.report(fault.hint(
             "sort before it, as in `sort(-x).by(g).head(3)`; for one row per group, use `group(g, …)`",
         ));
@@ -111,6 +117,9 @@ impl<'a> Lowerer<'a> {
             "assert" | "check" | "validate" => "expect",
             "pivotlonger" | "gather" | "stack" => "unpivot",
             "pivotwider" | "pivottable" | "spread" | "crosstab" => "pivot",
+            "plot" | "ggplot" | "hist" | "graph" => "chart",
+            "title" | "caption" => "named",
+            "total" | "subtotal" | "subtotals" | "rollup" => "totals",
             "limit" | "take" | "top" => "head",
             other => other,
         }
@@ -124,8 +133,10 @@ impl<'a> Lowerer<'a> {
             }
             _ if meant == "dropna" => "keep the rows that have a value: `where(!_empty(x))`".to_owned(),
             _ if meant == "rightjoin" => "swap the tables, and use `left_join`".to_owned(),
-            true => format!("this is a function, so the value goes inside: `{function}(x)`"),
-            false => names::suggestion(&meant, Self::VERBS.iter().map(|(known, _)| *known), "verbs"),
+            true if meant != "named" => {
+                format!("this is a function, so the value goes inside: `{function}(x)`")
+            }
+            _ => names::suggestion(&meant, Self::VERBS.iter().map(|(known, _)| *known), "verbs"),
         };
         Fault::error(format!("there is no verb `{}`", name.text)).at(name.span).hint(hint)
     }

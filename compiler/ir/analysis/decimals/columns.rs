@@ -110,6 +110,7 @@ fn after_step(before: Names, step: &Step) -> Names {
         | Step::Take { .. }
         | Step::Distinct { .. }
         | Step::Format { .. }
+        | Step::Present(_)
         | Step::Provenance { .. }
         | Step::Choose { .. }
         | Step::Expect { .. }

@@ -54,7 +54,12 @@ pub fn errors_can_be_redrawn() -> bool {
 }
 
 pub fn errors_want_colour() -> bool {
-    io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+    io::stderr().is_terminal() && terminal_wants_colour()
+}
+
+pub fn terminal_wants_colour() -> bool {
+    std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
 
 pub fn is_terminal(file: &File) -> bool {

@@ -2,6 +2,7 @@
 //!
 //! Each run has its own frame, sheet and output. They share only the code and the parsed input.
 
+mod passages;
 mod roots;
 mod scenarios;
 mod seek;
@@ -52,7 +53,8 @@ fn run_scenario(
     varied: &[usize],
     threads: usize,
 ) -> Outcome<Captured> {
-    let run = Run::new(&runner.invocation, parameters, Prints::Captured(Captured::default()), threads);
+    let captured = Captured { is_for_people: runner.options.write.is_for_people(), ..Captured::default() };
+    let run = Run::new(&runner.invocation, parameters, Prints::Captured(captured), threads);
     if let Err(fault) = run.execute() {
         let setting = |&index: &usize| {
             format!("{}={}", runner.program().parameters[index].name, spelled(&run.parameters[index]))

@@ -1,7 +1,9 @@
 //! `--seek column=value --by name`: finds the parameter's value that gives a wanted result.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::passages::Passages;
 use super::roots::{Failure, Point, Search};
 use super::run_scenario;
 use super::stacking::Stack;
@@ -11,7 +13,7 @@ use crate::engine;
 use crate::host::parameters;
 use crate::host::session::Runner;
 use crate::io::output::Output;
-use crate::native::prints::Captured;
+use crate::native::prints::{Captured, Printed};
 use crate::plan::program::{Constant, Parameter, ParameterKind};
 use crate::value::number::{self, Reading};
 use crate::value::{Datum, DecimalMark, scalar};
@@ -48,12 +50,16 @@ pub fn run(runner: &Runner, base: &[Constant], goal: &str, by: &str, output: &mu
 
     let run = run_with(solution)?;
     run.lines.iter().try_for_each(|line| output.print_line(line))?;
-    for (schema, rows, _) in &run.tables {
+    let mut passages = Passages::default();
+    passages.add_run(&run.passages);
+    for (place, table) in run.tables.iter().enumerate() {
+        passages.print(place, output)?;
         let mut stack = Stack::new(std::iter::once(parameter.name.as_str()));
-        stack.add(&[Datum::Number(solution)], schema, rows);
-        engine::write(runner.context(), &stack.finish(), output)?;
+        stack.add(&[Datum::Number(solution)], table);
+        let (schema, rows, look) = stack.finish();
+        engine::write_shown(runner.context(), &Arc::new(schema), &rows, look, output)?;
     }
-    Ok(())
+    passages.print(run.tables.len(), output)
 }
 
 /// A model that loops up to its parameter would never end if the search went on doubling that. So once a run
@@ -106,7 +112,7 @@ fn read_bounds(parameter: &Parameter, bounds: &str) -> Outcome<(f64, f64)> {
 
 /// The column's value in the last row of the last table.
 fn result(run: &Captured, column: &str) -> Outcome<f64> {
-    let (schema, rows, _) = run
+    let Printed { schema, rows, .. } = run
         .tables
         .last()
         .ok_or_else(|| Fault::error(format!("the program printed no table to find `{column}` in")))?;

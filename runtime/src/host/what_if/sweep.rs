@@ -3,16 +3,16 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::passages::Passages;
 use super::run_scenario;
 use super::scenarios::Scenarios;
 use super::stacking::Stack;
 use crate::base::fault::{Fault, Outcome, Span, counted};
 use crate::column::{Batch, Column, Field, Schema};
-use crate::engine::{self, Context, Execute, Flow, InOrder, drive_steps};
+use crate::engine::{self, Flow, InOrder, drive_steps};
 use crate::host::session::Runner;
-use crate::io::output::Output;
-use crate::native::prints::Captured;
-use crate::plan::Node;
+use crate::io::output::{ChartKind, ChartSpec, Format, Look, Output};
+use crate::native::prints::{Captured, Printed};
 use crate::plan::program::Constant;
 use crate::value::{Datum, scalar};
 
@@ -26,8 +26,14 @@ pub fn run(runner: &Runner, base: &[Constant], output: &mut Output) -> Outcome {
     let scenarios = Scenarios::new(runner, base)?;
     let (varied, threads) = (scenarios.varied(), runner.threads());
     let run = |number, threads| run_scenario(runner, scenarios.parameters(base, number), &varied, threads);
-    let mut results =
-        Results { scenarios: &scenarios, is_grid: asked.is_grid, stacks: Vec::new(), next: 0, output };
+    let mut results = Results {
+        scenarios: &scenarios,
+        is_grid: asked.is_grid,
+        stacks: Vec::new(),
+        passages: Passages::default(),
+        next: 0,
+        output,
+    };
 
     // The first run has all threads, to parse the input for the others. Then each thread runs its own.
     results.add(run(0, threads)?)?;
@@ -50,21 +56,26 @@ pub fn run(runner: &Runner, base: &[Constant], output: &mut Output) -> Outcome {
     )?;
 
     context.progress_unit = None;
-    for table in std::mem::take(&mut results.stacks).into_iter().map(|(stack, _)| stack.finish()) {
-        let table = if asked.is_grid { grid(context, &scenarios, &table)? } else { table };
-        engine::write(context, &table, results.output)?;
+    let Results { stacks, passages, output, .. } = results;
+    let count = stacks.len();
+    for (place, (stack, _)) in stacks.into_iter().enumerate() {
+        passages.print(place, output)?;
+        let (schema, rows, look) =
+            if asked.is_grid { grid(&scenarios, stack.finish(), output.format())? } else { stack.finish() };
+        engine::write_shown(context, &Arc::new(schema), &rows, look, output)?;
     }
-    Ok(())
+    passages.print(count, output)
 }
 
 /// Where the first table of a stack was printed, and its columns.
-type Printed = (Span, Arc<Schema>);
+type First = (Span, Arc<Schema>);
 
 struct Results<'a> {
     scenarios: &'a Scenarios,
     is_grid: bool,
     /// A stack for each of the tables that a run prints.
-    stacks: Vec<(Stack, Printed)>,
+    stacks: Vec<(Stack, First)>,
+    passages: Passages,
     next: usize,
     output: &'a mut Output,
 }
@@ -72,7 +83,7 @@ struct Results<'a> {
 impl Results<'_> {
     fn add(&mut self, run: Captured) -> Outcome {
         run.lines.iter().try_for_each(|line| self.output.print_line(line))?;
-        let cells: usize = run.tables.iter().map(|(schema, rows, _)| schema.len() * rows.rows).sum();
+        let cells: usize = run.tables.iter().map(|table| table.schema.len() * table.rows.rows).sum();
         if self.is_grid && (cells != 1 || run.tables.len() != 1) {
             let fault = Fault::error(format!(
                 "--grid needs a result of one value, but a run gave {}",
@@ -85,9 +96,10 @@ impl Results<'_> {
             .flat_map(|(axis, step)| axis.labels.iter().map(move |(_, column)| column.get(step)))
             .collect();
         let mut is_used = vec![false; self.stacks.len()];
-        for (schema, rows, span) in &run.tables {
+        self.passages.add_run(&run.passages);
+        for table @ Printed { schema, span, .. } in &run.tables {
             // Some runs may skip a table, so it is known by its place in the program, or else by its columns.
-            let find = |fits: &dyn Fn(&Printed) -> bool| {
+            let find = |fits: &dyn Fn(&First) -> bool| {
                 (0..is_used.len()).find(|&index| !is_used[index] && fits(&self.stacks[index].1))
             };
             let known = find(&|(place, _)| place == span || self.is_grid)
@@ -99,30 +111,61 @@ impl Results<'_> {
                 self.stacks.len() - 1
             });
             is_used.get_mut(index).into_iter().for_each(|is_used| *is_used = true);
-            self.stacks[index].0.add(&labels, schema, rows);
+            self.stacks[index].0.add(&labels, table);
         }
         self.next += 1;
         Ok(())
     }
 }
 
-/// The first parameter down and the second across.
-fn grid(context: Context, scenarios: &Scenarios, stacked: &Arc<Node>) -> Outcome<Arc<Node>> {
-    let [(corner, down), (_, across)] = [0, 1].map(|axis| &scenarios.axes[axis].labels[0]);
-    if stacked.schema.len() != 3 || across.rows() > crate::base::limits::COLUMNS {
+/// The first parameter down and the second across. People are told which is which, and a picture is a heatmap.
+fn grid(
+    scenarios: &Scenarios,
+    (stacked, all, look): (Schema, Batch, Look),
+    format: Format,
+) -> Outcome<(Schema, Batch, Look)> {
+    let [(first, down), (second, across)] = [0, 1].map(|axis| &scenarios.axes[axis].labels[0]);
+    if stacked.len() != 3 || across.rows() > crate::base::limits::COLUMNS {
         return Err(Fault::error(
             "--grid needs the same one column from every run, and at most 100,000 values across",
         ));
     }
-    let (all, value) = (stacked.collect_all(context)?, &stacked.schema.fields[2]);
+    let value = &stacked.fields[2];
+    let what = look
+        .name
+        .unwrap_or_else(|| if value.name.is_empty() { "The result".to_owned() } else { value.name.clone() });
+    let caption = format!("{what} by {first} (down) and {second} (across)");
+    if format == Format::Svg {
+        let chart = ChartSpec::new(ChartKind::Heatmap, [vec![1], vec![0], Vec::new(), vec![2]]);
+        return Ok((
+            stacked,
+            all,
+            Look {
+                name: Some(format!("{what} by {first} and {second}")),
+                chart: Some(chart),
+                ..Look::default()
+            },
+        ));
+    }
+    let rows_of =
+        |place: usize| Vec::from_iter((0..down.rows()).map(|row| (row * across.rows() + place) as u32));
+    let mut shown = Look::default();
+    for ((_, flags), place) in
+        look.highlights.iter().flat_map(|marked| (0..across.rows()).map(move |place| (marked, place)))
+    {
+        shown.highlights.push((
+            1 + place,
+            rows_of(place).iter().map(|&row| flags.get(row as usize) == Some(&true)).collect(),
+        ));
+    }
+    // A sheet has no caption, so there the corner says it.
+    let corner = if format == Format::Xlsx { format!("{what}: {first} \\ {second}") } else { first.clone() };
+    shown.name = (format != Format::Xlsx).then_some(caption);
     let headings = across.iter().map(|heading| value.renamed(&scalar::to_string(heading)));
-    let column = |place: usize| {
-        all.column(2)
-            .pick(&Arc::new((0..down.rows()).map(|row| (row * across.rows() + place) as u32).collect()))
-    };
-    let fields = std::iter::once(Field::new(corner)).chain(headings).collect();
-    Ok(Node::materialized(
-        Schema::new(fields),
-        Batch::of(std::iter::once(down.clone()).chain((0..across.rows()).map(column))),
+    let columns = (0..across.rows()).map(|place| all.column(2).pick(&Arc::new(rows_of(place))));
+    Ok((
+        Schema::new(std::iter::once(Field::new(corner)).chain(headings).collect()),
+        Batch::of(std::iter::once(down.clone()).chain(columns)),
+        shown,
     ))
 }

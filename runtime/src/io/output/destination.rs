@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
+use super::text::colour::Screen;
 use crate::base::fault::{Fault, Outcome, Severity};
 use crate::base::os::atomic_file::{AtomicFile, StagedFile};
 use crate::base::os::files::File;
@@ -85,11 +86,14 @@ impl Destination {
         if self.is_terminal && bytes.ends_with(b"\n") { self.flush() } else { Ok(()) }
     }
 
-    /// The width of the terminal, if this is one.
-    pub fn window(&self) -> Option<usize> {
+    /// What the terminal can show, if this is one.
+    pub(super) fn screen(&self) -> Screen {
         match &self.target {
-            Target::File(writer, _) if self.is_terminal => streams::terminal_width(writer.get_ref()),
-            _ => None,
+            Target::File(writer, _) if self.is_terminal => Screen {
+                window: streams::terminal_width(writer.get_ref()),
+                has_colour: streams::terminal_wants_colour(),
+            },
+            _ => Screen::default(),
         }
     }
 

@@ -74,6 +74,11 @@ impl Format {
         }
     }
 
+    /// Whether it shows a report's text, totals and charts, where the formats for data have only the rows.
+    pub fn is_for_people(self) -> bool {
+        self.holds_several_tables() || self == Format::Svg
+    }
+
     pub(super) fn holds_several_tables(self) -> bool {
         matches!(
             self,

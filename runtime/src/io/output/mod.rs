@@ -6,8 +6,11 @@
 mod chart;
 mod data;
 mod destination;
+mod document;
 mod encoder;
 mod format;
+mod look;
+mod marks;
 mod staging;
 #[cfg(test)]
 mod tests;
@@ -17,10 +20,12 @@ mod whole_table;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub use chart::spec::{CHANNELS, ChartKind, ChartSpec};
 pub use data::parquet::{ParquetRows, ParquetTable};
 pub use destination::{Buffer, Destination};
 pub use encoder::{Encoded, Encoder};
 pub use format::Format;
+pub use look::{Look, Prose, Scenarios, Summary, Total, TotalCell};
 pub use staging::StagedFiles;
 
 use crate::base::fault::{Fault, Outcome};
@@ -29,10 +34,9 @@ use crate::base::report::Reporter;
 use crate::column::Batch;
 use crate::column::{Schema, StoredType};
 use crate::value::number::Digits;
-use chart::svg;
-use data::{json, xlsx};
-
-use text::{html, latex, markdown, table};
+use data::json;
+use document::Document;
+use text::colour::Screen;
 use whole_table::WholeTable;
 
 #[derive(Clone, Debug, Default)]
@@ -42,10 +46,18 @@ pub struct WriteOptions {
     pub path: Option<PathBuf>,
     pub no_header: bool,
     pub digits: Digits,
+    /// Whether the program makes a report, so that a page is styled as one throughout.
+    pub is_report: bool,
+}
+
+impl WriteOptions {
+    pub fn is_for_people(&self) -> bool {
+        Format::choose(self.format, self.path.as_deref()).is_ok_and(Format::is_for_people)
+    }
 }
 
 /// What is known of a table before its rows.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Layout {
     pub names: Vec<String>,
     /// False for a sheet without column headings.
@@ -56,6 +68,7 @@ pub struct Layout {
     pub stored_types: Vec<Option<StoredType>>,
     /// Whether each value is sure to say what type it has, as a cell of delimited text does not.
     pub states_types: bool,
+    pub look: Look,
 }
 
 impl Layout {
@@ -70,6 +83,7 @@ impl Layout {
                 .map(|field| field.stored_type.or(field.data_type.stored_type()))
                 .collect(),
             states_types: false,
+            look: Look::default(),
         }
     }
 
@@ -88,8 +102,8 @@ pub struct Output {
     tables_begun: usize,
     /// Waits for the first rows, so that a run that fails before them shows nothing.
     header: Option<Encoded>,
-    /// The sheets so far, in the `xlsx` format.
-    book: Option<xlsx::Book>,
+    /// Present in the formats for people.
+    document: Option<Document>,
     /// Present while a JSON array streams.
     brackets: Option<json::Brackets>,
 }
@@ -126,7 +140,7 @@ impl Output {
             tables_begun: 0,
             header: None,
             brackets: None,
-            book: (format == Format::Xlsx).then(xlsx::Book::default),
+            document: format.is_for_people().then(|| Document::new(format, options.is_report)),
         })
     }
 
@@ -138,6 +152,16 @@ impl Output {
         }
         self.reporter.print_line(text);
         Ok(())
+    }
+
+    /// Prints a report's text, which the formats for data leave out.
+    pub fn print_prose(&mut self, kind: Prose, text: &str) -> Outcome {
+        self.reporter.check_warnings()?;
+        self.document.as_mut().map_or(Ok(()), |document| document.prose(kind, text, &mut self.destination))
+    }
+
+    pub fn format(&self) -> Format {
+        self.format
     }
 
     /// Starts a table. With an encoder, go on with `write` and `end_table`; else with `write_whole`.
@@ -180,20 +204,16 @@ impl Output {
             return self.write_parquet(table, threads);
         }
         let rows = &rows.with_floats_spelled();
-        if self.format != Format::Table {
-            let has_header = self.headings(layout).is_some();
-            return self.write_document(&WholeTable {
-                layout,
-                rows,
-                has_header,
-                digits: self.digits,
-                threads,
+        let mut table = WholeTable::plain(layout, rows, self.digits);
+        (table.has_header, table.threads) = (self.headings(layout).is_some(), threads);
+        let Some(document) = &mut self.document else {
+            return json::write(&table, self.format == Format::Json, &mut |bytes| {
+                self.destination.write(bytes)
             });
-        }
-        if self.tables_begun > 1 {
-            self.destination.write(b"\n")?;
-        }
-        self.write_aligned(layout, rows)
+        };
+        let note = document.table(&table, &mut self.destination)?;
+        note.iter().for_each(|note| self.reporter.show(note));
+        Ok(())
     }
 
     /// Whether a table that was just begun can be streamed to a [`ParquetTable`].
@@ -232,68 +252,26 @@ impl Output {
 
     fn end_document(mut self) -> Outcome<Destination> {
         self.stop_with_reader(false);
-        if self.tables_begun == 0 && self.format != Format::Table && self.destination.is_file() {
+        let has_text = self.format.holds_several_tables()
+            && self.document.as_ref().is_some_and(|document| !document.is_empty());
+        if self.tables_begun == 0 && !has_text && self.format != Format::Table && self.destination.is_file() {
             self.reporter
                 .show(&Fault::warning("the program printed no table, so the output file holds none"));
         }
-        if let Some(book) = self.book.take() {
-            self.destination.write(&book.into_bytes()?)?;
+        if let Some(document) = self.document.take() {
+            document.finish(&mut self.destination)?;
         }
         if self.is_parquet() && self.tables_begun == 0 {
             self.write_parquet(ParquetTable::new(&Layout::default()), 1)?;
         }
-        let ending = match (self.format, self.tables_begun) {
-            (Format::Html, 0) => [html::PAGE_START, html::PAGE_END].concat().into_bytes(),
-            (Format::Html, _) => html::PAGE_END.into(),
-            (Format::Svg, 0) => svg::BLANK.into(),
-            (Format::Json, 0) => json::NO_ROWS.into(),
-            _ => Vec::new(),
-        };
-        self.destination.write(&ending)?;
+        if self.format == Format::Json && self.tables_begun == 0 {
+            self.destination.write(json::NO_ROWS)?;
+        }
         Ok(self.destination)
     }
 
     pub fn is_terminal(&self) -> bool {
         self.destination.is_terminal
-    }
-
-    fn write_aligned(&mut self, layout: &Layout, rows: &Batch) -> Outcome {
-        let (names, window) = (self.headings(layout), self.destination.window());
-        let note = table::write(names, &layout.patterns, rows, self.digits, window, &mut |bytes| {
-            self.destination.write(bytes)
-        })?;
-        note.iter().for_each(|note| self.reporter.show(note));
-        Ok(())
-    }
-
-    /// Writes a table in one of the formats that need it whole, other than `table`.
-    fn write_document(&mut self, table: &WholeTable) -> Outcome {
-        if let Some(book) = &mut self.book {
-            return book.add(table);
-        }
-        let window = self.destination.window();
-        let bytes = &mut |bytes: &[u8]| self.destination.write(bytes);
-        let write = match self.format {
-            Format::Json | Format::JsonLines => {
-                return json::write(table, self.format == Format::Json, bytes);
-            }
-            Format::Svg => return svg::write(table, &mut |text| bytes(text.as_bytes())),
-            Format::Chart => {
-                if self.tables_begun > 1 {
-                    bytes(b"\n")?;
-                }
-                return chart::terminal::write(table, window, &mut |text| bytes(text.as_bytes()));
-            }
-            Format::Html => html::write,
-            Format::Latex => latex::write,
-            _ => markdown::write,
-        };
-        if self.tables_begun > 1 {
-            bytes(b"\n")?;
-        } else if self.format == Format::Html {
-            bytes(html::PAGE_START.as_bytes())?;
-        }
-        if table.width() == 0 { Ok(()) } else { write(table, &mut |text| bytes(text.as_bytes())) }
     }
 
     fn headings<'a>(&self, layout: &'a Layout) -> Option<&'a [String]> {
@@ -318,7 +296,9 @@ impl Output {
 /// A table as it looks in the `table` format, less the last line end.
 pub fn table_as_text(layout: &Layout, rows: &Batch, digits: Digits) -> Outcome<Vec<u8>> {
     let (mut text, rows) = (Vec::new(), &rows.with_floats_spelled());
-    table::write(Some(&layout.names), &layout.patterns, rows, digits, None, &mut |bytes| {
+    let mut table = WholeTable::plain(layout, rows, digits);
+    table.has_header = true;
+    text::table::write(&table, Screen::default(), &mut |bytes| {
         text.extend_from_slice(bytes);
         Ok(())
     })?;

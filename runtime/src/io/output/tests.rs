@@ -249,7 +249,7 @@ fn html_is_one_page_for_all_tables() {
         put(output, &[("<a>", cells(&["x & \"y\""]))])?;
         put(output, &[("n", numbers(&[1.25, 30.0]))])
     });
-    let body = page.strip_prefix(html::PAGE_START).unwrap().strip_suffix(html::PAGE_END).unwrap();
+    let body = page.strip_prefix(text::html::PAGE_START).unwrap().strip_suffix(text::html::PAGE_END).unwrap();
     assert_eq!(body.matches("<table>").count(), 2);
     assert!(body.contains("<th>&lt;a&gt;</th>") && body.contains("<td>x &amp; &quot;y&quot;</td>"));
     assert!(body.contains("<td class=\"number\" data-fill=\".00\">30</td>"));

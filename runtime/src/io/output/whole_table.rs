@@ -1,6 +1,8 @@
 //! A whole table, as the formats that cannot stream are given it.
 
 use super::Layout;
+use super::look::Total;
+use super::marks::Marks;
 use super::text::display::ColumnFormatter;
 use crate::base::fault::Outcome;
 use crate::column::{Batch, Column};
@@ -15,9 +17,34 @@ pub struct WholeTable<'a> {
     pub has_header: bool,
     pub digits: Digits,
     pub threads: usize,
+    /// Present once the totals are among the rows.
+    marks: Option<Marks<'a>>,
 }
 
 impl<'a> WholeTable<'a> {
+    /// With its header if it has one, for one thread.
+    pub fn plain(layout: &'a Layout, rows: &'a Batch, digits: Digits) -> Self {
+        Self { layout, rows, has_header: layout.has_header, digits, threads: 1, marks: None }
+    }
+
+    /// The table as it is shown. `rows` are from [`Look::with_totals`](super::Look::with_totals).
+    pub fn with_totals(&self, rows: &'a Batch) -> Self {
+        Self { rows, marks: Some(Marks::new(&self.layout.look, self.rows)), ..*self }
+    }
+
+    pub fn marks(&self) -> Option<&Marks<'a>> {
+        self.marks.as_ref()
+    }
+
+    /// The total that this row is, if it is one.
+    pub fn total(&self, row: usize) -> Option<&'a Total> {
+        self.marks()?.total(row)
+    }
+
+    pub fn is_highlighted(&self, row: usize, column: usize) -> bool {
+        self.marks().is_some_and(|marks| marks.is_highlighted(row, column))
+    }
+
     pub fn width(&self) -> usize {
         self.rows.columns.len()
     }
@@ -40,6 +67,9 @@ impl<'a> WholeTable<'a> {
     }
 
     pub fn formatter(&self, index: usize) -> ColumnFormatter<'a> {
-        ColumnFormatter::new(self.column(index), self.digits).with_pattern(self.pattern(index))
+        let labels = self.marks().map_or(Vec::new(), |marks| marks.labels(index));
+        ColumnFormatter::new(self.column(index), self.digits)
+            .with_pattern(self.pattern(index))
+            .with_labels(labels)
     }
 }

@@ -11,6 +11,7 @@ pub mod exact;
 pub mod grid;
 pub mod lists;
 mod nested;
+pub mod reports;
 pub mod sheet;
 pub mod tables;
 pub mod values;

@@ -1,5 +1,5 @@
 //! Binds `_file()` and `_sheet_name()`. The plan is rebuilt so that each scan labels its rows, and every operator
-//! above it carries that column along.
+//! above it carries that column along. A highlight is brought up to where its table is shown in the same way.
 //!
 //! ```text
 //! sort amount           sort amount
@@ -19,15 +19,42 @@ use crate::plan::{Node, Operator};
 
 /// The same table, with `column` added last. The rows of a join count as those of its left table.
 pub fn provenance(node: &Arc<Node>, column: &Name, of: Provenance) -> Outcome<Arc<Node>> {
+    carry(node, &Field::typed(&column.text, DataType::Text), &|node| match &node.operator {
+        Operator::Scan(file) if of == Provenance::File => Some(Ok(Operator::Label(file.file.clone()))),
+        Operator::Scan(file) => Some(Ok(Operator::Label(file.sheet_name().unwrap_or_default().to_owned()))),
+        _ => is_source(node).then(|| Err(not_from_file(column))),
+    })
+}
+
+/// The same table, with a column that a node further down has added last. Rows from elsewhere are empty there.
+pub fn carry_held(node: &Arc<Node>, name: &str) -> Outcome<Arc<Node>> {
+    carry(node, &Field::new(name), &|node| match node.schema.exactly(name) {
+        Some(column) => Some(Ok(Operator::Project((0..node.schema.len()).chain([column]).collect()))),
+        None => is_source(node).then(|| Ok(Operator::Label(String::new()))),
+    })
+}
+
+/// Whether its rows are not those of an input.
+fn is_source(node: &Node) -> bool {
+    matches!(
+        node.operator,
+        Operator::Scan(_) | Operator::Materialized(_) | Operator::Group(_) | Operator::Describe
+    )
+}
+
+/// `start` gives the operator that adds the column to a node, if that is where the column comes from.
+fn carry(
+    node: &Arc<Node>,
+    field: &Field,
+    start: &dyn Fn(&Node) -> Option<Outcome<Operator>>,
+) -> Outcome<Arc<Node>> {
     let (mut operator, mut inputs, width) = (node.operator.clone(), node.inputs.clone(), node.schema.len());
     // Where the operator itself leaves the new column, in its input and in its result.
     let (from, mut to) = (inputs.first().map_or(0, |input| input.schema.len()), width);
     let mut labelled_inputs = 1;
     match &mut operator {
-        Operator::Scan(file) => {
-            let text =
-                if of == Provenance::File { &file.file } else { file.sheet_name().unwrap_or_default() };
-            (operator, inputs, labelled_inputs) = (Operator::Label(text.to_owned()), vec![node.clone()], 0);
+        _ if let Some(adding) = start(node) => {
+            (operator, inputs, labelled_inputs) = (adding?, vec![node.clone()], 0)
         }
         Operator::Cache
         | Operator::Sort(_)
@@ -61,14 +88,13 @@ pub fn provenance(node: &Arc<Node>, column: &Name, of: Provenance) -> Outcome<Ar
             to = unpivot.others.len();
             unpivot.others.push(from);
         }
-        Operator::Materialized(_) | Operator::Group(_) | Operator::Describe => {
-            return Err(not_from_file(column));
+        Operator::Scan(_) | Operator::Materialized(_) | Operator::Group(_) | Operator::Describe => {
+            unreachable!("the column starts at a source, if not before")
         }
     }
     for input in &mut inputs[..labelled_inputs] {
-        *input = provenance(input, column, of)?;
+        *input = carry(input, field, start)?;
     }
-    let field = Field::typed(&column.text, DataType::Text);
     let schema_with_it_at = |place| {
         let mut schema = (*node.schema).clone();
         schema.fields.insert(place, field.clone());

@@ -36,7 +36,7 @@ pub fn read_files(
 
 /// Appending in a loop extends one node, so that the plan stays flat and each step costs the same.
 pub fn append(mut input: Arc<Node>, more: Arc<Node>) -> Arc<Node> {
-    let Some(Node { schema, operator: Operator::Append(places), inputs, depth, cache }) =
+    let Some(Node { schema, operator: Operator::Append(places), inputs, depth, cache, .. }) =
         Arc::get_mut(&mut input).filter(|node| lock(&node.cache).rows.is_none())
     else {
         return concatenate(vec![input, more]);

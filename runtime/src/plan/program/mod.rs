@@ -15,6 +15,7 @@ use crate::base::fault::Span;
 use crate::base::names::Name;
 use crate::base::report::Source;
 use crate::column::DataType;
+use crate::io::output::Summary;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Program {
@@ -35,6 +36,8 @@ pub struct Program {
     pub has_decimals: bool,
     pub reads_input: bool,
     pub writes_files: bool,
+    /// Whether it prints a title or the like, or says how a table is to be shown.
+    pub is_report: bool,
     /// Each place that prints, and what the program may still do after it.
     pub prints: Vec<(Span, Sequel)>,
     /// As [`Wanted::numerals`], for tables whose columns are not one file's.
@@ -195,10 +198,32 @@ pub enum Step {
     Format {
         columns: Vec<Name>,
     },
+    Present(Presenting),
     Append,
     /// Finds the columns that fill a record's members: by name, or else by position.
     Match {
         members: Vec<Name>,
+    },
+}
+
+/// A verb that changes only how a table is shown. Its first argument, if it has one, is text.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Presenting {
+    Named,
+    Bars(Vec<Name>),
+    /// `test` is one column, or a family with a member for each of `columns`.
+    Highlight {
+        columns: Vec<Name>,
+        test: Name,
+    },
+    /// The columns of each of the chart's channels. The text is its kind.
+    Chart([Vec<Name>; 4]),
+    /// After the label come the table of totals and, with keys, that of subtotals. A result's name there is the index
+    /// of its entry in `summaries`, then `HIDDEN`, then the column that it goes under.
+    Totals {
+        keys: Vec<Name>,
+        summaries: Vec<(Option<Summary>, Span)>,
+        are_guessed: bool,
     },
 }
 

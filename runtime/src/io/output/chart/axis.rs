@@ -1,11 +1,11 @@
 //! The axes of a drawn chart: where a value falls, and which round values are marked.
 
 use super::plot;
-use crate::value::date;
+use crate::value::{date, decimal};
 
 pub struct Axis {
     /// The ends are counted in this unit, which keeps them and their distance from overflowing.
-    unit: f64,
+    pub unit: f64,
     start: f64,
     end: f64,
     /// Each is a share of the axis's length, with its label.
@@ -15,19 +15,27 @@ pub struct Axis {
 impl Axis {
     /// Runs between round numbers. `grouped` puts separators between the thousands.
     pub fn of_numbers(numbers: &[f64], grouped: bool) -> Self {
-        let (mut low, mut high) = plot::bounds(numbers.iter().copied());
+        let is_whole = numbers.iter().all(|number| number.fract() == 0.0);
+        Self::of_range(
+            plot::bounds(numbers.iter().copied()),
+            if is_whole { 1.0 } else { 1e-300 },
+            7.0,
+            grouped,
+        )
+    }
+
+    /// Has no marks, and ends just at these values.
+    pub fn between(low: f64, high: f64) -> Self {
+        Self { unit: 2.0, start: low / 2.0, end: high / 2.0, ticks: Vec::new() }
+    }
+
+    /// As `of_numbers`, in about `steps` steps of at least `least`.
+    pub fn of_range((mut low, mut high): (f64, f64), least: f64, steps: f64, grouped: bool) -> Self {
         // Numbers that are as good as equal get their scale from zero.
         if high - low <= high.abs() * 1e-13 {
             (low, high) = if high == 0.0 { (0.0, 1.0) } else { (low.min(0.0), high.max(0.0)) };
         }
-        let is_whole = numbers.iter().all(|number| number.fract() == 0.0);
-        let rough = (high / 7.0 - low / 7.0).max(if is_whole { 1.0 } else { 1e-300 });
-        let power = libm::log10(rough).floor() as i32;
-        let (digit, power) = [1, 2, 5]
-            .into_iter()
-            .find(|&digit| scaled(digit, power) >= rough)
-            .map_or((1, power + 1), |digit| (digit, power));
-        let unit = scaled(digit, power);
+        let (digit, power, unit) = round_step((high / steps - low / steps).max(least));
         let start = (low / unit).floor();
         let end = (high / unit).ceil().max(start + 1.0);
         let tick = |step: i64| ((step as f64 - start) / (end - start), label(step * digit, power, grouped));
@@ -94,10 +102,26 @@ impl Axis {
         }
     }
 
+    /// The value of the mark that is so many steps from the start.
+    pub fn mark(&self, step: i64) -> f64 {
+        decimal::multiply(self.start + step as f64, self.unit) + 0.0
+    }
+
     /// How far along the axis a value is, from 0 to 1.
     pub fn share(&self, value: f64) -> f64 {
         (value / self.unit - self.start) / (self.end - self.start)
     }
+}
+
+/// The least of 1, 2 and 5 times a power of ten that is no less than `rough`: its digit, that power, and itself.
+pub fn round_step(rough: f64) -> (i64, i32, f64) {
+    let rough = rough.min(1e308);
+    let power = libm::log10(rough).floor() as i32;
+    let (digit, power) = [1, 2, 5]
+        .into_iter()
+        .find(|&digit| scaled(digit, power) >= rough)
+        .map_or((1, power + 1), |digit| (digit, power));
+    (digit, power, scaled(digit, power))
 }
 
 /// Parsing gives the same number on every machine, which `powi` does not promise.

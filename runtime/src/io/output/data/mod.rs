@@ -6,4 +6,3 @@ pub mod json;
 pub mod numeric_cells;
 pub mod parquet;
 pub mod xlsx;
-pub mod xlsx_pattern;

@@ -15,6 +15,8 @@ pub struct ColumnFormatter<'a> {
     pub numeric: bool,
     number_pattern: Option<Pattern>,
     date_pattern: Option<&'a str>,
+    /// The labels of totals, each with its row, in order.
+    labels: Vec<(usize, &'a str)>,
 }
 
 /// The terminal cells that text takes on each side of the place where it is aligned.
@@ -34,6 +36,7 @@ impl<'a> ColumnFormatter<'a> {
             numeric: is_numeric(column),
             number_pattern: None,
             date_pattern: None,
+            labels: Vec::new(),
         }
     }
 
@@ -45,10 +48,25 @@ impl<'a> ColumnFormatter<'a> {
         }
     }
 
+    pub fn with_labels(self, labels: Vec<(usize, &'a str)>) -> Self {
+        Self { labels, ..self }
+    }
+
+    pub fn label(&self, row: usize) -> Option<&'a str> {
+        self.labels.binary_search_by_key(&row, |&(row, _)| row).ok().map(|index| self.labels[index].1)
+    }
+
     /// Replaces `text` with a cell on one line. Numbers are aligned on their point, and text on its start.
     pub fn show(&self, row: usize, text: &mut Vec<u8>) -> Extent {
         text.clear();
-        if let Some((patterned, point)) = self.by_pattern(self.cells.get(row)) {
+        if let Some(label) = self.label(row) {
+            escape(label.as_bytes(), text);
+            return if self.numeric {
+                Extent { before: width(text), after: 0 }
+            } else {
+                Extent { before: 0, after: width(text) }
+            };
+        } else if let Some((patterned, point)) = self.by_pattern(self.cells.get(row)) {
             let (before, after) = patterned.split_at(if self.numeric { point } else { 0 });
             escape(before, text);
             let before = width(text);
@@ -145,7 +163,7 @@ fn has_many_decimals(datum: Datum) -> bool {
 }
 
 /// Rounds to two decimals, or to four significant digits where that keeps more.
-fn shorten(number: f64) -> f64 {
+pub fn shorten(number: f64) -> f64 {
     let small = number.abs() < 10.0;
     number::round(number, if small { 3 - Decimal::printed(number).leading_power() } else { 2 })
 }

@@ -2,12 +2,24 @@
 
 use super::typeset::{Padding, TypesetCell, TypesetColumn};
 use crate::base::fault::Outcome;
+use crate::io::output::Prose;
 use crate::io::output::whole_table::{Sink, WholeTable};
 
-pub fn write(table: &WholeTable, to: Sink) -> Outcome {
+pub fn prose(kind: Prose, lines: &[String]) -> String {
+    match kind {
+        Prose::Title => format!("\\section*{{{}}}\n", escape(&lines.join(" "))),
+        Prose::Heading => format!("\\subsection*{{{}}}\n", escape(&lines.join(" "))),
+        Prose::Paragraph => lines.iter().map(|line| escape(line) + "\n").collect(),
+    }
+}
+
+pub fn write(table: &WholeTable, name: &str, to: Sink) -> Outcome {
+    if !name.is_empty() {
+        to(&format!("\\textbf{{{}}}\\par\\nobreak\\smallskip\n", escape(name)))?;
+    }
     let columns = TypesetColumn::all(table);
     let measure = |column: &TypesetColumn| {
-        let cells = (0..table.height()).map(|row| markup(column.cell(row)));
+        let cells = (0..table.height()).map(|row| markup(column.cell(row), table.total(row).is_some()));
         Padding::fitting(column, cells.chain([escape(&column.heading)]))
     };
     let paddings: Vec<Padding> = columns.iter().map(measure).collect();
@@ -22,13 +34,18 @@ pub fn write(table: &WholeTable, to: Sink) -> Outcome {
         to("\\hline\n")?;
     }
     for row in 0..table.height() {
-        to(&line(&|column| markup(column.cell(row))))?;
+        let is_total = table.total(row).is_some();
+        if is_total || (row > 0 && table.total(row - 1).is_some()) {
+            to("\\hline\n")?;
+        }
+        to(&line(&|column| markup(column.cell(row), is_total)))?;
     }
     to("\\hline\n\\end{tabular}\n")
 }
 
-fn markup(cell: TypesetCell) -> String {
+fn markup(cell: TypesetCell, is_total: bool) -> String {
     match cell.filler.as_str() {
+        _ if is_total && !cell.text.is_empty() => format!("\\textbf{{{}}}", markup(cell, false)),
         "" => escape(&cell.text),
         filler => format!("{}\\phantom{{{}}}", escape(&cell.text), escape(filler)),
     }

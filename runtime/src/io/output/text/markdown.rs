@@ -4,15 +4,41 @@ use std::ops::Range;
 
 use super::typeset::{Padding, TypesetCell, TypesetColumn};
 use crate::base::fault::Outcome;
+use crate::io::output::Prose;
 use crate::io::output::whole_table::{Sink, WholeTable};
 
 /// Some readers take a shorter rule for text.
 const SHORTEST_RULE: &str = "---";
 
-pub fn write(table: &WholeTable, to: Sink) -> Outcome {
+pub fn prose(kind: Prose, lines: &[String]) -> String {
+    // A `#` at the end would close a heading.
+    let heading = |marks: &str| format!("{marks} {}\n", escape(lines.join(" ").trim()).replace('#', "\\#"));
+    match kind {
+        Prose::Title => heading("#"),
+        Prose::Heading => heading("##"),
+        Prose::Paragraph => lines.iter().map(|line| as_line(line) + "\n").collect(),
+    }
+}
+
+/// Text that starts a line, where more signs are markup: those of lists, headings and rules.
+fn as_line(text: &str) -> String {
+    let mut line = escape(text.trim());
+    let digits = line.bytes().take_while(u8::is_ascii_digit).count();
+    let is_item = line[digits..].starts_with(['.', ')'])
+        && line[digits + 1..].chars().next().is_none_or(|next| next == ' ');
+    if if digits > 0 { is_item } else { line.starts_with(['#', '-', '+', '=', ':']) } {
+        line.insert(digits, '\\');
+    }
+    line
+}
+
+pub fn write(table: &WholeTable, name: &str, to: Sink) -> Outcome {
+    if !name.trim().is_empty() {
+        to(&format!("**{}**\n\n", escape(name.trim())))?;
+    }
     let columns = TypesetColumn::all(table);
     let measure = |column: &TypesetColumn| {
-        let cells = (0..table.height()).map(|row| markup(column.cell(row)));
+        let cells = (0..table.height()).map(|row| markup(column.cell(row), table.total(row).is_some()));
         Padding::fitting(column, cells.chain([escape(&column.heading), SHORTEST_RULE.to_owned()]))
     };
     let paddings: Vec<Padding> = columns.iter().map(measure).collect();
@@ -23,15 +49,21 @@ pub fn write(table: &WholeTable, to: Sink) -> Outcome {
     // Without a header line this would not be a table, so one that is not wanted is blank.
     line(&|index| escape(&columns[index].heading))?;
     line(&|index| rule(&paddings[index]))?;
-    (0..table.height()).try_for_each(|row| line(&|index| markup(columns[index].cell(row))))
+    (0..table.height())
+        .try_for_each(|row| line(&|index| markup(columns[index].cell(row), table.total(row).is_some())))
 }
 
 fn rule(padding: &Padding) -> String {
     "-".repeat(padding.width - 1) + if padding.to_the_right { ":" } else { "-" }
 }
 
-fn markup(cell: TypesetCell) -> String {
-    escape(&cell.text) + &" ".repeat(cell.filler.chars().count())
+fn markup(cell: TypesetCell, is_total: bool) -> String {
+    let text = if is_total && !cell.text.trim().is_empty() {
+        format!("**{}**", escape(cell.text.trim()))
+    } else {
+        escape(&cell.text)
+    };
+    text + &" ".repeat(cell.filler.chars().count())
 }
 
 /// GitHub finds a bare address in the source as it stands, so an escape would become part of the link. An address

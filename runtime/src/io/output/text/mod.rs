@@ -1,5 +1,6 @@
 //! The formats that people read.
 
+pub mod colour;
 pub mod display;
 pub mod fit;
 pub mod html;

@@ -1,12 +1,13 @@
-//! The `chart` format: horizontal bars made of block characters.
+//! Horizontal bars made of block characters.
 //!
 //! Each line has a label, the series' name if there are several, the value and its bar.
 
-use super::plot::{self, Plot, Series};
+use super::{FILLS, painted};
 use crate::base::fault::Outcome;
+use crate::io::output::chart::plot::{self, Plot, Series};
+use crate::io::output::text::colour::Screen;
 use crate::io::output::whole_table::{Sink, WholeTable};
 
-const USUAL_WINDOW: usize = 80;
 const NARROWEST_BARS: usize = 8;
 const GAP: &str = "  ";
 
@@ -16,12 +17,9 @@ const EIGHTHS: [&str; 8] = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"]
 /// Blocks that hang from the right come in fewer widths, so these are the nearest.
 const LEFTWARD_EIGHTHS: [&str; 8] = ["", "▕", "▕", "▐", "▐", "▐", "█", "█"];
 
-/// The series take these in turn.
-const FILLS: [&str; 4] = ["█", "░", "▓", "▒"];
-
-pub fn write(table: &WholeTable, window: Option<usize>, to: Sink) -> Outcome {
+pub fn write(table: &WholeTable, screen: Screen, to: Sink) -> Outcome {
     let plot = Plot::new(table)?;
-    let (window, rows) = (window.unwrap_or(USUAL_WINDOW), plot.labels.len());
+    let (window, rows) = (screen.width(), plot.labels.len());
     let Some(first) = plot.series.first() else { return Ok(()) };
     let is_alone = plot.series.len() == 1;
     let heading = if is_alone { plot::clipped(&first.name, window / 4) } else { String::new() };
@@ -44,7 +42,11 @@ pub fn write(table: &WholeTable, window: Option<usize>, to: Sink) -> Outcome {
         for (index, series) in plot.series.iter().enumerate() {
             let start = start(if index == 0 { label } else { "" }, &series.name);
             let value = aligned_value(series, row, value_width - after, after);
-            let bar = bars.draw(series.values[row].unwrap_or(0.0), FILLS[index % FILLS.len()]);
+            let bar = bars.draw(
+                series.values[row].unwrap_or(0.0),
+                FILLS[if screen.has_colour { 0 } else { index % FILLS.len() }],
+            );
+            let bar = painted(&[(bar.trim_end(), Some(index))], screen);
             line(format!("{start}{value}{GAP}{bar}"))?;
         }
     }
@@ -102,7 +104,7 @@ fn aligned_value(series: &Series, row: usize, before: usize, after: usize) -> St
 }
 
 /// Text cut or padded to a width, with the gap after it. A column of no width is left out.
-fn cell(text: &str, width: usize) -> String {
+pub fn cell(text: &str, width: usize) -> String {
     if width == 0 {
         return String::new();
     }
@@ -110,7 +112,7 @@ fn cell(text: &str, width: usize) -> String {
     format!("{text}{}{GAP}", spaces(width.saturating_sub(plot::width(&text))))
 }
 
-fn widest<'a>(texts: impl Iterator<Item = &'a String>) -> usize {
+pub fn widest<'a>(texts: impl Iterator<Item = &'a String>) -> usize {
     texts.map(|text| plot::width(text)).max().unwrap_or(0)
 }
 

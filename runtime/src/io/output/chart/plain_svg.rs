@@ -1,13 +1,14 @@
-//! The `svg` format: lines where the first column is numbers or dates, and grouped bars otherwise.
+//! The `svg` format, for a table that asks for no chart: lines where the first column is numbers or dates, and grouped bars otherwise.
 //!
 //! The plotting area has a fixed size and starts at the origin. The picture grows around it to hold
 //! the text, whose width is estimated generously because the viewer picks the font.
 
 use super::axis::Axis;
-use super::plot::{self, Plot};
+use super::plot::{self, Plot, day_in, is_missing};
+use super::svg::canvas::escape;
 use crate::base::fault::Outcome;
 use crate::io::output::whole_table::{Sink, WholeTable};
-use crate::value::{Datum, date, number};
+use crate::value::Datum;
 
 const WIDTH: f64 = 640.0;
 const HEIGHT: f64 = 360.0;
@@ -54,25 +55,6 @@ fn positions(table: &WholeTable) -> Option<(Axis, Vec<(f64, usize)>)> {
     let places: Vec<f64> = points.iter().map(|point| point.0).collect();
     let may_be_years = places.iter().all(|place| (1000.0..3000.0).contains(place));
     Some((if are_dates { Axis::of_dates(&places) } else { Axis::of_numbers(&places, !may_be_years) }, points))
-}
-
-fn is_missing(datum: Datum) -> bool {
-    match datum {
-        Datum::Cell(text, _) => text.is_empty() || number::is_missing_marker(text),
-        datum => matches!(datum, Datum::Empty),
-    }
-}
-
-/// The days since 1970, with a fraction for a time.
-fn day_in(datum: Datum) -> Option<f64> {
-    match datum {
-        Datum::Date(days) => Some(days.into()),
-        _ if crate::value::scalar::has_time(datum) => {
-            crate::value::scalar::to_time(datum).ok()?.map(|time| time as f64 / date::DAY as f64)
-        }
-        Datum::Cell(text, style) => date::try_read(text, style.dates).map(f64::from),
-        _ => None,
-    }
 }
 
 /// As many of the rows' labels as have room, evenly spaced.
@@ -215,14 +197,11 @@ fn length(text: &str) -> f64 {
     plot::width(text) as f64 * LETTER
 }
 
-/// Control characters are spelled out already. XML also forbids the last two characters of the first plane.
 fn text(content: &str, (x, y): (f64, f64), anchor: &str, turn: i32) -> String {
     if content.is_empty() {
         return String::new();
     }
-    let content = crate::io::output::text::html::escape(content)
-        .replace('\u{FFFE}', "\\u{fffe}")
-        .replace('\u{FFFF}', "\\u{ffff}");
+    let content = escape(content);
     let turn = if turn == 0 { String::new() } else { format!(" transform=\"rotate({turn} {x:.1} {y:.1})\"") };
     format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\"{turn}>{content}</text>\n")
 }
