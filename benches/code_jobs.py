@@ -22,6 +22,18 @@ def generate(space: Workspace) -> None:
     print_entry("generate", peer)
 
 
+def simulate(space: Workspace) -> None:
+    vary = ["--vary", "price=normal(4,0.5)", "--vary", "visitors=uniform(400,800)"]
+    entry = tgn(space, "simulate.tg", "--simulate", "1000000", *vary)
+    race(space, [entry], space.runs)
+    mean = float(entry.output.read_text().splitlines()[1].split(",")[1])
+    # The two inputs are independent, and the mean of price squared is 4² + 0.5².
+    expected = 600 * (4 - 1.2 - (16.25 - 1.2 * 4) / 8) - 350
+    if abs(mean - expected) > 1:
+        raise SystemExit(f"simulate: the mean profit is {mean}, but should be near {expected}")
+    print_entry("simulate", entry, *under(entry.seconds, 2, "s"))
+
+
 def loops(space: Workspace) -> None:
     ratios: dict[str, list[float]] = {"tg": [], "tpl": []}
     for name in LOOPS:

@@ -18,6 +18,7 @@ SUITES = {"trades": table_jobs.suite(), **load_suites()}
 # The jobs outside the suites, each with targets of its own kind.
 JOBS: dict[str, Callable[[Workspace], None]] = {
     "generate": code_jobs.generate,
+    "simulate": code_jobs.simulate,
     "loops": code_jobs.loops,
     "start": code_jobs.start,
     "build": code_jobs.build,

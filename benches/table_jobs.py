@@ -31,7 +31,7 @@ TABLE_JOBS = {
     "accounts": TableJob(Agreement(), 2),
     "join": TableJob(Agreement(), 2),
     "sort": TableJob(Agreement(sorted_by="principal"), 1.5),
-    "sweep": TableJob(Agreement(ordered=True), 1.2),
+    "sweep": TableJob(Agreement(ordered=True), 2),
 }
 
 

@@ -7,11 +7,15 @@ const SALES: &str = "region,item,units\nnorth,pen,3\nsouth,pen,NA\nnorth,ink,4\n
 
 /// Runs a program on the sales, which come through a pipe.
 fn output(program: &str, format: &str) -> Vec<u8> {
+    output_from(SALES, program, format)
+}
+
+fn output_from(input: &str, program: &str, format: &str) -> Vec<u8> {
     let mut command = Command::new(env!("CARGO_BIN_EXE_tgn"));
     command.args(["jit", "-e", program, "--format", format]).env("TGN_VERIFY", "1");
     let mut child =
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    let _ = child.stdin.take().unwrap().write_all(SALES.as_bytes());
+    let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
     let done = child.wait_with_output().unwrap();
     assert!(done.status.success(), "{program}\n{}", String::from_utf8_lossy(&done.stderr));
     done.stdout
@@ -114,6 +118,16 @@ fn totals_in_a_workbook_are_formulas_with_their_results() {
 fn a_column_with_missing_markers_is_numbers_in_a_workbook() {
     let sheet = part(&output("_input", "xlsx"), "xl/worksheets/sheet1.xml");
     assert!(sheet.contains("<c r=\"C2\"><v>3</v>") && sheet.contains("<c r=\"C3\" t=\"s\">"), "{sheet}");
+}
+
+#[test]
+fn totals_leave_codes_as_text_and_amounts_with_their_signs() {
+    let book = output_from("name,zip,share,fee\nann,02134,5%,$5\n", "_input.totals()", "xlsx");
+    assert!(part(&book, "xl/sharedStrings.xml").contains("<t>02134</t>"));
+    let sheet = part(&book, "xl/worksheets/sheet1.xml");
+    assert_eq!(between(&sheet, "<f>", "</f>"), ["SUBTOTAL(9,C2)", "SUBTOTAL(9,D2)"]);
+    let styles = part(&book, "xl/styles.xml");
+    assert!(styles.contains("0.00%") && styles.contains("&quot;$&quot;#,##0.00"), "{styles}");
 }
 
 #[test]

@@ -37,6 +37,7 @@ impl Builder {
             kind,
             default,
             help,
+            domain: None,
         });
 
         let word = self.runtime(&values::parameter, &[&index], stored(&ty), name.span);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Context, Execute, writable};
 use crate::base::fault::Outcome;
 use crate::column::{Batch, Column};
-use crate::io::output::{Look, Total, TotalCell};
+use crate::io::output::{Look, Total, TotalCell, has_codes};
 use crate::plan::presentation::{Held, Totals};
 use crate::plan::{Node, Want, bind};
 use crate::value::{Datum, scalar};
@@ -58,8 +58,10 @@ fn total_rows(
     width: usize,
 ) -> Outcome<Vec<Total>> {
     // A column with no filled cell is not known to be one of numbers.
-    let has_number =
-        |&column: &usize| rows.column(column).iter().any(|datum| scalar::number_if_any(datum).is_some());
+    let has_number = |&column: &usize| {
+        let cells = rows.column(column);
+        cells.iter().any(|datum| scalar::number_if_any(datum).is_some()) && !has_codes(cells)
+    };
     columns
         .iter_mut()
         .for_each(|column| _ = column.take_if(|column| totals.are_guessed && !has_number(column)));

@@ -3,9 +3,21 @@
 use clap::Command;
 
 use crate::plan::program::{Constant, Parameter, ParameterKind, Program};
-use crate::value::{Datum, scalar};
 
-const ABOUT_PARAMETERS: [&str; 7] = ["set", "args", "sweep", "scenarios", "grid", "seek", "by"];
+const ABOUT_PARAMETERS: [&str; 12] = [
+    "set",
+    "args",
+    "sweep",
+    "scenarios",
+    "grid",
+    "seek",
+    "by",
+    "maximize",
+    "minimize",
+    "such-that",
+    "vary",
+    "sensitivity",
+];
 const ABOUT_INPUT: [&str; 2] = ["files", "input"];
 
 /// Puts the description and the parameters first, and hides the options that this program has no use for.
@@ -47,9 +59,9 @@ fn parameters(parameters: &[Parameter]) -> String {
 fn default(parameter: &Parameter) -> String {
     match (&parameter.default, parameter.kind) {
         (Constant::Number(truth), ParameterKind::Truth) => (*truth != 0.0).to_string(),
-        (Constant::Number(number), _) => scalar::to_string(Datum::Number(*number)),
-        (Constant::Long(digits), _) => digits.clone(),
-        (Constant::Text(text), _) => format!("{text:?}"),
-        (Constant::List(_), _) => unreachable!("a parameter is one value"),
+        (value, _) => {
+            value.to_string()
+                + &parameter.domain.as_ref().map_or(String::new(), |domain| format!(" in {domain}"))
+        }
     }
 }

@@ -91,7 +91,7 @@ impl Options {
             Self::strict_flag(),
             what_if(valued(
                 "sweep",
-                "NAME=VALUES",
+                "NAME[=VALUES]",
                 "Runs once for each value, as in 1,2,5 or 0..1:0.25; may be repeated",
             )),
             what_if(valued(
@@ -103,8 +103,38 @@ impl Options {
             what_if(flag("grid", "Shows two sweeps as a grid, the first down and the second across")),
             what_if(valued("seek", "COLUMN=VALUE", "Finds the run in which the last row has this value"))
                 .requires("by")
-                .conflicts_with_all(["sweep", "scenarios", "grid"]),
-            what_if(valued("by", "NAME[=LOW..HIGH]", "The parameter that --seek varies")).requires("seek"),
+                .group("goal"),
+            what_if(valued("maximize", "COLUMN", "Finds the run in which this is greatest"))
+                .requires("by")
+                .group("goal"),
+            what_if(valued("minimize", "COLUMN", "Finds the run in which this is least"))
+                .requires("by")
+                .group("goal"),
+            what_if(valued(
+                "by",
+                "NAME[=LOW..HIGH[:STEP]]",
+                "A parameter to solve for; may be repeated, but not for --seek",
+            ))
+            .requires("goal"),
+            what_if(valued(
+                "such-that",
+                "COLUMN<=VALUE",
+                "What the best run must meet; also >= and =; may be repeated",
+            ))
+            .requires("goal")
+            .conflicts_with("seek"),
+            what_if(valued("simulate", "N", "Sums up N runs with random inputs"))
+                .value_parser(value_parser!(u32).range(1..=100_000_000))
+                .conflicts_with_all(["goal", "sensitivity", "grid"]),
+            what_if(valued(
+                "vary",
+                "NAME=DRAWS",
+                "What --simulate draws from: normal(4,0.5), uniform, triangular, lognormal, or 1,2,5",
+            ))
+            .requires("simulate"),
+            what_if(flag("runs", "Prints every run of --simulate")).requires("simulate"),
+            what_if(valued("sensitivity", "COLUMN", "Ranks the parameters by how far each moves this"))
+                .conflicts_with_all(["goal", "grid"]),
             input("encoding", "NAME", "The text's encoding, such as utf-16 or windows-1251"),
             input("separator", "CHARACTER", "What stands between cells, such as ; or tab or spaces"),
             input("quote", "CHARACTER|none", "What stands around a cell that holds the separator"),
@@ -164,7 +194,16 @@ impl Options {
                 sweeps: all(matches, "sweep"),
                 scenarios: last(matches, "scenarios").cloned(),
                 is_grid: matches.get_flag("grid"),
-                goal: last(matches, "seek").cloned().zip(last(matches, "by").cloned()),
+                seek: last(matches, "seek").cloned(),
+                objective: [("maximize", true), ("minimize", false)]
+                    .into_iter()
+                    .find_map(|(name, maximises)| Some((last::<String>(matches, name)?.clone(), maximises))),
+                by: all(matches, "by"),
+                constraints: all(matches, "such-that"),
+                simulate: last::<u32>(matches, "simulate").map(|&count| count as usize),
+                vary: all(matches, "vary"),
+                lists_runs: matches.get_flag("runs"),
+                sensitivity: last(matches, "sensitivity").cloned(),
             },
             read: read_options(matches),
             write: WriteOptions {

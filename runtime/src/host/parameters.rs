@@ -90,8 +90,30 @@ pub fn parse_number(parameter: &Parameter, text: &str) -> Outcome<f64> {
     }
 }
 
-/// Reads `text` as a value of the same type as the parameter's default.
+/// A step need not lie in the parameter's range.
+pub fn parse_step(parameter: &Parameter, text: &str) -> Outcome<f64> {
+    parse_number(&Parameter { domain: None, ..parameter.clone() }, text)
+}
+
+/// Reads `text` as a value that the parameter can have.
 pub fn parse(parameter: &Parameter, text: &str) -> Outcome<Constant> {
+    check(parameter, parse_typed(parameter, text)?)
+}
+
+/// Refuses a value that is outside the parameter's range, or is none of its choices.
+pub fn check(parameter: &Parameter, value: Constant) -> Outcome<Constant> {
+    match parameter.domain.as_ref().filter(|domain| !domain.contains(&value)) {
+        Some(domain) => Err(Fault::usage(format!(
+            "the parameter `{}` must be in {domain}, but got {value}",
+            parameter.name
+        ))
+        .hint("the program sets that limit, where it declares the parameter")),
+        None => Ok(value),
+    }
+}
+
+/// Reads `text` as a value of the same type as the parameter's default.
+fn parse_typed(parameter: &Parameter, text: &str) -> Outcome<Constant> {
     let wrong = |needed: &str| {
         let (name, text) = (&parameter.name, quoted(text.as_bytes()));
         Fault::usage(format!("the parameter `{name}` takes {needed}, but got {text}"))

@@ -5,7 +5,7 @@ use clap::ArgMatches;
 use crate::base::fault::{Fault, quoted};
 
 /// The options that take any number of values.
-const REPEATABLE: [&str; 6] = ["files", "input", "set", "args", "sweep", "na"];
+const REPEATABLE: [&str; 9] = ["files", "input", "set", "args", "sweep", "na", "such-that", "vary", "by"];
 
 /// One warning for each option, and each parameter after `--set`, that has different values.
 pub fn warnings(matches: &ArgMatches) -> Vec<Fault> {
@@ -17,7 +17,11 @@ pub fn warnings(matches: &ArgMatches) -> Vec<Fault> {
             .map(|value| value.to_string_lossy().into_owned())
             .collect()
     };
-    let single = matches.ids().map(|id| id.as_str()).filter(|name| !REPEATABLE.contains(name));
+    let single = matches
+        .ids()
+        .map(|id| id.as_str())
+        .filter(|name| *name != "goal")
+        .filter(|name| !REPEATABLE.contains(name) || (*name == "by" && matches.contains_id("seek")));
     let mut given: Vec<(String, Vec<String>)> =
         single.map(|name| (format!("--{name}"), values(name))).collect();
     for (name, value) in values("set").iter().filter_map(|setting| setting.split_once('=')) {

@@ -107,6 +107,7 @@ impl Session {
                 has_untyped_cells: has_scenarios.into(),
             },
             inputs: (has_scenarios || buffer.is_some()).then(|| self.inputs.clone()),
+            shared: Default::default(),
             staged: Default::default(),
             rejects: Default::default(),
             leaked: Default::default(),
@@ -161,7 +162,11 @@ impl Runner<'_> {
 
     /// For the table work that is no one run's.
     pub fn context(&self) -> Context<'_> {
-        Context::new(&self.invocation.resources, &self.sources_started, self.threads())
+        self.context_with(self.threads())
+    }
+
+    pub fn context_with(&self, threads: usize) -> Context<'_> {
+        Context::new(&self.invocation.resources, &self.sources_started, threads)
     }
 
     /// Ends a strict run: it fails if it has warned, and otherwise its files take their places.
@@ -187,7 +192,10 @@ impl Runner<'_> {
         if self.options.explains {
             return self.explain(parameters);
         }
-        let write = WriteOptions { is_report: self.program().is_report, ..self.options.write.clone() };
+        let write = WriteOptions {
+            is_report: self.program().is_report || self.options.what_if.draws_chart(),
+            ..self.options.write.clone()
+        };
         let mut output = Output::redirected(&write, self.reporter(), self.buffer)?;
         let status;
         if self.options.what_if.is_asked() {

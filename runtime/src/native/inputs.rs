@@ -52,6 +52,7 @@ pub fn read(frame: &Frame, paths: &[PathBuf], options: &ReadOptions, source: usi
             }
         },
     };
+    frame.state.invocation.shared.add_input(&table);
     // A run learns the same from a file, and says the same of it, whichever run opened it.
     table.walk(&mut |node| {
         if let Operator::Scan(file) = &node.operator {

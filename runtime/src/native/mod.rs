@@ -10,6 +10,7 @@ pub mod library;
 mod module;
 pub mod prints;
 mod run;
+mod shared_steps;
 pub mod sheet;
 mod steps;
 

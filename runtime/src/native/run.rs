@@ -16,6 +16,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use super::heap::region;
 use super::prints::Prints;
+use super::shared_steps::SharedSteps;
 use super::sheet::Sheet;
 use super::{Frame, InputCache, Module};
 use crate::base::fault::{Fault, Outcome, Severity, Span};
@@ -50,6 +51,7 @@ pub struct Invocation {
     pub resources: Resources,
     /// Present if the input is to be parsed once for many runs, rather than streamed.
     pub inputs: Option<Arc<InputCache>>,
+    pub shared: SharedSteps,
     pub staged: StagedFiles,
     pub rejects: RejectFiles,
     /// How many heap objects generated code has failed to release, which would be a fault of the compiler's.

@@ -21,24 +21,34 @@ pub fn apply(
     arguments: &[Value],
     span: Span,
 ) -> Outcome<Arc<Node>> {
+    let shared = &frame.state.invocation.shared;
+    let key = shared.key(frame, &input, index, arguments);
+    if let Some(known) = key.as_ref().and_then(|key| shared.find(key)) {
+        return Ok(known);
+    }
+    let to_record = key.filter(|_| shared.is_recording());
     let step = &frame.program().steps[index];
     let shown = input
         .presentation
         .as_deref()
         .filter(|_| !matches!(step, Step::Present(_)))
         .map(|shown| (shown.clone(), input.schema.clone()));
-    let result = bind_step(frame, input, index, arguments, span)?;
-    Ok(match shown {
+    let result = bind_step(frame, input, index, arguments, to_record.is_some(), span)?;
+    let result = match shown {
         Some((shown, before)) => presentation::hand_on(shown, &before, step, result),
         None => result,
-    })
+    };
+    to_record.into_iter().for_each(|key| shared.record(key, &result));
+    Ok(result)
 }
 
+/// A result that `is_shared` may outlive this run, and be used by others at once.
 fn bind_step(
     frame: &Frame,
     input: Arc<Node>,
     index: usize,
     arguments: &[Value],
+    is_shared: bool,
     span: Span,
 ) -> Outcome<Arc<Node>> {
     let context = frame.context();
@@ -50,7 +60,7 @@ fn bind_step(
     let own_name = || String::from_utf8_lossy(arguments[0].bytes());
     let scalars = || arguments.iter().map(Value::scalar).collect::<Outcome<Vec<_>>>();
     Ok(rewrite::optimise(match step {
-        Step::Rows(step) => rows(frame, input, index, step, arguments)?,
+        Step::Rows(step) => rows(frame, input, index, step, arguments, is_shared)?,
         Step::Group { keys, aggregates } => bind::group(input, keys, aggregates, &scalars()?)?,
         Step::Sort { keys } => bind::sort(input, keys)?,
         Step::Append => bind::append(input, table()?),
@@ -127,6 +137,7 @@ fn rows(
     index: usize,
     step: &RowStep,
     captured: &[Value],
+    is_shared: bool,
 ) -> Outcome<Arc<Node>> {
     let (schema, bindings) = bind::rows(&input.schema, step)?;
     if step.is_ordered {
@@ -134,7 +145,7 @@ fn rows(
             kernel::run_in_order(frame, step, &bindings, captured, &input.collect_all(frame.context())?)?;
         return Ok(computed(frame, "row loop with side effects", input, schema, rows));
     }
-    let kernel = Arc::new(CompiledKernel::new(frame, index, captured));
+    let kernel = Arc::new(CompiledKernel::new(frame, index, captured, is_shared));
     Ok(Node::new(schema, Operator::Rows(RowOperator { bindings, kernel }), vec![input]))
 }
 

@@ -160,9 +160,12 @@ pub fn hand_on(mut shown: Presentation, before: &Schema, step: &Step, result: Ar
     let same_cells = |name: &String| {
         let Some(rows) = rows else { return after.exactly(name).map(|_| name.clone()) };
         let is_it = |&column: &usize| matches!(rows.bindings.outputs[column], Binding::Input(from) if Some(from) == before.exactly(name));
-        let is_renamed = |column: &usize| {
-            after.exactly(name).is_none() && is_it(column) && !after.fields[*column].name.starts_with(HIDDEN)
-        };
+        // A name that a formula took over means that the column was replaced, even if a copy was kept.
+        let is_free = after
+            .exactly(name)
+            .is_none_or(|column| matches!(rows.bindings.outputs[column], Binding::Input(_)));
+        let is_renamed =
+            |column: &usize| is_free && is_it(column) && !after.fields[*column].name.starts_with(HIDDEN);
         after
             .exactly(name)
             .filter(is_it)

@@ -1,8 +1,8 @@
 //! `$name = constant`: a program's parameters, and the comments that document them.
 
-use tgn_runtime::base::fault::{Fault, Span};
+use tgn_runtime::base::fault::{Fault, Outcome, Span};
 use tgn_runtime::base::names::Name;
-use tgn_runtime::plan::program::Constant;
+use tgn_runtime::plan::program::{Constant, Domain};
 
 use crate::front::lowering::parameters::description;
 use crate::front::tablegen::Lowerer;
@@ -23,7 +23,11 @@ impl Lowerer<'_> {
     /// Parameters have their values before the first statement runs, wherever they are declared.
     pub fn declare_parameters(&mut self, program: &[Statement], comments: &[(Span, &str)]) {
         self.builder.module.program.description = description(self.source, comments);
-        for (name, default) in program.iter().filter_map(declaration) {
+        for (name, value) in program.iter().filter_map(declaration) {
+            let (default, allowed) = match &value.kind {
+                Kind::Binary(Operator::In, sides) => (&sides[0], Some(&sides[1])),
+                _ => (value, None),
+            };
             if self.builder.top_scope().contains_key(&name.text) {
                 self.builder.report(read_only(name));
                 continue;
@@ -40,7 +44,15 @@ impl Lowerer<'_> {
                 Constant::Long(_) => Type::Exact,
                 _ => Type::Number,
             };
-            self.builder.declare_parameter(name, (constant, ty), default.span, self.source, comments);
+            let domain = allowed.map(|allowed| domain(allowed, (&constant, default.span))).transpose();
+            self.builder.declare_parameter(name, (constant, ty), value.span, self.source, comments);
+            match domain {
+                Ok(domain) => {
+                    self.builder.module.program.parameters.last_mut().expect("it was just declared").domain =
+                        domain
+                }
+                Err(fault) => self.builder.report(fault),
+            }
         }
     }
 }
@@ -50,6 +62,44 @@ pub fn read_only(name: &Name) -> Fault {
     Fault::error(format!("the parameter `{}` is set once, at top level, and cannot change", name.text))
         .at(name.span)
         .hint(format!("copy it to a variable: `{} = {}`", &name.text[1..], name.text))
+}
+
+/// The range or the choices after `in`, among which the default must be.
+fn domain(allowed: &Expression, (default, place): (&Constant, Span)) -> Outcome<Domain> {
+    let refuse = |problem: &str| {
+        Fault::error(problem)
+            .at(allowed.span)
+            .hint("as in `$price = 4 in 1..7:0.25` or `$region = \"EU\" in (\"EU\", \"US\")`")
+    };
+    let finite = |part: &Expression| {
+        number(part)
+            .filter(|number| number.is_finite())
+            .ok_or_else(|| refuse("a range is made of plain numbers"))
+    };
+    let domain = match allowed.items() {
+        [Expression { kind: Kind::Range(ends), .. }, step @ ..] => {
+            let (low, high, step) =
+                (finite(&ends[0])?, finite(&ends[1])?, step.first().map(finite).transpose()?);
+            if low >= high || step.is_some_and(|step| step <= 0.0 || (high - low) / step > 1e15) {
+                return Err(refuse("a range goes from low to high, by a step above zero"));
+            }
+            Domain::Range { low, high, step }
+        }
+        items => {
+            let is_alike = |choice: &Constant| {
+                matches!(choice, Constant::Text(_)) == matches!(default, Constant::Text(_))
+            };
+            let choices = items.iter().map(|item| constant(item).filter(is_alike)).collect::<Option<_>>();
+            Domain::Choices(
+                choices.ok_or_else(|| refuse("the choices must be literals of the default's kind"))?,
+            )
+        }
+    };
+    if domain.contains(default) {
+        Ok(domain)
+    } else {
+        Err(Fault::error(format!("the default, {default}, is not in {domain}")).at(place))
+    }
 }
 
 fn constant(expression: &Expression) -> Option<Constant> {

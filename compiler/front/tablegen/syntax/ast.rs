@@ -1,6 +1,6 @@
 //! The syntax tree of a TableGen program.
 
-use tgn_runtime::base::fault::{Outcome, Span};
+use tgn_runtime::base::fault::{Fault, Outcome, Span};
 use tgn_runtime::base::names::Name;
 use tgn_runtime::value::long::Long;
 
@@ -73,7 +73,7 @@ pub enum Kind {
     /// Items with commas between, or `()`.
     List(Vec<Expression>),
     Coordinate(Box<[Expression; 2]>),
-    /// `first..last`, of columns.
+    /// `first..last`, of columns or of a parameter's values.
     Range(Box<[Expression; 2]>),
     Negate(Box<Expression>),
     Not(Box<Expression>),
@@ -131,6 +131,30 @@ impl Expression {
             Kind::Negate(inner) if let Kind::Long(digits) = &inner.kind => Some(format!("-{digits}")),
             _ => None,
         }
+    }
+
+    /// Completes `$name = default in low`, after which came `..high` and perhaps `:step`. A step makes the range a
+    /// list of two.
+    pub fn with_range(mut self, dots: Span, high: Expression, step: Option<Expression>) -> Outcome<Self> {
+        let end = step.as_ref().unwrap_or(&high).span;
+        if let Kind::Assign(Assignment::Plain(None), pair) = &mut self.kind
+            && let [Expression { kind: Kind::Name(name), .. }, value] = &mut **pair
+            && let (true, Kind::Binary(Operator::In, sides)) = (name.text.starts_with('$'), &mut value.kind)
+        {
+            let span = sides[1].span.to(end);
+            let low = std::mem::replace(&mut sides[1], Expression { kind: Kind::List(Vec::new()), span });
+            let range = Kind::Range(Box::new([low, high]));
+            sides[1].kind = match step {
+                Some(step) => Kind::List(vec![Expression { kind: range, span }, step]),
+                None => range,
+            };
+            value.span = value.span.to(end);
+            return Ok(self);
+        }
+        let fault = Fault::error("a range cannot stand here").at(dots);
+        Err(fault.hint(
+            "a parameter can have one, as in `$x = 4 in 1..9`; the numbers from 1 to 9 are `_range(1, 9)`",
+        ))
     }
 
     pub fn new(start: usize, kind: Kind, end: usize) -> Self {

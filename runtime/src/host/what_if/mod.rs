@@ -1,37 +1,74 @@
 //! What-if analysis: one compiled program, run many times with different parameters.
 //!
-//! Each run has its own frame, sheet and output. They share only the code and the parsed input.
+//! Each run has its own frame, sheet and output. They share the code, the parsed input, and the table work that is
+//! the same in all of them. An [`Analysis`] answers one scenario, and `sweep` gathers the answers to all.
 
+mod distributions;
+mod model;
+mod optimise;
 mod passages;
+mod patience;
 mod roots;
 mod scenarios;
 mod seek;
+mod sensitivity;
+mod simulate;
 mod stacking;
 mod sweep;
+mod variables;
 
 use std::path::PathBuf;
 
+use self::distributions::Variation;
+use self::model::{Answer, Model};
+use self::optimise::Optimisation;
+use self::seek::Seek;
+use self::simulate::Simulation;
 use crate::base::fault::{Fault, Outcome};
 use crate::host::session::Runner;
-use crate::io::output::Output;
-use crate::native::Run;
-use crate::native::prints::{Captured, Prints};
+use crate::io::output::{Format, Output};
 use crate::plan::program::Constant;
 use crate::value::{Datum, scalar};
 
+/// The options of a what-if run, as they were typed.
 #[derive(Clone, Debug, Default)]
 pub struct WhatIf {
     pub sweeps: Vec<String>,
     pub scenarios: Option<PathBuf>,
     pub is_grid: bool,
-    /// The values of `--seek` and `--by`.
-    pub goal: Option<(String, String)>,
+    pub seek: Option<String>,
+    /// A column, and whether it is to be maximised.
+    pub objective: Option<(String, bool)>,
+    pub by: Vec<String>,
+    pub constraints: Vec<String>,
+    pub simulate: Option<usize>,
+    pub vary: Vec<String>,
+    pub lists_runs: bool,
+    pub sensitivity: Option<String>,
 }
 
 impl WhatIf {
-    pub fn is_asked(&self) -> bool {
-        !self.sweeps.is_empty() || self.scenarios.is_some() || self.is_grid || self.goal.is_some()
+    pub fn draws_chart(&self) -> bool {
+        self.simulate.is_some() || self.sensitivity.is_some()
     }
+
+    pub fn is_asked(&self) -> bool {
+        let has_scenarios = !self.sweeps.is_empty() || self.scenarios.is_some() || self.is_grid;
+        has_scenarios
+            || self.seek.is_some()
+            || self.objective.is_some()
+            || self.simulate.is_some()
+            || self.sensitivity.is_some()
+    }
+}
+
+/// What is done in each scenario.
+enum Analysis {
+    Run,
+    Seek(Seek),
+    Optimise(Optimisation),
+    Simulate(Simulation),
+    Sensitivity(String),
 }
 
 /// `base` are the parameters' values where no scenario says otherwise.
@@ -40,31 +77,62 @@ pub fn run(runner: &Runner, base: &[Constant], output: &mut Output) -> Outcome {
         return Err(Fault::usage("this program writes files, so its runs would overwrite each other")
             .hint("print the table instead, and save the result with `-o`"));
     }
-    match &runner.options.what_if.goal {
-        Some((goal, by)) => seek::run(runner, base, goal, by, output),
-        None => sweep::run(runner, base, output),
+    let (analysis, shared) = (Analysis::read(runner)?, &runner.invocation.shared);
+    shared.start_recording();
+    let outcome = sweep::run(runner, base, &analysis, output);
+    shared.clear();
+    outcome
+}
+
+impl Analysis {
+    /// Checks all of the command line that can be checked without a run.
+    fn read(runner: &Runner) -> Outcome<Self> {
+        let (asked, known) = (&runner.options.what_if, &runner.program().parameters);
+        Ok(if let Some((goal, by)) = asked.seek.as_ref().zip(asked.by.last()) {
+            Self::Seek(Seek::read(known, goal, by)?)
+        } else if let Some(objective) = &asked.objective {
+            Self::Optimise(Optimisation::read(known, objective, &asked.by, &asked.constraints)?)
+        } else if let Some(count) = asked.simulate {
+            let (variations, notes): (_, Vec<_>) =
+                asked.vary.iter().map(|text| Variation::read(known, text)).collect::<Outcome<_>>()?;
+            notes.iter().flatten().for_each(|note| runner.reporter().show(note));
+            Self::Simulate(Simulation { count, variations, lists_runs: asked.lists_runs })
+        } else {
+            asked.sensitivity.clone().map_or(Self::Run, Self::Sensitivity)
+        })
+    }
+
+    /// The parameters whose values it finds.
+    fn solved(&self) -> Vec<usize> {
+        match self {
+            Self::Seek(seek) => vec![seek.variable.parameter],
+            Self::Optimise(optimisation) => {
+                optimisation.variables.iter().map(|variable| variable.parameter).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// All those that it sets.
+    fn varied(&self) -> Vec<usize> {
+        let Self::Simulate(simulation) = self else { return self.solved() };
+        simulation.variations.iter().map(|varied| varied.parameter).collect()
+    }
+
+    /// `format` is that of the output, if the analysis may draw a chart of its own there.
+    fn answer(&self, model: &Model, format: Option<Format>) -> Outcome<Answer> {
+        match self {
+            Self::Run => model.answer(Vec::new()),
+            Self::Seek(seek) => seek.solve(model),
+            Self::Optimise(optimisation) => optimisation.solve(model),
+            Self::Simulate(simulation) => simulation.run(model, format),
+            Self::Sensitivity(column) => sensitivity::run(model, column, format),
+        }
     }
 }
 
-/// Runs the program once, and keeps what it prints. An error names the `varied` parameters' values.
-fn run_scenario(
-    runner: &Runner,
-    parameters: Vec<Constant>,
-    varied: &[usize],
-    threads: usize,
-) -> Outcome<Captured> {
-    let captured = Captured { is_for_people: runner.options.write.is_for_people(), ..Captured::default() };
-    let run = Run::new(&runner.invocation, parameters, Prints::Captured(captured), threads);
-    if let Err(fault) = run.execute() {
-        let setting = |&index: &usize| {
-            format!("{}={}", runner.program().parameters[index].name, spelled(&run.parameters[index]))
-        };
-        return Err(fault.in_scenario(varied.iter().map(setting).collect::<Vec<_>>().join(", ")));
-    }
-    match run.output.into_inner() {
-        Prints::Captured(captured) => Ok(captured),
-        Prints::Written(_) | Prints::Explained(_) => unreachable!("a scenario's output is captured"),
-    }
+fn spelled_number(number: f64) -> String {
+    scalar::to_string(Datum::Number(number))
 }
 
 fn datum_of(value: &Constant) -> Datum<'_> {

@@ -10,10 +10,10 @@ use crate::engine::{Execute, writable};
 use crate::host::parameters;
 use crate::host::session::Runner;
 use crate::plan::bind::read_files;
-use crate::plan::program::{Constant, Parameter, ParameterKind, Wanted};
+use crate::plan::program::{Constant, Domain, Parameter, ParameterKind, Wanted};
 use crate::value::long::{self, Long};
 use crate::value::number::{Decimal, Digits, Steps};
-use crate::value::{Datum, Stated, Style, scalar};
+use crate::value::{Datum, Stated, Style, decimal, scalar};
 
 /// Every combination of the axes' values, with the last axis varying fastest.
 pub struct Scenarios {
@@ -31,7 +31,8 @@ pub struct Axis {
 }
 
 impl Scenarios {
-    pub fn new(runner: &Runner, base: &[Constant]) -> Outcome<Self> {
+    /// `others` are the parameters that are varied within each scenario.
+    pub fn new(runner: &Runner, base: &[Constant], others: &[usize]) -> Outcome<Self> {
         let (asked, known) = (&runner.options.what_if, &runner.program().parameters);
         let listed = asked.scenarios.iter().map(|path| from_file(runner, base, path));
         let axes = listed
@@ -39,7 +40,7 @@ impl Scenarios {
             .collect::<Outcome<Vec<_>>>()?;
         check_count(axes.iter().map(|axis| axis.length as f64).product())?;
         let scenarios = Self { count: axes.iter().map(|axis| axis.length).product(), axes };
-        let varied = scenarios.varied();
+        let varied = [&scenarios.varied(), others].concat();
         match (0..varied.len()).find(|&index| varied[..index].contains(&varied[index])) {
             Some(index) => {
                 Err(Fault::usage(format!("the parameter `{}` is varied twice", known[varied[index]].name)))
@@ -89,10 +90,15 @@ fn splits_a_number(values: &str) -> bool {
 
 fn from_sweep(runner: &Runner, sweep: &str) -> Outcome<Axis> {
     let (known, digits) = (&runner.program().parameters, runner.options.write.digits);
-    let (name, values) = parameters::split(sweep, "--sweep", "--sweep rate=0.01..0.05:0.01")?;
+    let own = parameters::find(known, sweep).ok().and_then(|index| known[index].domain.as_ref());
+    let (name, values) = if own.is_some() {
+        (sweep, "")
+    } else {
+        parameters::split(sweep, "--sweep", "--sweep rate=0.01..0.05:0.01")?
+    };
     let index = parameters::find(known, name)?;
-    let (parameter, mut series) = (&known[index], Vec::new());
-    for part in values.split(',') {
+    let (parameter, mut series) = (&known[index], own.map(whole_domain).transpose()?.unwrap_or_default());
+    for part in values.split(',').filter(|_| own.is_none()) {
         match part.split_once("..").filter(|_| parameter.kind != ParameterKind::Text) {
             Some((first, rest)) => series.extend(range(parameter, first, rest, part)?),
             None => series.push(parameters::parse(parameter, part)?),
@@ -127,7 +133,10 @@ fn from_sweep(runner: &Runner, sweep: &str) -> Outcome<Axis> {
 
 fn range(parameter: &Parameter, first: &str, rest: &str, whole: &str) -> Outcome<Vec<Constant>> {
     let (last, step) = rest.split_once(':').unwrap_or((rest, "1"));
-    let [first, last, step] = [first, last, step].map(|text| parameters::parse_number(parameter, text));
+    let ([first, last], step) = (
+        [first, last].map(|text| parameters::parse_number(parameter, text)),
+        parameters::parse_step(parameter, step),
+    );
     let refuse = |problem: &str| {
         Fault::usage(format!("the range {} {problem}", quoted(whole.as_bytes())))
             .hint("write `first..last:step`, as in `0..1:0.25` or `10..0:-5`")
@@ -141,6 +150,21 @@ fn range(parameter: &Parameter, first: &str, rest: &str, whole: &str) -> Outcome
     if steps.count > 1.0 && ends.iter().any(|&end| end + (steps.at(1) - steps.at(0)) == end) {
         return Err(refuse("has a step too small for numbers of its size"));
     }
+    (0..steps.count as usize)
+        .map(|index| parameters::check(parameter, Constant::Number(steps.at(index))))
+        .collect()
+}
+
+/// A range without a step goes by 1 if that suits it, and otherwise in ten steps.
+fn whole_domain(domain: &Domain) -> Outcome<Vec<Constant>> {
+    let (low, high, step) = match *domain {
+        Domain::Choices(ref choices) => return Ok(choices.clone()),
+        Domain::Range { low, high, step } => (low, high, step),
+    };
+    let is_countable = low.fract() == 0.0 && high.fract() == 0.0 && (2.0..=1000.0).contains(&(high - low));
+    let tenth = || decimal::multiply(decimal::add(high, -low), 0.1);
+    let steps = Steps::new(low, high, step.unwrap_or_else(|| if is_countable { 1.0 } else { tenth() }))?;
+    check_count(steps.count)?;
     Ok((0..steps.count as usize).map(|index| Constant::Number(steps.at(index))).collect())
 }
 

@@ -3,65 +3,60 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::model::{Answer, Model, printed};
 use super::passages::Passages;
-use super::run_scenario;
 use super::scenarios::Scenarios;
 use super::stacking::Stack;
+use super::{Analysis, datum_of};
 use crate::base::fault::{Fault, Outcome, Span, counted};
 use crate::column::{Batch, Column, Field, Schema};
-use crate::engine::{self, Flow, InOrder, drive_steps};
+use crate::engine;
 use crate::host::session::Runner;
 use crate::io::output::{ChartKind, ChartSpec, Format, Look, Output};
-use crate::native::prints::{Captured, Printed};
+use crate::native::prints::Printed;
 use crate::plan::program::Constant;
 use crate::value::{Datum, scalar};
 
-pub fn run(runner: &Runner, base: &[Constant], output: &mut Output) -> Outcome {
+/// With no sweep and no file, there is one scenario.
+pub fn run(runner: &Runner, base: &[Constant], analysis: &Analysis, output: &mut Output) -> Outcome {
     let asked = &runner.options.what_if;
     if asked.is_grid && (asked.sweeps.len() != 2 || asked.scenarios.is_some()) {
         return Err(
             Fault::usage("--grid needs exactly two sweeps").hint("the first goes down and the second across")
         );
     }
-    let scenarios = Scenarios::new(runner, base)?;
-    let (varied, threads) = (scenarios.varied(), runner.threads());
-    let run = |number, threads| run_scenario(runner, scenarios.parameters(base, number), &varied, threads);
-    let mut results = Results {
-        scenarios: &scenarios,
-        is_grid: asked.is_grid,
-        stacks: Vec::new(),
-        passages: Passages::default(),
-        next: 0,
-        output,
+    let scenarios = Scenarios::new(runner, base, &analysis.varied())?;
+    let (varied, format) = (scenarios.varied(), scenarios.axes.is_empty().then_some(output.format()));
+    let solved = Vec::from_iter(
+        analysis.solved().into_iter().map(|index| runner.program().parameters[index].name.as_str()),
+    );
+    let (stacks, passages) = Default::default();
+    let mut results =
+        Results { scenarios: &scenarios, is_grid: asked.is_grid, solved, stacks, passages, next: 0, output };
+    let work = |model: &Model, numbers: Range<usize>| {
+        numbers
+            .map(|number| {
+                analysis.answer(&Model { base: &scenarios.parameters(base, number), ..*model }, format)
+            })
+            .collect()
     };
+    let model = Model { runner, base, varied: &varied, threads: runner.threads() };
+    model.for_each(scenarios.count, Some("scenarios"), work, |answers: Vec<Answer>| {
+        answers.into_iter().try_for_each(|answer| results.add(answer))
+    })?;
 
-    // The first run has all threads, to parse the input for the others. Then each thread runs its own.
-    results.add(run(0, threads)?)?;
     let mut context = runner.context();
-    context.progress_unit = Some("scenarios");
-    let numbers = |range: Range<usize>| {
-        Batch::of([Column::from_numbers(range.map(|number| number as f64 + 1.0).collect())])
-    };
-    let run_all = |batch: Batch| {
-        batch.column(0).numbers().iter().map(|&number| run(number as usize, 1)).collect::<Outcome<Vec<_>>>()
-    };
-    let gather =
-        |runs: Vec<Captured>| runs.into_iter().try_for_each(|run| results.add(run)).map(|()| Flow::More);
-    drive_steps(
-        context,
-        scenarios.count - 1,
-        (scenarios.count / 1000).clamp(1, 64),
-        &numbers,
-        &InOrder::new(run_all, gather),
-    )?;
-
     context.progress_unit = None;
     let Results { stacks, passages, output, .. } = results;
     let count = stacks.len();
     for (place, (stack, _)) in stacks.into_iter().enumerate() {
         passages.print(place, output)?;
-        let (schema, rows, look) =
+        let (schema, rows, mut look) =
             if asked.is_grid { grid(&scenarios, stack.finish(), output.format())? } else { stack.finish() };
+        // What was solved for is a result, unless it is all that tells the rows apart.
+        let leading = scenarios.axes.iter().map(|axis| axis.labels.len()).sum();
+        look.scenarios.iter_mut().filter(|_| leading > 0).for_each(|stacked| stacked.columns = leading);
+        look.scenarios.take_if(|stacked| stacked.columns == 0);
         engine::write_shown(context, &Arc::new(schema), &rows, look, output)?;
     }
     passages.print(count, output)
@@ -73,6 +68,8 @@ type First = (Span, Arc<Schema>);
 struct Results<'a> {
     scenarios: &'a Scenarios,
     is_grid: bool,
+    /// The names of the parameters that are solved for.
+    solved: Vec<&'a str>,
     /// A stack for each of the tables that a run prints.
     stacks: Vec<(Stack, First)>,
     passages: Passages,
@@ -81,7 +78,11 @@ struct Results<'a> {
 }
 
 impl Results<'_> {
-    fn add(&mut self, run: Captured) -> Outcome {
+    fn add(&mut self, Answer { mut solved, printed: mut run }: Answer) -> Outcome {
+        // A grid of searches shows what each one found.
+        if let (true, &[name]) = (self.is_grid, &self.solved[..]) {
+            run.tables = vec![printed(vec![(name, Column::from_data([datum_of(&solved.remove(0).1)]))])];
+        }
         run.lines.iter().try_for_each(|line| self.output.print_line(line))?;
         let cells: usize = run.tables.iter().map(|table| table.schema.len() * table.rows.rows).sum();
         if self.is_grid && (cells != 1 || run.tables.len() != 1) {
@@ -94,6 +95,7 @@ impl Results<'_> {
         let steps = self.scenarios.steps(self.next);
         let labels: Vec<Datum> = steps
             .flat_map(|(axis, step)| axis.labels.iter().map(move |(_, column)| column.get(step)))
+            .chain(solved.iter().map(|(_, value)| datum_of(value)))
             .collect();
         let mut is_used = vec![false; self.stacks.len()];
         self.passages.add_run(&run.passages);
@@ -106,8 +108,10 @@ impl Results<'_> {
                 .or_else(|| find(&|(_, first)| first.names().eq(schema.names())));
             let index = known.unwrap_or_else(|| {
                 let labels = self.scenarios.axes.iter().flat_map(|axis| &axis.labels);
-                self.stacks
-                    .push((Stack::new(labels.map(|(name, _)| name.as_str())), (*span, schema.clone())));
+                let names = labels
+                    .map(|(name, _)| name.as_str())
+                    .chain(self.solved.iter().copied().take(solved.len()));
+                self.stacks.push((Stack::new(names), (*span, schema.clone())));
                 self.stacks.len() - 1
             });
             is_used.get_mut(index).into_iter().for_each(|is_used| *is_used = true);

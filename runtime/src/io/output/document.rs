@@ -71,13 +71,14 @@ impl Document {
             Format::Table if to.is_terminal => ChartSpec::asked(table),
             _ => None,
         };
-        let chart = spec.as_ref().map(|spec| Chart::new(table, spec)).transpose()?;
+        let panels = spec.clone().map_or(Vec::new(), ChartSpec::panels);
+        let mut charts = panels.iter().map(|panel| Chart::new(table, panel)).collect::<Outcome<Vec<_>>>()?;
         let (name, rows) =
             (look.name.as_deref().map_or(String::new(), escaped), look.with_totals(table.rows));
         let shown = table.with_totals(&rows);
         if let Some(book) = &mut self.book {
             self.blocks += 1;
-            return book.add(&shown, spec.as_ref().zip(chart)).map(|()| None);
+            return book.add(&shown, spec.as_ref().zip(charts.pop())).map(|()| None);
         }
         self.begin_block(!look.is_plain(), to)?;
         let (format, is_report) = (self.format, self.page.is_some());
@@ -87,14 +88,19 @@ impl Document {
         if matches!(format, Format::Table | Format::Chart) && !name.is_empty() {
             write(&(screen.styled(BOLD, &name) + "\n"))?;
         }
-        match (format, chart) {
+        match (format, spec) {
             (Format::Svg, None) => plain_svg::write(table, write),
-            (Format::Svg, Some(mut chart)) => {
-                chart.fit(svg::COLUMNS);
-                write(&svg::picture(&chart, &title))
+            (Format::Svg, Some(_)) => {
+                charts.iter_mut().for_each(|chart| chart.fit(svg::COLUMNS));
+                write(&svg::picture(&charts, &title))
             }
-            (Format::Html, Some(chart)) => html::write_chart(chart, &name, write),
-            (_, Some(mut chart)) => terminal::write(&mut chart, screen, write),
+            (Format::Html, Some(_)) => {
+                charts.into_iter().try_for_each(|chart| html::write_chart(chart, &name, write))
+            }
+            (_, Some(_)) => charts.iter_mut().enumerate().try_for_each(|(place, chart)| {
+                write(if place > 0 { "\n" } else { "" })?;
+                terminal::write(chart, screen, write)
+            }),
             (Format::Chart, None) => {
                 terminal::bars::write(table, Screen { has_colour: false, ..screen }, write)
             }

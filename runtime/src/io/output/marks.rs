@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::look::{Look, Total};
+use super::look::{Look, Summary, Total};
 use crate::column::Batch;
 use crate::value::scalar::number_if_any;
 
@@ -48,6 +48,18 @@ impl<'a> Marks<'a> {
         labels
             .filter(|(_, (place, _))| *place == column)
             .map(|(row, (_, label))| (row, label.as_str()))
+            .collect()
+    }
+
+    /// The rows whose total in this column is a count.
+    pub fn counts(&self, column: usize) -> Vec<usize> {
+        let is_count =
+            |total: &Total| total.cell(column).is_some_and(|cell| cell.summary == Some(Summary::Count));
+        self.places
+            .iter()
+            .zip(&self.look.totals)
+            .filter(|(_, total)| is_count(total))
+            .map(|(&row, _)| row)
             .collect()
     }
 

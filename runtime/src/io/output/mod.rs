@@ -20,6 +20,8 @@ mod whole_table;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub use self::data::numeric_cells::has_codes;
+pub use chart::model::spelled as spelled_for_people;
 pub use chart::spec::{CHANNELS, ChartKind, ChartSpec};
 pub use data::parquet::{ParquetRows, ParquetTable};
 pub use destination::{Buffer, Destination};

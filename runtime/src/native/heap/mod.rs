@@ -9,7 +9,7 @@ mod text;
 mod value;
 
 pub use list::{Integers, LENGTH_OFFSET, List, ROOM_OFFSET, START_OFFSET, Sequence, check_size};
-pub use sharing::{Frozen, ThreadBound};
+pub use sharing::{Frozen, PlainValues, ThreadBound};
 pub use table::{Row, Table};
 pub use text::{Lent, Text, TextBuffer, as_str, check_length, concatenate};
 pub use value::{ADDRESS_MASK, BODY_OFFSET, Boxed, OBJECT_TAG, Object, ObjectKind, Ref, TAG_SHIFT, Value};

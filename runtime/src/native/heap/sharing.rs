@@ -95,3 +95,30 @@ impl Drop for Frozen {
         unsafe { value::free_together(&self.objects) }
     }
 }
+
+/// A frozen copy of single values and lists of them. Like a program's constants, many threads can read it at once.
+pub struct PlainValues(Frozen);
+
+// SAFETY: such objects have no count to change, and nothing inside them changes while they are shared. A table or a
+// row would fill its caches, and `new` refuses those.
+unsafe impl Sync for PlainValues {}
+
+impl PlainValues {
+    pub fn new(values: &[Value]) -> Self {
+        fn is_plain(value: &Value) -> bool {
+            if value.get::<List>().is_some() {
+                value.items().iter().all(is_plain)
+            } else {
+                value.datum().is_some()
+            }
+        }
+        assert!(values.iter().all(is_plain), "only plain values are shared among runs");
+        Self(Frozen::new(values))
+    }
+
+    /// # Safety
+    /// As for [`Frozen::values`].
+    pub unsafe fn values(&self) -> &[Value] {
+        &self.0.values
+    }
+}

@@ -8,7 +8,7 @@ mod tripwire;
 use std::sync::Arc;
 
 use super::Frame;
-use super::heap::{Frozen, ThreadBound, Value, region};
+use super::heap::{Frozen, PlainValues, ThreadBound, Value, region};
 use super::run::RunState;
 use crate::base::fault::Outcome;
 use crate::column::{Batch, Column};
@@ -25,14 +25,25 @@ pub struct CompiledKernel {
     state: Arc<RunState>,
     step: usize,
     /// The variables that the formulas use, then the globals, as they were where the verb stands.
-    captured: ThreadBound,
+    captured: Captured,
+}
+
+enum Captured {
+    OfOneRun(ThreadBound),
+    Shared(PlainValues),
 }
 
 impl CompiledKernel {
-    pub fn new(frame: &Frame, step: usize, variables: &[Value]) -> Self {
+    /// A kernel that `is_shared` among runs must capture only plain values.
+    pub fn new(frame: &Frame, step: usize, variables: &[Value], is_shared: bool) -> Self {
         let globals =
             rows_of(frame.state, step).globals.iter().map(|&global| frame.global(global).snapshot());
-        let captured = ThreadBound::new(variables.iter().map(Value::snapshot).chain(globals).collect());
+        let values = Vec::from_iter(variables.iter().map(Value::snapshot).chain(globals));
+        let captured = if is_shared {
+            Captured::Shared(PlainValues::new(&values))
+        } else {
+            Captured::OfOneRun(ThreadBound::new(values))
+        };
         Self { state: frame.state.clone(), step, captured }
     }
 
@@ -61,12 +72,18 @@ impl Kernel for CompiledKernel {
     }
 
     fn worker(&self, is_helper: bool) -> KernelWorker<'_> {
-        if !is_helper {
-            return Box::new(move |demand, inputs, rows| {
-                self.run(demand, self.captured.values(), inputs, rows)
-            });
-        }
-        let copy = Frozen::new(self.captured.values());
+        let copy = match &self.captured {
+            Captured::Shared(plain) => {
+                return Box::new(move |demand, inputs, rows| {
+                    // SAFETY: no value outlives the region of a batch.
+                    self.run(demand, unsafe { plain.values() }, inputs, rows)
+                });
+            }
+            Captured::OfOneRun(own) if !is_helper => {
+                return Box::new(move |demand, inputs, rows| self.run(demand, own.values(), inputs, rows));
+            }
+            Captured::OfOneRun(own) => Frozen::new(own.values()),
+        };
         // SAFETY: no value outlives the region of a batch.
         Box::new(move |demand, inputs, rows| self.run(demand, unsafe { copy.values() }, inputs, rows))
     }

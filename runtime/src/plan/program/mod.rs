@@ -5,11 +5,13 @@
 
 mod functions;
 mod joins;
+mod parameters;
 
 use serde::{Deserialize, Serialize};
 
 pub use self::functions::{Aggregate, Running, Statistic, Windowed};
 pub use self::joins::{Inequality, JoinKind, JoinStep};
+pub use self::parameters::{Constant, Domain, Parameter, ParameterKind};
 pub use super::selector::Selector;
 use crate::base::fault::Span;
 use crate::base::names::Name;
@@ -79,35 +81,6 @@ pub struct Wanted {
     pub numerals: Vec<Name>,
     /// Keys of joins that may be written either way round: a name in `columns`, and one that would do instead.
     pub alternatives: Vec<(Name, Name)>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Parameter {
-    pub name: String,
-    pub kind: ParameterKind,
-    pub default: Constant,
-    pub help: String,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub enum ParameterKind {
-    Number,
-    /// A number that may be a long whole one.
-    Exact,
-    /// A whole number of 32 bits.
-    Whole,
-    /// Kept as 1 or 0.
-    Truth,
-    Text,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Constant {
-    Number(f64),
-    /// The plain spelling of a long whole number.
-    Long(String),
-    Text(String),
-    List(Vec<Constant>),
 }
 
 /// Follows `HIDDEN` in the name of a column that a `Step::Window` makes.

@@ -1,6 +1,6 @@
 //! A chart as every renderer sees it: *slots* along one axis, and series that have values in some of them.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use super::histogram;
 use super::plot::{self, escaped};
@@ -15,6 +15,7 @@ use crate::value::{Datum, date, print_datum, scalar};
 
 pub struct Chart<'a> {
     pub kind: ChartKind,
+    pub is_tornado: bool,
     pub along: Along<'a>,
     /// What the values are, if they come from one column.
     pub value_title: String,
@@ -70,6 +71,7 @@ impl<'a> Chart<'a> {
             let (along, series) = histogram::count(table, spec, &groups, names)?;
             return Ok(Self {
                 kind: spec.kind,
+                is_tornado: spec.is_tornado,
                 along,
                 value_title: "count".to_owned(),
                 series_title,
@@ -105,7 +107,7 @@ impl<'a> Chart<'a> {
             }
         }
         let value_title = if spec.values.len() == 1 { title(table, &spec.values) } else { String::new() };
-        Ok(Self { kind: spec.kind, along, value_title, series_title, series })
+        Ok(Self { kind: spec.kind, is_tornado: spec.is_tornado, along, value_title, series_title, series })
     }
 
     /// Puts each series on top of those before it, if the kind does that. Negative bars hang from zero.
@@ -200,7 +202,13 @@ fn slots<'a>(
         None if spec.series.is_empty() && matches!(spec.kind, ChartKind::Bar | ChartKind::Line) => {
             keys.extend((0..table.height()).map(|row| row as f64))
         }
-        None => keys.extend(classes(table, &spec.x, false).0.into_iter().map(|class| class as f64)),
+        None => {
+            let (of_rows, labels) = classes(table, &spec.x, false);
+            let places = merged_order(&of_rows, labels.len(), groups);
+            keys.extend(
+                of_rows.into_iter().map(|class| places.as_ref().map_or(class, |places| places[class]) as f64),
+            )
+        }
     }
     // A row without a place has none on a scale, and the last among bands.
     let key = |(row, &key): (usize, &f64)| {
@@ -249,6 +257,29 @@ fn slots<'a>(
         },
         slots,
     ))
+}
+
+/// A place for each class that keeps every series in its own order, as when the first series lacks February.
+/// Classes otherwise stay as they first appear. There is none if the series disagree.
+fn merged_order(classes: &[usize], count: usize, groups: &[usize]) -> Option<Vec<usize>> {
+    let (mut latest, mut followers, mut waits) =
+        (HashMap::new(), vec![BTreeSet::new(); count], vec![0; count]);
+    for (&class, &group) in classes.iter().zip(groups) {
+        if let Some(before) = latest.insert(group, class).filter(|&before| before != class) {
+            waits[class] += usize::from(followers[before].insert(class));
+        }
+    }
+    let (mut ready, mut places) =
+        (BTreeSet::from_iter((0..count).filter(|&class| waits[class] == 0)), vec![0; count]);
+    for place in 0..count {
+        let class = ready.pop_first()?;
+        places[class] = place;
+        for &next in &followers[class] {
+            waits[next] -= 1;
+            ready.extend((waits[next] == 0).then_some(next));
+        }
+    }
+    Some(places)
 }
 
 /// How to name several dates that are all the first of a month.

@@ -148,6 +148,17 @@ impl Scale {
         self.ticks.iter().map(Tick::width).max().unwrap_or(0)
     }
 
+    /// As `widest`, in average letters of a proportional font, where capitals are wider.
+    pub fn widest_drawn(&self) -> f64 {
+        let extra = |letter: char| match letter {
+            'M' | 'W' => 0.8,
+            _ if letter.is_uppercase() || matches!(letter, 'm' | 'w') => 0.35,
+            _ => 0.0,
+        };
+        let width = |tick: &Tick| tick.width() as f64 + tick.label.chars().map(extra).sum::<f64>();
+        self.ticks.iter().map(width).fold(0.0, f64::max)
+    }
+
     fn fits(&self, room: f64) -> bool {
         let are_apart = |a: usize, b: usize, distance: f64| (a + b) as f64 / 2.0 + 1.5 <= distance * room;
         let contexts = Vec::from_iter(self.ticks.iter().filter(|tick| !tick.context.is_empty()));

@@ -77,19 +77,21 @@ impl ChartKind {
 #[derive(Clone, Debug)]
 pub struct ChartSpec<Column> {
     pub kind: ChartKind,
-    /// Several make one label together.
+    /// Several make one label together. In a histogram, each is a chart of its own.
     pub x: Vec<Column>,
     /// The columns of numbers. A histogram has none.
     pub values: Vec<Column>,
     /// The columns that tell the series apart, which in a heatmap are its rows.
     pub series: Vec<Column>,
+    /// Whether the bars lie down, with those on either side of zero in one line.
+    pub is_tornado: bool,
 }
 
 impl<Column> ChartSpec<Column> {
     /// From the columns of each of the `CHANNELS`.
     pub fn new(kind: ChartKind, [x, y, series, value]: [Vec<Column>; 4]) -> Self {
         let (values, series) = if kind == ChartKind::Heatmap { (value, y) } else { (y, series) };
-        Self { kind, x, values, series }
+        Self { kind, x, values, series, is_tornado: false }
     }
 
     /// The same chart by other names for its columns, if it still has them all.
@@ -100,11 +102,20 @@ impl<Column> ChartSpec<Column> {
             x: all(&self.x)?,
             values: all(&self.values)?,
             series: all(&self.series)?,
+            is_tornado: self.is_tornado,
         })
     }
 }
 
 impl ChartSpec<usize> {
+    /// The charts that this stands for.
+    pub fn panels(self) -> Vec<Self> {
+        if self.kind != ChartKind::Histogram {
+            return vec![self];
+        }
+        self.x.iter().map(|&column| Self { x: vec![column], ..self.clone() }).collect()
+    }
+
     /// The chart that a table asks for, with its scenarios kept apart.
     pub fn asked(table: &WholeTable) -> Option<Self> {
         let mut spec = table.layout.look.chart.clone()?;
@@ -142,7 +153,7 @@ impl ChartSpec<usize> {
         };
         let kind =
             if has_lines && places_in(table.column(x)).is_some() { ChartKind::Line } else { ChartKind::Bar };
-        Some(Self { kind, x: vec![x], values, series })
+        Some(Self { kind, x: vec![x], values, series, is_tornado: false })
     }
 }
 

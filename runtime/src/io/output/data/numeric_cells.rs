@@ -59,6 +59,11 @@ pub fn is_number(datum: Datum) -> bool {
     }
 }
 
+/// Whether any cell has a leading zero, as postcodes and ids do and quantities don't.
+pub fn has_codes(column: &Column) -> bool {
+    column.iter().any(|datum| matches!(datum, Datum::Cell([b'0', b'0'..=b'9', ..], _)))
+}
+
 pub fn is_not_available(datum: Datum) -> bool {
     matches!(datum, Datum::Cell(NOT_AVAILABLE, style) if style.stated == Stated::Value)
 }

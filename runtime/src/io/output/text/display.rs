@@ -17,6 +17,8 @@ pub struct ColumnFormatter<'a> {
     date_pattern: Option<&'a str>,
     /// The labels of totals, each with its row, in order.
     labels: Vec<(usize, &'a str)>,
+    /// The rows of totals that are counts, in order. The column's pattern is not meant for them.
+    counts: Vec<usize>,
 }
 
 /// The terminal cells that text takes on each side of the place where it is aligned.
@@ -37,6 +39,7 @@ impl<'a> ColumnFormatter<'a> {
             number_pattern: None,
             date_pattern: None,
             labels: Vec::new(),
+            counts: Vec::new(),
         }
     }
 
@@ -50,6 +53,14 @@ impl<'a> ColumnFormatter<'a> {
 
     pub fn with_labels(self, labels: Vec<(usize, &'a str)>) -> Self {
         Self { labels, ..self }
+    }
+
+    pub fn with_counts(self, counts: Vec<usize>) -> Self {
+        Self { counts, ..self }
+    }
+
+    pub fn is_count(&self, row: usize) -> bool {
+        self.counts.binary_search(&row).is_ok()
     }
 
     pub fn label(&self, row: usize) -> Option<&'a str> {
@@ -66,7 +77,9 @@ impl<'a> ColumnFormatter<'a> {
             } else {
                 Extent { before: 0, after: width(text) }
             };
-        } else if let Some((patterned, point)) = self.by_pattern(self.cells.get(row)) {
+        } else if let Some((patterned, point)) = self.by_pattern(self.cells.get(row))
+            && !self.is_count(row)
+        {
             let (before, after) = patterned.split_at(if self.numeric { point } else { 0 });
             escape(before, text);
             let before = width(text);

@@ -123,7 +123,7 @@ impl Canvas {
         self.bottom = y
             + 5.0
             + if *is_slanted {
-                scale.widest() as f64 * LETTER * 0.71 - 8.0
+                scale.widest_drawn() * LETTER * 0.71 - 8.0
             } else {
                 14.0 * f64::from(has_context)
             };

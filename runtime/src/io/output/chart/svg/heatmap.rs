@@ -36,7 +36,7 @@ pub fn draw(chart: &Chart, canvas: &mut Canvas) {
         canvas.letters() / 4,
     );
     let footing = |width: f64| Footing::of_bands(slots, &chart.along.label, width, chart.along.is_ordered);
-    let (area, footing) = canvas.area(names.widest() as f64 * LETTER + 9.0, height, footing);
+    let (area, footing) = canvas.area(names.widest_drawn() * LETTER + 9.0, height, footing);
     let grid = Grid::new(chart, if rows > 30 { 80 } else { 160 }, if slots > 20 { 60 } else { 200 });
     let (width, height) = (area.width / grid.width as f64, area.height / grid.height as f64);
     let gap = if width.min(height) > 10.0 { 1.5 } else { 0.0 };

@@ -155,8 +155,15 @@ impl Marks<'_> {
 
     fn bar(&self, index: usize, point: &Point, has_title: bool, canvas: &mut Canvas) {
         let (from, to) = self.band(point.slot);
-        let (place, count) =
-            if self.chart.kind == ChartKind::Stacked { (0, 1) } else { (index, self.chart.series.len()) };
+        let is_alone = self.chart.kind == ChartKind::Stacked
+            || (self.chart.is_tornado
+                && self
+                    .chart
+                    .points()
+                    .filter(|other| other.slot == point.slot && other.value * point.value > 0.0)
+                    .count()
+                    < 2);
+        let (place, count) = if is_alone { (0, 1) } else { (index, self.chart.series.len()) };
         let edge = |place: usize| from + (to - from) * place as f64 / count as f64;
         let (a, b) = (
             self.at(edge(place), self.values.share(point.base)),

@@ -33,13 +33,15 @@ pub fn inline(chart: &Chart, name: &str, width: f64, class: &str) -> String {
     )
 }
 
-/// A file of its own, on white.
-pub fn picture(chart: &Chart, title: &str) -> String {
+/// A file of its own, on white, with the charts one under another.
+pub fn picture(charts: &[Chart], title: &str) -> String {
     const MARGIN: f64 = 16.0;
     let mut canvas = Canvas { markup: String::new(), width: WIDE, bottom: 0.0 };
     canvas.line_of_text(title, 0.0, " font-size=\"16\" font-weight=\"600\"");
-    canvas.bottom *= 1.6;
-    draw(chart, &mut canvas);
+    for chart in charts {
+        canvas.bottom += if canvas.bottom > 0.0 { 10.0 } else { 0.0 };
+        draw(chart, &mut canvas);
+    }
     let (width, height) = (WIDE + 2.0 * MARGIN, (canvas.bottom + 2.0 * MARGIN).ceil());
     let size = format!("width=\"{width}\" height=\"{height}\"");
     format!(
@@ -71,7 +73,7 @@ fn draw(chart: &Chart, canvas: &mut Canvas) {
         })
     };
     let is_lying = chart.kind.has_bands() && !chart.along.is_ordered && slots <= MOST_LYING && is_crowded();
-    if is_lying { draw_lying(chart, canvas) } else { draw_upright(chart, canvas) }
+    if is_lying || chart.is_tornado { draw_lying(chart, canvas) } else { draw_upright(chart, canvas) }
 }
 
 fn draw_upright(chart: &Chart, canvas: &mut Canvas) {
@@ -119,7 +121,7 @@ fn draw_lying(chart: &Chart, canvas: &mut Canvas) {
         scale: Scale::of_values(chart, 6, Some((width - spare) / LETTER)),
         is_slanted: false,
     };
-    let (area, footing) = canvas.area(along.widest() as f64 * LETTER + 9.0, height, footing);
+    let (area, footing) = canvas.area(along.widest_drawn() * LETTER + 9.0, height, footing);
     let area = Area { width: area.width.min(canvas.width - area.left - spare), ..area };
     Marks { chart, along: &along, values: &footing.scale, area, is_lying: true }.draw(canvas);
     canvas.side_labels(&along, area, true);

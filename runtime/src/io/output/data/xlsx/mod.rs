@@ -176,7 +176,7 @@ fn write_column(
     let (general, mut is_typed, mut has_only_numbers) = (Format::new(), true, true);
     for (shown, datum) in table.column(index).iter().enumerate() {
         let (row, total, number) = (first + shown as u32, table.total(shown), typing.as_number(datum));
-        let plain = number.map_or(&general, |(_, format)| format);
+        let plain = number.filter(|_| !formatter.is_count(shown)).map_or(&general, |(_, format)| format);
         let styled = styled(plain, total, table.is_highlighted(shown, index));
         // Without grid lines, a date at the right of its cell would run into the text beside it.
         let is_date = number.is_some() && !formatter.numeric && !look.is_plain();

@@ -3,6 +3,7 @@
 use rust_xlsxwriter::Format;
 
 use super::{EPOCH, FIRST_SOUND_DAY, pattern};
+use crate::column::Column;
 use crate::io::output::chart::plot::is_missing;
 use crate::io::output::data::numeric_cells;
 use crate::io::output::whole_table::WholeTable;
@@ -41,6 +42,10 @@ impl Typing {
             _ => None,
         };
         let date_code = date_pattern.and_then(pattern::for_dates);
+        let is_quantity = is_quantity && !numeric_cells::has_codes(column);
+        let number_code = number_pattern
+            .map(pattern::for_numbers)
+            .or_else(|| is_quantity.then(|| code_with_unit(column))?);
         Self {
             // A pattern is the program's word on what the cells are.
             cells_are_numbers: number_pattern.is_some()
@@ -48,7 +53,7 @@ impl Typing {
                 || numeric_cells::cells_are_numbers(column)
                 || column.iter().all(is_number_or_missing),
             cells_are_dates: date_pattern.is_some() || column.iter().all(loses_nothing_as_date),
-            patterned: number_pattern.map(|own| format(&pattern::for_numbers(own))),
+            patterned: number_code.as_deref().map(format),
             fixed,
             general: Format::new(),
             whole: format("0"),
@@ -101,6 +106,19 @@ impl Typing {
         let (day, _) = self.day(date::day_of(time))?;
         Some((day + time.rem_euclid(date::DAY) as f64 / date::DAY as f64, &self.time))
     }
+}
+
+/// A format that keeps the sign of cells like `5%` or `$5`, if they all have the same one.
+fn code_with_unit(column: &Column) -> Option<String> {
+    let texts = || {
+        column.iter().filter_map(|datum| match datum {
+            Datum::Cell(text, _) if !is_missing(datum) => Some(String::from_utf8_lossy(text)),
+            _ => None,
+        })
+    };
+    let unit = texts().next()?.chars().find(|letter| "%$€£¥".contains(*letter))?;
+    let code = if unit == '%' { "0.00%".to_owned() } else { format!("\"{unit}\"#,##0.00") };
+    texts().all(|text| text.contains(unit)).then_some(code)
 }
 
 fn is_number_or_missing(datum: Datum) -> bool {
