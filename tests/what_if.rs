@@ -31,12 +31,14 @@ fn follows(sample: &[f64], share_below: impl Fn(f64) -> f64) -> bool {
 }
 
 /// The share of a standard normal distribution below `z`, by the midpoint rule.
+#[expect(clippy::disallowed_methods, reason = "the last digit does not matter here")]
 fn normal(z: f64) -> f64 {
     let heights = (0..100).map(|slice| (-(z * (f64::from(slice) + 0.5) / 100.0).powi(2) / 2.0).exp());
     0.5 + heights.sum::<f64>() * z / 100.0 / std::f64::consts::TAU.sqrt()
 }
 
 #[test]
+#[expect(clippy::disallowed_methods, reason = "the last digit does not matter here")]
 fn each_distribution_has_its_shape() {
     let drawn = |how: &str| sample("$x = 1\n_table(y: $x)", &["--vary", &format!("x={how}")]);
     let bell = drawn("normal(4,0.5)");

@@ -4,6 +4,7 @@
 //! type is the join of all that it is assigned, and a function is lowered once for each set of argument
 //! types. Types only widen, so this ends; most programs take one round or two.
 
+mod bends;
 mod general;
 mod lints;
 pub mod syntax;
@@ -59,6 +60,10 @@ pub fn lower(source: &Source) -> Lowered {
         if lowerer.builder.may_have_dates && !facts.has_dates {
             facts = Facts { has_dates: true, ..Facts::default() };
         } else if !std::mem::take(&mut facts.have_grown) {
+            let described = &mut lowerer.builder.module.program;
+            described.bending_parameters = (0..described.parameters.len())
+                .filter(|&index| bends::may_bend(&program, &described.parameters[index].name))
+                .collect();
             let mut lowered = lowerer.builder.finish(Typed::int(0, Span::default()));
             usage::describe(&program, &mut lowered);
             return lowered;

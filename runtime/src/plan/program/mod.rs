@@ -40,6 +40,8 @@ pub struct Program {
     pub writes_files: bool,
     /// Whether it prints a title or the like, or says how a table is to be shown.
     pub is_report: bool,
+    /// The parameters that reach a comparison, a lookup or the like, so that probing cannot prove a model linear in them.
+    pub bending_parameters: Vec<usize>,
     /// Each place that prints, and what the program may still do after it.
     pub prints: Vec<(Span, Sequel)>,
     /// As [`Wanted::numerals`], for tables whose columns are not one file's.

@@ -7,7 +7,7 @@ mod problem;
 mod search;
 
 use self::linear::Verdict;
-use self::problem::{Problem, Trial};
+use self::problem::{Problem, Trial, best};
 use super::model::{Answer, Model};
 use super::spelled_number;
 use super::variables::Variable;
@@ -62,7 +62,14 @@ impl Optimisation {
             return Err(fault);
         }
         let problem = Problem::new(model, self)?;
+        let bending = &model.runner.program().bending_parameters;
+        let may_bend = self.variables.iter().any(|variable| bending.contains(&variable.parameter));
         let (found, is_certain) = match linear::solve(&problem)? {
+            Some(_) if may_bend && let Some(trial) = search::exhaust(&problem)? => (trial, true),
+            Some(Verdict::Solved(trial, _)) if may_bend => {
+                (best([Trial { violation: 0.0, ..trial }, search::search(&problem)?]), false)
+            }
+            Some(Verdict::Infeasible(trial)) if may_bend => (best([trial, search::search(&problem)?]), false),
             Some(Verdict::Solved(trial, is_proved)) => (Trial { violation: 0.0, ..trial }, is_proved),
             Some(Verdict::Infeasible(trial)) => (trial, true),
             Some(Verdict::Unbounded(index)) => return Err(self.unbounded(model, index)),
