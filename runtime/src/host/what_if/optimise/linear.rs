@@ -3,7 +3,7 @@
 use microlp::{ComparisonOp, Error, OptimizationDirection, SolutionStatus, SolveOptions};
 
 use super::Relation;
-use super::problem::{Problem, Trial};
+use super::problem::{Problem, Trial, rounded_for_size};
 use crate::base::fault::Outcome;
 use crate::host::what_if::variables::Values;
 use crate::value::number;
@@ -56,8 +56,7 @@ pub fn solve(problem: &Problem) -> Outcome<Option<Verdict>> {
     };
     // The solver's last digits are noise, which would show in the answer.
     let tidy = |(index, &x): (usize, &f64)| {
-        let digits = 11 - libm::log10(x.abs().max(problem.scale(index).min(1.0) * 1e-2)).floor() as i32;
-        number::round(x, digits.clamp(-300, 300))
+        rounded_for_size(x, x.abs().max(problem.scale(index).min(1.0) * 1e-2), 11)
     };
     let (tidied, raw) =
         (problem.try_at(&Vec::from_iter(point.iter().enumerate().map(tidy)))?, problem.try_at(&point)?);
@@ -112,11 +111,7 @@ fn probe(problem: &Problem) -> Outcome<Option<Plane>> {
     let slope = |result: usize, index: usize| {
         let run = trials[1 + index].point[index] - origin[index];
         let slope = if run == 0.0 { 0.0 } else { (results[1 + index][result] - results[0][result]) / run };
-        if slope == 0.0 {
-            0.0
-        } else {
-            number::round(slope, (12 - libm::log10(slope.abs()).floor() as i32).clamp(-300, 300))
-        }
+        if slope == 0.0 { 0.0 } else { rounded_for_size(slope, slope.abs(), 12) }
     };
     let slopes =
         (0..results[0].len()).map(|result| (0..width).map(|index| slope(result, index)).collect()).collect();

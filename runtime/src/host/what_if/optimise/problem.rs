@@ -8,7 +8,7 @@ use crate::base::fault::{Fault, Outcome, Severity};
 use crate::host::what_if::model::{Model, Setting};
 use crate::host::what_if::patience::Patience;
 use crate::host::what_if::variables::Variable;
-use crate::value::random;
+use crate::value::{number, random};
 
 /// How far off a constraint may be, as a share of its size, and still count as met. It allows for rounding.
 const TOLERANCE: [f64; 2] = [1e-11, 1e-8];
@@ -91,6 +91,11 @@ impl<'a> Problem<'a> {
         } else {
             self.start[index].abs().max(1.0)
         }
+    }
+
+    /// As `scale`, but a variable without a range is as large as it has become at this point.
+    pub fn scale_at(&self, index: usize, point: &[f64]) -> f64 {
+        self.scale(index).max(if self.has_range(index) { 0.0 } else { point[index].abs() })
     }
 
     /// How far a variable without a range is tried: to a billion times its size, or until the runs grow slow.
@@ -183,4 +188,9 @@ impl<'a> Problem<'a> {
 
 pub fn best(trials: impl IntoIterator<Item = Trial>) -> Trial {
     trials.into_iter().min_by(Trial::rank).expect("there is always a trial")
+}
+
+/// Rounds to this many places after the first digit of `size`.
+pub fn rounded_for_size(x: f64, size: f64, digits: i32) -> f64 {
+    number::round(x, (digits - libm::log10(size).floor() as i32).clamp(-300, 300))
 }

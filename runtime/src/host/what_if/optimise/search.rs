@@ -7,11 +7,11 @@ use std::cell::RefCell;
 
 use cobyla::{RhoBeg, StopTols};
 
-use super::problem::{Problem, Trial, best};
+use super::problem::{Problem, Trial, best, rounded_for_size};
 use super::{Constraint, Relation};
 use crate::base::fault::Outcome;
 use crate::host::what_if::variables::Variable;
-use crate::value::{number, random};
+use crate::value::random;
 
 /// Up to this many points, all are tried.
 const MOST_TO_LIST: f64 = 20_000.0;
@@ -118,9 +118,7 @@ fn evolve(problem: &Problem, trials: &[Trial]) -> Outcome<Trial> {
 /// COBYLA on the variables that are not discrete, with first steps of this share of each one's scale.
 fn descend(problem: &Problem, from: Trial, first_step: f64) -> Outcome<Trial> {
     let free = Vec::from_iter((0..from.point.len()).filter(|&index| !problem.variables[index].is_discrete()));
-    let scale = |index: usize| {
-        problem.scale(index).max(if problem.has_range(index) { 0.0 } else { from.point[index].abs() })
-    };
+    let scale = |index: usize| problem.scale_at(index, &from.point);
     if free.is_empty() || from.results.is_err() {
         return Ok(from);
     }
@@ -198,11 +196,7 @@ fn try_neighbours(problem: &Problem, mut found: Trial) -> Outcome<Trial> {
             point
         };
         let step = |index: usize| {
-            let size = problem.scale(index).max(if problem.has_range(index) {
-                0.0
-            } else {
-                found.point[index].abs()
-            });
+            let size = problem.scale_at(index, &found.point);
             (share * size).max(f64::from(discrete.contains(&index)))
         };
         let mut points = Vec::from_iter(
@@ -233,11 +227,7 @@ fn shorten(problem: &Problem, found: Trial) -> Outcome<Trial> {
     for digits in 0..13 {
         let rounded = |(index, &x): (usize, &f64)| {
             let size = x.abs().max(problem.scale(index) * 1e-3);
-            if problem.variables[index].is_discrete() {
-                x
-            } else {
-                number::round(x, (digits - libm::log10(size).floor() as i32).clamp(-300, 300))
-            }
+            if problem.variables[index].is_discrete() { x } else { rounded_for_size(x, size, digits) }
         };
         let trial = problem.try_at(&Vec::from_iter(found.point.iter().enumerate().map(rounded)))?;
         if trial.violation <= found.violation && trial.cost <= found.cost + slack {
