@@ -6,22 +6,26 @@ use clap::ArgMatches;
 use clap_complete::Shell;
 use tgn::driver::{jit, link, object};
 use tgn::{Failure, LANGUAGES, Language, Listing, Settings, SourceFile, ir};
-use tgn_runtime::base::fault::{Fault, Outcome, Severity};
+use tgn_runtime::base::fault::{Fault, Outcome};
 use tgn_runtime::base::os::{files, process, stack};
 use tgn_runtime::base::report::Reporter;
-use tgn_runtime::host::{INTERNAL_ERROR, Options, check_columns};
+use tgn_runtime::host::{Build, INTERNAL_ERROR, Mode, Options, check_columns, run_live};
 use tgn_runtime::io::output::Destination;
 
 const HAS_ERRORS: u8 = 1;
-/// More diagnostics than this are mostly one mistake repeated.
-const MOST_DIAGNOSTICS: usize = 50;
 
 /// The runtime as a static library, which build.rs makes and `tgn` carries inside itself.
 static ARCHIVE: &[u8] = include_bytes!(env!("TGN_ARCHIVE"));
 
 /// `tgn jit`: compiles a program in memory, and runs it.
 pub fn jit(arguments: &ArgMatches) -> Outcome<u8> {
-    let (source, options) = source_and_options(arguments)?;
+    let (program, options) = program_and_options(arguments)?;
+    let source = source(arguments, program.as_deref())?;
+    if options.mode != Mode::Once {
+        return run_live(jit_command(arguments, program.as_deref()), &options, &|| {
+            live_build(arguments, program.as_deref())
+        });
+    }
     with_program(&source, arguments, |module| {
         let loaded = jit::load(&module, settings())?;
         drop(module);
@@ -31,8 +35,10 @@ pub fn jit(arguments: &ArgMatches) -> Outcome<u8> {
 
 /// `tgn check`: reports what can be found without running a program.
 pub fn check(arguments: &ArgMatches) -> Outcome<u8> {
-    let (source, options) = source_and_options(arguments)?;
-    with_program(&source, arguments, |module| stack::deeply(|| Ok(check_columns(&module.program, &options))))
+    let (program, options) = program_and_options(arguments)?;
+    with_program(&source(arguments, program.as_deref())?, arguments, |module| {
+        stack::deeply(|| Ok(check_columns(&module.program, &options)))
+    })
 }
 
 /// `tgn build`: writes an executable, or one of the stages on the way to it.
@@ -58,7 +64,10 @@ pub fn build(arguments: &ArgMatches) -> Outcome<u8> {
 
     with_program(&source, arguments, |module| {
         let target = arguments.get_one::<String>("target").map(String::as_str);
-        let object = object::compile(&module, target, listing, settings())?;
+        let cancellable = (module.has_loops && !is_text)
+            .then(|| tgn::compile(&source, cancellable_settings()).program.ok())
+            .flatten();
+        let object = object::compile(&module, cancellable.as_ref(), target, listing, settings())?;
         match (stage, &output) {
             (None, Some(executable)) => write_executable(&object.bytes, executable),
             (Some("obj"), _) => write(output.as_deref(), &object.bytes),
@@ -81,6 +90,50 @@ fn settings() -> Settings {
     Settings { optimise: !process::is_unoptimised(), verify: process::is_verifying(), ..Settings::default() }
 }
 
+fn cancellable_settings() -> Settings {
+    Settings { cancellable: true, ..settings() }
+}
+
+/// Compiles the program as it now stands, for `--serve` or `--watch`.
+fn live_build(arguments: &ArgMatches, program: Option<&Path>) -> Build {
+    let mut build = Build { files: Vec::from_iter(program.map(Path::to_owned)), ..Build::default() };
+    build.source.name = program.map_or(String::new(), |path| path.display().to_string());
+    let loaded = source(arguments, program).and_then(|source| {
+        let compilation = tgn::compile(&source, cancellable_settings());
+        (build.source, build.diagnostics) = (source.source().clone(), compilation.diagnostics);
+        build.files.extend_from_slice(source.used_files());
+        match compilation.program {
+            Ok(module) => jit::load(&module, cancellable_settings()).map(Some),
+            Err(Failure::HasErrors) => Ok(None),
+            Err(Failure::InvalidIr { stage, problem }) => Err(Fault::error(invalid_ir(stage, &problem))),
+        }
+    });
+    match loaded {
+        Ok(loaded) => build.program = loaded.map(|loaded| Box::new(loaded) as _),
+        Err(fault) => build.diagnostics.push(fault),
+    }
+    build
+}
+
+/// The words that run this program, before its files and options.
+fn jit_command(arguments: &ArgMatches, program: Option<&Path>) -> Vec<String> {
+    let mut words = vec!["tgn".to_owned(), "jit".to_owned()];
+    words.extend(program.map(|path| path.display().to_string()));
+    for (name, option) in [("code", "-e"), ("lang", "--lang")] {
+        words.extend(
+            arguments
+                .get_one::<String>(name)
+                .into_iter()
+                .flat_map(|value| [option.to_owned(), value.clone()]),
+        );
+    }
+    words
+}
+
+fn invalid_ir(stage: &str, problem: &str) -> String {
+    format!("internal error after the stage `{stage}`: {problem}")
+}
+
 /// Compiles a program and shows its diagnostics. If none is an error, `then` gets the result.
 fn with_program(
     source: &SourceFile,
@@ -89,28 +142,24 @@ fn with_program(
 ) -> Outcome<u8> {
     let tgn::Compilation { diagnostics, program, .. } = tgn::compile(source, settings());
     let reporter = Reporter::new(source.source().clone()).strict(arguments.get_flag("strict"));
-    diagnostics.iter().take(MOST_DIAGNOSTICS).for_each(|fault| reporter.show(fault));
-    if diagnostics.len() > MOST_DIAGNOSTICS {
-        let rest = diagnostics.len() - MOST_DIAGNOSTICS;
-        reporter.show(&Fault::new(Severity::Note, format!("{rest} more are not shown")));
-    }
+    reporter.show_all(&diagnostics);
     match program {
         Ok(module) => reporter.check_warnings().and_then(|()| then(module)),
         Err(Failure::HasErrors) => Ok(HAS_ERRORS),
         Err(Failure::InvalidIr { stage, problem }) => {
-            reporter.print_line(format!("internal error after the stage `{stage}`: {problem}").as_bytes());
+            reporter.print_line(invalid_ir(stage, &problem).as_bytes());
             Ok(INTERNAL_ERROR)
         }
     }
 }
 
 /// The program and the options of its run. Unless `-e` gives the program, it is the first of the files.
-fn source_and_options(arguments: &ArgMatches) -> Outcome<(SourceFile, Options)> {
+fn program_and_options(arguments: &ArgMatches) -> Outcome<(Option<PathBuf>, Options)> {
     let mut options = Options::from_matches(arguments);
     let program =
         (!arguments.contains_id("code") && arguments.contains_id("files")).then(|| options.files.remove(0));
     options.write.path.iter().try_for_each(|output| refuse_same_file(output, program.as_deref()))?;
-    Ok((source(arguments, program.as_deref())?, options))
+    Ok((program, options))
 }
 
 fn source(arguments: &ArgMatches, program: Option<&Path>) -> Outcome<SourceFile> {

@@ -17,8 +17,5 @@ fn main() -> ExitCode {
         Some(("completions", arguments)) => commands::completions(arguments),
         _ => unreachable!("clap accepts only the commands that it was given"),
     };
-    ExitCode::from(outcome.unwrap_or_else(|fault| {
-        Reporter::default().show(&fault);
-        fault.status()
-    }))
+    ExitCode::from(Reporter::conclude(outcome))
 }

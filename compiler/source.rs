@@ -16,6 +16,8 @@ pub struct SourceFile {
     language: &'static Language,
     /// Why a file that it uses is missing. This points into the text, so it is reported as any compile error is.
     gap: Option<Fault>,
+    /// The files that it uses, or has tried to.
+    used: Vec<PathBuf>,
 }
 
 impl SourceFile {
@@ -35,8 +37,12 @@ impl SourceFile {
     fn at(path: &Path, text: String, language: &'static Language) -> Outcome<Self> {
         let (name, library_prefix) = (path.display().to_string(), language.dialect.library_prefix.to_owned());
         check_size(&name, text.len())?;
-        let mut file =
-            Self { source: Source { name, text, library_prefix, parts: Vec::new() }, language, gap: None };
+        let mut file = Self {
+            source: Source { name, text, library_prefix, parts: Vec::new() },
+            language,
+            gap: None,
+            used: Vec::new(),
+        };
         file.gap = file.add_used_files(0, &mut vec![path.to_owned()], &mut Vec::new()).err();
         Ok(file)
     }
@@ -46,6 +52,7 @@ impl SourceFile {
         let folder = chain.last().and_then(|user| user.parent()).unwrap_or(Path::new("")).to_owned();
         for used in (self.language.used_files)(&self.source.text, start) {
             let path = folder.join(files::path_from_text(used.text.as_bytes()));
+            self.used.push(path.clone());
             let (name, is_same) =
                 (path.display().to_string(), |other: &PathBuf| files::is_same_file(other, &path));
             if let Some(first) = chain.iter().position(is_same) {
@@ -85,6 +92,11 @@ impl SourceFile {
     /// As `source`, unless a file that it uses could not be added.
     pub(crate) fn whole(&self) -> Outcome<&Source> {
         self.gap.clone().map_or(Ok(&self.source), Err)
+    }
+
+    /// The files that the program uses, among them any that could not be read.
+    pub fn used_files(&self) -> &[PathBuf] {
+        &self.used
     }
 
     pub fn language(&self) -> &'static Language {

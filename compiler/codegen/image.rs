@@ -23,6 +23,7 @@ pub fn define_image(generator: &mut Generator, program: &ir::Module) -> Generati
         ir::Kernel::Vector(vector) => vector::define(generator, vector, number),
     };
     let kernels = program.kernels.iter().enumerate().map(define_kernel).collect::<Generation<Vec<_>>>()?;
+    let prefix = generator.symbols.prefix;
     let (module, functions) = (&mut *generator.symbols.module, &generator.symbols.functions);
     let encoded = postcard::to_stdvec(&program.program).expect("a program is plain data");
     let mut bytes = vec![0; Image::kernel_offset(kernels.len())];
@@ -34,7 +35,7 @@ pub fn define_image(generator: &mut Generator, program: &ir::Module) -> Generati
 
     let mut description = DataDescription::new();
     description.define(encoded.into());
-    let encoded = module.declare_data("program", Linkage::Local, false, false)?;
+    let encoded = module.declare_data(&format!("{prefix}program"), Linkage::Local, false, false)?;
     module.define_data(encoded, &description)?;
 
     description.clear();
@@ -48,7 +49,7 @@ pub fn define_image(generator: &mut Generator, program: &ir::Module) -> Generati
         let function = module.declare_func_in_data(function, &mut description);
         description.write_function_addr(offset as u32, function);
     }
-    let image = module.declare_data("image", Linkage::Local, false, false)?;
+    let image = module.declare_data(&format!("{prefix}image"), Linkage::Local, false, false)?;
     module.define_data(image, &description)?;
     Ok(image)
 }
@@ -63,7 +64,8 @@ fn define_guard(generator: &mut Generator) -> Generation<FuncId> {
         &signature(module, [POINTER], Some(I32)),
     )?;
     generator.context.func.signature = signature(module, [POINTER; 4], Some(I64));
-    let guard = module.declare_function("guard", Linkage::Local, &generator.context.func.signature)?;
+    let name = format!("{}guard", generator.symbols.prefix);
+    let guard = module.declare_function(&name, Linkage::Local, &generator.context.func.signature)?;
 
     let (mut builder, arguments) = start(&mut generator.context.func, &mut generator.scratch);
     let (landed, first_time) = (builder.create_block(), builder.create_block());
@@ -87,24 +89,24 @@ fn define_guard(generator: &mut Generator) -> Generation<FuncId> {
     Ok(guard)
 }
 
-/// `main(count, words)` is `tgn_start(count, words, &image)`.
-pub fn define_c_main(module: &mut dyn Module, image: DataId) -> Generation {
+/// `main(count, words)` is `tgn_start(count, words, &images[0], &images[1])`.
+pub fn define_c_main(module: &mut dyn Module, images: [DataId; 2]) -> Generation {
     let runtime = module.declare_function(
         START_SYMBOL,
         Linkage::Import,
-        &signature(module, [I32, POINTER, POINTER], Some(I32)),
+        &signature(module, [I32, POINTER, POINTER, POINTER], Some(I32)),
     )?;
     let (mut context, mut scratch) = (module.make_context(), FunctionBuilderContext::new());
     context.func.signature = signature(module, [I32, POINTER], Some(I32));
     let main = module.declare_function("main", Linkage::Export, &context.func.signature)?;
 
     let (mut builder, arguments) = start(&mut context.func, &mut scratch);
-    let (runtime, image) = (
-        module.declare_func_in_func(runtime, builder.func),
-        module.declare_data_in_func(image, builder.func),
-    );
-    let image = builder.ins().symbol_value(POINTER, image);
-    let call = builder.ins().call(runtime, &[arguments[0], arguments[1], image]);
+    let runtime = module.declare_func_in_func(runtime, builder.func);
+    let [usual, cancellable] = images.map(|image| {
+        let image = module.declare_data_in_func(image, builder.func);
+        builder.ins().symbol_value(POINTER, image)
+    });
+    let call = builder.ins().call(runtime, &[arguments[0], arguments[1], usual, cancellable]);
     let status = builder.inst_results(call)[0];
     builder.ins().return_(&[status]);
     builder.seal_all_blocks();

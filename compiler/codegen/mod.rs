@@ -67,11 +67,23 @@ pub fn flags(is_position_independent: bool, Settings { optimise, verify, .. }: S
 /// Defines a whole program in `module`: its functions, the shims that they call, and the image.
 ///
 /// Nothing has an address yet. The driver has the module finalised in memory, or written as an object file.
-pub fn generate(module: &mut dyn Module, program: &ir::Module, listing: Listing) -> Generation<Generated> {
+/// `prefix` starts the name of all that is defined, so that a module can hold two versions of a program.
+pub fn generate(
+    module: &mut dyn Module,
+    program: &ir::Module,
+    prefix: &'static str,
+    listing: Listing,
+) -> Generation<Generated> {
     let mut generator = Generator {
         context: module.make_context(),
         scratch: FunctionBuilderContext::new(),
-        symbols: Symbols { module, functions: Vec::new(), imports: HashMap::new(), shims: BTreeMap::new() },
+        symbols: Symbols {
+            module,
+            prefix,
+            functions: Vec::new(),
+            imports: HashMap::new(),
+            shims: BTreeMap::new(),
+        },
         listing,
         text: String::new(),
     };
@@ -79,7 +91,7 @@ pub fn generate(module: &mut dyn Module, program: &ir::Module, listing: Listing)
     for (index, function) in program.functions.iter().enumerate() {
         let module = &mut *generator.symbols.module;
         let (name, signature) =
-            (format!("f{index}.{}", function.name), signature::of_function(module, function));
+            (format!("{prefix}f{index}.{}", function.name), signature::of_function(module, function));
         generator.symbols.functions.push(module.declare_function(&name, Linkage::Local, &signature)?);
     }
     for (index, function) in program.functions.iter().enumerate() {
@@ -107,6 +119,7 @@ struct Generator<'m> {
 /// The Cranelift module, and the ids of the functions that have been declared in it.
 struct Symbols<'m> {
     module: &'m mut dyn Module,
+    prefix: &'static str,
     /// By the IR's function number.
     functions: Vec<FuncId>,
     imports: HashMap<&'static str, (&'static abi::Function, FuncId)>,

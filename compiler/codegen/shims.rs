@@ -17,7 +17,8 @@ impl Symbols<'_> {
     /// The id of the shim for a runtime function, which is declared at its first use.
     pub fn shim(&mut self, function: &'static abi::Function) -> FuncId {
         let declare = || {
-            let (name, signature) = (format!("shim.{}", function.symbol), of_shim(self.module, function));
+            let (name, signature) =
+                (format!("{}shim.{}", self.prefix, function.symbol), of_shim(self.module, function));
             let id = self.module.declare_function(&name, Linkage::Local, &signature);
             (function, id.expect("no other function has a shim's name"))
         };

@@ -26,7 +26,8 @@ const VECTOR: MemFlagsData = MemFlagsData::new().with_notrap();
 
 /// Defines a vector kernel. It needs at least two rows, and returns whether its results can be trusted.
 pub fn define(generator: &mut Generator, kernel: &VectorKernel, number: usize) -> Generation<FuncId> {
-    let (module, name) = (&mut *generator.symbols.module, format!("vector{number}"));
+    let (module, name) =
+        (&mut *generator.symbols.module, format!("{}vector{number}", generator.symbols.prefix));
     generator.context.func.signature = signature(module, [POINTER; 2], Some(I64));
     let id = module.declare_function(&name, Linkage::Local, &generator.context.func.signature)?;
     let (mut builder, arguments) = image::start(&mut generator.context.func, &mut generator.scratch);

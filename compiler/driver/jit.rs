@@ -7,7 +7,7 @@ use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::default_libcall_names;
 use tgn_runtime::base::fault::Outcome;
 use tgn_runtime::base::os::jump;
-use tgn_runtime::host::Session;
+use tgn_runtime::host::{Runnable, Session};
 use tgn_runtime::native::{Module, abi};
 
 use super::internal;
@@ -44,7 +44,7 @@ pub fn load(program: &ir::Module, settings: Settings) -> Outcome<Loaded> {
     }));
 
     let mut module = JITModule::new(builder);
-    let generated = codegen::generate(&mut module, program, Listing::None).map_err(internal)?;
+    let generated = codegen::generate(&mut module, program, "", Listing::None).map_err(internal)?;
     imports.get_or_init(|| generated.imports);
     module.finalize_definitions().map_err(internal)?;
     // SAFETY: this is the image that was just generated, and `Loaded` keeps it mapped.
@@ -55,6 +55,12 @@ pub fn load(program: &ir::Module, settings: Settings) -> Outcome<Loaded> {
 impl Loaded {
     /// What runs the program.
     pub fn session(&self) -> &Session {
+        &self.session
+    }
+}
+
+impl Runnable for Loaded {
+    fn session(&self) -> &Session {
         &self.session
     }
 }

@@ -21,8 +21,12 @@ pub struct Object {
 ///
 /// The code uses only the architecture's baseline, not this machine's features, so that an executable runs on
 /// any CPU.
+///
+/// `cancellable` is the same program with checks in its loops, if it has loops. The checks would slow an ordinary run, so
+/// that code stands beside the usual code, for `--serve` and `--watch` alone.
 pub fn compile(
     program: &ir::Module,
+    cancellable: Option<&ir::Module>,
     target: Option<&str>,
     listing: Listing,
     settings: Settings,
@@ -32,8 +36,14 @@ pub fn compile(
         isa::lookup(triple).map_err(internal)?.finish(codegen::flags(true, settings)).map_err(internal)?;
     let mut module =
         ObjectModule::new(ObjectBuilder::new(isa, "program", default_libcall_names()).map_err(internal)?);
-    let generated = codegen::generate(&mut module, program, listing).map_err(internal)?;
-    codegen::define_c_main(&mut module, generated.image).map_err(internal)?;
+    let generated = codegen::generate(&mut module, program, "", listing).map_err(internal)?;
+    let second_image = match cancellable {
+        Some(program) => {
+            codegen::generate(&mut module, program, "cancellable.", Listing::None).map_err(internal)?.image
+        }
+        None => generated.image,
+    };
+    codegen::define_c_main(&mut module, [generated.image, second_image]).map_err(internal)?;
     Ok(Object { bytes: module.finish().emit().map_err(internal)?, listing: generated.listing })
 }
 

@@ -32,6 +32,8 @@ pub struct Module {
     pub kernels: Vec<Kernel>,
     /// The type of each global.
     pub globals: Vec<Type>,
+    /// Whether its own code loops or recurses, and so might never end.
+    pub has_loops: bool,
 }
 
 /// A compiled loop over a batch of rows, which the runtime calls for a step of a plan.

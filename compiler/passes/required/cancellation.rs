@@ -14,9 +14,11 @@ use crate::ir::{Instruction, Module, Operation};
 use crate::settings::Settings;
 
 pub fn insert_checks(module: &mut Module, settings: Settings) {
-    for function in module.functions.iter_mut().filter(|_| settings.cancellable) {
+    for function in &mut module.functions {
         for (id, block) in function.blocks.iter_mut().enumerate() {
-            if block.terminator.successors().any(|to| to <= id) || (id == 0 && function.recurses) {
+            let repeats = block.terminator.successors().any(|to| to <= id) || (id == 0 && function.recurses);
+            module.has_loops |= repeats;
+            if repeats && settings.cancellable {
                 let operation = Operation::Runtime(&errors::check_cancellation);
                 block.instructions.push(Instruction {
                     target: None,

@@ -8,6 +8,8 @@ pub const ROW_BYTES: usize = 64 << 20;
 /// On the sheet, or in one list.
 pub const CELLS: usize = 200_000_000;
 pub const SCENARIOS: usize = 1_000_000;
+/// In a file that is dropped on the live page.
+pub const UPLOAD_BYTES: u64 = 1 << 30;
 /// In one computed string.
 pub const TEXT_BYTES: usize = 1 << 30;
 /// Rows of a table in memory are numbered with 32 bits, and one number means "no row".

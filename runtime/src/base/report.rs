@@ -13,6 +13,9 @@ use super::origin::Sources;
 use super::os::streams;
 use super::progress::Progress;
 
+/// More diagnostics than this are mostly one mistake repeated.
+pub const MOST_DIAGNOSTICS: usize = 50;
+
 /// A program's text, and the name it has in messages.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Source {
@@ -150,6 +153,19 @@ impl Reporter {
         self.send(Message::Fault(None, fault.clone()));
     }
 
+    /// The exit status of a command, once any fault that ended it has been shown.
+    pub fn conclude(outcome: Outcome<u8>) -> u8 {
+        outcome.inspect_err(|fault| Self::default().show(fault)).unwrap_or_else(|fault| fault.status())
+    }
+
+    /// Shows a compiler's diagnostics, or the first of very many.
+    pub fn show_all(&self, diagnostics: &[Fault]) {
+        diagnostics.iter().take(MOST_DIAGNOSTICS).for_each(|fault| self.show(fault));
+        if let rest @ 1.. = diagnostics.len().saturating_sub(MOST_DIAGNOSTICS) {
+            self.show(&Fault::new(Severity::Note, format!("{rest} more are not shown")));
+        }
+    }
+
     /// Shows a line that the program printed, where it cannot go with the tables.
     pub fn print_line(&self, text: &[u8]) {
         self.send(Message::Line(text.to_vec()));
@@ -203,14 +219,15 @@ impl Reporter {
     }
 
     /// A hint in the source's own spelling, unless it is about something that the source cannot call.
-    fn respell(&self, hint: &str) -> Option<String> {
+    pub fn respell(&self, hint: &str) -> Option<String> {
         if self.source.text.is_empty() || !self.source.library_prefix.is_empty() {
             return Some(hint.to_owned());
         }
         Some(hint.replace("`_num", "`num").replace("`_str", "`str")).filter(|hint| !hint.contains("`_"))
     }
 
-    fn describe(&self, place: &DataPlace) -> String {
+    /// A place in the data, as `sales.csv:12`.
+    pub fn describe(&self, place: &DataPlace) -> String {
         match place {
             DataPlace::Cell(origin) => lock(&self.sources).describe(*origin),
             DataPlace::Line { file, line } => format!("{file}:{line}"),

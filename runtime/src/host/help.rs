@@ -2,7 +2,7 @@
 
 use clap::Command;
 
-use crate::plan::program::{Constant, Parameter, ParameterKind, Program};
+use crate::plan::program::{Parameter, ParameterKind, Program};
 
 const ABOUT_PARAMETERS: [&str; 12] = [
     "set",
@@ -58,7 +58,7 @@ fn parameters(parameters: &[Parameter]) -> String {
 
 fn default(parameter: &Parameter) -> String {
     match (&parameter.default, parameter.kind) {
-        (Constant::Number(truth), ParameterKind::Truth) => (*truth != 0.0).to_string(),
+        (truth, ParameterKind::Truth) => super::parameters::spell(parameter, truth),
         (value, _) => {
             value.to_string()
                 + &parameter.domain.as_ref().map_or(String::new(), |domain| format!(" in {domain}"))

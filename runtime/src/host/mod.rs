@@ -1,8 +1,9 @@
-//! What surrounds a running program: its command line, its session, and what-if analysis.
+//! What surrounds a running program: its command line, its session, what-if analysis, and the live page.
 
 mod check;
 mod entry;
 mod help;
+mod live;
 mod options;
 mod parameters;
 mod repeats;
@@ -11,5 +12,6 @@ mod what_if;
 
 pub use check::check_columns;
 pub use entry::START_SYMBOL;
+pub use live::{Build, Mode, Runnable, run_live};
 pub use options::Options;
 pub use session::{Capture, INTERNAL_ERROR, Session};

@@ -5,8 +5,10 @@ use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
+use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 
+use super::live::Mode;
 use super::what_if::WhatIf;
 use crate::base::fault::{Fault, Outcome};
 use crate::base::memory::parse_size;
@@ -31,6 +33,9 @@ pub struct Options {
     pub is_strict: bool,
     /// What is doubtful about the command line itself.
     pub warnings: Vec<Fault>,
+    pub mode: Mode,
+    /// For the live page to repeat: each option that is not about files, parameters or the page, with its value.
+    pub typed: Vec<(String, Option<String>)>,
     pub what_if: WhatIf,
     pub read: ReadOptions,
     pub write: WriteOptions,
@@ -82,6 +87,23 @@ impl Options {
             valued("set", "NAME=VALUE", "Sets a parameter"),
             valued("args", "LIST", "Sets parameters as TGL spells it: -args '$a:=1.5,$b:=\"x\"'"),
             valued("input", "FILE", "An input file; also -input").value_parser(value_parser!(PathBuf)),
+            flag("serve", "Opens a page in the browser, with a control for each parameter")
+                .conflicts_with_all([
+                    "output",
+                    "format",
+                    "explain",
+                    "rejects",
+                    "sweep",
+                    "scenarios",
+                    "grid",
+                    "goal",
+                    "simulate",
+                    "sensitivity",
+                ]),
+            valued("port", "N", "The port for --serve; a free one if not given")
+                .value_parser(value_parser!(u16))
+                .requires("serve"),
+            flag("watch", "Runs again whenever one of the program's files is saved"),
             valued("threads", "N", "Uses at most N threads").value_parser(value_parser!(u16).range(1..)),
             valued("memory", "SIZE", "Keeps tables within this much memory, such as 512M or 4G")
                 .value_parser(|text: &str| parse_size(text).ok_or("give a size such as 512M or 4G")),
@@ -180,7 +202,14 @@ impl Options {
             None if matches.get_flag("exact") => Digits::Exact,
             None => Digits::Usual,
         };
+        let mode = match (matches.get_flag("serve"), matches.get_flag("watch")) {
+            (true, _) => Mode::Serve(last(matches, "port").copied().unwrap_or(0)),
+            (false, true) => Mode::Watch,
+            (false, false) => Mode::Once,
+        };
         Options {
+            mode,
+            typed: if mode == Mode::Once { Vec::new() } else { typed(matches) },
             files: [all(matches, "files"), all(matches, "input")].concat(),
             assignments: all(matches, "args"),
             settings: all(matches, "set"),
@@ -208,6 +237,7 @@ impl Options {
             read: read_options(matches),
             write: WriteOptions {
                 is_report: false,
+                only_table: None,
                 format: last::<String>(matches, "format").and_then(|name| Format::from_name(name)),
                 path: last::<PathBuf>(matches, "output").filter(|path| path.as_os_str() != "-").cloned(),
                 no_header: matches.get_flag("no-header"),
@@ -230,6 +260,22 @@ fn point_to_set(mut error: clap::Error, program: &Program) -> clap::Error {
         );
     }
     error
+}
+
+fn typed(matches: &ArgMatches) -> Vec<(String, Option<String>)> {
+    let mut typed = Vec::new();
+    for argument in Options::arguments() {
+        let name = argument.get_id().as_str();
+        let is_left_out = ["files", "input", "set", "args", "serve", "port", "watch"].contains(&name);
+        if !is_left_out && matches.value_source(name) == Some(ValueSource::CommandLine) {
+            let values =
+                matches.get_raw(name).into_iter().flatten().map(|value| value.to_string_lossy().into_owned());
+            typed.extend(
+                values.map(|value| (name.to_owned(), argument.get_action().takes_values().then_some(value))),
+            );
+        }
+    }
+    typed
 }
 
 fn read_options(matches: &ArgMatches) -> ReadOptions {

@@ -100,6 +100,20 @@ pub fn parse(parameter: &Parameter, text: &str) -> Outcome<Constant> {
     check(parameter, parse_typed(parameter, text)?)
 }
 
+/// The text that [`parse`] reads as this value.
+pub fn spell(parameter: &Parameter, value: &Constant) -> String {
+    match value {
+        Constant::Number(truth) if parameter.kind == ParameterKind::Truth => (*truth != 0.0).to_string(),
+        Constant::Number(number) => {
+            let mut text = Vec::new();
+            number::print(*number, number::Digits::Exact, &mut text);
+            String::from_utf8_lossy(&text).into_owned()
+        }
+        Constant::Text(text) => text.clone(),
+        other => other.to_string(),
+    }
+}
+
 /// Refuses a value that is outside the parameter's range, or is none of its choices.
 pub fn check(parameter: &Parameter, value: Constant) -> Outcome<Constant> {
     match parameter.domain.as_ref().filter(|domain| !domain.contains(&value)) {

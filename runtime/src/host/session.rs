@@ -3,14 +3,15 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use super::{Options, parameters, what_if};
+use super::{Mode, Options, parameters, what_if};
 use crate::base::cancel::CancellationToken;
-use crate::base::fault::Outcome;
+use crate::base::fault::{Fault, Outcome};
 use crate::base::memory::MemoryPool;
 use crate::base::os::{process, stack};
 use crate::base::report::{Message, Reporter, lock};
 use crate::engine::{Context, Resources};
-use crate::io::output::{Buffer, Output, WriteOptions};
+use crate::io::output::live::{Recorder, Recording};
+use crate::io::output::{Buffer, Format, Output, Redirection, WriteOptions};
 use crate::native::prints::Prints;
 use crate::native::{InputCache, Invocation, Module, Run, Settings};
 use crate::plan::program::{Constant, Program};
@@ -38,7 +39,7 @@ pub struct Capture {
 pub(super) struct Runner<'a> {
     pub options: &'a Options,
     pub invocation: Arc<Invocation>,
-    buffer: Option<&'a Buffer>,
+    redirection: Redirection,
     sources_started: AtomicU32,
 }
 
@@ -57,11 +58,16 @@ impl Session {
 
     /// Does all that a command line asks for, on the process's own streams, and gives the exit status.
     pub fn run(&self, options: &Options) -> u8 {
+        self.run_cancellably(options, &CancellationToken::default())
+    }
+
+    /// As `run`, for a caller that may want to stop it.
+    pub(super) fn run_cancellably(&self, options: &Options, cancellation: &CancellationToken) -> u8 {
         self.invoke(
             options,
             Arc::new(self.reporter.fresh().strict(options.is_strict)),
-            CancellationToken::default(),
-            None,
+            cancellation.clone(),
+            Redirection::None,
         )
     }
 
@@ -71,9 +77,34 @@ impl Session {
     pub fn capture(&self, options: &Options, cancellation: &CancellationToken) -> Capture {
         let (reporter, buffer) =
             (Arc::new(self.reporter.collector().strict(options.is_strict)), Buffer::default());
-        let status = self.invoke(options, reporter.clone(), cancellation.clone(), Some(&buffer));
+        let status =
+            self.invoke(options, reporter.clone(), cancellation.clone(), Redirection::Buffer(buffer.clone()));
         let output = std::mem::take(&mut *lock(&buffer));
         Capture { status, output, reporter }
+    }
+
+    /// As `capture`, but keeps the report's tables and text as they are.
+    pub(super) fn record(&self, options: &Options, cancellation: &CancellationToken) -> (Capture, Recording) {
+        let (reporter, recorder) =
+            (Arc::new(self.reporter.collector().strict(options.is_strict)), Recorder::default());
+        let mut options = options.clone();
+        options.write.format = Some(Format::Html);
+        let status = self.invoke(
+            &options,
+            reporter.clone(),
+            cancellation.clone(),
+            Redirection::Recorder(recorder.clone()),
+        );
+        (Capture { status, output: Vec::new(), reporter }, std::mem::take(&mut *lock(&recorder)))
+    }
+
+    /// Whether a file that its runs have read has changed, since this was last asked.
+    pub(super) fn take_input_change(&self) -> bool {
+        lock(&self.inputs.asked).take_change()
+    }
+
+    pub(super) fn reporter(&self) -> &Reporter {
+        &self.reporter
     }
 
     fn invoke(
@@ -81,7 +112,7 @@ impl Session {
         options: &Options,
         reporter: Arc<Reporter>,
         cancellation: CancellationToken,
-        buffer: Option<&Buffer>,
+        redirection: Redirection,
     ) -> u8 {
         let (recurses, has_scenarios) =
             (self.program().recurses, options.what_if.is_asked() && !options.explains);
@@ -106,13 +137,16 @@ impl Session {
                 needs_deep_stacks: recurses,
                 has_untyped_cells: has_scenarios.into(),
             },
-            inputs: (has_scenarios || buffer.is_some()).then(|| self.inputs.clone()),
+            inputs: (has_scenarios
+                || options.mode != Mode::Once
+                || !matches!(redirection, Redirection::None))
+            .then(|| self.inputs.clone()),
             shared: Default::default(),
             staged: Default::default(),
             rejects: Default::default(),
             leaked: Default::default(),
         });
-        let runner = Runner { options, invocation, buffer, sources_started: AtomicU32::new(0) };
+        let runner = Runner { options, invocation, redirection, sources_started: AtomicU32::new(0) };
         let outcome = if recurses { stack::deeply(|| runner.run_all()) } else { runner.run_all() };
         let status = runner.settle(outcome).unwrap_or_else(|fault| {
             runner.reporter().show(&fault);
@@ -131,6 +165,10 @@ impl Session {
 }
 
 impl Capture {
+    pub(super) fn reporter(&self) -> &Reporter {
+        &self.reporter
+    }
+
     /// The errors, warnings and notes, and the lines that could not go with the output, in order.
     pub fn messages(&self) -> Vec<Message> {
         self.reporter.messages()
@@ -172,6 +210,12 @@ impl Runner<'_> {
     /// Ends a strict run: it fails if it has warned, and otherwise its files take their places.
     fn settle(&self, outcome: Outcome<u8>) -> Outcome<u8> {
         match (self.reporter().check_warnings(), outcome) {
+            (_, Ok(_))
+                if matches!(self.options.mode, Mode::Serve(_)) && !self.invocation.rejects.is_empty() =>
+            {
+                Err(Fault::usage("`rejects` writes a file, which the live page would do at every change")
+                    .hint("leave it out, and mend the input"))
+            }
             (Ok(()), Ok(0)) if !self.options.explains => self
                 .invocation
                 .rejects
@@ -196,7 +240,7 @@ impl Runner<'_> {
             is_report: self.program().is_report || self.options.what_if.draws_chart(),
             ..self.options.write.clone()
         };
-        let mut output = Output::redirected(&write, self.reporter(), self.buffer)?;
+        let mut output = Output::redirected(&write, self.reporter(), &self.redirection)?;
         let status;
         if self.options.what_if.is_asked() {
             output.stop_with_reader(!self.options.is_strict);
@@ -223,7 +267,7 @@ impl Runner<'_> {
         let run = Run::new(&self.invocation, parameters, Prints::Explained(Vec::new()), self.threads());
         let status = run.execute();
         let Prints::Explained(plans) = run.output.into_inner() else { unreachable!("it was made so above") };
-        let mut output = Output::redirected(&WriteOptions::default(), self.reporter(), self.buffer)?;
+        let mut output = Output::redirected(&WriteOptions::default(), self.reporter(), &self.redirection)?;
         match &plans[..] {
             [] if status.is_err() => {}
             [] => output.print_line(b"the program prints and writes no table")?,

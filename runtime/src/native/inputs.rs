@@ -1,34 +1,72 @@
 //! Opens a run's input files, or finds them parsed by an earlier run.
 
+use std::collections::BTreeSet;
 use std::collections::hash_map::{Entry, HashMap};
 use std::path::PathBuf;
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
 use super::Frame;
 use crate::base::fault::{Fault, Outcome};
-use crate::base::os::files::{self, Version};
+use crate::base::os::files;
+use crate::base::os::watchlist::{self, Versions, Watchlist};
 use crate::base::report::lock;
-use crate::io::input::{self, ReadOptions};
+use crate::io::input::ReadOptions;
 use crate::plan::blame::Header;
 use crate::plan::{Node, Operator, bind};
 
+/// A session that is given one input after another keeps the last few of them parsed.
+const INPUTS_KEPT: usize = 3;
+
 /// The tables that a session has read. Each keeps the columns that have been asked of it.
 #[derive(Default)]
-pub struct InputCache(Mutex<HashMap<Key, Opened>>);
+pub struct InputCache {
+    tables: Mutex<HashMap<Key, Opened>>,
+    /// Counts the session's invocations.
+    invocation: AtomicU64,
+    /// Every file that a run has tried to open.
+    pub asked: Mutex<Watchlist>,
+}
 
 /// The number of the program's read, since its columns choose the header; then the files and their options.
 type Key = (usize, Vec<PathBuf>, ReadOptions);
 
 struct Opened {
     table: Arc<Node>,
-    versions: Vec<(PathBuf, Option<Version>)>,
+    versions: Versions,
+    /// The invocation that last used it.
+    last_use: u64,
 }
 
 impl InputCache {
-    /// Forgets the tables whose files have changed since they were opened.
+    /// Starts an invocation. Forgets the tables whose files have changed, and those that others have displaced.
     pub fn refresh(&self) {
-        lock(&self.0).retain(|(_, paths, _), opened| versions(paths) == opened.versions);
+        self.invocation.fetch_add(1, Relaxed);
+        let mut tables = lock(&self.tables);
+        let uses = BTreeSet::from_iter(tables.values().map(|opened| opened.last_use));
+        let oldest = uses.into_iter().nth_back(INPUTS_KEPT - 1).unwrap_or(0);
+        tables
+            .retain(|(_, paths, _), opened| opened.last_use >= oldest && versions(paths) == opened.versions);
+    }
+
+    fn find(&self, key: Key, open: impl FnOnce() -> Outcome<Arc<Node>>) -> Outcome<Arc<Node>> {
+        let mut tables = lock(&self.tables);
+        let opened = match tables.entry(key) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => {
+                let (_, paths, options) = place.key();
+                // Nobody edits an upload.
+                paths
+                    .iter()
+                    .filter(|_| options.labels.is_empty())
+                    .for_each(|path| lock(&self.asked).add(path));
+                let versions = versions(paths);
+                place.insert(Opened { versions, table: bind::cache(open()?), last_use: 0 })
+            }
+        };
+        opened.last_use = self.invocation.load(Relaxed);
+        Ok(opened.table.clone())
     }
 }
 
@@ -45,12 +83,7 @@ pub fn read(frame: &Frame, paths: &[PathBuf], options: &ReadOptions, source: usi
     let open = || bind::read_files(paths, options, &frame.program().wanted[source], frame.reporter());
     let table = match &frame.state.invocation.inputs {
         None => open()?,
-        Some(cache) => match lock(&cache.0).entry((source, paths.to_vec(), options.clone())) {
-            Entry::Occupied(known) => known.get().table.clone(),
-            Entry::Vacant(place) => {
-                place.insert(Opened { versions: versions(paths), table: bind::cache(open()?) }).table.clone()
-            }
-        },
+        Some(cache) => cache.find((source, paths.to_vec(), options.clone()), open)?,
     };
     frame.state.invocation.shared.add_input(&table);
     // A run learns the same from a file, and says the same of it, whichever run opened it.
@@ -67,7 +100,6 @@ pub fn read(frame: &Frame, paths: &[PathBuf], options: &ReadOptions, source: usi
 }
 
 /// The files that the paths now stand for, each with its version.
-fn versions(paths: &[PathBuf]) -> Vec<(PathBuf, Option<Version>)> {
-    let found = paths.iter().flat_map(|path| input::expand(path).unwrap_or_default());
-    found.map(|file| (file.clone(), files::version(&file))).collect()
+fn versions(paths: &[PathBuf]) -> Versions {
+    paths.iter().flat_map(|path| watchlist::versions(path)).collect()
 }

@@ -35,6 +35,11 @@ pub fn spawn<'scope, T: Send + 'scope>(
     started.map_err(|error| Fault::io("get memory for a thread's stack", &error))
 }
 
+/// Starts a thread that nobody waits for.
+pub fn detach(work: impl FnOnce() + Send + 'static) -> std::io::Result<()> {
+    Builder::new().stack_size(SHALLOW).spawn(work).map(drop)
+}
+
 /// Does `work` on each item, on a thread of its own. This thread does the first, and any whose thread cannot start.
 pub fn side_by_side<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
     std::thread::scope(|scope| {

@@ -101,7 +101,7 @@ impl Input {
     /// This input opened afresh, to be scanned in its place, if it was closed.
     pub fn reopened(&self) -> Outcome<Option<Input>> {
         let Residence::Closed(reopening) = &self.residence else { return Ok(None) };
-        let source = ByteSource::open(&self.path)?;
+        let source = ByteSource::open(&self.path)?.named(Path::new(&self.file));
         if files::version(&self.path) != Some(reopening.version) {
             return Err(Fault::error(format!(
                 "cannot read {}: it changed while it was being read",

@@ -134,9 +134,10 @@ impl Input {
         wanted: &[String],
         reporter: &Arc<Reporter>,
     ) -> Outcome<Input> {
-        let source = match &options.staged {
-            Some(staged) => ByteSource::open(staged)?.named(path),
-            None => ByteSource::open(path)?,
+        let source = match (&options.staged, options.labels.iter().find(|(stored, _)| stored == path)) {
+            (Some(staged), _) => ByteSource::open(staged)?.named(path),
+            (None, Some((_, label))) => ByteSource::open(path)?.named(label),
+            (None, None) => ByteSource::open(path)?,
         };
         let log = Arc::new(reporter.collector());
         let (name, format) = (source.name.clone(), detect::open(source, options, wanted, &log));

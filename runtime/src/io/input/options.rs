@@ -1,5 +1,7 @@
 //! The options that say how to read a file.
 
+use std::path::PathBuf;
+
 use crate::base::fault::{Fault, Outcome, quoted};
 use crate::base::names;
 use crate::value::{DateOrder, DecimalMark};
@@ -8,7 +10,9 @@ use crate::value::{DateOrder, DecimalMark};
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct ReadOptions {
     /// Where the bytes are, if the run has written this file and not yet put it in place.
-    pub staged: Option<std::path::PathBuf>,
+    pub staged: Option<PathBuf>,
+    /// The files that are stored under other names than their users know, each with the name that is known.
+    pub labels: Vec<(PathBuf, PathBuf)>,
     /// The most threads that opening the file may use.
     pub threads: Option<usize>,
     pub encoding: Option<String>,
@@ -29,7 +33,7 @@ pub struct ReadOptions {
     /// The most rows to read.
     pub rows: Option<usize>,
     /// The file that takes the rows of the wrong length.
-    pub rejects: Option<std::path::PathBuf>,
+    pub rejects: Option<PathBuf>,
     /// Names for the columns of a file that has no header.
     pub columns: Option<Vec<String>>,
     pub sheet: Option<String>,

@@ -106,8 +106,10 @@ impl Document {
             }
             (Format::Table, None) => return table::write(&shown, screen, &mut |bytes| to.write(bytes)),
             _ if table.width() == 0 => Ok(()),
-            (Format::Html, None) if is_report => html::write_figure(&shown, &name, write),
-            (Format::Html, None) => html::write(&shown, write),
+            (Format::Html, None) if is_report => {
+                html::write_figure(&shown, &html::View::whole(&shown), &name, write)
+            }
+            (Format::Html, None) => html::write(&shown, &html::View::whole(&shown), write),
             (Format::Latex, None) => latex::write(&shown, &name, write),
             (_, None) => markdown::write(&shown, &name, write),
         }

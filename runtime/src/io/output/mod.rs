@@ -9,6 +9,7 @@ mod destination;
 mod document;
 mod encoder;
 mod format;
+pub mod live;
 mod look;
 mod marks;
 mod staging;
@@ -32,14 +33,18 @@ pub use staging::StagedFiles;
 
 use crate::base::fault::{Fault, Outcome};
 use crate::base::os::atomic_file::StagedFile;
-use crate::base::report::Reporter;
+use crate::base::report::{Reporter, lock};
 use crate::column::Batch;
 use crate::column::{Schema, StoredType};
 use crate::value::number::Digits;
 use data::json;
 use document::Document;
+use live::{RecordedTable, Recorder};
 use text::colour::Screen;
 use whole_table::WholeTable;
+
+/// The topic of the warning that a spreadsheet would run a cell.
+pub const FORMULA_TOPIC: &str = "formula";
 
 #[derive(Clone, Debug, Default)]
 pub struct WriteOptions {
@@ -50,6 +55,18 @@ pub struct WriteOptions {
     pub digits: Digits,
     /// Whether the program makes a report, so that a page is styled as one throughout.
     pub is_report: bool,
+    /// The number of the one table to write, counted from 0, if the others are to be passed over.
+    pub only_table: Option<usize>,
+}
+
+/// What takes the place of standard output.
+#[derive(Clone, Default)]
+pub enum Redirection {
+    #[default]
+    None,
+    Buffer(Buffer),
+    /// Takes what the `html` format would show, and printed lines too.
+    Recorder(Recorder),
 }
 
 impl WriteOptions {
@@ -102,6 +119,8 @@ pub struct Output {
     no_header: bool,
     digits: Digits,
     tables_begun: usize,
+    only_table: Option<usize>,
+    recorder: Option<Recorder>,
     /// Waits for the first rows, so that a run that fails before them shows nothing.
     header: Option<Encoded>,
     /// Present in the formats for people.
@@ -112,18 +131,19 @@ pub struct Output {
 
 impl Output {
     pub fn new(options: &WriteOptions, reporter: &Arc<Reporter>) -> Outcome<Output> {
-        Self::redirected(options, reporter, None)
+        Self::redirected(options, reporter, &Redirection::None)
     }
 
-    /// As `new`, with `buffer`, if there is one, in place of standard output.
+    /// As `new`, with something else in place of standard output.
     pub fn redirected(
         options: &WriteOptions,
         reporter: &Arc<Reporter>,
-        buffer: Option<&Buffer>,
+        redirection: &Redirection,
     ) -> Outcome<Output> {
         let format = Format::choose(options.format, options.path.as_deref())?;
-        let destination = match (&options.path, buffer) {
-            (None, Some(buffer)) => Destination::buffer(buffer.clone()),
+        let destination = match (&options.path, redirection) {
+            (_, Redirection::Recorder(_)) => Destination::buffer(Buffer::default()),
+            (None, Redirection::Buffer(buffer)) => Destination::buffer(buffer.clone()),
             (path, _) => Destination::open(path.as_deref())?,
         };
         if format == Format::Xlsx && options.path.is_none() && destination.is_terminal {
@@ -140,6 +160,12 @@ impl Output {
             no_header: options.no_header,
             digits: options.digits,
             tables_begun: 0,
+            only_table: options.only_table,
+            recorder: if let Redirection::Recorder(recorder) = redirection {
+                Some(recorder.clone())
+            } else {
+                None
+            },
             header: None,
             brackets: None,
             document: format.is_for_people().then(|| Document::new(format, options.is_report)),
@@ -148,17 +174,23 @@ impl Output {
 
     /// Prints a line of text. It goes to standard error where it would spoil the format.
     pub fn print_line(&mut self, text: &[u8]) -> Outcome {
-        if self.takes_lines() {
-            self.destination.write(text)?;
-            return self.destination.write(b"\n");
+        match &self.recorder {
+            Some(recorder) => lock(recorder).add_line(text),
+            None if self.takes_lines() => {
+                return self.destination.write(text).and_then(|()| self.destination.write(b"\n"));
+            }
+            None => self.reporter.print_line(text),
         }
-        self.reporter.print_line(text);
         Ok(())
     }
 
     /// Prints a report's text, which the formats for data leave out.
     pub fn print_prose(&mut self, kind: Prose, text: &str) -> Outcome {
         self.reporter.check_warnings()?;
+        if let Some(recorder) = &self.recorder {
+            lock(recorder).add_prose(kind, text);
+            return Ok(());
+        }
         self.document.as_mut().map_or(Ok(()), |document| document.prose(kind, text, &mut self.destination))
     }
 
@@ -169,10 +201,12 @@ impl Output {
     /// Starts a table. With an encoder, go on with `write` and `end_table`; else with `write_whole`.
     pub fn begin_table(&mut self, layout: &Layout) -> Outcome<Option<Encoder>> {
         self.reporter.check_warnings()?;
-        if self.tables_begun > 0 && !self.format.holds_several_tables() {
+        self.tables_begun += 1;
+        if self.is_passing_over() {
+            return Ok(None);
+        } else if self.tables_begun > 1 && !self.format.holds_several_tables() && self.only_table.is_none() {
             return Err(second_table(self.format));
         }
-        self.tables_begun += 1;
         let encoder = Encoder::new(self.format, layout, self.digits);
         self.header = encoder.as_ref().map(|encoder| encoder.start(self.headings(layout)));
         self.brackets = (encoder.is_some() && self.format == Format::Json).then(json::Brackets::default);
@@ -194,7 +228,18 @@ impl Output {
     /// Writes the whole of the table that was just begun.
     pub fn write_whole(&mut self, layout: &Layout, rows: &Batch, threads: usize) -> Outcome {
         self.reporter.check_warnings()?;
-        if let Some(encoder) = Encoder::new(self.format, layout, self.digits) {
+        if self.is_passing_over() {
+            return Ok(());
+        } else if let Some(recorder) = &self.recorder {
+            let (rows, has_header) = (rows.with_floats_spelled(), self.headings(layout).is_some());
+            lock(recorder).add_table(RecordedTable {
+                layout: layout.clone(),
+                rows,
+                has_header,
+                digits: self.digits,
+            });
+            return Ok(());
+        } else if let Some(encoder) = Encoder::new(self.format, layout, self.digits) {
             self.write(encoder.encode(rows))?;
             return self.end_table();
         }
@@ -276,6 +321,10 @@ impl Output {
         self.destination.is_terminal
     }
 
+    fn is_passing_over(&self) -> bool {
+        self.only_table.is_some_and(|only| only != self.tables_begun - 1)
+    }
+
     fn headings<'a>(&self, layout: &'a Layout) -> Option<&'a [String]> {
         (layout.has_header && !self.no_header).then_some(&layout.names)
     }
@@ -289,7 +338,7 @@ impl Output {
             self.reporter.show_once("decimal comma", &decimal_comma_warning());
         }
         if encoded.has_formula {
-            self.reporter.show_once("formula", &formula_warning());
+            self.reporter.show_once(FORMULA_TOPIC, &formula_warning());
         }
         self.destination.write(&encoded.bytes)
     }

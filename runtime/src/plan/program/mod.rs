@@ -56,6 +56,24 @@ pub struct Program {
     pub traps: Vec<crate::base::fault::Fault>,
 }
 
+impl Program {
+    /// The columns that its input is sure to need, as far as the compiler can tell.
+    pub fn input_columns(&self) -> Vec<String> {
+        let mut names: Vec<String> = Vec::new();
+        for name in self
+            .wanted
+            .iter()
+            .take(1)
+            .flat_map(|wanted| wanted.columns.iter().chain(wanted.records.iter().flatten()))
+        {
+            if !names.contains(&name.text) {
+                names.push(name.text.clone());
+            }
+        }
+        names
+    }
+}
+
 /// What a program may do that can be seen without its standard output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Sequel {

@@ -28,6 +28,10 @@ impl RejectFiles {
         lock(&self.0).entry(path.to_owned()).or_default().insert(input.name.clone(), input.rejects.clone());
     }
 
+    pub fn is_empty(&self) -> bool {
+        lock(&self.0).is_empty()
+    }
+
     pub fn write(&self) -> Outcome {
         lock(&self.0).iter().try_for_each(|(path, rejected)| {
             write_list(path, rejected)

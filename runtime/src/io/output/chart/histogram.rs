@@ -31,8 +31,12 @@ pub fn count<'a>(
     let bins = if filled().next().is_some() { (bin(high) - first) as usize + 1 } else { 0 };
 
     let empty = Vec::from_iter((0..bins).map(|slot| Point { slot, value: 0.0, base: 0.0 }));
-    let mut series =
-        Vec::from_iter(names.into_iter().map(|name| Series { name, pattern: None, points: empty.clone() }));
+    let mut series = Vec::from_iter(names.into_iter().map(|name| Series {
+        name,
+        pattern: None,
+        points: empty.clone(),
+        twin: None,
+    }));
     for (&number, &group) in numbers.iter().zip(groups).filter(|(number, _)| !number.is_nan()) {
         series[group].points[(bin(number) - first) as usize].value += 1.0;
     }

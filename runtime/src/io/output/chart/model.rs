@@ -52,6 +52,8 @@ pub struct Series<'a> {
     pub pattern: Option<&'a str>,
     /// In the order of their slots.
     pub points: Vec<Point>,
+    /// The series that this is another scenario of. It is drawn pale, in that one's colour.
+    pub twin: Option<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -93,7 +95,7 @@ impl<'a> Chart<'a> {
                     (_, 1) => name.clone(),
                     _ => format!("{own}, {name}"),
                 };
-                Series { name, pattern: number_pattern(table, column), points: Vec::new() }
+                Series { name, pattern: number_pattern(table, column), points: Vec::new(), twin: None }
             }));
             for &(slot, row) in &slots {
                 let points = &mut series[first + groups[row]].points;
@@ -133,6 +135,15 @@ impl<'a> Chart<'a> {
             .first()?
             .pattern
             .filter(|&first| self.series.iter().all(|series| series.pattern == Some(first)))
+    }
+
+    /// A series' place in the palette, and whether it is pale.
+    pub fn shade(&self, index: usize) -> (usize, bool) {
+        let twin = self.series[index].twin;
+        (
+            self.series[..twin.unwrap_or(index)].iter().filter(|series| series.twin.is_none()).count(),
+            twin.is_some(),
+        )
     }
 
     pub fn has_legend(&self) -> bool {

@@ -3,6 +3,8 @@
 //! A number is therefore followed by a *filler*: what it lacks of the longest ending in its column.
 //! Beside `1.25`, the filler of `30` is `.00`. Each format has its own way to leave that much room.
 
+use std::ops::Range;
+
 use super::display::{self, ColumnFormatter};
 use crate::io::output::whole_table::WholeTable;
 
@@ -21,13 +23,18 @@ pub struct TypesetCell {
 
 impl<'a> TypesetColumn<'a> {
     pub fn all(table: &WholeTable<'a>) -> Vec<Self> {
-        (0..table.width()).map(|index| Self::new(table, index)).collect()
+        Self::for_rows(table, 0..table.height())
     }
 
-    fn new(table: &WholeTable<'a>, index: usize) -> Self {
+    /// For a page that has only these rows.
+    pub fn for_rows(table: &WholeTable<'a>, rows: Range<usize>) -> Vec<Self> {
+        (0..table.width()).map(|index| Self::new(table, index, rows.clone())).collect()
+    }
+
+    fn new(table: &WholeTable<'a>, index: usize, rows: Range<usize>) -> Self {
         let (formatter, mut text) = (table.formatter(index), Vec::new());
         let mut longest_ending = Vec::new();
-        for row in (0..table.height()).take_while(|_| formatter.numeric) {
+        for row in rows.take_while(|_| formatter.numeric) {
             let after = formatter.show(row, &mut text).after;
             if after > longest_ending.len() {
                 let zeroed = |character: char| if character.is_ascii_digit() { '0' } else { character };

@@ -4,7 +4,6 @@ use std::fmt::Write;
 
 use super::canvas::{Area, Canvas, MIDDLE, escape, length};
 use crate::io::output::chart::model::{Chart, Measure, Point, Series, spelled};
-use crate::io::output::chart::palette;
 use crate::io::output::chart::scale::Scale;
 use crate::io::output::chart::spec::ChartKind;
 
@@ -31,8 +30,8 @@ impl Marks<'_> {
         let count = self.chart.points().count();
         for (index, series) in self.chart.series.iter().enumerate() {
             canvas.put(format_args!(
-                "<g class=\"series\" color=\"#{:06x}\" fill=\"currentColor\">\n",
-                palette::colour(index)
+                "<g class=\"series\" {} fill=\"currentColor\">\n",
+                super::paint(self.chart, index, "color")
             ));
             match self.chart.kind {
                 ChartKind::Line => self.line(series, canvas),

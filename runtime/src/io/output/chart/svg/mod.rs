@@ -57,9 +57,7 @@ fn draw(chart: &Chart, canvas: &mut Canvas) {
     } else if chart.kind == ChartKind::Heatmap {
         return heatmap::draw(chart, canvas);
     } else if chart.has_legend() {
-        let entry = |(index, name): (usize, &String)| {
-            (name.clone(), format!("fill=\"#{:06x}\"", palette::colour(index)))
-        };
+        let entry = |(index, name): (usize, &String)| (name.clone(), paint(chart, index, "fill"));
         canvas.legend(
             &chart.series_title,
             &Vec::from_iter(chart.series.iter().map(|series| &series.name).enumerate().map(entry)),
@@ -74,6 +72,16 @@ fn draw(chart: &Chart, canvas: &mut Canvas) {
     };
     let is_lying = chart.kind.has_bands() && !chart.along.is_ordered && slots <= MOST_LYING && is_crowded();
     if is_lying || chart.is_tornado { draw_lying(chart, canvas) } else { draw_upright(chart, canvas) }
+}
+
+/// The attributes that give a series its colour.
+fn paint(chart: &Chart, series: usize, attribute: &str) -> String {
+    let (place, is_pale) = chart.shade(series);
+    format!(
+        "{attribute}=\"#{:06x}\"{}",
+        palette::colour(place),
+        if is_pale { " opacity=\".35\"" } else { "" }
+    )
 }
 
 fn draw_upright(chart: &Chart, canvas: &mut Canvas) {

@@ -1,0 +1,215 @@
+// The "What if" panel: a sweep, a goal seek and a tornado.
+
+import { byId, find, make, offer, roundStep, spaced, tidy } from "./dom.js";
+import { showNotices } from "./notices.js";
+import { showBlocks, showCommand } from "./report.js";
+import { Runner } from "./server.js";
+
+/** @import { Scenario } from "./address.js" */
+/** @import { Control, Reply } from "./server.js" */
+/** @typedef {"sweep" | "seek" | "tornado"} Kind */
+
+/** @type {Kind[]} */
+const KINDS = ["sweep", "seek", "tornado"];
+/** A sweep starts with at most about this many runs. */
+const MOST_STEPS = 50;
+
+const runner = new Runner(byId("analysis-status"));
+/** @type {Kind | null} */
+let open = null;
+/** What the report was last made from. @type {{controls: Control[], scenario: Scenario} | null} */
+let subject = null;
+/** The value that a goal seek has just set, whose message stays while it holds. @type {string | null} */
+let sought = null;
+/** @type {(name: string, value: string) => void} */
+let setParameter = () => {};
+
+/** @param {(name: string, value: string) => void} onSolved */
+export function listenForAnalyses(onSolved) {
+  setParameter = onSolved;
+  for (const kind of KINDS) {
+    byId(`tab-${kind}`).onclick = () => choose(open === kind ? null : kind);
+    byId(kind).onsubmit = (event) => {
+      event.preventDefault();
+      run();
+    };
+  }
+  menu("sweep", "parameter").onchange = () => {
+    suggestValues();
+    run();
+  };
+  menu("sweep", "result").onchange = menu("tornado", "result").onchange = () => run();
+}
+
+/**
+ * Follows the report: offers its results, and draws an open chart again.
+ * @param {Control[]} controls
+ * @param {Scenario} scenario
+ * @param {Reply | null} reply Missing if there is no good report to analyse.
+ */
+export function followReport(controls, scenario, reply) {
+  byId("explore").classList.toggle("is-waiting", reply === null);
+  byId("explore").inert = reply === null;
+  if (reply === null) return runner.stop();
+  subject = { controls, scenario };
+  const names = (/** @type {Control[]} */ some) => some.map(({ name }) => name);
+  const [numbers, swept] = [
+    controls.filter((control) => control.is_number),
+    menu("sweep", "parameter").value,
+  ];
+  const results = reply.results.map(([name]) => name);
+  for (const kind of KINDS) {
+    const isFirst = menu(kind, "result").length === 0;
+    offer(menu(kind, "result"), results);
+    // A table tends to end with what it was made for.
+    if (isFirst) menu(kind, "result").selectedIndex = results.length - 1;
+  }
+  offer(menu("sweep", "parameter"), names(controls), spaced);
+  offer(menu("seek", "parameter"), names(numbers.filter((control) => !control.choices)), spaced);
+  if (swept !== menu("sweep", "parameter").value) suggestValues();
+  byId("tab-seek").hidden = menu("seek", "parameter").length === 0;
+  byId("tab-tornado").hidden = numbers.length === 0;
+  byId("explore").hidden = controls.length === 0 || results.length === 0;
+  byId("result-row").textContent =
+    reply.result_row && `The result is taken from the last row of the last table: ${reply.result_row}.`;
+  if (byId("explore").hidden || (open && byId(`tab-${open}`).hidden)) choose(null);
+  else if (open !== "seek") run();
+  else if (sought !== JSON.stringify(scenario)) clear();
+}
+
+/** @param {Kind | null} kind */
+function choose(kind) {
+  open = kind;
+  for (const other of KINDS) {
+    byId(other).hidden = other !== kind;
+    byId(`tab-${other}`).ariaExpanded = String(other === kind);
+  }
+  byId("explore-help").hidden = kind !== null;
+  byId("result-row").hidden = kind === null || kind === "sweep" || !byId("result-row").textContent;
+  clear();
+  if (kind === "sweep") suggestValues();
+  if (kind === "seek") box("seek", "target").focus();
+  else run();
+}
+
+function clear() {
+  runner.stop();
+  sought = null;
+  byId("analysis").replaceChildren();
+  showNotices(byId("analysis-notices"), []);
+  showCommand(byId("analysis-command"), null);
+}
+
+/** @param {Record<number, number>} pages */
+function run(pages = {}) {
+  if (!open || !subject) return;
+  const [kind, { scenario }] = [open, subject];
+  const analysis = { sweep, seek, tornado }[kind]();
+  if (!analysis) return clear();
+  runner.run({ scenario, analysis: { [kind]: analysis }, pages }, (reply, failure) => {
+    // What the report's own run has said is on the page already.
+    const known = byId("notices").dataset["key"] ?? "";
+    const notices = reply?.notices.filter((notice) => !known.includes(JSON.stringify(notice))) ?? [];
+    showNotices(byId("analysis-notices"), failure ? [{ level: "error", message: failure }] : notices);
+    showCommand(byId("analysis-command"), reply?.command ?? null);
+    const blocks = reply?.blocks ?? [];
+    showBlocks(byId("analysis"), kind === "tornado" ? blocks.reverse() : blocks, (table, page) =>
+      run({ [table]: page }),
+    );
+    if (typeof reply?.solved === "number") applySolution(scenario, reply.solved);
+  });
+}
+
+function sweep() {
+  const [result, parameter] = [menu("sweep", "result").value, menu("sweep", "parameter").value];
+  const control = controlNamed(parameter);
+  const [low, high, step, list] = ["low", "high", "step", "list"].map((name) =>
+    box("sweep", name).value.trim(),
+  );
+  if (control?.choices)
+    return { result, parameter, values: control.choices.join() === "true,false" ? "true,false" : null };
+  const values = control?.is_number ? `${low}..${high}:${step}` : list;
+  return values ? { result, parameter, values } : null;
+}
+
+function seek() {
+  return {
+    result: menu("seek", "result").value,
+    target: box("seek", "target").value,
+    parameter: menu("seek", "parameter").value,
+  };
+}
+
+function tornado() {
+  return { result: menu("tornado", "result").value };
+}
+
+/**
+ * Moves the control to what was found, as Excel's Goal Seek does, and offers to move it back.
+ * @param {Scenario} scenario
+ * @param {number} solved
+ */
+function applySolution(scenario, solved) {
+  const { result, target, parameter } = seek();
+  const before = scenario.settings[parameter] ?? controlNamed(parameter)?.value ?? "";
+  const undo = make(
+    "button",
+    { className: "link", onclick: () => setParameter(parameter, before) },
+    `Go back to ${before}`,
+  );
+  const text = make(
+    "p",
+    {},
+    make("strong", {}, "Found: "),
+    `${result} is ${target} when ${spaced(parameter)} is ${solved}. The input is now set to that.`,
+    undo,
+  );
+  byId("analysis").replaceChildren(make("div", { className: "notice" }, text));
+  setParameter(parameter, String(solved));
+  sought = JSON.stringify(scenario);
+}
+
+/** Fills the sweep's boxes: with the parameter's range, or else from about half its value to half as much again. */
+function suggestValues() {
+  const control = controlNamed(menu("sweep", "parameter").value);
+  if (!control) return;
+  for (const label of byId("sweep").querySelectorAll("label")) {
+    if (label.className)
+      label.hidden = control.choices !== null || control.is_number !== (label.className === "span");
+  }
+  const value = subject?.scenario.settings[control.name] ?? control.value;
+  box("sweep", "list").value = value;
+  if (!control.is_number) return;
+  const middle = Number.isFinite(Number(value)) ? Number(value) : Number(control.value);
+  const reach = Math.abs(middle) / 2 || (control.is_whole ? 10 : 0.1);
+  const [low, high, own] = control.range ?? [middle - reach, middle + reach, null];
+  let step = own && (high - low) / own <= MOST_STEPS ? own : roundStep((high - low || 1) / 16);
+  if (!own && (control.is_whole || (Number.isInteger(middle) && high - low >= 4))) step = Math.max(1, step);
+  const ends = control.range ? [low, high] : [Math.ceil(low / step) * step, Math.floor(high / step) * step];
+  [box("sweep", "low").value, box("sweep", "high").value, box("sweep", "step").value] = [
+    tidy(ends[0] ?? 0),
+    tidy(ends[1] ?? 0),
+    tidy(step),
+  ];
+}
+
+/** @param {string} name */
+function controlNamed(name) {
+  return subject?.controls.find((control) => control.name === name);
+}
+
+/**
+ * @param {Kind} kind
+ * @param {string} name
+ */
+function menu(kind, name) {
+  return find(`[name=${name}]`, HTMLSelectElement, byId(kind));
+}
+
+/**
+ * @param {Kind} kind
+ * @param {string} name
+ */
+function box(kind, name) {
+  return find(`[name=${name}]`, HTMLInputElement, byId(kind));
+}

@@ -1,0 +1,150 @@
+//! A report that is kept in memory, so that the live page can show any part of it.
+//!
+//! The markup comes from the `html` format's own functions. This adds pages, and the differences from another report.
+
+mod comparison;
+mod curve;
+mod figure;
+mod row_keys;
+
+use std::sync::{Arc, Mutex};
+
+pub use self::figure::{Figure, Paging};
+use super::chart::model::text_of;
+use super::chart::plot::escaped;
+use super::text::html;
+use super::whole_table::WholeTable;
+use super::{Layout, Prose};
+use crate::base::fault::counted;
+use crate::column::Batch;
+use crate::value::number::Digits;
+use crate::value::scalar;
+
+/// A program may print without end.
+const MOST_BLOCKS: usize = 200;
+const MOST_TEXT: usize = 200_000;
+
+/// Where an [`Output`](super::Output) puts a report, in place of writing it.
+pub type Recorder = Arc<Mutex<Recording>>;
+
+#[derive(Default)]
+pub struct Recording {
+    blocks: Vec<Block>,
+    /// How many prints came after it was full.
+    left_out: usize,
+}
+
+enum Block {
+    Prose(Prose, String),
+    Lines(String),
+    Table(Box<RecordedTable>),
+}
+
+#[derive(Clone)]
+pub struct RecordedTable {
+    pub layout: Layout,
+    pub rows: Batch,
+    pub has_header: bool,
+    pub digits: Digits,
+}
+
+/// One part of a report, in order.
+pub enum Part<'a> {
+    Markup(String),
+    Table(&'a RecordedTable),
+}
+
+impl Recording {
+    pub(super) fn add_prose(&mut self, kind: Prose, text: &str) {
+        if !text.trim().is_empty() {
+            self.add(Block::Prose(kind, text.to_owned()));
+        }
+    }
+
+    pub(super) fn add_table(&mut self, table: RecordedTable) {
+        self.add(Block::Table(Box::new(table)));
+    }
+
+    pub(super) fn add_line(&mut self, line: &[u8]) {
+        match self.blocks.last_mut() {
+            Some(Block::Lines(text)) if self.left_out > 0 || text.len() > MOST_TEXT => self.left_out += 1,
+            Some(Block::Lines(text)) => text.extend(["\n", &String::from_utf8_lossy(line)]),
+            _ => self.add(Block::Lines(String::from_utf8_lossy(line).into_owned())),
+        }
+    }
+
+    fn add(&mut self, block: Block) {
+        if self.left_out > 0 || self.blocks.len() == MOST_BLOCKS {
+            self.left_out += 1;
+        } else {
+            self.blocks.push(block);
+        }
+    }
+
+    pub fn parts(&self) -> Vec<Part<'_>> {
+        let cut = format!(
+            "<p class=\"cut\">{} after this did not fit on the page.</p>",
+            counted(self.left_out, "print")
+        );
+        self.blocks.iter().map(Block::part).chain((self.left_out > 0).then_some(Part::Markup(cut))).collect()
+    }
+
+    pub fn tables(&self) -> impl DoubleEndedIterator<Item = &RecordedTable> {
+        self.blocks
+            .iter()
+            .filter_map(|block| if let Block::Table(table) = block { Some(&**table) } else { None })
+    }
+
+    /// The table that what-if analysis takes its results from.
+    pub fn last_table(&self) -> Option<&RecordedTable> {
+        self.tables().next_back().filter(|_| self.left_out == 0)
+    }
+}
+
+impl Block {
+    fn part(&self) -> Part<'_> {
+        let lines = |text: &str| Vec::from_iter(text.lines().map(escaped));
+        match self {
+            Block::Prose(kind, text) => Part::Markup(html::prose(*kind, &lines(text))),
+            Block::Lines(text) => Part::Markup(format!("<pre>\n{}</pre>\n", html::escape(text))),
+            Block::Table(table) => Part::Table(table),
+        }
+    }
+}
+
+impl RecordedTable {
+    fn whole(&self) -> WholeTable<'_> {
+        let mut table = WholeTable::plain(&self.layout, &self.rows, self.digits);
+        table.has_header = self.has_header;
+        table
+    }
+
+    /// Each column that has a number in the last row, with that number.
+    pub fn results(&self) -> Vec<(&str, f64)> {
+        let (table, last) = (self.whole(), self.rows.rows.checked_sub(1));
+        let result =
+            |column| Some((table.name(column), scalar::number_if_any(table.column(column).get(last?))?));
+        (0..table.width()).filter_map(result).filter(|(name, _)| !name.is_empty()).collect()
+    }
+
+    /// What tells the last row from the others, if there are others.
+    pub fn last_row_label(&self) -> Option<String> {
+        let table = self.whole();
+        let columns = 0..table
+            .width()
+            .min(1 + (1..table.width()).take_while(|&column| !table.formatter(column).numeric).count());
+        let last = table.height().checked_sub(1).filter(|&last| last > 0)?;
+        Some(Vec::from_iter(columns.take(3).map(|column| text_of(&table.formatter(column), last))).join(", "))
+    }
+}
+
+/// The style sheet of a report's page.
+pub fn style_sheet() -> String {
+    let start = html::report_start(None);
+    start
+        .split_once("<style>")
+        .and_then(|(_, rest)| rest.split_once("</style>"))
+        .unwrap_or_default()
+        .0
+        .to_owned()
+}

@@ -1,0 +1,102 @@
+//! What the server makes of a page's settings.
+
+use serde_json::json;
+
+use crate::server::{Server, TGN, markup, rows};
+use crate::{DATA, SALES};
+
+#[test]
+fn the_command_line_shown_gives_the_download() {
+    let server = Server::jit(
+        SALES,
+        &[("my data.csv", DATA)],
+        &["my data.csv", "--set", "tax=0.1", "--decimals", "1", "--no-trim"],
+    );
+    let scenario = json!({"settings": {"tax": "0.5"}, "reading": {"dates": "dmy"}});
+    let reply = server.run(json!({"scenario": scenario}));
+    assert_eq!(rows(&reply), ["South 45.0", "North 22.5"]);
+    assert_eq!(rows(&server.run(json!({}))), ["South 33.0", "North 16.5"]);
+    let words = shlex::split(reply["command"].as_str().unwrap()).unwrap();
+    for (file, format) in [(json!("html"), "html"), (json!({"csv": 0}), "csv")] {
+        let written =
+            server.folder.command(TGN, &[]).args(&words[1..]).args(["--format", format]).output().unwrap();
+        assert_eq!(
+            server.post("download", &json!({"scenario": scenario, "file": file}).to_string()).body,
+            written.stdout
+        );
+    }
+}
+
+#[test]
+fn each_table_can_be_had_as_csv_and_no_cell_runs_as_a_formula() {
+    let server = Server::jit("_table(a: 1)\n_table(b: \"=1+1\")\n_table(c: 3).totals(c)", &[], &[]);
+    let csv = |table: usize| {
+        server.post("download", &json!({"file": {"csv": table}}).to_string()).text().to_owned()
+    };
+    assert_eq!([csv(0), csv(1), csv(2)], ["a\n1\n", "\u{feff}b\r\n'=1+1\r\n", "c\n3\n"]);
+}
+
+#[test]
+fn a_long_table_comes_in_pages() {
+    let server = Server::jit("_table(n: _range(1, 120))", &[], &[]);
+    let page = |number: usize| rows(&server.run(json!({"pages": {"0": number}})));
+    assert_eq!(
+        [0, 1, 2, 9].map(|number| (page(number).len(), page(number)[0].parse().unwrap())),
+        [(50, 1), (50, 51), (20, 101), (20, 101)]
+    );
+}
+
+#[test]
+fn endless_printing_is_cut_off() {
+    let server = Server::jit("foreach i in _range(1, 100000)\n    _print(i)", &[], &[]);
+    let markup = markup(&server.run(json!({})));
+    assert!(markup.len() < 250_000 && markup.contains("did not fit on the page"));
+}
+
+#[test]
+fn differences_follow_a_row_wherever_it_moves() {
+    let program = "$k = 1\n_table(year: (2021, 2022, 2023), x: (1, 2, 3)).derive(x: x * $k).where(year != 2021 + $k).sort(-x).totals()";
+    let server = Server::jit(program, &[], &[]);
+    let compared = |now: &str, pinned: &str| {
+        server.run(json!({"scenario": {"settings": {"k": now}}, "pinned": {"settings": {"k": pinned}}}))
+    };
+    assert_eq!(rows(&compared("-1", "1")), ["2021 −2 -1", "new 2022 -2", "2023 −6 -3", "Total −10 -6"]);
+    assert!(markup(&compared("1", "-1")).contains("Only in the pinned scenario: 1 row (2022)."));
+    assert!(!markup(&compared("1", "1")).contains("change"));
+    assert!(
+        compared("1", "x")["notices"][0]["message"].as_str().unwrap().contains("the pinned scenario fails")
+    );
+}
+
+#[test]
+fn analyses_run_as_their_options_do() {
+    let server = Server::jit(SALES, &[("d.csv", DATA)], &["d.csv"]);
+    let seek =
+        server.run(json!({"analysis": {"seek": {"result": "total", "target": "18", "parameter": "tax"}}}));
+    assert_eq!(
+        (seek["solved"].as_f64(), seek["command"].as_str()),
+        (Some(0.2), Some("tgn jit m.tg d.csv --seek total=18 --by tax"))
+    );
+    let sweep =
+        server.run(json!({"analysis": {"sweep": {"result": "total", "parameter": "tax", "values": "0,1"}}}));
+    assert_eq!(rows(&sweep), ["0 South 30", "0 North 15", "1 South 60", "1 North 30"]);
+    assert_eq!(markup(&sweep).split("</svg>").next().unwrap().matches("class=\"series\"").count(), 2);
+    assert_eq!(
+        rows(&server.run(json!({"analysis": {"tornado": {"result": "total"}}}))),
+        ["tax 0 1 15 30 15"]
+    );
+}
+
+#[test]
+fn saves_of_the_source_its_parts_and_its_data_are_followed() {
+    let program = "use \"lib.tg\"\n_input.append(_read(\"more.csv\")).group(total: twice(_sum(amount)))";
+    let server = Server::jit(program, &[("d.csv", DATA)], &["d.csv"]);
+    let problem = || server.run(json!({}))["notices"][0]["message"].as_str().unwrap().to_owned();
+    assert_eq!(problem(), "there is no file lib.tg");
+    server.save("lib.tg", "func twice(x)\n    return 2 * x\n");
+    assert!(problem().starts_with("cannot read more.csv"));
+    server.save("more.csv", "region,amount\nWest,5\n");
+    assert_eq!(rows(&server.run(json!({}))), ["100"]);
+    server.save("d.csv", "region,amount\nEast,1\n");
+    assert_eq!(rows(&server.run(json!({}))), ["12"]);
+}
