@@ -1,4 +1,4 @@
-//! Generates the parsers, and builds the runtime archive that `tgn` embeds and links programs with.
+//! Generates the parsers, and builds the runtime archives that `tgn` embeds and links programs with.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -11,17 +11,39 @@ fn main() {
         .process()
         .expect("the grammars have no conflicts");
 
-    // A packager, or a developer who is tuning the JIT, can supply the archive and skip its build.
+    // The main thread gets the 8 MiB of stack that it has elsewhere.
+    match variable("TARGET") {
+        target if target.ends_with("windows-gnu") => {
+            println!("cargo::rustc-link-arg-bins=-Wl,--stack,8388608")
+        }
+        target if target.ends_with("windows-msvc") => println!("cargo::rustc-link-arg-bins=/STACK:8388608"),
+        _ => {}
+    }
+
+    // A packager, or a developer who is tuning the JIT, can supply this machine's archive and skip its build.
     println!("cargo::rerun-if-env-changed=TGN_ARCHIVE");
-    let archive = env::var_os("TGN_ARCHIVE").map_or_else(build_archive, PathBuf::from);
-    println!("cargo::rustc-env=TGN_ARCHIVE={}", archive.display());
+    let own = variable("TARGET");
+    let mut archives =
+        vec![(own.as_str(), env::var_os("TGN_ARCHIVE").map_or_else(|| build_archive(&own), PathBuf::from))];
+    // The other machines that `tgn build --target` is to serve, with commas between.
+    println!("cargo::rerun-if-env-changed=TGN_TARGETS");
+    let others = env::var("TGN_TARGETS").unwrap_or_default();
+    let others = others.split([',', ' ']).filter(|target| !target.is_empty() && *target != own);
+    archives.extend(others.map(|target| (target, build_archive(target))));
+
+    let entries = archives.iter().map(|(target, path)| format!("({target:?}, include_bytes!({path:?})),\n"));
+    let list = format!("[{}]", String::from_iter(entries));
+    write_if_changed(&Path::new(&variable("OUT_DIR")).join("archives.rs"), &list);
+}
+
+fn variable(name: &str) -> String {
+    env::var(name).unwrap_or_else(|_| panic!("Cargo sets {name}"))
 }
 
 /// Stable Cargo cannot depend on a static library, so a second Cargo builds one, from a wrapper crate
 /// around the same runtime source and with the same locked dependencies.
-fn build_archive() -> PathBuf {
-    let variable = |name| env::var(name).unwrap_or_else(|_| panic!("Cargo sets {name}"));
-    let (runtime, target) = (variable("DEP_TGN_RUNTIME_SOURCE"), variable("TARGET"));
+fn build_archive(target: &str) -> PathBuf {
+    let (runtime, is_msvc) = (variable("DEP_TGN_RUNTIME_SOURCE"), target.ends_with("msvc"));
     let folder = Path::new(&variable("OUT_DIR")).join("archive");
     println!("cargo::rerun-if-changed={runtime}/src");
     println!("cargo::rerun-if-changed={runtime}/Cargo.toml");
@@ -31,10 +53,14 @@ fn build_archive() -> PathBuf {
     write_if_changed(&folder.join("lib.rs"), "extern crate tgn_runtime;\n");
     let cargo = |arguments: &[&str]| {
         let mut cargo = Command::new(variable("CARGO"));
-        cargo.current_dir(&folder).args(arguments).args(["--target", &target]);
+        cargo.current_dir(&folder).args(arguments).args(["--target", target]);
         // The archive must run on any CPU, whatever `tgn` itself is built for. Empty flags override those in any
         // configuration file. Clippy has seen the source already.
-        cargo.env("CARGO_ENCODED_RUSTFLAGS", "");
+        cargo.env("CARGO_ENCODED_RUSTFLAGS", if is_msvc { "-Ctarget-feature=+crt-static" } else { "" });
+        // These describe tgn's own target, and would mislead the build scripts of another.
+        for (name, _) in env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("CARGO_CFG_")) {
+            cargo.env_remove(name);
+        }
         for name in
             ["RUSTFLAGS", "CFLAGS", "TARGET_CFLAGS", "RUSTC_WORKSPACE_WRAPPER", "CARGO_BUILD_BUILD_DIR"]
         {
@@ -54,8 +80,15 @@ fn build_archive() -> PathBuf {
         if variable("PROFILE") == "release" { ("release", "release") } else { ("dev", "debug") };
     let mut cargo = cargo(&["build", "--target-dir", "target", "--profile", profile]);
     cargo.args(is_offline.then_some("--offline"));
-    assert!(cargo.status().expect("Cargo can be run").success(), "the runtime archive did not build");
-    folder.join("target").join(target).join(output).join("libtgn_archive.a")
+    assert!(
+        cargo.status().expect("Cargo can be run").success(),
+        "the runtime did not build for {target}, which needs `rustup target add {target}` and a C compiler for that target"
+    );
+    folder.join("target").join(target).join(output).join(if is_msvc {
+        "tgn_archive.lib"
+    } else {
+        "libtgn_archive.a"
+    })
 }
 
 /// Link-time optimisation makes the archive small and quick to link, but is too slow for test builds.

@@ -36,6 +36,7 @@ pub fn command() -> Command {
             .args_override_self(true)
     };
     Command::new("tgn")
+        .bin_name("tgn")
         .about(env!("CARGO_PKG_DESCRIPTION"))
         .version(env!("CARGO_PKG_VERSION"))
         .subcommand_required(true)
@@ -82,8 +83,7 @@ fn build() -> Command {
             Arg::new("target")
                 .long("target")
                 .value_name("TRIPLE")
-                .requires("emit")
-                .help("Emits code for another machine"),
+                .help("Builds for another machine, such as x86_64-pc-windows-gnu"),
         ])
 }
 

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
 use clap_complete::Shell;
-use tgn::driver::{jit, link, object};
+use tgn::driver::link::Linker;
+use tgn::driver::{Target, jit, object};
 use tgn::{Failure, LANGUAGES, Language, Listing, Settings, SourceFile, ir};
 use tgn_runtime::base::fault::{Fault, Outcome};
 use tgn_runtime::base::os::{files, process, stack};
@@ -14,8 +15,8 @@ use tgn_runtime::io::output::Destination;
 
 const HAS_ERRORS: u8 = 1;
 
-/// The runtime as a static library, which build.rs makes and `tgn` carries inside itself.
-static ARCHIVE: &[u8] = include_bytes!(env!("TGN_ARCHIVE"));
+/// The runtime as a static library for each target, which build.rs makes and `tgn` carries inside itself.
+static ARCHIVES: &[(&str, &[u8])] = &include!(concat!(env!("OUT_DIR"), "/archives.rs"));
 
 /// `tgn jit`: compiles a program in memory, and runs it.
 pub fn jit(arguments: &ArgMatches) -> Outcome<u8> {
@@ -56,20 +57,32 @@ pub fn build(arguments: &ArgMatches) -> Outcome<u8> {
         _ => Listing::None,
     };
     let is_text = stage.is_some_and(|stage| stage != "obj");
+    let target =
+        arguments.get_one::<String>("target").map_or(Ok(Target::host()), |name| Target::named(name))?;
+    let extension = if stage.is_some() {
+        "o"
+    } else if target.is_windows() {
+        "exe"
+    } else {
+        ""
+    };
     let output = match output {
-        None if !is_text => Some(default_output(program.as_deref(), stage.is_some())?),
+        None if !is_text => Some(default_output(program.as_deref(), extension)?),
+        // Windows would not run it without.
+        Some(output) if extension == "exe" && output.extension().is_none() => {
+            Some(output.with_added_extension("exe"))
+        }
         output => output.cloned(),
     };
     output.iter().try_for_each(|output| refuse_source(output, program.as_deref()))?;
 
     with_program(&source, arguments, |module| {
-        let target = arguments.get_one::<String>("target").map(String::as_str);
         let cancellable = (module.has_loops && !is_text)
             .then(|| tgn::compile(&source, cancellable_settings()).program.ok())
             .flatten();
-        let object = object::compile(&module, cancellable.as_ref(), target, listing, settings())?;
+        let object = object::compile(&module, cancellable.as_ref(), &target, listing, settings())?;
         match (stage, &output) {
-            (None, Some(executable)) => write_executable(&object.bytes, executable),
+            (None, Some(executable)) => write_executable(&object.bytes, &target, executable),
             (Some("obj"), _) => write(output.as_deref(), &object.bytes),
             (Some("ir"), _) => write(output.as_deref(), module.to_string().as_bytes()),
             _ => write(output.as_deref(), object.listing.as_bytes()),
@@ -173,6 +186,11 @@ fn source(arguments: &ArgMatches, program: Option<&Path>) -> Outcome<SourceFile>
 }
 
 fn program_named_like(output: &Path) -> Outcome<PathBuf> {
+    let output = &if output.extension().is_some_and(|found| found == "exe") {
+        output.with_extension("")
+    } else {
+        output.to_owned()
+    };
     let mut candidates = LANGUAGES.iter().map(|language| output.with_added_extension(language.extension));
     candidates.find(|path| files::is_file(path)).ok_or_else(|| {
         Fault::usage(format!("no program was given, and there is no {}.tg", output.display()))
@@ -180,11 +198,11 @@ fn program_named_like(output: &Path) -> Outcome<PathBuf> {
     })
 }
 
-fn default_output(program: Option<&Path>, is_object: bool) -> Outcome<PathBuf> {
+fn default_output(program: Option<&Path>, extension: &str) -> Outcome<PathBuf> {
     let stem = program
         .and_then(Path::file_stem)
         .ok_or_else(|| Fault::usage("the result needs a name").hint("give one with `-o`"))?;
-    Ok(Path::new(stem).with_added_extension(if is_object { "o" } else { "" }))
+    Ok(Path::new(stem).with_added_extension(extension))
 }
 
 /// No program is ever overwritten: neither this one, nor one that was named after `-o` by mistake.
@@ -209,11 +227,25 @@ fn write(path: Option<&Path>, bytes: &[u8]) -> Outcome {
     destination.finish()
 }
 
-fn write_executable(object: &[u8], path: &Path) -> Outcome {
+fn write_executable(object: &[u8], target: &Target, path: &Path) -> Outcome {
+    let linker = Linker::of(target);
+    let Some((_, archive)) =
+        ARCHIVES.iter().find(|(name, _)| Target::named(name).is_ok_and(|known| known == *target))
+    else {
+        // Building the archive needs the same C compiler, so both are named at once.
+        linker.check().err().inspect(|fault| Reporter::default().show(fault));
+        return Err(no_archive(target));
+    };
     let mut destination = Destination::open(Some(path))?;
-    let executable = link::link(object, ARCHIVE)?;
+    let executable = linker.link(object, archive)?;
     executable.note.iter().for_each(|note| Reporter::default().show(note));
     destination.write(&executable.bytes)?;
     destination.make_executable();
     destination.finish()
+}
+
+fn no_archive(target: &Target) -> Fault {
+    Fault::error(format!("this tgn was installed without the runtime for {target}")).hint(format!(
+        "run `rustup target add {target}`, and in tgn's source folder\n`TGN_TARGETS={target} cargo install --locked --path .`"
+    ))
 }

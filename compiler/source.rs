@@ -51,7 +51,7 @@ impl SourceFile {
     fn add_used_files(&mut self, start: usize, chain: &mut Vec<PathBuf>, done: &mut Vec<PathBuf>) -> Outcome {
         let folder = chain.last().and_then(|user| user.parent()).unwrap_or(Path::new("")).to_owned();
         for used in (self.language.used_files)(&self.source.text, start) {
-            let path = folder.join(files::path_from_text(used.text.as_bytes()));
+            let path = files::joined(&folder, &files::path_from_text(used.text.as_bytes()));
             self.used.push(path.clone());
             let (name, is_same) =
                 (path.display().to_string(), |other: &PathBuf| files::is_same_file(other, &path));

@@ -7,6 +7,7 @@ use std::process::{Command, Output};
 const PROGRAM: &str = "$x = 3\n_print(_sqrt($x) * _sqrt($x + 1))";
 const X86_LINUX: &str = "x86_64-unknown-linux-gnu";
 const ARM_LINUX: &str = "aarch64-unknown-linux-gnu";
+const WINDOWS: &str = "x86_64-pc-windows-gnu";
 
 fn build(folder: &Path, arguments: &[&str]) -> Output {
     let mut command = Command::new(env!("CARGO_BIN_EXE_tgn"));
@@ -57,8 +58,9 @@ fn the_target_changes_the_assembly_and_not_the_ir() {
 #[test]
 fn an_object_file_has_its_targets_format_and_machine() {
     let (elf, mach_o) = (b"\x7fELF", b"\xcf\xfa\xed\xfe");
-    // The machine is ELF's `e_machine`, or Mach-O's `cputype`.
-    let cases: [(&str, &[u8], usize, &[u8]); 4] = [
+    // The machine is COFF's first field, ELF's `e_machine`, or Mach-O's `cputype`.
+    let cases: [(&str, &[u8], usize, &[u8]); 5] = [
+        (WINDOWS, b"", 0, &[0x64, 0x86]),
         (X86_LINUX, elf, 18, &[62, 0]),
         (ARM_LINUX, elf, 18, &[183, 0]),
         ("x86_64-apple-darwin", mach_o, 4, &[7, 0, 0, 1]),
@@ -71,15 +73,36 @@ fn an_object_file_has_its_targets_format_and_machine() {
 }
 
 #[test]
-fn every_example_compiles_for_both_architectures_and_always_to_the_same_bytes() {
+fn every_example_compiles_for_every_machine_and_always_to_the_same_bytes() {
     let examples = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap();
     let mut programs: Vec<_> = examples.map(|entry| entry.unwrap().path()).collect();
     programs.retain(|path| tgn::Language::of_path(path).is_some());
     assert!(!programs.is_empty());
     for program in &programs {
-        for target in [X86_LINUX, ARM_LINUX] {
+        for target in [X86_LINUX, ARM_LINUX, WINDOWS] {
             let arguments = [program.to_str().unwrap(), "--emit", "obj", "--target", target];
             assert!(emitted(&arguments) == emitted(&arguments), "{arguments:?}");
         }
     }
+}
+
+#[test]
+fn building_for_another_machine_names_all_that_is_missing() {
+    let (folder, target) = (tempfile::tempdir().unwrap(), "aarch64-unknown-linux-musl");
+    let mut command = Command::new(env!("CARGO_BIN_EXE_tgn"));
+    let output = command
+        .args(["build", "-e", "1", "-o", "out", "--target", target])
+        .current_dir(&folder)
+        .env("PATH", "")
+        .output()
+        .unwrap();
+    let said = String::from_utf8_lossy(&output.stderr);
+    for part in [
+        "no `aarch64-linux-musl-gcc` on the PATH",
+        &format!("rustup target add {target}"),
+        &format!("TGN_TARGETS={target} cargo"),
+    ] {
+        assert!(said.contains(part), "{said}");
+    }
+    assert_eq!((output.status.code(), fs::read_dir(&folder).unwrap().count()), (Some(1), 0));
 }

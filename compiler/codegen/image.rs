@@ -7,6 +7,7 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Function, InstBuilder, Value};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module};
+use target_lexicon::OperatingSystem;
 use tgn_runtime::base::os::jump;
 use tgn_runtime::host::START_SYMBOL;
 use tgn_runtime::native::Image;
@@ -59,7 +60,7 @@ pub fn define_image(generator: &mut Generator, program: &ir::Module) -> Generati
 fn define_guard(generator: &mut Generator) -> Generation<FuncId> {
     let module = &mut *generator.symbols.module;
     let setjmp = module.declare_function(
-        jump::SETJMP_SYMBOL,
+        jump::setjmp_symbol(module.isa().triple().operating_system == OperatingSystem::Windows),
         Linkage::Import,
         &signature(module, [POINTER], Some(I32)),
     )?;

@@ -53,12 +53,19 @@ pub struct Generated {
 }
 
 /// Cranelift's settings. Its defaults are no optimisation with the verifier on, so both are set here.
-pub fn flags(is_position_independent: bool, Settings { optimise, verify, .. }: Settings) -> Flags {
+pub fn flags(
+    is_position_independent: bool,
+    is_for_windows: bool,
+    Settings { optimise, verify, .. }: Settings,
+) -> Flags {
     let mut flags = settings::builder();
     let mut set = |name, value: &str| flags.set(name, value).expect("Cranelift has this setting");
     set("opt_level", if optimise { "speed" } else { "none" });
     set("enable_verifier", &verify.to_string());
     set("is_pic", &is_position_independent.to_string());
+    // Windows grows a stack one page at a time, so a large frame must touch each page in turn.
+    set("enable_probestack", &is_for_windows.to_string());
+    set("probestack_strategy", "inline");
     // Nothing unwinds through generated code.
     set("unwind_info", "false");
     Flags::new(flags)

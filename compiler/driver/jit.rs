@@ -26,7 +26,7 @@ pub struct Loaded {
 pub fn load(program: &ir::Module, settings: Settings) -> Outcome<Loaded> {
     let isa = cranelift_native::builder()
         .map_err(internal)?
-        .finish(codegen::flags(false, settings))
+        .finish(codegen::flags(false, cfg!(windows), settings))
         .map_err(internal)?;
     let mut builder = JITBuilder::with_isa(isa, default_libcall_names());
     // In one arena, code and data are always within the reach of a 32-bit offset.
@@ -38,7 +38,7 @@ pub fn load(program: &ir::Module, settings: Settings) -> Outcome<Loaded> {
     // Symbols are looked up when the definitions are finalised, by which time the imports are known.
     let imports = Arc::new(OnceLock::<Vec<&abi::Function>>::new());
     let known = imports.clone();
-    builder.symbol(jump::SETJMP_SYMBOL, jump::setjmp_address());
+    builder.symbol(jump::setjmp_symbol(cfg!(windows)), jump::setjmp_address());
     builder.symbol_lookup_fn(Box::new(move |name| {
         known.get()?.iter().find(|function| function.symbol == name).map(|function| (function.address)())
     }));

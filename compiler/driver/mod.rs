@@ -3,6 +3,9 @@
 pub mod jit;
 pub mod link;
 pub mod object;
+mod target;
+
+pub use target::Target;
 
 use tgn_runtime::base::fault::Fault;
 

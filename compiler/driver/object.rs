@@ -3,10 +3,9 @@
 use cranelift_codegen::isa;
 use cranelift_module::default_libcall_names;
 use cranelift_object::{ObjectBuilder, ObjectModule};
-use target_lexicon::{Architecture, BinaryFormat, Endianness, Triple};
-use tgn_runtime::base::fault::{Fault, Outcome};
+use tgn_runtime::base::fault::Outcome;
 
-use super::internal;
+use super::{Target, internal};
 use crate::codegen::{self, Listing};
 use crate::ir;
 use crate::settings::Settings;
@@ -17,7 +16,7 @@ pub struct Object {
     pub listing: String,
 }
 
-/// Compiles a program, and a `main` that starts it, for `target` or else for this machine.
+/// Compiles a program, and a `main` that starts it.
 ///
 /// The code uses only the architecture's baseline, not this machine's features, so that an executable runs on
 /// any CPU.
@@ -27,13 +26,13 @@ pub struct Object {
 pub fn compile(
     program: &ir::Module,
     cancellable: Option<&ir::Module>,
-    target: Option<&str>,
+    target: &Target,
     listing: Listing,
     settings: Settings,
 ) -> Outcome<Object> {
-    let triple = target.map_or(Ok(Triple::host()), parse_target)?;
-    let isa =
-        isa::lookup(triple).map_err(internal)?.finish(codegen::flags(true, settings)).map_err(internal)?;
+    // Windows has no global offset table. Its loader patches the addresses in the code.
+    let flags = codegen::flags(!target.is_windows(), target.is_windows(), settings);
+    let isa = isa::lookup(target.0.clone()).map_err(internal)?.finish(flags).map_err(internal)?;
     let mut module =
         ObjectModule::new(ObjectBuilder::new(isa, "program", default_libcall_names()).map_err(internal)?);
     let generated = codegen::generate(&mut module, program, "", listing).map_err(internal)?;
@@ -45,16 +44,4 @@ pub fn compile(
     };
     codegen::define_c_main(&mut module, [generated.image, second_image]).map_err(internal)?;
     Ok(Object { bytes: module.finish().emit().map_err(internal)?, listing: generated.listing })
-}
-
-fn parse_target(text: &str) -> Outcome<Triple> {
-    let is_supported = |triple: &Triple| {
-        matches!(triple.architecture, Architecture::X86_64 | Architecture::Aarch64(_))
-            && matches!(triple.binary_format, BinaryFormat::Elf | BinaryFormat::Macho)
-            && triple.endianness() == Ok(Endianness::Little)
-    };
-    text.parse().ok().filter(is_supported).ok_or_else(|| {
-        Fault::usage(format!("`{text}` is not a target that tgn can compile for"))
-            .hint("it supports x86_64 and aarch64 on Unix, as in `aarch64-unknown-linux-gnu`")
-    })
 }

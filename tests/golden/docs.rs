@@ -9,7 +9,7 @@ use std::{fs, io};
 use libtest_mimic::{Failed, Trial};
 
 use crate::discover::{PROGRAM_EXTENSIONS, files_under, has_extension};
-use crate::process::{self, Invocation, TGN};
+use crate::process::{self, Invocation, tested_tgn, windows_tgn};
 use crate::{Settings, run, shell, transcript};
 
 /// The file of `examples/` that a program in the docs gets on standard input.
@@ -50,7 +50,7 @@ pub fn trials(root: &Path, settings: Settings) -> io::Result<Vec<Trial>> {
         if settings.jit_only {
             shell::stop_before_linking(&mut steps);
         }
-        if !steps.is_empty() {
+        if !steps.is_empty() && windows_tgn().is_none() {
             trials.push(Trial::test(format!("{name}:commands"), move || shell::check(&steps, &root)));
         }
         trials.push(Trial::test(format!("{name}:links"), move || check_links(&page, &text)));
@@ -102,7 +102,8 @@ impl Sample {
         files.push(source);
 
         let invocation = Invocation { stdin: Some(INPUT.to_owned()), ..Invocation::default() };
-        let actual = transcript::render(&process::observe(TGN, &invocation.after(&["jit", &name]), &files)?);
+        let actual =
+            transcript::render(&process::observe(tested_tgn(), &invocation.after(&["jit", &name]), &files)?);
         transcript::compare(
             ("the page", &transcript::marked('>', self.output.as_bytes())),
             ("actual", &actual),

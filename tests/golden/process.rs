@@ -15,6 +15,16 @@ use crate::discover::files_under;
 
 pub const TGN: &str = env!("CARGO_BIN_EXE_tgn");
 
+/// Under `scripts/check-windows`, the `tgn.exe` that takes tgn's place.
+pub fn windows_tgn() -> Option<PathBuf> {
+    std::env::var_os("TGN_WINDOWS").map(PathBuf::from)
+}
+
+/// The tgn whose runs are compared with the transcripts.
+pub fn tested_tgn() -> PathBuf {
+    windows_tgn().unwrap_or(TGN.into())
+}
+
 /// Long enough for an unoptimised build on a busy machine, so only a hang reaches it.
 const TIME_LIMIT: Duration = Duration::from_secs(120);
 
@@ -62,7 +72,10 @@ pub fn observe(
         Some(name) => before.get(name).ok_or_else(|| format!("there is no {name} to pipe in"))?.as_slice(),
         None => &[],
     };
-    let mut command = Command::new(executable);
+    let needs_wine =
+        cfg!(unix) && Path::new(&executable).extension().is_some_and(|extension| extension == "exe");
+    let mut command = Command::new(if needs_wine { "wine".as_ref() } else { executable.as_ref() });
+    command.args(needs_wine.then_some(&executable));
     command.args(&invocation.arguments).current_dir(folder.path());
     let (status, output) = run(&mut command, input, invocation.head)?;
 

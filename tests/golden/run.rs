@@ -1,5 +1,6 @@
 //! Replays a transcript's commands, under `tgn jit` and as an executable, and judges the result.
 
+use std::env::consts::EXE_EXTENSION;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -7,7 +8,7 @@ use libtest_mimic::Failed;
 
 use crate::Settings;
 use crate::discover::{PROGRAM_EXTENSIONS, has_extension};
-use crate::process::{self, Invocation, Observed, TGN};
+use crate::process::{self, Invocation, Observed, TGN, tested_tgn, windows_tgn};
 use crate::transcript::{compare, replay};
 
 /// The transcript that a new program starts with: one run with no arguments.
@@ -27,7 +28,7 @@ pub fn program(source: &Path, transcript: &Path, settings: Settings) -> Result<(
     let data_and_source = [data.as_slice(), &[source.to_owned()]].concat();
 
     let in_memory = replay(&expected, |invocation| {
-        process::observe(TGN, &invocation.after(&["jit", &name]), &data_and_source)
+        process::observe(tested_tgn(), &invocation.after(&["jit", &name]), &data_and_source)
     })?;
     if !settings.jit_only {
         let built = replay_built(&expected, source, &name, &data)?;
@@ -45,7 +46,10 @@ pub fn cases(transcript: &Path, settings: Settings) -> Result<(), Failed> {
             return Err("a command in a .cases file starts with `tgn`".into());
         }
         invocation.arguments.remove(0);
-        process::observe(TGN, &invocation, &files)
+        // Wine has no linker.
+        let links = invocation.arguments.first().is_some_and(|word| word == "build")
+            && !invocation.arguments.contains(&"--emit".to_owned());
+        process::observe(if links { TGN.into() } else { tested_tgn() }, &invocation, &files)
     })?;
     settle(transcript, &expected, &actual, settings)
 }
@@ -53,8 +57,11 @@ pub fn cases(transcript: &Path, settings: Settings) -> Result<(), Failed> {
 /// Builds the program once, then runs the executable in folders that do not hold its source.
 fn replay_built(expected: &str, source: &Path, name: &str, data: &[PathBuf]) -> Result<String, Failed> {
     let folder = tempfile::tempdir()?;
-    let executable = folder.path().join(name).with_extension("");
-    let command = Invocation::default().after(&["build", name, "-o", &executable.to_string_lossy()]);
+    let executable =
+        folder.path().join(name).with_extension(if windows_tgn().is_some() { "exe" } else { EXE_EXTENSION });
+    let target: &[&str] = if windows_tgn().is_some() { &["--target", "x86_64-pc-windows-gnu"] } else { &[] };
+    let command =
+        Invocation::default().after(target).after(&["build", name, "-o", &executable.to_string_lossy()]);
     let build = process::observe(TGN, &command, &[source.to_owned()])?;
     replay(expected, |invocation| {
         if build.status != 0 {

@@ -1,5 +1,6 @@
 //! Every limit gets a clear refusal, under a cap on memory and processor time; and a file is written
 //! whole or not at all.
+#![cfg(unix)]
 
 mod growth;
 mod writing;

@@ -98,6 +98,9 @@ impl Fault {
 
     /// A failure of the system, worded as "cannot `action`: reason".
     pub fn io(action: impl std::fmt::Display, error: &std::io::Error) -> Self {
+        if let Some((reason, hint)) = super::os::files::explain(error) {
+            return hint.into_iter().fold(Self::error(format!("cannot {action}: {reason}")), Self::hint);
+        }
         let reason = error.to_string();
         let reason = reason.split(" (os error").next().unwrap_or_default().to_lowercase();
         Self::error(format!("cannot {action}: {reason}"))

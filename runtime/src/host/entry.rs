@@ -3,7 +3,8 @@
 
 use std::ffi::{c_char, c_int};
 
-use super::{Build, Mode, Options, Session, run_live};
+use super::{Build, Mode, Options, Session, double_click, run_live};
+use crate::base::fault::Outcome;
 use crate::base::os::process;
 use crate::base::report::Reporter;
 use crate::native::{Image, Module};
@@ -25,19 +26,36 @@ unsafe extern "C" fn start(
     // SAFETY: promised by the caller; and the image was linked with this runtime.
     let (arguments, module) = unsafe { (process::arguments_of_main(count, words), Module::load(image)) };
     let command = Vec::from_iter(arguments.first().map(|name| name.to_string_lossy().into_owned()));
-    let mut options = Options::of_executable(&module.program, arguments);
+    let is_double_click = double_click::is_the_start(&arguments);
+    let options = Options::of_executable(&module.program, arguments);
+    // SAFETY: as for the first image.
+    let load_cancellable = || unsafe { Module::load(cancellable) };
+    let session = Session::new(module);
+    let run = |options| run(&session, command, options, &load_cancellable);
+    if is_double_click {
+        double_click::start(session.program(), options, run)
+    } else {
+        Reporter::conclude(run(options))
+    }
+    .into()
+}
+
+fn run(
+    session: &Session,
+    command: Vec<String>,
+    mut options: Options,
+    load_cancellable: &dyn Fn() -> Module,
+) -> Outcome<u8> {
     // A strict run shows all of the build's warnings anyway.
-    let traps = if options.is_strict { Vec::new() } else { module.program.traps.clone() };
+    let traps = if options.is_strict { Vec::new() } else { session.program().traps.clone() };
     if options.mode == Mode::Once {
         options.warnings.splice(..0, traps);
-        return Session::new(module).run(&options).into();
+        return Ok(session.run(&options));
     }
-    let build = || Build {
-        // SAFETY: as for the first image.
-        program: Some(Box::new(Session::new(unsafe { Module::load(cancellable) }))),
-        source: module.program.source.clone(),
+    run_live(command, &options, &|| Build {
+        program: Some(Box::new(Session::new(load_cancellable()))),
+        source: session.program().source.clone(),
         diagnostics: traps.clone(),
         files: Vec::new(),
-    };
-    Reporter::conclude(run_live(command, &options, &build)).into()
+    })
 }

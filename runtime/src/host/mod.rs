@@ -1,6 +1,7 @@
 //! What surrounds a running program: its command line, its session, what-if analysis, and the live page.
 
 mod check;
+mod double_click;
 mod entry;
 mod help;
 mod live;

@@ -46,7 +46,10 @@ impl Options {
     pub fn of_executable(program: &Program, words: Vec<OsString>) -> Options {
         let name = words.first().and_then(|path| std::path::Path::new(path).file_name());
         let name = name.map_or(program.source.name.clone(), |name| name.to_string_lossy().into_owned());
-        let command = Command::new(name)
+        // On Windows too, it is typed without its extension.
+        let name = name.strip_suffix(".exe").unwrap_or(&name).to_owned();
+        let command = Command::new(name.clone())
+            .bin_name(name)
             .version(concat!("(built by tgn ", env!("CARGO_PKG_VERSION"), ")"))
             .args(Self::arguments());
         let command = super::help::describe(command, program);

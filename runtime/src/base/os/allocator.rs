@@ -54,12 +54,7 @@ fn settle(memory: *mut u8, size: usize) -> *mut u8 {
 #[inline]
 fn or_exit(memory: *mut u8) -> *mut u8 {
     if memory.is_null() {
-        const MESSAGE: &[u8] = b"error: out of memory\n";
-        // SAFETY: the buffer is valid for its length, and neither call allocates.
-        unsafe {
-            libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
-            libc::_exit(1);
-        }
+        super::system::process::fail_at_once(b"error: out of memory\n");
     }
     memory
 }

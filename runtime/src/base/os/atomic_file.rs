@@ -1,18 +1,14 @@
 //! A file that is written out of sight and then takes its target's place in one step.
-#![allow(unsafe_code)]
 
 use std::fs::File;
 use std::io;
-use std::os::fd::{AsRawFd, IntoRawFd};
 use std::path::{Path, PathBuf};
 
-use rustix::fs::{AtFlags, CWD};
 use tempfile::{Builder, TempPath};
 
-const PREFIX: &str = ".tgn-";
+use super::system::replacing;
 
-/// Linux lists a process's open files here, which is the way to give a nameless one a name.
-const OPEN_FILES: &str = "/proc/self/fd";
+const PREFIX: &str = ".tgn-";
 
 pub struct AtomicFile {
     target: PathBuf,
@@ -22,7 +18,7 @@ pub struct AtomicFile {
 
 impl AtomicFile {
     pub fn create(target: PathBuf) -> io::Result<(File, AtomicFile)> {
-        if let Some(file) = create_nameless(folder_of(&target)) {
+        if let Some(file) = replacing::create_nameless(folder_of(&target)) {
             return Ok((file, AtomicFile { target, name: None }));
         }
         // Opened by hand, so that an error does not mention the temporary name.
@@ -41,18 +37,12 @@ impl AtomicFile {
             synced => synced?,
         }
         // A link cannot replace a file, so even a nameless file goes by way of a temporary name.
-        let link = |name: &Path| {
-            let open_file = format!("{OPEN_FILES}/{}", file.as_raw_fd());
-            Ok(rustix::fs::linkat(CWD, open_file, CWD, name, AtFlags::SYMLINK_FOLLOW)?)
-        };
+        let link = |name: &Path| replacing::give_name(&file, name);
         let name = match self.name {
             Some(name) => name,
             None => Builder::new().prefix(PREFIX).make_in(folder_of(&self.target), link)?.into_temp_path(),
         };
-        // SAFETY: the descriptor was this file's alone. Dropping the file would ignore an error.
-        if unsafe { libc::close(file.into_raw_fd()) } == -1 {
-            return Err(io::Error::last_os_error());
-        }
+        replacing::close(file)?;
         Ok(StagedFile { target: self.target, name })
     }
 }
@@ -80,24 +70,10 @@ impl StagedFile {
     }
 
     pub fn put_in_place(self) -> io::Result<()> {
-        self.name.persist(&self.target).map_err(|failure| failure.error)
+        replacing::replace(self.name, &self.target)
     }
 }
 
 fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-#[cfg(target_os = "linux")]
-fn create_nameless(folder: &Path) -> Option<File> {
-    use rustix::fs::{Mode, OFlags};
-    let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
-    // The umask narrows this mode, as it does for any new file.
-    let file = rustix::fs::open(folder, flags, Mode::from_raw_mode(0o666)).ok()?;
-    Path::new(OPEN_FILES).is_dir().then(|| file.into())
-}
-
-#[cfg(not(target_os = "linux"))]
-fn create_nameless(_folder: &Path) -> Option<File> {
-    None
 }

@@ -1,13 +1,12 @@
 //! Files and their names.
 
-use std::ffi::OsStr;
-use std::fs;
 pub use std::fs::File;
 use std::io::{self, Seek};
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
+
+use super::system::files as system;
+pub use super::system::files::{TEMPORARY_VARIABLE, explain, open, path_from_text, write_all_at};
 
 /// How an open file can be read.
 pub enum Access {
@@ -27,11 +26,10 @@ pub struct Version {
     modified: Option<SystemTime>,
 }
 
-pub fn open(path: &Path) -> io::Result<File> {
-    File::open(path)
-}
-
 pub fn access(file: &mut File) -> io::Result<Access> {
+    if !system::has_metadata(file) {
+        return Ok(Access::Sequential);
+    }
     let metadata = file.metadata()?;
     Ok(if metadata.is_dir() {
         Access::None
@@ -44,11 +42,7 @@ pub fn access(file: &mut File) -> io::Result<Access> {
 
 /// Any number of threads can read one file at once.
 pub fn read_exact_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
-    file.read_exact_at(buffer, offset)
-}
-
-pub fn write_all_at(file: &File, bytes: &[u8], offset: u64) -> io::Result<()> {
-    file.write_all_at(bytes, offset)
+    system::read_exact_at(file, buffer, offset)
 }
 
 /// A private file in the temporary folder. It has no name, so not even a kill leaves it behind.
@@ -71,12 +65,8 @@ pub fn are_same(left: &Path, right: &Path) -> bool {
 
 /// The version of a regular file; `None` for anything else.
 pub fn version(path: &Path) -> Option<Version> {
-    let found = path.metadata().ok().filter(fs::Metadata::is_file)?;
-    Some(Version {
-        identity: (found.dev(), found.ino()),
-        length: found.len(),
-        modified: found.modified().ok(),
-    })
+    let (identity, found) = system::identify(path).ok().filter(|(_, found)| found.is_file())?;
+    Some(Version { identity, length: found.len(), modified: found.modified().ok() })
 }
 
 /// Whether two names lead to one regular file.
@@ -84,6 +74,7 @@ pub fn is_same_file(first: &Path, second: &Path) -> bool {
     version(first).zip(version(second)).is_some_and(|(first, second)| first.identity == second.identity)
 }
 
-pub fn path_from_text(text: &[u8]) -> PathBuf {
-    OsStr::from_bytes(text).into()
+/// A path in a folder. It has the separator that the folder is written with, so that messages are the same on every system.
+pub fn joined(folder: &Path, name: &Path) -> PathBuf {
+    system::spelled_like(folder.join(name), folder)
 }

@@ -44,15 +44,19 @@ pub fn secret() -> io::Result<String> {
 
 /// Shows an address in the browser that `BROWSER` names, or else in the desktop's own. `BROWSER=none` shows it nowhere.
 pub fn open_in_browser(address: &str) {
-    let has_desktop = ["DISPLAY", "WAYLAND_DISPLAY"].iter().any(|name| std::env::var_os(name).is_some());
-    let program = match std::env::var_os("BROWSER").filter(|name| !name.is_empty()) {
-        Some(name) if name == "none" => return,
-        Some(name) => name,
-        None if cfg!(target_os = "macos") => "open".into(),
-        None if has_desktop => "xdg-open".into(),
-        None => return,
+    let mut command = match (
+        std::env::var_os("BROWSER").filter(|name| !name.is_empty()),
+        super::system::process::browser(),
+    ) {
+        (Some(name), _) if name == "none" => return,
+        (Some(name), _) => Command::new(name),
+        (None, []) => return,
+        (None, [program, arguments @ ..]) => {
+            let mut command = Command::new(program);
+            command.args(arguments);
+            command
+        }
     };
-    let mut command = Command::new(program);
     command.arg(address).stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
     // The address has been printed too, so a browser that does not start costs nothing.
     let _ = super::stack::detach(move || drop(command.status()));

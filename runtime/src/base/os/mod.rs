@@ -1,10 +1,12 @@
-//! Every call to the operating system. Porting tgn means porting this folder.
+//! Every call to the operating system.
+//!
+//! The modules here are the same everywhere. What differs is in `unix/` and `windows/`, which offer the same functions
+//! under the name `system`. A port is a third such folder.
 
 mod allocator;
 pub mod atomic_file;
 pub mod clock;
 pub mod files;
-pub mod interrupt;
 pub mod jump;
 pub mod loopback;
 pub mod output_file;
@@ -14,3 +16,7 @@ pub mod streams;
 pub mod watchlist;
 pub mod wildcards;
 pub mod workspace;
+
+#[cfg_attr(unix, path = "unix/mod.rs")]
+#[cfg_attr(windows, path = "windows/mod.rs")]
+mod system;

@@ -1,27 +1,23 @@
 //! The process as a whole: its signals, arguments, environment and cores.
-#![allow(unsafe_code)]
 
-use std::ffi::{CStr, OsStr, OsString, c_char, c_int};
-use std::os::unix::ffi::OsStrExt;
+use std::ffi::OsString;
 use std::path::Path;
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// To be called first thing, by `tgn` and by an executable alike.
-pub fn prepare() {
-    super::streams::open_closed_streams();
-    // SAFETY: ignoring a signal installs no code. A closed pipe or a file past its size limit then
-    // shows as an error of `write`.
-    unsafe {
-        libc::signal(libc::SIGPIPE, libc::SIG_IGN);
-        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
-    }
-    // SAFETY: these only set thresholds. By default glibc gives the buffers of each batch back to the
-    // kernel, and the next batch pays to fault them in again.
-    #[cfg(target_env = "gnu")]
-    unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, super::allocator::LARGE as i32);
-        libc::mallopt(libc::M_TRIM_THRESHOLD, 16 << 20);
-    }
+use super::system;
+pub use super::system::process::{arguments_of_main, has_console_to_itself, prepare, wait_for_key};
+
+/// Set by the system's handler, once [`catch_interrupts`] has installed it.
+pub(super) static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// From now on a request to stop, as by Ctrl+C, only makes [`is_interrupted`] true. A server can then tidy up.
+pub fn catch_interrupts() {
+    system::process::catch_interrupts();
+}
+
+pub fn is_interrupted() -> bool {
+    IS_INTERRUPTED.load(Relaxed)
 }
 
 /// Whether to run the checks that tests want and users need not pay for.
@@ -33,16 +29,6 @@ pub fn is_verifying() -> bool {
 pub fn has_small_batches() -> bool {
     static IS_SET: LazyLock<bool> = LazyLock::new(|| std::env::var_os("TGN_SMALL_BATCHES").is_some());
     *IS_SET
-}
-
-/// The words of the command line, from the arguments of C's `main`.
-///
-/// # Safety
-/// `words` must point to `count` strings that each end with a zero.
-pub unsafe fn arguments_of_main(count: c_int, words: *const *const c_char) -> Vec<OsString> {
-    // SAFETY: promised by the caller.
-    let word = |index| OsStr::from_bytes(unsafe { CStr::from_ptr(*words.add(index)) }.to_bytes()).to_owned();
-    (0..count as usize).map(word).collect()
 }
 
 /// How many cores the process may use. Finding out is slow enough to show on a small job.
@@ -64,24 +50,12 @@ pub fn arguments() -> Vec<OsString> {
 
 /// The bytes of memory that the process can count on: the machine's, unless its container or a limit allows less.
 pub fn memory_allowed() -> usize {
-    static ALLOWED: LazyLock<usize> = LazyLock::new(|| {
-        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
-        // SAFETY: these only report, and `limit` has room for the answer.
-        let (pages, page_size) = unsafe {
-            libc::getrlimit(libc::RLIMIT_AS, &raw mut limit);
-            (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE))
-        };
-        let machine = usize::try_from(pages).ok().map(|pages| pages.saturating_mul(page_size as usize));
-        machine.into_iter().chain(container_limits()).fold(limit.rlim_cur as usize, usize::min)
-    });
+    static ALLOWED: LazyLock<usize> = LazyLock::new(system::process::memory_allowed);
     *ALLOWED
 }
 
-/// The limits of the process's control group and of those above it, in both versions of that system.
-fn container_limits() -> Vec<usize> {
-    let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    let own = Path::new(groups.lines().find_map(|line| line.strip_prefix("0::/")).unwrap_or_default());
-    let files = own.ancestors().map(|group| Path::new("/sys/fs/cgroup").join(group).join("memory.max"));
-    let files = files.chain(["/sys/fs/cgroup/memory/memory.limit_in_bytes".into()]);
-    files.filter_map(|file| std::fs::read_to_string(file).ok()?.trim().parse().ok()).collect()
+/// Makes the folder of the executable the current one. If it cannot be entered, nothing changes.
+pub fn enter_own_folder() {
+    let _ = std::env::current_exe()
+        .and_then(|own| std::env::set_current_dir(own.parent().unwrap_or(Path::new("."))));
 }

@@ -1,8 +1,7 @@
 //! A temporary folder that only this user can enter: for the linker to work in, or for uploads.
 
-use std::fs::{File, Permissions};
+use std::fs::File;
 use std::io;
-use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
 use std::process::Command;
 
@@ -13,8 +12,7 @@ pub struct Workspace(TempDir);
 
 impl Workspace {
     pub fn new() -> io::Result<Self> {
-        let made =
-            tempfile::Builder::new().prefix("tgn").permissions(Permissions::from_mode(0o700)).tempdir();
+        let made = super::system::files::private_folder(tempfile::Builder::new().prefix("tgn"));
         // The error itself would name a folder that never came to be.
         made.map(Self).map_err(|error| error.kind().into())
     }

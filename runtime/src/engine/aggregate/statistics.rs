@@ -48,7 +48,7 @@ pub fn product(numbers: &mut [f64]) -> f64 {
     let (mut high, mut low, mut exponent) = (1.0f64, 0.0, 0i64);
     for &number in &*numbers {
         let (factor, own) = libm::frexp(number);
-        (high, low) = (high * factor, high.mul_add(factor, -(high * factor)) + low * factor);
+        (high, low) = (high * factor, libm::fma(high, factor, -(high * factor)) + low * factor);
         exponent += i64::from(own);
         if high.abs() < 1e-150 {
             (high, low, exponent) = (libm::ldexp(high, 400), libm::ldexp(low, 400), exponent - 400);

@@ -80,5 +80,6 @@ impl Store {
 }
 
 fn cannot_spill(error: &io::Error) -> Fault {
-    Fault::io("keep rows in the temporary folder", error).hint("the job is larger than its memory; free some disk space, set `TMPDIR` to another folder, or raise `--memory`")
+    Fault::io("keep rows in the temporary folder", error).hint(format!(
+"the job is larger than its memory; free some disk space, set `{}` to another folder, or raise `--memory`", files::TEMPORARY_VARIABLE))
 }

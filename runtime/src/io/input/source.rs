@@ -60,7 +60,10 @@ impl ByteSource {
         let mut file = file.map_err(failed)?;
         match files::access(&mut file).map_err(failed)? {
             Access::None => {
-                let hint = format!("name the files in it, as in `{}`", path.join("*.csv").display());
+                let hint = format!(
+                    "name the files in it, as in `{}`",
+                    files::joined(path, Path::new("*.csv")).display()
+                );
                 return Err(Fault::error(format!("cannot read {name}: it is a folder")).hint(hint));
             }
             Access::Sequential => return Ok(ByteSource::from_stream(name, file)),

@@ -8,9 +8,8 @@ use std::sync::{Arc, Mutex};
 use super::text::colour::Screen;
 use crate::base::fault::{Fault, Outcome, Severity};
 use crate::base::os::atomic_file::{AtomicFile, StagedFile};
-use crate::base::os::files::File;
 use crate::base::os::output_file::{self, OutputFile};
-use crate::base::os::streams;
+use crate::base::os::streams::{self, Writer};
 use crate::base::report::lock;
 
 const BUFFER_SIZE: usize = 64 << 10;
@@ -30,7 +29,7 @@ pub struct Destination {
 }
 
 enum Target {
-    File(BufWriter<File>, Option<AtomicFile>),
+    File(BufWriter<Writer>, Option<AtomicFile>),
     Buffer(Buffer),
     /// Standard output, after its reader has gone.
     Unread,
@@ -52,7 +51,8 @@ impl Destination {
             OutputFile::StandardOutput(file) | OutputFile::Stream(file) => (file, None),
             OutputFile::Replacement(file, replacement) => (file, Some(replacement)),
         };
-        let is_terminal = streams::is_terminal(&file);
+        let file = Writer::new(file);
+        let is_terminal = file.is_terminal;
         Ok(Self {
             target: Target::File(BufWriter::with_capacity(BUFFER_SIZE, file), replacement),
             is_terminal,
@@ -90,7 +90,7 @@ impl Destination {
     pub(super) fn screen(&self) -> Screen {
         match &self.target {
             Target::File(writer, _) if self.is_terminal => Screen {
-                window: streams::terminal_width(writer.get_ref()),
+                window: streams::terminal_width(&writer.get_ref().file),
                 has_colour: streams::terminal_wants_colour(),
             },
             _ => Screen::default(),
@@ -107,7 +107,7 @@ impl Destination {
     pub fn make_executable(&mut self) {
         if let Target::File(writer, Some(_)) = &self.target {
             // A file system without permissions lets every file run, or none.
-            let _ = output_file::make_executable(writer.get_ref());
+            let _ = output_file::make_executable(&writer.get_ref().file);
         }
     }
 
@@ -120,7 +120,10 @@ impl Destination {
     pub fn stage(mut self) -> Outcome<Option<StagedFile>> {
         self.flush()?;
         let Target::File(writer, Some(replacement)) = self.target else { return Ok(None) };
-        replacement.stage(writer.into_parts().0).map(Some).map_err(|error| Fault::io(&self.action, &error))
+        replacement
+            .stage(writer.into_parts().0.file)
+            .map(Some)
+            .map_err(|error| Fault::io(&self.action, &error))
     }
 
     fn check(&mut self, result: io::Result<()>) -> Outcome {

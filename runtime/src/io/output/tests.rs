@@ -1,7 +1,6 @@
 //! The rules of each format, checked on the files that an [`Output`] leaves.
 
 use std::fs;
-use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::Path;
 
 use super::*;
@@ -179,7 +178,9 @@ fn the_header_waits_for_rows() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_file_is_replaced_whole_or_not_at_all() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
     let folder = tempfile::tempdir().unwrap();
     let (real, link) = (folder.path().join("real"), folder.path().join("link.CSV"));
     fs::write(&real, "old").unwrap();

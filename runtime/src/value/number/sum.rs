@@ -144,7 +144,7 @@ pub(super) fn two_sum(left: f64, right: f64) -> (f64, f64) {
 #[inline(always)]
 pub(super) fn two_product(left: f64, right: f64) -> (f64, f64) {
     let product = left * right;
-    (product, left.mul_add(right, -product))
+    (product, libm::fma(left, right, -product))
 }
 
 #[cfg(test)]

@@ -32,7 +32,7 @@ use super::Build;
 use super::watcher::{INTERVAL, Watcher};
 use crate::base::fault::{Fault, Outcome};
 use crate::base::os::loopback::{self, Connection, Listener};
-use crate::base::os::{interrupt, stack};
+use crate::base::os::{process, stack};
 use crate::base::report::lock;
 use crate::host::Options;
 use crate::io::output::Destination;
@@ -76,14 +76,14 @@ pub fn serve(port: u16, command: Vec<String>, options: &Options, mut watcher: Wa
         recent: Default::default(),
         strangers: Default::default(),
     });
-    interrupt::catch();
+    process::catch_interrupts();
     let accepting = server.clone();
     stack::detach(move || accepting.accept_all(&listener))
         .map_err(|error| Fault::io("start a thread", &error))?;
     watcher.build().reporter().show_all(&watcher.build().diagnostics);
     announce(&server.guard.address())?;
 
-    while !interrupt::has_come() {
+    while !process::is_interrupted() {
         if watcher.follow_source() | watcher.follow_data() {
             let mut edition = lock(&server.edition);
             *edition = Edition { revision: edition.revision + 1, build: watcher.build().clone() };
