@@ -69,22 +69,50 @@ fn differences_follow_a_row_wherever_it_moves() {
 }
 
 #[test]
+fn rows_are_paired_by_an_id_wherever_it_stands_and_a_pin_outlives_a_save() {
+    let server = Server::jit(
+        "$k = 1\n_input.where(n > $k).select(x: n * $k, id)",
+        &[("d.csv", "id,n\na,2\nb,3\nc,4\n")],
+        &["d.csv"],
+    );
+    let compared =
+        || rows(&server.run(json!({"scenario": {"settings": {"k": "2"}}, "pinned": {}, "pin": "1"})));
+    assert_eq!(compared(), ["+3 6 b", "+4 8 c"]);
+    server.save("d.csv", "id,n\nb,30\n");
+    assert_eq!(compared(), ["+57 60 b"]);
+}
+
+#[test]
 fn analyses_run_as_their_options_do() {
-    let server = Server::jit(SALES, &[("d.csv", DATA)], &["d.csv"]);
-    let seek =
-        server.run(json!({"analysis": {"seek": {"result": "total", "target": "18", "parameter": "tax"}}}));
+    let server = Server::jit(&format!("{}.totals()", SALES.trim()), &[("d.csv", DATA)], &["d.csv"]);
+    let report = server.run_with(json!({"tax": "5%"}));
+    assert_eq!(
+        [&report["rows"], &report["usual_row"], &report["readings"]],
+        [&json!(["Total", "South", "North"]), &json!("Total"), &json!({"tax": "0.05"})]
+    );
+    let analysed = |analysis| server.run(json!({"analysis": analysis}));
+    let seek = analysed(
+        json!({"kind": "seek", "result": "total", "row": "Total", "target": "54", "parameter": "tax"}),
+    );
     assert_eq!(
         (seek["solved"].as_f64(), seek["command"].as_str()),
-        (Some(0.2), Some("tgn jit m.tg d.csv --seek total=18 --by tax"))
+        (Some(0.2), Some("tgn jit m.tg d.csv --seek total=54 --by tax --row Total"))
     );
-    let sweep =
-        server.run(json!({"analysis": {"sweep": {"result": "total", "parameter": "tax", "values": "0,1"}}}));
-    assert_eq!(rows(&sweep), ["0 South 30", "0 North 15", "1 South 60", "1 North 30"]);
-    assert_eq!(markup(&sweep).split("</svg>").next().unwrap().matches("class=\"series\"").count(), 2);
     assert_eq!(
-        rows(&server.run(json!({"analysis": {"tornado": {"result": "total"}}}))),
-        ["tax 0 1 15 30 15"]
+        rows(&analysed(json!({"kind": "tornado", "result": "total", "row": "South"}))),
+        ["tax 0 1 30 60 30"]
     );
+    for (row, lines, value) in [(None, 2, "60"), (Some("Total"), 1, "90")] {
+        let sweep = analysed(
+            json!({"kind": "sweep", "result": "total", "row": row, "parameter": "tax", "range": ["0", "100%", "1"]}),
+        );
+        let markup = markup(&sweep);
+        let chart = markup.split("</svg>").next().unwrap();
+        assert!(
+            chart.matches("class=\"series\"").count() == lines && chart.contains(&format!("{value}</title>")),
+            "{chart}"
+        );
+    }
 }
 
 #[test]

@@ -76,6 +76,9 @@ scenario(
     await sees(page, "#notices", "must be in 2..7");
     assert.ok(await page.locator("#stale").isVisible());
     await sees(page, "#report td", /^415$/);
+    await page.getByLabel("price", { exact: true }).fill("500%");
+    await sees(page, ".reading", "Read as 5");
+    assert.equal(await page.getByLabel("price slider").inputValue(), "5");
     await press(page, "Reset");
     await sees(page, "#report td", /^490$/);
   },
@@ -141,7 +144,7 @@ scenario(
     });
     await page.dispatchEvent("body", "drop", { dataTransfer });
     await sees(page, "#report td", "−40500500");
-    await sees(page, "#report .losses", "2 rows (Loans, Repo)");
+    await sees(page, "#report .remark", "2 rows (Loans, Repo)");
 
     await page.locator("#file").setInputFiles(csv("bad.csv", "desk,principal,years,rate\nBonds,lots,1,1\n"));
     await sees(page, "#notices", "bad.csv:2, column principal");
@@ -236,7 +239,10 @@ scenario(
       /gradient/,
     );
     const second = await downloaded(page, () =>
-      page.locator("#download-table").selectOption("Revenue by month"),
+      page
+        .locator("#download-table summary")
+        .click()
+        .then(() => press(page, "Revenue by month")),
     );
     assert.match(second.bytes.toString(), /^month,region,revenue\n/);
   },

@@ -4,7 +4,7 @@ use clap::Command;
 
 use crate::plan::program::{Parameter, ParameterKind, Program};
 
-const ABOUT_PARAMETERS: [&str; 12] = [
+const ABOUT_PARAMETERS: [&str; 13] = [
     "set",
     "args",
     "sweep",
@@ -17,6 +17,7 @@ const ABOUT_PARAMETERS: [&str; 12] = [
     "such-that",
     "vary",
     "sensitivity",
+    "row",
 ];
 const ABOUT_INPUT: [&str; 2] = ["files", "input"];
 

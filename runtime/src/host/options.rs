@@ -102,6 +102,7 @@ impl Options {
                     "goal",
                     "simulate",
                     "sensitivity",
+                    "row",
                 ]),
             valued("port", "N", "The port for --serve; a free one if not given")
                 .value_parser(value_parser!(u16))
@@ -160,6 +161,8 @@ impl Options {
             what_if(flag("runs", "Prints every run of --simulate")).requires("simulate"),
             what_if(valued("sensitivity", "COLUMN", "Ranks the parameters by how far each moves this"))
                 .conflicts_with_all(["goal", "grid"]),
+            what_if(valued("row", "NAME", "Takes results from this row or total, and not from the last row"))
+                .conflicts_with("simulate"),
             input("encoding", "NAME", "The text's encoding, such as utf-16 or windows-1251"),
             input("separator", "CHARACTER", "What stands between cells, such as ; or tab or spaces"),
             input("quote", "CHARACTER|none", "What stands around a cell that holds the separator"),
@@ -235,6 +238,7 @@ impl Options {
                 simulate: last::<u32>(matches, "simulate").map(|&count| count as usize),
                 vary: all(matches, "vary"),
                 lists_runs: matches.get_flag("runs"),
+                row: last(matches, "row").cloned(),
                 sensitivity: last(matches, "sensitivity").cloned(),
             },
             read: read_options(matches),

@@ -1,7 +1,7 @@
 //! A loaded program, which can be run any number of times, also at once.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use super::{Mode, Options, parameters, what_if};
 use crate::base::cancel::CancellationToken;
@@ -41,6 +41,8 @@ pub(super) struct Runner<'a> {
     pub invocation: Arc<Invocation>,
     redirection: Redirection,
     sources_started: AtomicU32,
+    /// What a what-if analysis first found at the start of the row that it takes results from.
+    pub result_row: OnceLock<String>,
 }
 
 impl Session {
@@ -146,7 +148,13 @@ impl Session {
             rejects: Default::default(),
             leaked: Default::default(),
         });
-        let runner = Runner { options, invocation, redirection, sources_started: AtomicU32::new(0) };
+        let runner = Runner {
+            options,
+            invocation,
+            redirection,
+            sources_started: AtomicU32::new(0),
+            result_row: OnceLock::new(),
+        };
         let outcome = if recurses { stack::deeply(|| runner.run_all()) } else { runner.run_all() };
         let status = runner.settle(outcome).unwrap_or_else(|fault| {
             runner.reporter().show(&fault);
@@ -233,6 +241,7 @@ impl Runner<'_> {
         compiled.chain(&self.options.warnings).for_each(|warning| self.reporter().show(warning));
         let parameters = parameters::resolve(&self.program().parameters, self.options)?;
         self.reporter().check_warnings()?;
+        self.options.what_if.check()?;
         if self.options.explains {
             return self.explain(parameters);
         }

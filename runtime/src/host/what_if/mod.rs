@@ -45,11 +45,22 @@ pub struct WhatIf {
     pub vary: Vec<String>,
     pub lists_runs: bool,
     pub sensitivity: Option<String>,
+    /// The name of the row that results are taken from, if not the last.
+    pub row: Option<String>,
 }
 
 impl WhatIf {
     pub fn draws_chart(&self) -> bool {
         self.simulate.is_some() || self.sensitivity.is_some()
+    }
+
+    pub fn check(&self) -> Outcome {
+        if self.row.is_some() && self.seek.is_none() && self.objective.is_none() && self.sensitivity.is_none()
+        {
+            return Err(Fault::usage("--row is for --seek, --maximize, --minimize and --sensitivity")
+                .hint("`--rows N` reads the first rows of a file"));
+        }
+        Ok(())
     }
 
     pub fn is_asked(&self) -> bool {

@@ -3,14 +3,15 @@
 use std::ops::Range;
 
 use super::spelled;
-use crate::base::fault::{Fault, Outcome};
+use crate::base::fault::{Fault, Outcome, Severity, quoted};
 use crate::column::{Batch, Column, Field, Schema};
 use crate::engine::{Flow, InOrder, drive_steps};
 use crate::host::session::Runner;
+use crate::io::output::NamedRow;
 use crate::native::Run;
 use crate::native::prints::{Captured, Printed, Prints};
 use crate::plan::program::{Constant, Parameter};
-use crate::value::{number, scalar};
+use crate::value::{Datum, number, scalar};
 
 /// The program within one scenario.
 #[derive(Clone, Copy)]
@@ -51,11 +52,50 @@ impl<'a> Model<'a> {
 
     /// The numbers in these columns of a run's result.
     pub fn results(&self, settings: &[Setting], columns: &[&str]) -> Outcome<Vec<f64>> {
-        let run = self.run(settings, None)?;
+        // Only a table that is made for people has its totals.
+        let run = self.execute(settings, None, self.runner.options.what_if.row.is_some())?;
         columns
             .iter()
-            .map(|column| result(&run, column).map_err(|fault| self.blame(fault, settings)))
+            .map(|column| self.result(&run, column).map_err(|fault| self.blame(fault, settings)))
             .collect()
+    }
+
+    /// The column's value in the last table: in the row that `--row` names, or else in the last.
+    fn result(&self, run: &Captured, column: &str) -> Outcome<f64> {
+        let table @ Printed { schema, rows, .. } = run
+            .tables
+            .last()
+            .ok_or_else(|| Fault::error(format!("the program printed no table to find `{column}` in")))?;
+        let loosely =
+            || Schema::of_file(&Vec::from_iter(schema.names().map(str::to_owned))).find_text(column);
+        let (place, name) =
+            (schema.exactly(column).map_or_else(loosely, Ok)?, self.runner.options.what_if.row.as_deref());
+        let row = name.map_or_else(|| Ok(self.last_row(rows)), |name| named_row(table, name).map(Some))?;
+        match row.map_or(Ok(number::EMPTY), |row| scalar::to_number(row.cell(rows, place)))? {
+            value if !number::is_empty(value) => Ok(value),
+            _ => Err(Fault::error(format!(
+                "`{column}` has no value in {}",
+                name.map_or("the last row".to_owned(), |name| format!("the row {}", quoted(name.as_bytes())))
+            ))),
+        }
+    }
+
+    /// Says so if that is another's in each run, as after a sort, since the results are then about different things.
+    fn last_row(&self, rows: &Batch) -> Option<NamedRow<'static>> {
+        let last = rows.rows.checked_sub(1)?;
+        if let (1.., first @ (Datum::Text(_) | Datum::Cell(..))) = (last, rows.column(0).get(last))
+            && scalar::number_if_any(first).is_none()
+            && *self.runner.result_row.get_or_init(|| scalar::to_string(first)) != scalar::to_string(first)
+        {
+            let note = Fault::new(
+                Severity::Note,
+                "results come from the last row, which is not the same one in every run",
+            );
+            self.runner
+                .reporter()
+                .show_once("last row", &note.hint("`--row NAME` follows one row, or a total"));
+        }
+        Some(NamedRow::plain(last))
     }
 
     fn execute(&self, settings: &[Setting], stream: Option<u64>, is_for_people: bool) -> Outcome<Captured> {
@@ -121,20 +161,14 @@ pub fn last_table(run: &Captured) -> Outcome<&Printed> {
     run.tables.last().ok_or_else(|| Fault::error("the program printed no table to take a result from"))
 }
 
-/// The column's value in the last row of the last table.
-pub fn result(run: &Captured, column: &str) -> Outcome<f64> {
-    let Printed { schema, rows, .. } = run
-        .tables
-        .last()
-        .ok_or_else(|| Fault::error(format!("the program printed no table to find `{column}` in")))?;
-    let loosely = || Schema::of_file(&Vec::from_iter(schema.names().map(str::to_owned))).find_text(column);
-    let cells = rows.column(schema.exactly(column).map_or_else(loosely, Ok)?);
-    let last = rows.rows.checked_sub(1).map_or(Ok(number::EMPTY), |row| scalar::to_number(cells.get(row)))?;
-    if number::is_empty(last) {
-        Err(Fault::error(format!("`{column}` has no value in the last row")))
-    } else {
-        Ok(last)
-    }
+fn named_row<'a>(table: &'a Printed, name: &str) -> Outcome<NamedRow<'a>> {
+    let problem = match NamedRow::find(&table.rows, &table.look, 0, name)[..] {
+        [only] => return Ok(only),
+        [] => "no row",
+        _ => "more than one row",
+    };
+    Err(Fault::error(format!("the last table has {problem} called {}", quoted(name.as_bytes())))
+        .hint("give a total's label, or as many of a row's first cells as it takes, as in `North, Desks`"))
 }
 
 /// A table of the analysis's own, as if the program had printed it.

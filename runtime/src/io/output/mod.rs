@@ -12,6 +12,7 @@ mod format;
 pub mod live;
 mod look;
 mod marks;
+mod row_names;
 mod staging;
 #[cfg(test)]
 mod tests;
@@ -29,6 +30,7 @@ pub use destination::{Buffer, Destination};
 pub use encoder::{Encoded, Encoder};
 pub use format::Format;
 pub use look::{Look, Prose, Scenarios, Summary, Total, TotalCell};
+pub use row_names::NamedRow;
 pub use staging::StagedFiles;
 
 use crate::base::fault::{Fault, Outcome};

@@ -1,4 +1,4 @@
-// Keeps the page's choices in its address, as in `#price=4&read.dates=dmy&pin.=&pin.price=3`.
+// Keeps the page's choices in its address, as in `#price=4&read.dates=dmy&pin.=1&pin.price=3`.
 
 /**
  * @typedef {object} Scenario
@@ -6,7 +6,7 @@
  * @property {Record<string, string>} reading
  * @property {[number, string][]} files The number and the name of each upload.
  *
- * @typedef {{scenario: Scenario, pinned: Scenario | null}} Choices
+ * @typedef {{scenario: Scenario, pinned: Scenario | null, pin: string}} Choices `pin` is new for each pinning.
  */
 
 /** Browsers refuse to change the address many times a second. */
@@ -17,13 +17,13 @@ let timer = 0;
 /** @returns {Choices} */
 export function readAddress() {
   const pairs = [...new URLSearchParams(location.hash.slice(1))];
-  const isPinned = pairs.some(([key]) => key === PINNED);
-  return { scenario: scenarioOf(pairs), pinned: isPinned ? scenarioOf(under(PINNED, pairs)) : null };
+  const pin = new Map(pairs).get(PINNED) ?? "";
+  return { scenario: scenarioOf(pairs), pinned: pin ? scenarioOf(under(PINNED, pairs)) : null, pin };
 }
 
 /** @param {Choices} choices */
-export function writeAddress({ scenario, pinned }) {
-  const pairs = [...pairsOf(scenario, ""), ...(pinned ? [[PINNED, ""], ...pairsOf(pinned, PINNED)] : [])];
+export function writeAddress({ scenario, pinned, pin }) {
+  const pairs = [...pairsOf(scenario, ""), ...(pinned ? [[PINNED, pin], ...pairsOf(pinned, PINNED)] : [])];
   const fragment = pairs.length > 0 ? `#${new URLSearchParams(pairs).toString()}` : "";
   clearTimeout(timer);
   timer = window.setTimeout(() => history.replaceState(null, "", location.pathname + fragment), DELAY_MS);

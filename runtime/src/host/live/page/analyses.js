@@ -1,6 +1,7 @@
 // The "What if" panel: a sweep, a goal seek and a tornado.
 
 import { byId, find, make, offer, roundStep, spaced, tidy } from "./dom.js";
+import { download } from "./input.js";
 import { showNotices } from "./notices.js";
 import { showBlocks, showCommand } from "./report.js";
 import { Runner } from "./server.js";
@@ -38,7 +39,8 @@ export function listenForAnalyses(onSolved) {
     suggestValues();
     run();
   };
-  menu("sweep", "result").onchange = menu("tornado", "result").onchange = () => run();
+  for (const name of ["result", "row"])
+    menu("sweep", name).onchange = menu("tornado", name).onchange = () => run();
 }
 
 /**
@@ -57,12 +59,17 @@ export function followReport(controls, scenario, reply) {
     controls.filter((control) => control.is_number),
     menu("sweep", "parameter").value,
   ];
-  const results = reply.results.map(([name]) => name);
+  const { results, rows } = reply;
   for (const kind of KINDS) {
     const isFirst = menu(kind, "result").length === 0;
     offer(menu(kind, "result"), results);
     // A table tends to end with what it was made for.
     if (isFirst) menu(kind, "result").selectedIndex = results.length - 1;
+    const [rowMenu, unnamed] = [menu(kind, "row"), kind === "sweep" ? "each row" : "the last row"];
+    const keepsRow = rowMenu.length > 1 && ["", ...rows].includes(rowMenu.value);
+    offer(rowMenu, ["", ...rows], (name) => name || unnamed);
+    if (!keepsRow && kind !== "sweep") rowMenu.value = reply.usual_row ?? "";
+    rowMenu.parentElement?.toggleAttribute("hidden", rows.length === 0);
   }
   offer(menu("sweep", "parameter"), names(controls), spaced);
   offer(menu("seek", "parameter"), names(numbers.filter((control) => !control.choices)), spaced);
@@ -70,8 +77,6 @@ export function followReport(controls, scenario, reply) {
   byId("tab-seek").hidden = menu("seek", "parameter").length === 0;
   byId("tab-tornado").hidden = numbers.length === 0;
   byId("explore").hidden = controls.length === 0 || results.length === 0;
-  byId("result-row").textContent =
-    reply.result_row && `The result is taken from the last row of the last table: ${reply.result_row}.`;
   if (byId("explore").hidden || (open && byId(`tab-${open}`).hidden)) choose(null);
   else if (open !== "seek") run();
   else if (sought !== JSON.stringify(scenario)) clear();
@@ -85,7 +90,6 @@ function choose(kind) {
     byId(`tab-${other}`).ariaExpanded = String(other === kind);
   }
   byId("explore-help").hidden = kind !== null;
-  byId("result-row").hidden = kind === null || kind === "sweep" || !byId("result-row").textContent;
   clear();
   if (kind === "sweep") suggestValues();
   if (kind === "seek") box("seek", "target").focus();
@@ -95,6 +99,7 @@ function choose(kind) {
 function clear() {
   runner.stop();
   sought = null;
+  byId("download-analysis").hidden = true;
   byId("analysis").replaceChildren();
   showNotices(byId("analysis-notices"), []);
   showCommand(byId("analysis-command"), null);
@@ -104,15 +109,24 @@ function clear() {
 function run(pages = {}) {
   if (!open || !subject) return;
   const [kind, { scenario }] = [open, subject];
-  const analysis = { sweep, seek, tornado }[kind]();
-  if (!analysis) return clear();
-  runner.run({ scenario, analysis: { [kind]: analysis }, pages }, (reply, failure) => {
+  const details = { sweep, seek, tornado: () => ({}) }[kind]();
+  if (!details) return clear();
+  const analysis = {
+    kind,
+    result: menu(kind, "result").value,
+    row: menu(kind, "row").value || null,
+    ...details,
+  };
+  runner.run({ scenario, analysis, pages }, (reply, failure) => {
     // What the report's own run has said is on the page already.
     const known = byId("notices").dataset["key"] ?? "";
     const notices = reply?.notices.filter((notice) => !known.includes(JSON.stringify(notice))) ?? [];
     showNotices(byId("analysis-notices"), failure ? [{ level: "error", message: failure }] : notices);
-    showCommand(byId("analysis-command"), reply?.command ?? null);
+    showCommand(byId("analysis-command"), reply?.command ?? null, scenario.files.length > 0);
     const blocks = reply?.blocks ?? [];
+    byId("download-analysis").hidden = blocks.length === 0;
+    byId("download-analysis").onclick = () =>
+      download({ scenario, analysis, file: "xlsx" }, `${document.title} ${kind}`);
     showBlocks(byId("analysis"), kind === "tornado" ? blocks.reverse() : blocks, (table, page) =>
       run({ [table]: page }),
     );
@@ -121,27 +135,17 @@ function run(pages = {}) {
 }
 
 function sweep() {
-  const [result, parameter] = [menu("sweep", "result").value, menu("sweep", "parameter").value];
+  const parameter = menu("sweep", "parameter").value;
   const control = controlNamed(parameter);
-  const [low, high, step, list] = ["low", "high", "step", "list"].map((name) =>
-    box("sweep", name).value.trim(),
-  );
+  const [list, ...range] = ["list", "low", "high", "step"].map((name) => box("sweep", name).value.trim());
   if (control?.choices)
-    return { result, parameter, values: control.choices.join() === "true,false" ? "true,false" : null };
-  const values = control?.is_number ? `${low}..${high}:${step}` : list;
-  return values ? { result, parameter, values } : null;
+    return { parameter, list: control.choices.join() === "true,false" ? "true,false" : null };
+  if (control?.is_number) return { parameter, range };
+  return list ? { parameter, list } : null;
 }
 
 function seek() {
-  return {
-    result: menu("seek", "result").value,
-    target: box("seek", "target").value,
-    parameter: menu("seek", "parameter").value,
-  };
-}
-
-function tornado() {
-  return { result: menu("tornado", "result").value };
+  return { target: box("seek", "target").value, parameter: menu("seek", "parameter").value };
 }
 
 /**
@@ -150,7 +154,8 @@ function tornado() {
  * @param {number} solved
  */
 function applySolution(scenario, solved) {
-  const { result, target, parameter } = seek();
+  const { target, parameter } = seek();
+  const result = [menu("seek", "result").value, menu("seek", "row").value].filter(Boolean).join(" of ");
   const before = scenario.settings[parameter] ?? controlNamed(parameter)?.value ?? "";
   const undo = make(
     "button",

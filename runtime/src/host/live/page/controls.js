@@ -1,6 +1,6 @@
 // A control for each parameter: a slider and a box for a range, a menu for choices, and otherwise a box.
 
-import { byId, make, offer, roundStep, spaced, tidy } from "./dom.js";
+import { byId, find, make, offer, roundStep, spaced, tidy } from "./dom.js";
 
 /** @import { Control } from "./server.js" */
 /** @typedef {(name: string, value: string, isTyped: boolean) => void} OnChange */
@@ -31,9 +31,19 @@ export function showSettings(settings) {
   byId("reset").hidden = Object.keys(settings).length === 0;
 }
 
-/** @param {string[]} names */
-export function markRefused(names) {
-  for (const { control, box } of rows) box.ariaInvalid = String(names.includes(control.name));
+/**
+ * Marks what was refused, and shows how a number such as `4,125%` was read.
+ * @param {Record<string, string | null>} readings
+ */
+export function showReadings(readings) {
+  for (const { control, row, box, slider } of rows) {
+    const reading = Object.hasOwn(readings, control.name) ? readings[control.name] : box.value;
+    const isRespelled = control.is_number && reading && reading !== box.value.trim();
+    box.ariaInvalid = String(reading === null);
+    box.dataset["reading"] = reading ?? "";
+    find(".reading", HTMLElement, row).textContent = isRespelled ? `Read as ${reading}` : "";
+    if (slider && isRespelled) slider.value = reading;
+  }
 }
 
 /**
@@ -50,6 +60,8 @@ function makeRow(control, id, onChange) {
     "text",
     !control.is_number && (choices ?? [""]).some((choice) => !choices || choice.length > 10),
   );
+
+  row.append(make("p", { className: "reading" }));
 
   const slider = range && make("input", { type: "range", ariaLabel: `${spaced(name)} slider` });
   if (range && slider) {
@@ -85,14 +97,11 @@ function makeBox(control, onChange) {
   box.title = "The up and down arrows change it too";
   box.onkeydown = (event) => {
     const direction = { ArrowUp: 1, ArrowDown: -1 }[event.key];
-    if (!direction || !Number.isFinite(Number(box.value))) return;
+    const value = [Number(box.value), parseFloat(box.dataset["reading"] ?? "")].find(Number.isFinite);
+    if (!direction || value === undefined) return;
     event.preventDefault();
     const [low, high] = control.range ?? [-Infinity, Infinity];
-    onChange(
-      control.name,
-      tidy(Math.min(high, Math.max(low, Number(box.value) + direction * keyStep(control)))),
-      false,
-    );
+    onChange(control.name, tidy(Math.min(high, Math.max(low, value + direction * keyStep(control)))), false);
   };
   return box;
 }

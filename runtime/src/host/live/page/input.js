@@ -72,7 +72,7 @@ export function showInput(model, scenario) {
     `Drop ${names.length > 0 ? "another" : "a"} file here, or click to choose`;
   byId("forget-files").hidden = scenario.files.length === 0 || model.files.length === 0;
   byId("forget-files").textContent =
-    `Go back to ${model.files.length > 1 ? "the first files" : model.files.join()}`;
+    `Go back to ${model.files.length > 1 ? "the first files" : `the first ${model.files.join()}`}`;
   byId("ask-columns").replaceChildren(
     ...(columns.length > 0 ? ["It must have these columns: ", ...columns] : []),
   );
@@ -82,16 +82,17 @@ export function showInput(model, scenario) {
 }
 
 /**
- * @param {Scenario} scenario
- * @param {"xlsx" | "html" | {csv: number}} file
- * @param {string} stem The file's name, less its extension.
+ * The file's name says which inputs were changed, as nothing in the file does.
+ * @param {{scenario: Scenario, analysis?: object, file: "xlsx" | "html" | {csv: number}}} question
+ * @param {string} stem
  */
-export async function download(scenario, file, stem) {
-  const name = `${stem}.${typeof file === "string" ? file : "csv"}`;
+export async function download(question, stem) {
+  const settings = Object.entries(question.scenario.settings).map(([name, value]) => ` ${name}=${value}`);
+  const name = `${(stem + settings.join("")).slice(0, 120)}.${typeof question.file === "string" ? question.file : "csv"}`;
   alertOf();
   byId("downloads").classList.add("is-waiting");
   try {
-    const href = URL.createObjectURL(await (await request("download", { scenario, file })).blob());
+    const href = URL.createObjectURL(await (await request("download", question)).blob());
     make("a", { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   } catch (error) {

@@ -2,7 +2,7 @@
 
 import { copyOf, readAddress, recordOf, writeAddress } from "./address.js";
 import { followReport, listenForAnalyses } from "./analyses.js";
-import { layOutControls, markRefused, showSettings } from "./controls.js";
+import { layOutControls, showReadings, showSettings } from "./controls.js";
 import { byId, find, make, spaced } from "./dom.js";
 import { download, fileNames, listenForInput, showInput } from "./input.js";
 import { alertOf, showNotices } from "./notices.js";
@@ -17,8 +17,8 @@ const POLL_MS = 250;
 const TYPING_MS = 600;
 
 const runner = new Runner(byId("status"));
-const tableMenu = find("#download-table", HTMLSelectElement);
-let { scenario, pinned } = readAddress();
+const tableMenu = find("#download-table", HTMLDetailsElement);
+let { scenario, pinned, pin } = readAddress();
 /** Its `program` is the last that compiled. @type {Model} */
 let model = { revision: -1, name: "", program: null, files: [], reading: {}, largest_upload: 0 };
 let hasCompileErrors = false;
@@ -36,21 +36,17 @@ function listen() {
     (option, value) => change(() => (scenario.reading[option] = value)),
   );
   byId("reset").onclick = () => change(() => (scenario.settings = recordOf([])));
-  byId("pin").onclick = () => change(() => (pinned = copyOf(scenario)));
+  byId("pin").onclick = () => change(() => ([pinned, pin] = [copyOf(scenario), Date.now().toString(36)]));
   byId("restore").onclick = () => change(() => (scenario = copyOf(pinned ?? scenario)));
   byId("unpin").onclick = () => {
     change(() => (pinned = null));
     byId("pin").focus();
   };
-  window.onhashchange = () => change(() => ({ scenario, pinned } = readAddress()));
+  window.onhashchange = () => change(() => ({ scenario, pinned, pin } = readAddress()));
 
-  byId("download-xlsx").onclick = () => download(scenario, "xlsx", model.name);
-  byId("download-html").onclick = () => download(scenario, "html", model.name);
-  byId("download-csv").onclick = () => download(scenario, { csv: 0 }, model.name);
-  tableMenu.onchange = () => {
-    void download(scenario, { csv: tableMenu.selectedIndex - 1 }, `${model.name} - ${tableMenu.value}`);
-    tableMenu.selectedIndex = 0;
-  };
+  byId("download-xlsx").onclick = () => download({ scenario, file: "xlsx" }, model.name);
+  byId("download-html").onclick = () => download({ scenario, file: "html" }, model.name);
+  byId("download-csv").onclick = () => download({ scenario, file: { csv: 0 } }, model.name);
 }
 
 /** Loads the model, and again whenever its source or data is saved. */
@@ -106,7 +102,7 @@ function setParameter(name, value, isTyped) {
 function change(edit, isTyped = false) {
   edit();
   clearTimeout(errorTimer);
-  writeAddress({ scenario, pinned });
+  writeAddress({ scenario, pinned, pin });
   showSettings(scenario.settings);
   showInput(model, scenario);
   showPin();
@@ -119,7 +115,7 @@ function change(edit, isTyped = false) {
     for (const id of ["result", "explore", "downloads"]) byId(id).hidden = true;
     return;
   }
-  runner.run({ scenario, pinned, pages }, (reply, failure) => {
+  runner.run({ scenario, pinned, pin, pages }, (reply, failure) => {
     clearTimeout(errorTimer);
     if (isTyped && reply && !reply.blocks) errorTimer = window.setTimeout(() => showReply(reply), TYPING_MS);
     else showReply(reply, failure);
@@ -134,10 +130,10 @@ function showReply(reply, failure) {
   const isGood = Boolean(reply?.blocks);
   showNotices(byId("notices"), reply?.notices ?? [], hasCompileErrors);
   if (failure) alertOf(failure);
-  markRefused(reply?.refused ?? []);
+  showReadings(reply?.readings ?? {});
   byId("result").classList.toggle("is-stale", !isGood);
   byId("stale").hidden = isGood;
-  for (const control of byId("downloads").querySelectorAll("button, select"))
+  for (const control of byId("downloads").querySelectorAll("button"))
     control.toggleAttribute("disabled", !isGood);
   if (reply?.blocks) {
     const blocks =
@@ -145,7 +141,7 @@ function showReply(reply, failure) {
         ? reply.blocks
         : [{ markup: "<p>The program printed nothing.</p>", paging: null }];
     showBlocks(byId("report"), blocks, (table, page) => change(() => (pages[table] = page)));
-    showCommand(byId("command"), reply.command);
+    showCommand(byId("command"), reply.command, scenario.files.length > 0);
     offerDownloads(reply.tables);
     byId("result").hidden = false;
   }
@@ -160,8 +156,15 @@ function offerDownloads(tables) {
   byId("downloads").hidden = tables.length === 0;
   byId("download-csv").hidden = tables.length !== 1;
   tableMenu.hidden = tables.length < 2;
-  const options = tables.map((name, index) => make("option", {}, name || `Table ${index + 1}`));
-  tableMenu.replaceChildren(make("option", { disabled: true, selected: true }, "CSV"), ...options);
+  const buttons = tables.map((name, csv) => {
+    const label = name || `Table ${csv + 1}`;
+    const onclick = () => {
+      tableMenu.open = false;
+      void download({ scenario, file: { csv } }, `${model.name} - ${label}`);
+    };
+    return make("button", { onclick }, label);
+  });
+  tableMenu.lastElementChild?.replaceChildren(...buttons);
 }
 
 function showPin() {
@@ -172,7 +175,7 @@ function showPin() {
   byId("pin-text").textContent = !pinned
     ? "Pin the figures as they are, then change something to see the differences."
     : differences.length === 0
-      ? "Pinned. Now change something."
+      ? "Pinned. From now on, each change from these figures is marked."
       : `The report shows the differences from:\n${differences.join("\n")}`;
 }
 
@@ -184,7 +187,11 @@ function differencesFrom(other) {
   });
   if (other.files.join() !== scenario.files.join())
     lines.push(`• ${fileNames(model, other).join(", ") || "no file"}`);
-  if (JSON.stringify(other.reading) !== JSON.stringify(scenario.reading))
-    lines.push("• another way to read the file");
+  for (const option of new Set([...Object.keys(other.reading), ...Object.keys(scenario.reading)])) {
+    const [then, now] = [other, scenario].map(
+      ({ reading }) => (reading[option] ?? model.reading[option]) || "automatic",
+    );
+    if (then !== now) lines.push(`• ${option}: ${then}`);
+  }
   return lines;
 }

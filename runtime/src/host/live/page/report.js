@@ -28,12 +28,17 @@ export function showBlocks(place, blocks, turnTo) {
 /**
  * @param {HTMLElement} place
  * @param {string | null} command
+ * @param {boolean} namesUpload Whether it names a dropped file, whose folder the page cannot know.
  */
-export function showCommand(place, command) {
+export function showCommand(place, command, namesUpload = false) {
   if (command === null) return place.replaceChildren();
   const copy = make("button", { className: "link", ariaLabel: "Copy the command line" }, "Copy");
   copy.onclick = () => void navigator.clipboard.writeText(command).then(() => (copy.textContent = "Copied"));
-  place.replaceChildren(make("span", {}, "Command line"), make("code", {}, command), copy);
+  place.replaceChildren(
+    make("span", {}, namesUpload ? "Command line, beside your file" : "Command line"),
+    make("code", {}, command),
+    copy,
+  );
 }
 
 /**

@@ -32,10 +32,11 @@
  * @property {Block[] | null} blocks
  * @property {Notice[]} notices
  * @property {string | null} command
- * @property {string[]} refused
+ * @property {Record<string, string | null>} readings
  * @property {string[]} tables
- * @property {[string, number][]} results
- * @property {string | null} result_row
+ * @property {string[]} results
+ * @property {string[]} rows
+ * @property {string | null} usual_row
  * @property {number | null} solved
  */
 

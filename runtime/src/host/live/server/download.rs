@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 
+use super::analysis::Analysis;
 use super::http::Response;
 use super::notice::{Level, Notice};
 use super::scenario::Scenario;
@@ -13,6 +14,7 @@ use crate::io::output::{FORMULA_TOPIC, Format};
 pub struct Question {
     #[serde(default)]
     scenario: Scenario,
+    analysis: Option<Analysis>,
     file: FileKind,
 }
 
@@ -45,8 +47,11 @@ fn make(
     cancellation: &CancellationToken,
 ) -> Result<Vec<u8>, String> {
     let session = edition.build.session().ok_or("the program has errors")?;
-    let mut options =
-        question.scenario.job(server, session.program(), &[]).map_err(|fault| fault.0.message)?.options;
+    let mut options = question
+        .scenario
+        .job(server, session.program(), question.analysis.as_ref())
+        .map_err(|fault| fault.0.message)?
+        .options;
     (options.write.format, options.write.only_table) = match question.file {
         FileKind::Xlsx => (Some(Format::Xlsx), None),
         FileKind::Html => (Some(Format::Html), None),

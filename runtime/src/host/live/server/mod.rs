@@ -12,6 +12,7 @@
 //! | `download` (POST) | A report as a file |
 //! | `upload` (POST) | The number by which later requests name this file |
 
+mod analysis;
 mod assets;
 mod command_line;
 mod download;
@@ -50,6 +51,7 @@ struct Server {
     edition: Mutex<Edition>,
     uploads: uploads::Uploads,
     recent: scenario::RecentRuns,
+    pins: scenario::RecentRuns,
     strangers: Mutex<VecDeque<Weak<Connection>>>,
 }
 
@@ -74,6 +76,7 @@ pub fn serve(port: u16, command: Vec<String>, options: &Options, mut watcher: Wa
         edition: Mutex::new(Edition { revision: 0, build: watcher.build().clone() }),
         uploads: uploads::Uploads::new(&secret()?),
         recent: Default::default(),
+        pins: Default::default(),
         strangers: Default::default(),
     });
     process::catch_interrupts();

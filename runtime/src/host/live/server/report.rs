@@ -4,43 +4,28 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::analysis::{Analysis, Kind};
 use super::http::Response;
 use super::notice::Notice;
-use super::scenario::Scenario;
-use super::{Edition, Server, command_line};
+use super::scenario::{Recorded, Scenario};
+use super::{Edition, Server};
 use crate::base::cancel::CancellationToken;
 use crate::base::fault::{Fault, Outcome};
 use crate::host::Session;
 use crate::io::output::live::{Figure, Paging, Part, RecordedTable, Recording};
 use crate::value::scalar;
+use std::sync::Arc;
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct Question {
     scenario: Scenario,
     pinned: Option<Scenario>,
+    /// Tells this pin from an earlier one of the same scenario.
+    pin: String,
     analysis: Option<Analysis>,
     /// The page that is wanted of each table, by the table's number.
     pages: BTreeMap<usize, usize>,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum Analysis {
-    /// With no `values`, over the parameter's own range or choices.
-    Sweep {
-        parameter: String,
-        values: Option<String>,
-        result: String,
-    },
-    Seek {
-        result: String,
-        target: String,
-        parameter: String,
-    },
-    Tornado {
-        result: String,
-    },
 }
 
 #[derive(Default, Serialize)]
@@ -49,13 +34,14 @@ struct Reply {
     blocks: Option<Vec<Block>>,
     notices: Vec<Notice>,
     command: Option<String>,
-    /// The parameters whose values were refused.
-    refused: Vec<String>,
+    /// How each control that has been changed was read, or nothing if it was refused.
+    readings: BTreeMap<String, Option<String>>,
     /// The name of each table, which may be empty.
     tables: Vec<String>,
-    /// The columns that an analysis can be about, each with its value, and the row that those are from.
-    results: Vec<(String, f64)>,
-    result_row: Option<String>,
+    /// The columns and the rows that an analysis can be about, and the row to offer first.
+    results: Vec<String>,
+    rows: Vec<String>,
+    usual_row: Option<String>,
     /// What a goal seek has found.
     solved: Option<f64>,
 }
@@ -97,36 +83,34 @@ struct Run<'a> {
 impl Run<'_> {
     fn fill(&self, reply: &mut Reply) -> Outcome {
         let (Question { scenario, pinned, analysis, .. }, program) = (self.question, self.session.program());
-        let record = |job: &_| self.server.recent.record(self.edition, self.session, job, self.cancellation);
-        reply.refused = scenario.refused(program);
-        let job =
-            scenario.job(self.server, program, &analysis.as_ref().map_or(Vec::new(), Analysis::words))?;
-        let run = record(&job);
+        reply.readings = scenario.readings(program);
+        let job = scenario.job(self.server, program, analysis.as_ref())?;
+        let key = format!("{} {} {:?}", self.edition.revision, job.command, job.options.files);
+        let run = self.server.recent.get(key, || Recorded::new(self.session, &job, self.cancellation));
         // A strict run repeats the compiler's warnings.
         let unseen =
             Vec::from_iter(run.notices.iter().filter(|notice| !reply.notices.contains(notice)).cloned());
         reply.notices.extend(unseen);
         let Some(recording) = &run.recording else { return Ok(()) };
 
-        let pinned =
-            pinned.as_ref().map(|pinned| pinned.job(self.server, program, &[]).map(|job| record(&job)));
-        let failure = match &pinned {
-            Some(Err(fault)) => Some(&fault.0.message),
-            Some(Ok(run)) if run.recording.is_none() => run.notices.last().map(|notice| &notice.message),
-            _ => None,
-        };
-        let warning = |reason| {
-            Fault::warning(format!("no differences are shown, as the pinned scenario fails: {reason}"))
-        };
-        reply.notices.extend(failure.map(|reason| Notice::plain(&warning(reason))));
-        let pinned = pinned.as_ref().and_then(|run| run.as_ref().ok()?.recording.as_ref());
+        let pinned = pinned.as_ref().map(|pinned| self.pinned_run(pinned));
+        if let Some(failed) = pinned.as_ref().filter(|run| run.recording.is_none()) {
+            let reason = failed.notices.last().map_or("", |notice| &notice.message);
+            reply.notices.push(Notice::plain(&Fault::warning(format!(
+                "no differences are shown, as the pinned scenario fails: {reason}"
+            ))));
+        }
+        let pinned = pinned.as_ref().and_then(|run| run.recording.as_ref());
 
         let last = recording.last_table();
         reply.blocks = Some(match (analysis, last) {
-            (Some(Analysis::Sweep { result, .. }), Some(last)) => {
-                vec![self.block(0, &last.curve(result)?, None)?, self.block(1, &last.without_chart(), None)?]
+            (Some(Analysis { kind: Kind::Sweep { .. }, result, row }), Some(last)) => {
+                vec![
+                    self.block(0, &last.curve(result, row.as_deref())?, None)?,
+                    self.block(1, &last.without_chart(), None)?,
+                ]
             }
-            (Some(Analysis::Seek { .. }), Some(last)) => {
+            (Some(Analysis { kind: Kind::Seek { .. }, .. }), Some(last)) => {
                 reply.solved = last.rows.column(0).iter().next().and_then(scalar::number_if_any);
                 Vec::new()
             }
@@ -135,13 +119,22 @@ impl Run<'_> {
         reply.command = Some(job.command);
         reply.tables =
             recording.tables().map(|table| table.layout.look.name.clone().unwrap_or_default()).collect();
-        reply.results = last
-            .iter()
-            .flat_map(|last| last.results())
-            .map(|(name, value)| (name.to_owned(), value))
-            .collect();
-        reply.result_row = last.and_then(RecordedTable::last_row_label);
+        if let Some(last) = last {
+            let (rows, is_first_usual) = last.result_rows();
+            (reply.results, reply.usual_row, reply.rows) =
+                (last.result_columns(), rows.first().filter(|_| is_first_usual).cloned(), rows);
+        }
         Ok(())
+    }
+
+    /// A pin keeps its figures through later saves, so an author can see what an edit has changed.
+    fn pinned_run(&self, pinned: &Scenario) -> Arc<Recorded> {
+        self.server.pins.get(format!("{} {pinned:?}", self.question.pin), || {
+            match pinned.job(self.server, self.session.program(), None) {
+                Ok(job) => Recorded::new(self.session, &job, self.cancellation),
+                Err(fault) => Recorded { recording: None, notices: vec![Notice::plain(&fault)] },
+            }
+        })
     }
 
     fn blocks(&self, recording: &Recording, pinned: Option<&Recording>) -> Outcome<Vec<Block>> {
@@ -169,21 +162,5 @@ impl Run<'_> {
         let Figure { markup, paging } =
             table.figure(self.question.pages.get(&number).copied().unwrap_or(0), pinned)?;
         Ok(Block { markup, paging: paging.map(|paging| (number, paging)) })
-    }
-}
-
-impl Analysis {
-    fn words(&self) -> Vec<String> {
-        let option = |name, value: &str| command_line::option(name, Some(value));
-        match self {
-            Analysis::Sweep { parameter, values: None, .. } => option("sweep", parameter),
-            Analysis::Sweep { parameter, values: Some(values), .. } => {
-                option("sweep", &format!("{parameter}={values}"))
-            }
-            Analysis::Seek { result, target, parameter } => {
-                [option("seek", &format!("{result}={target}")), option("by", parameter)].concat()
-            }
-            Analysis::Tornado { result } => option("sensitivity", result),
-        }
     }
 }

@@ -8,22 +8,23 @@ use std::sync::{Arc, Mutex};
 
 use serde::Deserialize;
 
+use super::analysis::Analysis;
 use super::notice::{Level, Notice};
-use super::{Edition, Server, command_line, model};
+use super::{Server, command_line, model};
 use crate::base::cancel::CancellationToken;
 use crate::base::fault::{Fault, Outcome, Severity};
 use crate::base::report::lock;
 use crate::host::{Options, Session, parameters};
 use crate::io::output::live::Recording;
-use crate::plan::program::Program;
+use crate::plan::program::{Parameter, Program};
 
 /// The input options that the page may set.
 pub const READING_OPTIONS: [&str; 5] = ["dates", "decimal", "separator", "encoding", "sheet"];
-/// Enough for a report, its pinned scenario and an analysis, so that turning a page runs nothing.
-const RUNS_KEPT: usize = 3;
+/// Enough for the report and the analysis in two tabs, so that turning a page runs nothing.
+const RUNS_KEPT: usize = 4;
 
 /// What a user has chosen on the page.
-#[derive(Default, Deserialize)]
+#[derive(Debug, Default, Deserialize)]
 #[serde(default)]
 pub struct Scenario {
     /// The text in each control that has been changed.
@@ -47,16 +48,14 @@ pub struct Recorded {
     pub notices: Vec<Notice>,
 }
 
-/// The last good runs, each with its revision, command and files.
+/// The last few good runs, each under a text that says what was run.
 #[derive(Default)]
-pub struct RecentRuns(Mutex<VecDeque<(Key, Arc<Recorded>)>>);
-
-type Key = (u64, String, Vec<PathBuf>);
+pub struct RecentRuns(Mutex<VecDeque<(String, Arc<Recorded>)>>);
 
 impl Scenario {
-    /// `analysis` has the words of any further options.
-    pub fn job(&self, server: &Server, program: &Program, analysis: &[String]) -> Outcome<Job> {
+    pub fn job(&self, server: &Server, program: &Program, analysis: Option<&Analysis>) -> Outcome<Job> {
         refuse_writing(program)?;
+        let analysis = &analysis.map_or(Ok(Vec::new()), |analysis| analysis.words(program))?[..];
         let words =
             [&self.reading_words(&server.options), &self.setting_words(program, &server.options), analysis]
                 .concat();
@@ -80,16 +79,13 @@ impl Scenario {
         Ok(Job { options, command: command_line::join(server.command.iter().chain(&names).chain(&words)) })
     }
 
-    /// The parameters whose controls hold something that they cannot take.
-    pub fn refused(&self, program: &Program) -> Vec<String> {
-        let given = program
-            .parameters
-            .iter()
-            .filter_map(|parameter| Some((parameter, self.settings.get(&parameter.name)?)));
-        given
-            .filter(|(parameter, text)| parameters::parse(parameter, text).is_err())
-            .map(|(parameter, _)| parameter.name.clone())
-            .collect()
+    /// The plain spelling of what each changed control holds, or nothing if its parameter cannot take that.
+    pub fn readings(&self, program: &Program) -> BTreeMap<String, Option<String>> {
+        let reading = |parameter: &Parameter| {
+            let value = parameters::parse(parameter, self.settings.get(&parameter.name)?);
+            Some((parameter.name.clone(), value.ok().map(|value| parameters::spell(parameter, &value))))
+        };
+        program.parameters.iter().filter_map(reading).collect()
     }
 
     fn reading_words(&self, started: &Options) -> Vec<String> {
@@ -120,20 +116,13 @@ impl Scenario {
 }
 
 impl RecentRuns {
-    /// Runs a job, unless it has just been run.
-    pub fn record(
-        &self,
-        edition: &Edition,
-        session: &Session,
-        job: &Job,
-        cancellation: &CancellationToken,
-    ) -> Arc<Recorded> {
-        let key = (edition.revision, job.command.clone(), job.options.files.clone());
+    /// The run under this key, which is made if it is not kept.
+    pub fn get(&self, key: String, make: impl FnOnce() -> Recorded) -> Arc<Recorded> {
         let known = {
             let mut runs = lock(&self.0);
             runs.iter().position(|(known, _)| *known == key).and_then(|place| runs.remove(place))
         };
-        let run = known.map_or_else(|| Arc::new(Recorded::new(session, job, cancellation)), |(_, run)| run);
+        let run = known.map_or_else(|| Arc::new(make()), |(_, run)| run);
         if run.recording.is_some() {
             let mut runs = lock(&self.0);
             runs.push_front((key, run.clone()));
@@ -144,7 +133,7 @@ impl RecentRuns {
 }
 
 impl Recorded {
-    fn new(session: &Session, job: &Job, cancellation: &CancellationToken) -> Self {
+    pub fn new(session: &Session, job: &Job, cancellation: &CancellationToken) -> Self {
         let (capture, recording) = session.record(&job.options, cancellation);
         let mut notices = Notice::of_run(capture.reporter());
         let has_failed = notices.iter().any(|notice| notice.level == Level::Error);

@@ -1,6 +1,6 @@
 //! How a table differs from the same table in a pinned scenario.
 //!
-//! A change of parameters can reorder the rows, so they are paired by their first columns and not by their places.
+//! A change of parameters can reorder the rows, so they are paired by the columns that identify them and not by their places.
 
 use super::row_keys::RowKeys;
 use crate::base::fault::counted;
@@ -10,7 +10,7 @@ use crate::io::output::text::html::escape;
 use crate::io::output::whole_table::WholeTable;
 use crate::value::{decimal, scalar};
 
-const MOST_KEY_COLUMNS: usize = 6;
+const MOST_KEY_COLUMNS: usize = 8;
 const MOST_ROWS_NAMED: usize = 5;
 
 pub struct Comparison<'a> {
@@ -20,6 +20,8 @@ pub struct Comparison<'a> {
     partners: Vec<Option<usize>>,
     /// The pinned table's columns that identify a row.
     keys: Vec<usize>,
+    /// Whether those leave some rows alike, which are then paired in order.
+    is_by_order: bool,
     columns: Vec<Option<ColumnPair<'a>>>,
 }
 
@@ -38,21 +40,37 @@ impl<'a> Comparison<'a> {
             Some(ColumnPair { pinned: other, formatters: [now.formatter(column), pinned.formatter(other)] })
         };
         let columns = Vec::from_iter((0..now.width()).map(pair));
-        let (mut rows, mut keys) = ([RowKeys::new(now), RowKeys::new(pinned)], Vec::new());
-        for (column, pair) in columns.iter().map_while(Option::as_ref).enumerate().take(MOST_KEY_COLUMNS) {
+        let fresh = || [RowKeys::new(now), RowKeys::new(pinned)];
+        let extended = |[own, other]: &[RowKeys; 2], (column, pair): (usize, &ColumnPair)| {
+            [own.with_column(now, column), other.with_column(pinned, pair.pinned)]
+        };
+        let shared = columns
+            .iter()
+            .enumerate()
+            .filter_map(|(column, pair)| Some((column, pair.as_ref()?)))
+            .take(MOST_KEY_COLUMNS);
+        let is_id = |&column: &(usize, &ColumnPair)| {
+            !column.1.formatters[0].numeric && extended(&fresh(), column).iter().all(RowKeys::are_unique)
+        };
+        let id = shared.clone().find(is_id);
+        let (mut rows, mut keys) = (fresh(), Vec::new());
+        for candidate @ (column, pair) in id.into_iter().chain(shared) {
             if rows.iter().all(RowKeys::are_unique) {
                 break;
             }
-            let longer = [rows[0].with_column(now, column), rows[1].with_column(pinned, pair.pinned)];
-            // Numbers such as years identify rows. Those that mostly differ between the scenarios are results.
-            let paired = || longer[0].partners(&longer[1]).iter().flatten().count();
-            if pair.formatters[0].numeric && paired() * 2 <= now.height().min(pinned.height()) {
-                break;
+            let longer = extended(&rows, candidate);
+            // A year identifies a row. A column that mostly differs between the scenarios is a result.
+            let mostly_agrees = || {
+                longer[0].partners(&longer[1]).iter().flatten().count() * 2
+                    > now.height().min(pinned.height())
+            };
+            if id.is_some() || (column == 0 && !pair.formatters[0].numeric) || mostly_agrees() {
+                rows = longer;
+                keys.push(pair.pinned);
             }
-            rows = longer;
-            keys.push(pair.pinned);
         }
-        Self { now, pinned, partners: rows[0].partners(&rows[1]), keys, columns }
+        let is_by_order = !rows.iter().all(RowKeys::are_unique);
+        Self { now, pinned, partners: rows[0].partners(&rows[1]), keys, is_by_order, columns }
     }
 
     /// The markup that says how a cell has changed, if it has.
@@ -78,13 +96,22 @@ impl<'a> Comparison<'a> {
         let (class, sign) = if difference > 0.0 { ("up", '+') } else { ("down", '−') };
         Some(badge(
             class,
-            &format!("{sign}{}", spelled(difference.abs(), pattern).trim_start_matches('+')),
+            &format!(
+                "{sign}{}",
+                spelled(difference.abs(), pattern).trim_start_matches('+').replace('%', " pts")
+            ),
             &was,
         ))
     }
 
+    /// What the marks in the cells do not say.
+    pub fn remarks(&self) -> impl Iterator<Item = String> {
+        let caution = "No column tells all the rows apart, so some are compared by their order.";
+        self.losses().into_iter().chain(self.is_by_order.then(|| caution.to_owned()))
+    }
+
     /// A sentence about the rows and columns that only the pinned table has.
-    pub fn losses(&self) -> Option<String> {
+    fn losses(&self) -> Option<String> {
         let mut is_kept = vec![false; self.pinned.height()];
         self.partners.iter().flatten().for_each(|&row| is_kept[row] = true);
         let rows = Vec::from_iter(

@@ -66,8 +66,8 @@ impl RecordedTable {
         // The page's security policy allows no `style` attribute, so its script applies this one.
         let view = View { rows: paging.shown.clone(), style_attribute: "data-style", addition };
         html::write_figure(&table, &view, &name, &mut write)?;
-        if let Some(losses) = comparison.as_ref().and_then(Comparison::losses) {
-            write(&format!("<p class=\"losses\">{}</p>\n", html::escape(&losses)))?;
+        for remark in comparison.iter().flat_map(Comparison::remarks) {
+            write(&format!("<p class=\"remark\">{}</p>\n", html::escape(&remark)))?;
         }
         Ok(Figure { markup, paging: Some(paging).filter(|paging| paging.pages > 1) })
     }

@@ -10,8 +10,9 @@ mod row_keys;
 use std::sync::{Arc, Mutex};
 
 pub use self::figure::{Figure, Paging};
-use super::chart::model::text_of;
+use super::chart::model::places_in;
 use super::chart::plot::escaped;
+use super::row_names::row_names;
 use super::text::html;
 use super::whole_table::WholeTable;
 use super::{Layout, Prose};
@@ -23,6 +24,8 @@ use crate::value::scalar;
 /// A program may print without end.
 const MOST_BLOCKS: usize = 200;
 const MOST_TEXT: usize = 200_000;
+/// In a menu of rows.
+const MOST_NAMES: usize = 200;
 
 /// Where an [`Output`](super::Output) puts a report, in place of writing it.
 pub type Recorder = Arc<Mutex<Recording>>;
@@ -119,22 +122,34 @@ impl RecordedTable {
         table
     }
 
-    /// Each column that has a number in the last row, with that number.
-    pub fn results(&self) -> Vec<(&str, f64)> {
-        let (table, last) = (self.whole(), self.rows.rows.checked_sub(1));
-        let result =
-            |column| Some((table.name(column), scalar::number_if_any(table.column(column).get(last?))?));
-        (0..table.width()).filter_map(result).filter(|(name, _)| !name.is_empty()).collect()
+    /// The columns that have a number in the last row.
+    pub fn result_columns(&self) -> Vec<String> {
+        let has_number = |&column: &usize| {
+            self.rows.rows > 0
+                && scalar::number_if_any(self.rows.column(column).get(self.rows.rows - 1)).is_some()
+        };
+        let names = (0..self.rows.columns.len())
+            .filter(has_number)
+            .filter_map(|column| self.layout.names.get(column));
+        names.filter(|name| !name.is_empty()).cloned().collect()
     }
 
-    /// What tells the last row from the others, if there are others.
-    pub fn last_row_label(&self) -> Option<String> {
-        let table = self.whole();
-        let columns = 0..table
-            .width()
-            .min(1 + (1..table.width()).take_while(|&column| !table.formatter(column).numeric).count());
-        let last = table.height().checked_sub(1).filter(|&last| last > 0)?;
-        Some(Vec::from_iter(columns.take(3).map(|column| text_of(&table.formatter(column), last))).join(", "))
+    /// The names of the totals, the overall one first, and of the rows if they are few. The flag says whether the
+    /// first of these is a better guess at what a user wants than the last row is.
+    pub fn result_rows(&self) -> (Vec<String>, bool) {
+        let totals = self.layout.look.totals.iter().rev().filter_map(|total| Some(total.label.clone()?.1));
+        let mut names = Vec::from_iter(totals.take(MOST_NAMES));
+        let has_totals = !names.is_empty();
+        names.extend(
+            (2..=MOST_NAMES)
+                .contains(&self.rows.rows)
+                .then(|| row_names(&self.rows))
+                .flatten()
+                .unwrap_or_default(),
+        );
+        // A table that starts with numbers or dates is likely a schedule, whose end is what counts.
+        let is_first_best = has_totals || (!names.is_empty() && places_in(self.rows.column(0)).is_none());
+        (names, is_first_best)
     }
 }
 
