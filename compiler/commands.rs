@@ -245,7 +245,7 @@ fn write_executable(object: &[u8], target: &Target, path: &Path) -> Outcome {
 }
 
 fn no_archive(target: &Target) -> Fault {
-    Fault::error(format!("this tgn was installed without the runtime for {target}")).hint(format!(
+    Fault::usage(format!("this tgn was installed without the runtime for {target}")).hint(format!(
         "run `rustup target add {target}`, and in tgn's source folder\n`TGN_TARGETS={target} cargo install --locked --path .`"
     ))
 }

@@ -104,5 +104,5 @@ fn building_for_another_machine_names_all_that_is_missing() {
     ] {
         assert!(said.contains(part), "{said}");
     }
-    assert_eq!((output.status.code(), fs::read_dir(&folder).unwrap().count()), (Some(1), 0));
+    assert_eq!((output.status.code(), fs::read_dir(&folder).unwrap().count()), (Some(2), 0));
 }

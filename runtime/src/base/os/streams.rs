@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 
 pub use super::system::streams::{standard_input, standard_output, terminal_width};
-use super::system::streams::{takes_escapes, write_to_terminal};
+use super::system::streams::{takes_escapes, write, write_to_terminal};
 
 /// A file to write to, which may be a terminal.
 pub struct Writer {
@@ -20,7 +20,7 @@ impl Writer {
 
 impl Write for Writer {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.is_terminal { write_to_terminal(&self.file, bytes) } else { self.file.write(bytes) }
+        if self.is_terminal { write_to_terminal(&self.file, bytes) } else { write(&self.file, bytes) }
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -48,7 +48,11 @@ pub fn takes_escapes() -> bool {
     std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
 
-/// Writes UTF-8 to a terminal.
-pub fn write_to_terminal(mut terminal: &File, bytes: &[u8]) -> io::Result<usize> {
-    terminal.write(bytes)
+pub fn write(mut file: &File, bytes: &[u8]) -> io::Result<usize> {
+    file.write(bytes)
+}
+
+/// A terminal takes UTF-8 as it is.
+pub fn write_to_terminal(terminal: &File, bytes: &[u8]) -> io::Result<usize> {
+    write(terminal, bytes)
 }

@@ -1,10 +1,11 @@
 //! The standard streams' handles, and consoles.
 
 use std::fs::File;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::os::windows::io::{AsHandle, AsRawHandle};
 use std::sync::LazyLock;
 
+use windows_sys::Win32::Foundation::ERROR_PIPE_NOT_CONNECTED;
 use windows_sys::Win32::System::Console::{
     CONSOLE_SCREEN_BUFFER_INFO, ENABLE_VIRTUAL_TERMINAL_PROCESSING, GetConsoleMode,
     GetConsoleScreenBufferInfo, SetConsoleMode,
@@ -57,9 +58,14 @@ pub fn takes_escapes() -> bool {
     *TAKES && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
 
+/// Windows has one more way to say that a pipe's reader has gone than Rust knows of.
+pub fn write(mut file: &File, bytes: &[u8]) -> io::Result<usize> {
+    let is_unread = |error: &io::Error| error.raw_os_error() == Some(ERROR_PIPE_NOT_CONNECTED as i32);
+    file.write(bytes).map_err(|error| if is_unread(&error) { ErrorKind::BrokenPipe.into() } else { error })
+}
+
 /// Writes UTF-8 to a console, which would read plain bytes by its code page. Rust's own streams convert to UTF-16.
 pub fn write_to_terminal(mut terminal: &File, bytes: &[u8]) -> io::Result<usize> {
-    use std::io::IsTerminal;
     if io::stdout().is_terminal() {
         let mut console = io::stdout().lock();
         console.write_all(bytes).and_then(|()| console.flush()).map(|()| bytes.len())
