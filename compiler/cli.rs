@@ -4,36 +4,37 @@ use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
-use clap::{Arg, ArgMatches, Command, value_parser};
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use clap_complete::Shell;
 use tgn::LANGUAGES;
 use tgn_runtime::base::os::process;
-use tgn_runtime::host::Options;
+use tgn_runtime::host::{Options, help};
 
 /// Reads the process's arguments. A wrong command line, or `--help`, ends the process.
 pub fn parse() -> ArgMatches {
-    command().try_get_matches_from(Options::respell(process::arguments())).unwrap_or_else(|mut error| {
-        if error.kind() == ErrorKind::InvalidSubcommand
-            && error.get(ContextKind::SuggestedSubcommand).is_none()
-        {
-            error.insert(
-                ContextKind::Suggested,
-                ContextValue::StyledStrs(vec!["`tgn jit PROGRAM` runs a program".into()]),
-            );
-        }
-        error.exit()
-    })
+    let words = process::arguments();
+    command(help::is_brief(&words)).try_get_matches_from(Options::respell(words)).unwrap_or_else(
+        |mut error| {
+            if error.kind() == ErrorKind::InvalidSubcommand
+                && error.get(ContextKind::SuggestedSubcommand).is_none()
+            {
+                error.insert(
+                    ContextKind::Suggested,
+                    ContextValue::StyledStrs(vec!["`tgn jit PROGRAM` runs a program".into()]),
+                );
+            }
+            error.exit()
+        },
+    )
 }
 
-/// Every command and option.
-pub fn command() -> Command {
+/// Every command and option. With `is_brief`, help shows only the everyday ones.
+pub fn command(is_brief: bool) -> Command {
     let running = |name, about, usage| {
         let files = "The program, then its input files; standard input if there are none";
         let command = Command::new(name).about(about).override_usage(usage).args(program_arguments());
-        command
-            .args(Options::arguments())
-            .mut_arg("files", |argument| argument.help(files))
-            .args_override_self(true)
+        let command = command.args(Options::arguments()).mut_arg("files", |argument| argument.help(files));
+        help::with_help(command, is_brief).args_override_self(true)
     };
     Command::new("tgn")
         .bin_name("tgn")
@@ -49,12 +50,32 @@ pub fn command() -> Command {
         .subcommand(build())
         .subcommand(running(
             "check",
-            "Reports errors without running; with files, checks the columns too",
+            "Finds errors without running; with files, in their columns too",
             "tgn check PROGRAM [FILE]... [OPTIONS]",
         ))
         .subcommand(
+            Command::new("fmt").about("Lays out .tg programs, changing only white space").args([
+                Arg::new("files")
+                    .value_name("FILE")
+                    .required(true)
+                    .num_args(1..)
+                    .value_parser(value_parser!(PathBuf))
+                    .help("Each is rewritten; - is standard input"),
+                Arg::new("check")
+                    .long("check")
+                    .action(ArgAction::SetTrue)
+                    .help("Only lists the files that would change, with status 1"),
+            ]),
+        )
+        .subcommand(
+            // Editors pass this flag to say how they talk, and there is no other way.
+            Command::new("lsp")
+                .about("Serves an editor, by the Language Server Protocol")
+                .arg(Arg::new("stdio").long("stdio").action(ArgAction::SetTrue).hide(true)),
+        )
+        .subcommand(
             Command::new("completions")
-                .about("Prints a script that teaches a shell to complete tgn's options")
+                .about("Prints a script with which a shell completes tgn's options")
                 .arg(Arg::new("shell").value_name("SHELL").required(true).value_parser(value_parser!(Shell))),
         )
 }

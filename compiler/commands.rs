@@ -94,7 +94,7 @@ pub fn build(arguments: &ArgMatches) -> Outcome<u8> {
 /// `tgn completions`: prints a script for a shell.
 pub fn completions(arguments: &ArgMatches) -> Outcome<u8> {
     let (shell, mut script) = (*arguments.get_one::<Shell>("shell").expect("it is required"), Vec::new());
-    clap_complete::generate(shell, &mut crate::cli::command(), "tgn", &mut script);
+    clap_complete::generate(shell, &mut crate::cli::command(false), "tgn", &mut script);
     write(None, &script).map(|()| 0)
 }
 
@@ -221,7 +221,7 @@ fn refuse_same_file(output: &Path, program: Option<&Path>) -> Outcome {
 }
 
 /// Writes to a file, whole or not at all, or else to standard output.
-fn write(path: Option<&Path>, bytes: &[u8]) -> Outcome {
+pub fn write(path: Option<&Path>, bytes: &[u8]) -> Outcome {
     let mut destination = Destination::open(path)?;
     destination.write(bytes)?;
     destination.finish()

@@ -18,9 +18,12 @@
 //! | `passes` | Rewrite the IR until it is ready for the code generator |
 //! | `codegen` | Translates the IR into Cranelift's own |
 //! | [`driver`] | Has Cranelift put machine code in memory, or in an object file |
+//!
+//! [`editor`] stands beside them, and answers questions about a program that is being written.
 
 mod codegen;
 pub mod driver;
+pub mod editor;
 mod front;
 pub mod ir;
 mod passes;

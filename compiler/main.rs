@@ -2,6 +2,8 @@
 
 mod cli;
 mod commands;
+mod format_command;
+mod lsp;
 
 use std::process::ExitCode;
 
@@ -14,6 +16,8 @@ fn main() -> ExitCode {
         Some(("jit", arguments)) => commands::jit(arguments),
         Some(("build", arguments)) => commands::build(arguments),
         Some(("check", arguments)) => commands::check(arguments),
+        Some(("fmt", arguments)) => format_command::fmt(arguments),
+        Some(("lsp", _)) => lsp::serve(),
         Some(("completions", arguments)) => commands::completions(arguments),
         _ => unreachable!("clap accepts only the commands that it was given"),
     };

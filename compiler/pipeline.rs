@@ -2,6 +2,7 @@
 
 use tgn_runtime::base::fault::{Fault, Severity};
 use tgn_runtime::base::os::stack;
+use tgn_runtime::plan::program::Wanted;
 
 use crate::front::Lowered;
 use crate::front::symbols::Symbol;
@@ -16,9 +17,11 @@ pub struct Analysis {
     /// The names that the program declares, in the order of the source. A syntax error leaves none, but any
     /// other error leaves them all.
     pub symbols: Vec<Symbol>,
+    /// What it expects of the header of its input.
+    pub input: Wanted,
 }
 
-/// The result of compiling: the two parts of an [`Analysis`], and the program.
+/// The result of compiling: the diagnostics and symbols of an [`Analysis`], and the program.
 pub struct Compilation {
     pub diagnostics: Vec<Fault>,
     pub symbols: Vec<Symbol>,
@@ -51,7 +54,7 @@ pub fn compile_observed(
     settings: Settings,
     mut observe: impl FnMut(&'static str, &ir::Module),
 ) -> Compilation {
-    let (Analysis { diagnostics, symbols }, module) = lower(source);
+    let (Analysis { diagnostics, symbols, .. }, module) = lower(source);
     let mut finish_stage = |stage, module: &ir::Module| {
         observe(stage, module);
         let verdict = if settings.verify { ir::verify(module) } else { Ok(()) };
@@ -79,5 +82,6 @@ fn lower(source: &SourceFile) -> (Analysis, Option<ir::Module>) {
         stack::deeply(|| source.whole().map(source.language().lower)).unwrap_or_else(Lowered::failed);
     diagnostics.sort_by_key(|fault| fault.0.span.map(|span| span.start));
     let has_errors = diagnostics.iter().any(|fault| fault.severity() == Severity::Error);
-    (Analysis { diagnostics, symbols: symbols.finish(text) }, (!has_errors).then_some(module))
+    let input = module.program.wanted.first().cloned().unwrap_or_default();
+    (Analysis { diagnostics, symbols: symbols.finish(text), input }, (!has_errors).then_some(module))
 }

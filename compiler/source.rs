@@ -36,7 +36,7 @@ impl SourceFile {
 
     fn at(path: &Path, text: String, language: &'static Language) -> Outcome<Self> {
         let (name, library_prefix) = (path.display().to_string(), language.dialect.library_prefix.to_owned());
-        check_size(&name, text.len())?;
+        SourceFile::check_size(&name, text.len())?;
         let mut file = Self {
             source: Source { name, text, library_prefix, parts: Vec::new() },
             language,
@@ -74,12 +74,21 @@ impl SourceFile {
                 .and_then(|bytes| decode(&name, bytes))
                 .map_err(|fault| fault.at(used.span))?;
             let start = self.source.text.len() + 1;
-            check_size(&self.source.name, start + text.len()).map_err(|fault| fault.at(used.span))?;
+            SourceFile::check_size(&self.source.name, start + text.len())
+                .map_err(|fault| fault.at(used.span))?;
             self.source.text.extend(["\n", &text]);
             self.source.parts.push((name, start));
             chain.push(path);
             self.add_used_files(start, chain, done)?;
             done.extend(chain.pop());
+        }
+        Ok(())
+    }
+
+    /// Refuses a text that is too long for its spans.
+    pub fn check_size(name: &str, bytes: usize) -> Outcome {
+        if bytes > limits::SOURCE_BYTES {
+            return Err(Fault::error(format!("{name} is larger than the 16 MiB that a program may be")));
         }
         Ok(())
     }
@@ -113,19 +122,12 @@ fn read_bytes(path: &Path) -> Outcome<Vec<u8>> {
 
 fn decode(name: &str, bytes: Vec<u8>) -> Outcome<String> {
     // This comes first, since the limit may have cut a character in two.
-    check_size(name, bytes.len())?;
+    SourceFile::check_size(name, bytes.len())?;
     let text = String::from_utf8(bytes).map_err(|error| {
         let line = error.as_bytes()[..error.utf8_error().valid_up_to()].split(|&byte| byte == b'\n').count();
         Fault::error(format!("{name}:{line} is not valid UTF-8")).hint("save the program as UTF-8")
     })?;
     Ok(text.trim_start_matches('\u{feff}').to_owned())
-}
-
-fn check_size(name: &str, bytes: usize) -> Outcome {
-    if bytes > limits::SOURCE_BYTES {
-        return Err(Fault::error(format!("{name} is larger than the 16 MiB that a program may be")));
-    }
-    Ok(())
 }
 
 fn unknown_language(name: &str) -> Fault {

@@ -4,7 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 const RUNTIME: &[&str] = &["base", "value", "column", "io", "plan", "engine", "native", "host"];
-const COMPILER: &[&str] = &["settings", "ir", "front", "source", "passes", "codegen", "driver", "pipeline"];
+const COMPILER: &[&str] =
+    &["settings", "ir", "front", "source", "passes", "codegen", "driver", "pipeline", "editor"];
 
 /// What code outside `base::os` may not mention.
 const SYSTEM: &[&str] = &[
@@ -69,7 +70,7 @@ fn upward_references(folder: &str, layers: &[&str]) -> Vec<String> {
         let modules: Vec<&str> =
             inside.iter().filter_map(|part| part.to_str()).filter(|part| *part != "mod").collect();
         // These make up the `tgn` command and the library's front door.
-        if ["lib", "main", "cli", "commands"].contains(&modules[0]) {
+        if ["lib", "main", "cli", "commands", "format_command", "lsp"].contains(&modules[0]) {
             continue;
         }
         let own = rank(modules[0]).unwrap_or_else(|| panic!("{} is in no layer", path.display()));

@@ -4,8 +4,8 @@
 
 use std::{env, fs};
 
-use tgn_runtime::native::abi::{Function, Parameter};
-use tgn_runtime::native::library::{AREAS, Area, public_name};
+use tgn_runtime::native::abi::Function;
+use tgn_runtime::native::library::{AREAS, Area, signature};
 
 const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/library.md");
 
@@ -35,11 +35,5 @@ fn with_table(page: &str, area: &Area) -> String {
 }
 
 fn row(function: &Function) -> String {
-    let spell = |parameter: &Parameter| match parameter.default {
-        Some(default) => format!("{}: {default}", parameter.name),
-        None => parameter.name.to_owned(),
-    };
-    let parameters: Vec<String> = function.parameters.iter().map(spell).collect();
-    let help = function.help.trim().replace('|', "\\|");
-    format!("| `_{}({})` | {help} |\n", public_name(function), parameters.join(", "))
+    format!("| `{}` | {} |\n", signature(function), function.help.trim().replace('|', "\\|"))
 }

@@ -5,8 +5,8 @@
 mod braced;
 mod lowering;
 pub mod symbols;
-mod syntax;
-mod tablegen;
+pub(crate) mod syntax;
+pub(crate) mod tablegen;
 mod tabpro;
 mod tgl;
 mod tpl;

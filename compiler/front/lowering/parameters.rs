@@ -59,5 +59,6 @@ pub fn description(source: &str, comments: &[(Span, &str)]) -> String {
         lines.extend(text.split('\n').map(|line| line.trim().trim_start_matches('*').trim_start()));
         from = span.end as usize;
     }
+    lines.retain(|line| !line.starts_with(crate::front::syntax::SAMPLE_DIRECTIVE));
     lines.join("\n").trim().to_owned()
 }

@@ -19,13 +19,31 @@ pub struct Lexed<'s> {
 
 /// Splits the file that begins at `start` into tokens, or gives its first lexical error.
 pub fn lex<'s>(source: &'s str, start: usize, lexicon: &Lexicon) -> Outcome<Lexed<'s>> {
-    let at = start + if source[start..].starts_with("#!") { line_length(&source[start..]) } else { 0 };
-    let mut lexer = Lexer { source, lexicon, at, lexed: Lexed::default() };
+    let mut lexer = Lexer::new(source, start, lexicon);
     while let Some(character) = lexer.rest().chars().next() {
         lexer.next(character)?;
     }
     check_nesting(source, lexicon, &lexer.lexed.lexemes)?;
     Ok(lexer.lexed)
+}
+
+/// As [`lex`], for an editor: a string, name or comment that is not closed goes as far as it can, and other errors are
+/// passed over.
+pub fn lex_leniently<'s>(source: &'s str, start: usize, lexicon: &Lexicon) -> Lexed<'s> {
+    let mut lexer = Lexer::new(source, start, lexicon);
+    while let Some(character) = lexer.rest().chars().next() {
+        if lexer.next(character).is_ok() {
+            continue;
+        }
+        let (rest, length) = (lexer.rest(), line_length(lexer.rest()));
+        match character {
+            '"' => lexer.push(Token::Text(rest[1..length].to_owned()), length),
+            '`' => lexer.push(Token::Backticked(&rest[1..length]), length),
+            '/' => lexer.comment(rest.len(), &rest[1..]),
+            _ => lexer.at += character.len_utf8(),
+        }
+    }
+    lexer.lexed
 }
 
 /// A place in the source, and what has been read up to it.
@@ -36,7 +54,12 @@ struct Lexer<'s, 'l> {
     lexed: Lexed<'s>,
 }
 
-impl<'s> Lexer<'s, '_> {
+impl<'s, 'l> Lexer<'s, 'l> {
+    fn new(source: &'s str, start: usize, lexicon: &'l Lexicon) -> Self {
+        let at = start + if source[start..].starts_with("#!") { line_length(&source[start..]) } else { 0 };
+        Self { source, lexicon, at, lexed: Lexed::default() }
+    }
+
     fn rest(&self) -> &'s str {
         &self.source[self.at..]
     }
@@ -58,10 +81,14 @@ impl<'s> Lexer<'s, '_> {
             self.comment(length + 4, &rest[2..length + 2]);
         } else {
             let (token, length) = self.token(character)?;
-            self.lexed.lexemes.push(Lexeme { token, span: self.span(length) });
-            self.at += length;
+            self.push(token, length);
         }
         Ok(())
+    }
+
+    fn push(&mut self, token: Token<'s>, length: usize) {
+        self.lexed.lexemes.push(Lexeme { token, span: self.span(length) });
+        self.at += length;
     }
 
     fn comment(&mut self, length: usize, text: &'s str) {

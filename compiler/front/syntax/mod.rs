@@ -10,6 +10,9 @@ use tgn_runtime::base::fault::{Fault, Outcome, Span};
 
 use self::token::{Lexeme, Lexicon, Mistake, Token};
 
+/// Starts a comment that names a sample input for an editor. It is no part of the program's description.
+pub const SAMPLE_DIRECTIVE: &str = "@input ";
+
 /// What a generated parser fails with.
 pub type Error<'s> = ParseError<usize, Token<'s>, Fault>;
 

@@ -21,6 +21,7 @@ use tgn_runtime::native::sheet::Axis;
 use self::general::{functions, names};
 use self::syntax::{parse, wording};
 use self::tables::formulas;
+pub use self::tables::selectors::SELECTORS;
 use super::Lowered;
 use super::lowering::builder::{Builder, Typed};
 use super::lowering::variables::Variable;
@@ -69,6 +70,13 @@ pub fn lower(source: &Source) -> Lowered {
             return lowered;
         }
     }
+}
+
+/// The verbs, and the built-in names that are not in the library.
+#[cfg(test)]
+pub fn vocabulary() -> (Vec<&'static str>, Vec<&'static str>) {
+    use self::general::builtins::{VALUES, forms};
+    (Lowerer::VERBS.iter().map(|(name, _)| *name).collect(), forms().chain(VALUES.iter().copied()).collect())
 }
 
 /// A function, by the place of its name, and the types of its arguments. The default is the main program.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Options, parameters};
 use crate::base::fault::{Fault, Outcome};
 use crate::base::report::Reporter;
-use crate::plan::bind::{find_members, read_files};
+use crate::plan::bind::read_files;
 use crate::plan::blame::{self, Header};
 use crate::plan::program::Program;
 
@@ -30,17 +30,9 @@ fn find_faults(program: &Program, options: &Options, reporter: &Arc<Reporter>) -
     let wanted = &program.wanted[0];
     let table = read_files(&options.files, &options.read, wanted, reporter)?;
     let (schema, header) = (table.schema.clone(), Header::of(0, &table));
-    let has_alternative =
-        |name| wanted.alternatives.iter().any(|(first, other)| first == name && schema.find(other).is_ok());
-    let missing = wanted
-        .columns
-        .iter()
-        .filter(|name| !has_alternative(*name))
-        .filter_map(|name| schema.find(name).err());
-    let missing = missing.map(|fault| blame::unknown_column(fault, program, &[&header]));
-    let unmatched = wanted.records.iter().filter_map(|members| find_members(&schema, members).err());
-    Ok(missing
-        .chain(unmatched)
-        .chain(wanted.variables.iter().filter_map(|name| schema.refuse_column(name).err()))
+    Ok(wanted
+        .faults_in(&schema)
+        .into_iter()
+        .map(|fault| blame::unknown_column(fault, program, &[&header]))
         .collect())
 }

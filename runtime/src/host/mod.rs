@@ -1,9 +1,10 @@
 //! What surrounds a running program: its command line, its session, what-if analysis, and the live page.
 
+mod arguments;
 mod check;
 mod double_click;
 mod entry;
-mod help;
+pub mod help;
 mod live;
 mod options;
 mod parameters;

@@ -3,15 +3,14 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::builder::PossibleValuesParser;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::parser::ValueSource;
-use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use clap::{Arg, ArgMatches, Command};
 
 use super::live::Mode;
 use super::what_if::WhatIf;
+use super::{arguments, help};
 use crate::base::fault::{Fault, Outcome};
-use crate::base::memory::parse_size;
 use crate::io::input::ReadOptions;
 use crate::io::output::{Format, WriteOptions};
 use crate::plan::program::Program;
@@ -52,7 +51,7 @@ impl Options {
             .bin_name(name)
             .version(concat!("(built by tgn ", env!("CARGO_PKG_VERSION"), ")"))
             .args(Self::arguments());
-        let command = super::help::describe(command, program);
+        let command = help::describe(command, program, help::is_brief(&words));
         let matches = command.args_override_self(true).try_get_matches_from(Self::respell(words));
         Self::from_matches(&matches.unwrap_or_else(|error| point_to_set(error, program).exit()))
     }
@@ -77,129 +76,12 @@ impl Options {
     }
 
     pub fn arguments() -> Vec<Arg> {
-        let input = |name: &'static str, value, help| {
-            let check = move |text: &str| {
-                ReadOptions::default().set(name, text).map(|()| text.to_owned()).map_err(reason)
-            };
-            valued(name, value, help).value_parser(check).help_heading("Input")
-        };
-        let what_if = |argument: Arg| argument.help_heading("What if");
-        let files = Arg::new("files").value_name("FILE").num_args(0..).action(ArgAction::Append);
-        vec![
-            files.value_parser(value_parser!(PathBuf)).help("Input files; standard input if there are none"),
-            valued("set", "NAME=VALUE", "Sets a parameter"),
-            valued("args", "LIST", "Sets parameters as TGL spells it: -args '$a:=1.5,$b:=\"x\"'"),
-            valued("input", "FILE", "An input file; also -input").value_parser(value_parser!(PathBuf)),
-            flag("serve", "Opens a page in the browser, with a control for each parameter")
-                .conflicts_with_all([
-                    "output",
-                    "format",
-                    "explain",
-                    "rejects",
-                    "sweep",
-                    "scenarios",
-                    "grid",
-                    "goal",
-                    "simulate",
-                    "sensitivity",
-                    "row",
-                ]),
-            valued("port", "N", "The port for --serve; a free one if not given")
-                .value_parser(value_parser!(u16))
-                .requires("serve"),
-            flag("watch", "Runs again whenever one of the program's files is saved"),
-            valued("threads", "N", "Uses at most N threads").value_parser(value_parser!(u16).range(1..)),
-            valued("memory", "SIZE", "Keeps tables within this much memory, such as 512M or 4G")
-                .value_parser(|text: &str| parse_size(text).ok_or("give a size such as 512M or 4G")),
-            valued("seed", "N", "Picks other random numbers; 0 if not given")
-                .value_parser(value_parser!(u64)),
-            flag("explain", "Shows each table's plan, and does not run it"),
-            Self::strict_flag(),
-            what_if(valued(
-                "sweep",
-                "NAME[=VALUES]",
-                "Runs once for each value, as in 1,2,5 or 0..1:0.25; may be repeated",
-            )),
-            what_if(valued(
-                "scenarios",
-                "FILE",
-                "Runs once for each row of FILE, whose columns are parameters",
-            ))
-            .value_parser(value_parser!(PathBuf)),
-            what_if(flag("grid", "Shows two sweeps as a grid, the first down and the second across")),
-            what_if(valued("seek", "COLUMN=VALUE", "Finds the run in which the last row has this value"))
-                .requires("by")
-                .group("goal"),
-            what_if(valued("maximize", "COLUMN", "Finds the run in which this is greatest"))
-                .requires("by")
-                .group("goal"),
-            what_if(valued("minimize", "COLUMN", "Finds the run in which this is least"))
-                .requires("by")
-                .group("goal"),
-            what_if(valued(
-                "by",
-                "NAME[=LOW..HIGH[:STEP]]",
-                "A parameter to solve for; may be repeated, but not for --seek",
-            ))
-            .requires("goal"),
-            what_if(valued(
-                "such-that",
-                "COLUMN<=VALUE",
-                "What the best run must meet; also >= and =; may be repeated",
-            ))
-            .requires("goal")
-            .conflicts_with("seek"),
-            what_if(valued("simulate", "N", "Sums up N runs with random inputs"))
-                .value_parser(value_parser!(u32).range(1..=100_000_000))
-                .conflicts_with_all(["goal", "sensitivity", "grid"]),
-            what_if(valued(
-                "vary",
-                "NAME=DRAWS",
-                "What --simulate draws from: normal(4,0.5), uniform, triangular, lognormal, or 1,2,5",
-            ))
-            .requires("simulate"),
-            what_if(flag("runs", "Prints every run of --simulate")).requires("simulate"),
-            what_if(valued("sensitivity", "COLUMN", "Ranks the parameters by how far each moves this"))
-                .conflicts_with_all(["goal", "grid"]),
-            what_if(valued("row", "NAME", "Takes results from this row or total, and not from the last row"))
-                .conflicts_with("simulate"),
-            input("encoding", "NAME", "The text's encoding, such as utf-16 or windows-1251"),
-            input("separator", "CHARACTER", "What stands between cells, such as ; or tab or spaces"),
-            input("quote", "CHARACTER|none", "What stands around a cell that holds the separator"),
-            input("escape", "backslash|none", "Whether \\\" stands for a quote"),
-            input("comment", "CHARACTER", "Leaves out the lines that start with this"),
-            input("decimal", "point|comma", "The decimal mark"),
-            input("dates", "dmy|mdy", "How to read a date like 03/04/2024"),
-            input("na", "TEXT", "Takes this text as an empty cell; may be repeated")
-                .allow_hyphen_values(true),
-            input("skip", "N", "The number of lines above the header"),
-            input("header", "N", "The number of rows in the header; 0 if there is none"),
-            input("rows", "N", "Reads only the first N rows of each file"),
-            input("rejects", "FILE", "Leaves out rows of the wrong length, and lists them in FILE"),
-            input("columns", "A,B,C", "Names for the columns of a file that has no header"),
-            input("sheet", "NAME", "The sheet to read in a workbook, or * for all"),
-            input("records", "KEY.KEY", "Where the rows are in a JSON object"),
-            flag("no-trim", "Keeps the spaces around cells").help_heading("Input"),
-            valued("format", "FORMAT", "How tables are written")
-                .value_parser(PossibleValuesParser::new(Format::NAMES))
-                .help_heading("Output"),
-            valued("output", "FILE", "Writes to FILE, in the format of its extension")
-                .short('o')
-                .help_heading("Output")
-                .value_parser(value_parser!(PathBuf)),
-            flag("no-header", "Leaves the header out").help_heading("Output"),
-            valued("decimals", "N", "Shows computed numbers with N decimals")
-                .value_parser(value_parser!(u8).range(0..=30))
-                .help_heading("Output"),
-            flag("exact", "Shows every digit needed to read a number back")
-                .conflicts_with("decimals")
-                .help_heading("Output"),
-        ]
+        arguments::all()
     }
 
     /// `--strict`, which `tgn build` takes too.
     pub fn strict_flag() -> Arg {
-        flag("strict", "Makes any warning an error, and then replaces no file")
+        arguments::strict()
     }
 
     pub fn from_matches(matches: &ArgMatches) -> Options {
@@ -296,20 +178,6 @@ fn read_options(matches: &ArgMatches) -> ReadOptions {
         }
     }
     options
-}
-
-/// The parser already says which value it refused.
-fn reason(fault: Fault) -> String {
-    fault.0.hint.unwrap_or(fault.0.message)
-}
-
-/// An option with a value. All its uses are kept, so that a repeated one can be warned of.
-fn valued(name: &'static str, value: &'static str, help: &'static str) -> Arg {
-    Arg::new(name).long(name).value_name(value).help(help).action(ArgAction::Append)
-}
-
-fn flag(name: &'static str, help: &'static str) -> Arg {
-    Arg::new(name).long(name).action(ArgAction::SetTrue).help(help)
 }
 
 fn all<T: Clone + Send + Sync + 'static>(matches: &ArgMatches, name: &str) -> Vec<T> {

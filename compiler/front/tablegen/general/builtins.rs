@@ -43,7 +43,7 @@ const FORMS: &[&str] = &[
 ];
 
 /// The built-in functions that are not in the library.
-fn forms() -> impl Iterator<Item = &'static str> {
+pub fn forms() -> impl Iterator<Item = &'static str> {
     FORMS
         .iter()
         .chain(SELECTORS)

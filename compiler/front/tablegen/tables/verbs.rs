@@ -18,14 +18,14 @@ use crate::front::tablegen::syntax::wording;
 use crate::ir::Type;
 
 /// The method that lowers one verb.
-type Lower<'a> = fn(&mut Lowerer<'a>, &[Argument], Span);
+pub type Lower<'a> = fn(&mut Lowerer<'a>, &[Argument], Span);
 
 /// The verbs that can work within the groups of a `by`.
 const AFTER_BY: [&str; 10] =
     ["derive", "select", "where", "head", "tail", "fill", "expect", "sample", "totals", "highlight"];
 
 impl<'a> Lowerer<'a> {
-    const VERBS: &'a [(&'static str, Lower<'a>)] = &[
+    pub const VERBS: &'a [(&'static str, Lower<'a>)] = &[
         ("where", Self::filter),
         ("derive", Self::derive),
         ("select", Self::select),

@@ -4,6 +4,7 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 
 /// An allocation of this size is worth huge pages.
+#[cfg(target_os = "linux")]
 pub(super) const LARGE: usize = 4 << 20;
 
 /// The system's allocator, but running out of memory is a message and status 1, not an abort.
@@ -41,6 +42,7 @@ unsafe impl GlobalAlloc for Allocator {
 
 /// Large tables are read at random, and with small pages most of that time goes on finding the page.
 #[inline]
+#[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
 fn settle(memory: *mut u8, size: usize) -> *mut u8 {
     #[cfg(target_os = "linux")]
     if size >= LARGE && !memory.is_null() {

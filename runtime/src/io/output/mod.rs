@@ -32,6 +32,7 @@ pub use format::Format;
 pub use look::{Look, Prose, Scenarios, Summary, Total, TotalCell};
 pub use row_names::NamedRow;
 pub use staging::StagedFiles;
+pub use text::display::width as display_width;
 
 use crate::base::fault::{Fault, Outcome};
 use crate::base::os::atomic_file::StagedFile;

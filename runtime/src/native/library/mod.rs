@@ -14,7 +14,7 @@ pub mod statistics;
 pub mod text;
 pub mod times;
 
-use super::abi::Function;
+use super::abi::{Function, Parameter};
 
 pub struct Area {
     /// The section of the manual that lists these, and perhaps those of another area.
@@ -45,6 +45,20 @@ pub fn public_name(function: &Function) -> &'static str {
         Some((name, count)) if count.parse() == Ok(function.parameters.len()) => name,
         _ => function.name,
     }
+}
+
+/// A call as TableGen writes it, with the default of each parameter that has one: `_round(x, digits: 0)`.
+pub fn signature(function: &Function) -> String {
+    let spell = |parameter: &Parameter| {
+        parameter
+            .default
+            .map_or(parameter.name.to_owned(), |default| format!("{}: {default}", parameter.name))
+    };
+    format!(
+        "_{}({})",
+        public_name(function),
+        Vec::from_iter(function.parameters.iter().map(spell)).join(", ")
+    )
 }
 
 /// The entry of the same name that takes `count` arguments, or else the one nearest to that.

@@ -4,6 +4,7 @@ use crate::base::fault::Fault;
 use crate::base::names::{self, Name};
 use crate::base::report::Reporter;
 use crate::column::Schema;
+use crate::column::Schema;
 use crate::io::input::Input;
 use crate::plan::program::{Program, Wanted};
 use crate::plan::{Node, Operator};
@@ -77,4 +78,22 @@ pub fn numeral_warning(Name { text, span }: &Name) -> Fault {
     Fault::warning(format!("this is the number {text}, not the column of that name"))
         .at(*span)
         .hint(format!("put the column's name in backticks, `{text}`, or write {text}.0 for the number"))
+}
+
+impl Wanted {
+    /// What a run would find wrong with a header, as far as the header alone can tell.
+    pub fn faults_in(&self, schema: &Schema) -> Vec<Fault> {
+        let has_alternative =
+            |name| self.alternatives.iter().any(|(first, other)| first == name && schema.find(other).is_ok());
+        let missing = self
+            .columns
+            .iter()
+            .filter(|name| !has_alternative(*name))
+            .filter_map(|name| schema.find(name).err());
+        let unmatched = self.records.iter().filter_map(|members| super::find_members(schema, members).err());
+        missing
+            .chain(unmatched)
+            .chain(self.variables.iter().filter_map(|name| schema.refuse_column(name).err()))
+            .collect()
+    }
 }

@@ -86,7 +86,7 @@ pub enum Sequel {
 }
 
 /// What a program expects of a file's header.
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Wanted {
     pub columns: Vec<Name>,
     /// Names that its verbs take as variables, and that must not be columns too.

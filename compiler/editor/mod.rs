@@ -1,0 +1,143 @@
+//! What an editor asks about a TableGen program: what could stand here, what this name means, and how to lay it out.
+//!
+//! A program that is being typed seldom parses. So `outline` makes do with statements and brackets, and `flow` follows
+//! tables through those to the cursor. Nothing is run, and of a data file only the header is kept.
+
+mod completion;
+mod flow;
+mod format;
+mod headers;
+mod meaning;
+mod outline;
+mod reference;
+mod verbs;
+
+use std::path::PathBuf;
+
+pub use completion::{Completions, Suggestion, SuggestionKind};
+pub use format::format;
+pub use headers::Headers;
+pub use meaning::Meaning;
+use tgn_runtime::base::fault::{Fault, Severity, Span};
+use tgn_runtime::base::names::Name;
+use tgn_runtime::base::report::Source;
+use tgn_runtime::column::Schema;
+use tgn_runtime::host::Options;
+use tgn_runtime::io::input::ReadOptions;
+
+use self::headers::Header;
+use crate::front::Language;
+use crate::front::syntax::token::{Lexeme, Token};
+use crate::front::syntax::{SAMPLE_DIRECTIVE, lexer};
+use crate::front::tablegen::syntax::wording::LEXICON;
+use crate::pipeline::analyse;
+use crate::source::SourceFile;
+
+/// A program as it stands in an editor.
+pub struct Document<'a> {
+    pub path: &'a str,
+    pub text: &'a str,
+    pub language: &'static Language,
+    /// Where data files are looked for, in order.
+    pub folders: &'a [PathBuf],
+    /// The sample of the input, if the program names none.
+    pub sample: Option<&'a str>,
+    pub headers: &'a Headers,
+}
+
+/// The file that stands for `_input` while the program is edited.
+struct Sample {
+    path: String,
+    options: ReadOptions,
+    /// The comment that names it.
+    span: Option<Span>,
+}
+
+impl Document<'_> {
+    /// The compiler's errors and warnings, and a warning for each column that the sample input lacks. Their spans are
+    /// in the source that comes with them.
+    pub fn diagnostics(&self) -> (Source, Vec<Fault>) {
+        let source = match SourceFile::new(self.path, self.text, self.language) {
+            Ok(source) => source,
+            Err(fault) => return (Source::default(), vec![fault]),
+        };
+        let mut analysis = analyse(&source);
+        let doubts = match self.sample() {
+            Ok(None) => Vec::new(),
+            Ok(Some(sample)) => match self.header(&sample.path, &sample.options) {
+                Header::Names(names) => analysis.input.faults_in(&Schema::of_file(&names)),
+                Header::Failed(fault) => Vec::from_iter(sample.span.map(|span| fault.at(span))),
+                Header::Pending => Vec::new(),
+            },
+            Err(fault) => vec![fault],
+        };
+        for mut doubt in doubts {
+            doubt.0.severity = Severity::Warning;
+            doubt.0.message.insert_str(0, "in the sample input, ");
+            analysis.diagnostics.push(doubt);
+        }
+        (source.source().clone(), analysis.diagnostics)
+    }
+
+    /// From a comment such as `// @input sales.xlsx --sheet May`.
+    fn sample(&self) -> Result<Option<Sample>, Fault> {
+        let lexed =
+            self.text.contains(SAMPLE_DIRECTIVE).then(|| lexer::lex_leniently(self.text, 0, &LEXICON));
+        let mut comments = lexed.iter().flat_map(|lexed| &lexed.comments);
+        let Some((span, line)) =
+            comments.find_map(|(span, text)| Some((*span, text.trim().strip_prefix(SAMPLE_DIRECTIVE)?)))
+        else {
+            return Ok(self.sample.map(|path| Sample {
+                path: path.to_owned(),
+                options: ReadOptions::default(),
+                span: None,
+            }));
+        };
+        // A path may have spaces and backslashes, so it is all that comes before the first option.
+        let (path, options) = line.split_at(line.find(" --").unwrap_or(line.len()));
+        let words = shlex::split(options).ok_or_else(|| Fault::error("a quote is never closed").at(span))?;
+        let options = Options::parse(words.iter().map(String::as_str)).map_err(|fault| fault.at(span))?.read;
+        Ok(Some(Sample { path: path.trim().trim_matches('"').to_owned(), options, span: Some(span) }))
+    }
+
+    fn header(&self, path: &str, options: &ReadOptions) -> Header {
+        self.headers.get(path, self.folders, options)
+    }
+
+    /// The text with that of the files that it uses, even if it has errors.
+    fn with_used_files(&self) -> Source {
+        let lexemes = lexer::lex_leniently(self.text, 0, &LEXICON).lexemes;
+        let is_use = |pair: &&[_]| {
+            matches!(pair, [Lexeme { token: Token::Name("use"), .. }, Lexeme { token: Token::Text(_), .. }])
+        };
+        let uses = String::from_iter(
+            lexemes
+                .windows(2)
+                .filter(is_use)
+                .flat_map(|pair| [&self.text[pair[0].span.to(pair[1].span).range()], "\n"]),
+        );
+        let mut source = SourceFile::new(self.path, &uses, self.language)
+            .map(|file| file.source().clone())
+            .unwrap_or_default();
+        source.text.replace_range(..uses.len().min(source.text.len()), self.text);
+        source.parts.iter_mut().for_each(|(_, start)| *start = *start + self.text.len() - uses.len());
+        source
+    }
+}
+
+/// A name as a program must write a column's.
+fn spelled_column(name: &str) -> Option<String> {
+    let is_plain = name.starts_with(char::is_alphabetic)
+        && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
+        && !LEXICON.keywords.contains(&name);
+    if is_plain { Some(name.to_owned()) } else { in_backticks(name) }
+}
+
+/// Nothing can stand for a backtick or a line end there.
+fn in_backticks(name: &str) -> Option<String> {
+    (!name.contains(['`', '\n', '\r'])).then(|| format!("`{name}`"))
+}
+
+fn name_at(text: &str, span: Span) -> Name {
+    Name { text: text.to_owned(), span }
+}
