@@ -45,9 +45,18 @@ fn the_columns_offered_after_a_verb_are_those_that_it_makes() {
     for table in TABLES {
         let program = format!("use \"lib.tg\"\nregions = _read(\"regions.csv\")\n{table}");
         let mut command = Command::new(env!("CARGO_BIN_EXE_tgn"));
-        let run = command.args(["jit", "-e", &program, "sales.csv", "--format", "tsv"]).current_dir(&project.folder).output().unwrap();
+        let run = command
+            .args(["jit", "-e", &program, "sales.csv", "--format", "tsv"])
+            .current_dir(&project.folder)
+            .output()
+            .unwrap();
         let made = String::from_utf8(run.stdout).unwrap();
         let offered = project.offered(&format!("{program}.sort(^"), SuggestionKind::Column);
-        assert_eq!(offered.join("\t").replace('`', ""), made.lines().next().unwrap_or_default(), "{table}: {}", String::from_utf8_lossy(&run.stderr));
+        assert_eq!(
+            offered.join("\t").replace('`', ""),
+            made.lines().next().unwrap_or_default(),
+            "{table}: {}",
+            String::from_utf8_lossy(&run.stderr)
+        );
     }
 }

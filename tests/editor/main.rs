@@ -24,7 +24,11 @@ struct Project {
 impl Project {
     fn new() -> Self {
         let folder = tempfile::tempdir().unwrap();
-        for (name, text) in [("sales.csv", SALES), ("regions.csv", REGIONS), ("lib.tg", "// The first two.\nfunc top(t)\n    return t.head(2).derive(place: 1)\n")] {
+        for (name, text) in [
+            ("sales.csv", SALES),
+            ("regions.csv", REGIONS),
+            ("lib.tg", "// The first two.\nfunc top(t)\n    return t.head(2).derive(place: 1)\n"),
+        ] {
             fs::write(folder.path().join(name), text).unwrap();
         }
         let (folders, path) = ([folder.path().to_owned()], folder.path().join("p.tg").display().to_string());
@@ -39,11 +43,18 @@ impl Project {
     /// `^` marks the cursor.
     fn complete(&self, marked: &str) -> Completions {
         let (cursor, text) = (marked.rfind('^').unwrap(), marked.replace('^', ""));
-        std::iter::repeat_with(|| self.document(&text).complete(cursor)).find(|found| !found.is_incomplete).unwrap()
+        std::iter::repeat_with(|| self.document(&text).complete(cursor))
+            .find(|found| !found.is_incomplete)
+            .unwrap()
     }
 
     fn offered(&self, marked: &str, kind: SuggestionKind) -> Vec<String> {
-        self.complete(marked).suggestions.into_iter().filter(|found| found.kind == kind).map(|found| found.text).collect()
+        self.complete(marked)
+            .suggestions
+            .into_iter()
+            .filter(|found| found.kind == kind)
+            .map(|found| found.text)
+            .collect()
     }
 
     fn columns(&self, marked: &str) -> String {
@@ -54,11 +65,19 @@ impl Project {
 /// Every TableGen program in the project, with where it is from: files, samples in the docs, and `-e` in transcripts.
 fn all_programs() -> Vec<(String, String)> {
     let (mut programs, root) = (Vec::new(), Path::new(env!("CARGO_MANIFEST_DIR")));
-    let mut paths = Vec::from(["README.md", "benches", "docs", "examples", "tests"].map(|name| root.join(name)));
+    let mut paths =
+        Vec::from(["README.md", "benches", "docs", "examples", "tests"].map(|name| root.join(name)));
     while let Some(path) = paths.pop() {
         paths.extend(fs::read_dir(&path).into_iter().flatten().map(|entry| entry.unwrap().path()));
-        let (name, text) = (path.strip_prefix(root).unwrap().display().to_string(), fs::read_to_string(&path).unwrap_or_default());
-        let between = |start: &str, end: &str| Vec::from_iter(text.split(start).skip(1).filter_map(|rest| Some(rest.split_once(end)?.0.to_owned())));
+        let (name, text) = (
+            path.strip_prefix(root).unwrap().display().to_string(),
+            fs::read_to_string(&path).unwrap_or_default(),
+        );
+        let between = |start: &str, end: &str| {
+            Vec::from_iter(
+                text.split(start).skip(1).filter_map(|rest| Some(rest.split_once(end)?.0.to_owned())),
+            )
+        };
         let found = match path.extension().and_then(|extension| extension.to_str()) {
             Some("tg") => vec![text.trim_start_matches('\u{feff}').to_owned()],
             Some("md") => between("```tg\n", "```"),

@@ -35,7 +35,9 @@ fn columns_are_found_in_half_typed_code() {
 #[test]
 fn a_backtick_is_replaced_with_its_name() {
     let project = Project::new();
-    for (program, replaced) in [("_input.sort(`Unit P^)", 12..19), ("_input.sort(`^`)", 12..14), ("_input.sort(Un^", 12..14)] {
+    for (program, replaced) in
+        [("_input.sort(`Unit P^)", 12..19), ("_input.sort(`^`)", 12..14), ("_input.sort(Un^", 12..14)]
+    {
         let found = project.complete(program);
         assert_eq!((found.replaced, found.suggestions[1].text.as_str()), (replaced, "`Unit Price`"));
     }
@@ -46,8 +48,12 @@ fn verbs_functions_parameters_and_labels_are_offered_where_they_fit() {
     let project = Project::new();
     let offers = |program, kind, text: &str| project.offered(program, kind).contains(&text.to_owned());
     assert!(offers("_input\n    .gr^", Verb, "group") && !offers("_input.^", Function, "_sum"));
-    assert!(offers("_input.group(n: _s^", Function, "_sum") && offers("use \"lib.tg\"\nx = (t^", Function, "top"));
-    assert!(offers("$rate = 1\n_print($^", Parameter, "$rate") && offers("_input.pivot(id, ^", Label, "across: "));
+    assert!(
+        offers("_input.group(n: _s^", Function, "_sum") && offers("use \"lib.tg\"\nx = (t^", Function, "top")
+    );
+    assert!(
+        offers("$rate = 1\n_print($^", Parameter, "$rate") && offers("_input.pivot(id, ^", Label, "across: ")
+    );
     for silent in ["// _input.^", "/* a\n_in^", "_print(\"_input.^", "x = 1.^"] {
         assert!(project.complete(silent).suggestions.is_empty(), "{silent}");
     }
@@ -58,7 +64,9 @@ fn a_changed_header_is_read_again_and_checked() {
     let project = Project::new();
     let messages = || {
         project.complete("_input.^");
-        Vec::from_iter(project.document("_input.select(units)").diagnostics().1.into_iter().map(|fault| fault.0.message))
+        Vec::from_iter(
+            project.document("_input.select(units)").diagnostics().1.into_iter().map(|fault| fault.0.message),
+        )
     };
     assert_eq!(messages(), [""; 0]);
     fs::write(project.folder.path().join("sales.csv"), "unit,n\nx,1\n").unwrap();
@@ -81,7 +89,10 @@ fn a_name_leads_to_its_help_and_its_definition() {
     assert_eq!(meaning("top"), "func top(t) | The first two. | top");
     assert_eq!(meaning("$k"), "$k = 2 // Times. | A parameter, which `--set k=VALUE` changes. | $k");
     assert_eq!(meaning("(t)"), "t = _input.select(id, net: units * $k) | A table with `id`, `net`. | t");
-    assert!(meaning("sort").starts_with("sort(column, -column, …) | The rows in order.") && meaning("_round").starts_with("_round(x, digits: 0)"));
+    assert!(
+        meaning("sort").starts_with("sort(column, -column, …) | The rows in order.")
+            && meaning("_round").starts_with("_round(x, digits: 0)")
+    );
 }
 
 #[test]

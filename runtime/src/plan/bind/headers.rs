@@ -4,7 +4,6 @@ use crate::base::fault::Fault;
 use crate::base::names::{self, Name};
 use crate::base::report::Reporter;
 use crate::column::Schema;
-use crate::column::Schema;
 use crate::io::input::Input;
 use crate::plan::program::{Program, Wanted};
 use crate::plan::{Node, Operator};
