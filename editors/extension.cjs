@@ -18,6 +18,8 @@ exports.activate = async function (context) {
   );
   context.subscriptions.push(client);
   await client.start().catch(() => {
-    void vscode.window.showErrorMessage(`Could not run "${command} lsp". Install tgn, or give its place in the setting tgn.path.`);
+    void vscode.window.showErrorMessage(
+      `Could not run "${command} lsp". Install tgn, or give its place in the setting tgn.path.`,
+    );
   });
 };

@@ -8,7 +8,12 @@ const textmate = require("vscode-textmate");
 
 /** Each line, with what some of its words are. */
 const SAMPLES = {
-  "$größe = 4 in 1..7:0.25 // help": { $größe: "variable.parameter", "..": "keyword.operator", 0.25: "constant.numeric", "// help": "comment" },
+  "$größe = 4 in 1..7:0.25 // help": {
+    $größe: "variable.parameter",
+    "..": "keyword.operator",
+    0.25: "constant.numeric",
+    "// help": "comment",
+  },
   "t.where(x not in `A b`).group(if: _sum(jan..dec), num: f(1))": {
     where: "support.function.verb",
     not: "keyword.control",

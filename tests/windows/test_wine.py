@@ -106,6 +106,32 @@ class Windows(unittest.TestCase):
                 [name for name in libraries if not re.fullmatch(own, name)], []
             )
 
+    def test_tgn_exe_builds_an_executable(self):
+        (self.folder / "m.tg").write_text(SALES)
+        missing = self.run_here("wine", TGN_EXE, "build", "m.tg")
+        self.assertIn(b"there is no `gcc` on the PATH", missing.stderr)
+        self.run_here(
+            "x86_64-w64-mingw32-gcc", HERE.resolve() / "gcc.c", "-o", "gcc.exe"
+        )
+        environment = {**os.environ, "WINEPATH": "Z:" + str(self.folder)}
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        command = ["wine", TGN_EXE, "build", "m.tg", "-o", "café"]
+        with subprocess.Popen(
+            command, cwd=self.folder, env=environment, **pipes
+        ) as build:
+            users = Path(os.environ["WINEPREFIX"]) / "drive_c/users"
+            while not (asked := list(users.glob("**/tgn*/arguments"))):
+                self.assertIsNone(build.poll())
+            words = asked[0].read_text().split()
+            subprocess.run(
+                ["x86_64-w64-mingw32-gcc", *words], cwd=asked[0].parent, check=True
+            )
+            asked[0].unlink()
+            self.assertEqual(build.communicate(timeout=PATIENCE), (b"", b""))
+        self.assertIn(
+            "Zürich     10", self.run_here("wine", "café.exe", "d.csv").stdout.decode()
+        )
+
     def test_names_and_arguments_beyond_the_code_page(self):
         (self.folder / "продажи").mkdir()
         for name in ("一月.csv", "二月.csv", "~$一月.csv"):
