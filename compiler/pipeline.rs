@@ -17,8 +17,8 @@ pub struct Analysis {
     /// The names that the program declares, in the order of the source. A syntax error leaves none, but any
     /// other error leaves them all.
     pub symbols: Vec<Symbol>,
-    /// What it expects of the header of its input.
-    pub input: Wanted,
+    /// What it expects of the header of its input, and then of each file that it reads.
+    pub wanted: Vec<Wanted>,
 }
 
 /// The result of compiling: the diagnostics and symbols of an [`Analysis`], and the program.
@@ -82,6 +82,6 @@ fn lower(source: &SourceFile) -> (Analysis, Option<ir::Module>) {
         stack::deeply(|| source.whole().map(source.language().lower)).unwrap_or_else(Lowered::failed);
     diagnostics.sort_by_key(|fault| fault.0.span.map(|span| span.start));
     let has_errors = diagnostics.iter().any(|fault| fault.severity() == Severity::Error);
-    let input = module.program.wanted.first().cloned().unwrap_or_default();
-    (Analysis { diagnostics, symbols: symbols.finish(text), input }, (!has_errors).then_some(module))
+    let wanted = module.program.wanted.clone();
+    (Analysis { diagnostics, symbols: symbols.finish(text), wanted }, (!has_errors).then_some(module))
 }

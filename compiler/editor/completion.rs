@@ -47,7 +47,7 @@ impl Document<'_> {
     pub fn complete(&self, cursor: usize) -> Completions {
         let Some(start) = word_start(self.text, cursor) else { return Completions::default() };
         let source = self.with_used_files();
-        let found = flow::follow(self, &source.text, &outline::outline(&source, start));
+        let found = flow::follow(self, &source.text, &outline::outline(&source, Some(start)));
         let is_backticked = self.text[start..cursor].starts_with('`');
         let mut suggestions = found
             .scope
@@ -58,8 +58,10 @@ impl Document<'_> {
             (!is_backticked || suggestion.kind == SuggestionKind::Column)
                 && seen.insert(suggestion.text.clone())
         });
-        // An editor may have typed the closing backtick.
-        let end = cursor + usize::from(is_backticked && self.text[cursor..].starts_with('`'));
+        // If the rest of the line has a backtick to spare, that closes this name.
+        let rest = self.text[cursor..].lines().next().unwrap_or_default();
+        let closer = rest.find('`').filter(|_| is_backticked && rest.matches('`').count() % 2 == 1);
+        let end = cursor + closer.map_or(0, |place| place + 1);
         Completions {
             replaced: start..end,
             suggestions,

@@ -10,7 +10,6 @@ use tgn_runtime::base::names::Name;
 use tgn_runtime::io::input::ReadOptions;
 
 use super::Document;
-use super::headers::Header;
 use super::outline::{Argument, CURSOR, Statement, Tree, arguments};
 use super::verbs::{self, Column, Origin};
 use crate::front::syntax::token::Token;
@@ -65,6 +64,15 @@ pub struct Findings {
     pub is_pending: bool,
     /// Whether the program has an input, and no sample of it is named.
     pub lacks_sample: bool,
+    pub reads: Vec<Read>,
+}
+
+/// A `_read` whose path is written out, so that it can open no other file.
+pub struct Read {
+    /// Where the call starts.
+    pub start: u32,
+    pub path: String,
+    pub names: Vec<String>,
 }
 
 struct Flow<'a, 's> {
@@ -164,8 +172,8 @@ impl<'s> Flow<'_, 's> {
         (value, *trees) = match *trees {
             [] => return Value::Unknown,
             [first, rest @ ..] if first.is(CURSOR) => (self.note_cursor(None), rest),
-            [name, Tree::Group(inner, _), rest @ ..] if let Some(Token::Name(name)) = name.token() => {
-                (self.call(name, inner), rest)
+            [name, Tree::Group(inner, _), rest @ ..] if let Some(Token::Name(text)) = name.token() => {
+                (self.call(text, name.span(), inner), rest)
             }
             [Tree::Group(inner, _), rest @ ..] => (self.expression(inner), rest),
             [first, rest @ ..] => (self.operand(first), rest),
@@ -212,14 +220,14 @@ impl<'s> Flow<'_, 's> {
         self.expression(argument.value)
     }
 
-    fn call(&mut self, name: &str, inner: &[Tree<'s>]) -> Value {
+    fn call(&mut self, name: &str, span: Span, inner: &[Tree<'s>]) -> Value {
         let arguments = arguments(inner);
         let values = Vec::from_iter(arguments.iter().map(|argument| self.argument(name, argument)));
         let given = Vec::from_iter(arguments.iter().zip(values));
         match (name, self.found.functions.iter().find(|function| function.name.text == name)) {
             (_, Some(function)) => self.enter(&function.clone(), given),
             ("_table", _) => Value::Table(arguments.iter().filter_map(verbs::new_column).collect()),
-            ("_read", _) if let [(_, Value::Text(path)), settings @ ..] = &given[..] => {
+            ("_read", _) if let [(first, Value::Text(path)), settings @ ..] = &given[..] => {
                 let mut options = ReadOptions::default();
                 for (Argument { label, value: trees }, value) in settings {
                     let written = &self.text[super::outline::span_of(trees).range()];
@@ -229,7 +237,11 @@ impl<'s> Flow<'_, 's> {
                         if let Value::Text(text) = value { text } else { written },
                     );
                 }
-                self.file(path, &options)
+                self.file(
+                    path,
+                    &options,
+                    Some(span).filter(|_| first.value.len() == 1 && first.value[0].text().is_some()),
+                )
             }
             _ => Value::Unknown,
         }
@@ -277,26 +289,23 @@ impl<'s> Flow<'_, 's> {
         if self.input.is_none() {
             let sample = self.document.sample();
             self.found.lacks_sample = matches!(sample, Ok(None));
-            self.input = Some(
-                sample
-                    .ok()
-                    .flatten()
-                    .map_or(Value::Table(Rc::default()), |sample| self.file(&sample.path, &sample.options)),
-            );
+            self.input = Some(sample.ok().flatten().map_or(Value::Table(Rc::default()), |sample| {
+                self.file(&sample.path, &sample.options, None)
+            }));
         }
         self.input.clone().unwrap_or_default()
     }
 
-    fn file(&mut self, path: &str, options: &ReadOptions) -> Value {
+    fn file(&mut self, path: &str, options: &ReadOptions, call: Option<Span>) -> Value {
         let (header, file) = (self.document.header(path, options), Rc::<str>::from(path));
-        self.found.is_pending |= matches!(header, Header::Pending);
-        let Header::Names(names) = header else { return Value::Table(Rc::default()) };
-        Value::Table(
-            names
-                .iter()
-                .map(|name| Column { name: name.as_str().into(), origin: Origin::File(file.clone()) })
-                .collect(),
-        )
+        self.found.is_pending |= matches!(header, Ok(None));
+        let Ok(Some(names)) = header else { return Value::Table(Rc::default()) };
+        let columns = names
+            .iter()
+            .map(|name| Column { name: name.as_str().into(), origin: Origin::File(file.clone()) })
+            .collect();
+        self.found.reads.extend(call.map(|call| Read { start: call.start, path: path.to_owned(), names }));
+        Value::Table(columns)
     }
 }
 

@@ -1,12 +1,13 @@
 //! The headers of data files. Each is read on a thread of its own, since a large workbook takes seconds.
 
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use tgn_runtime::base::fault::{Fault, Outcome};
+use tgn_runtime::base::os::files::Version;
 use tgn_runtime::base::os::stack;
 use tgn_runtime::base::os::watchlist::{Versions, versions};
 use tgn_runtime::base::report::{Reporter, lock};
@@ -16,11 +17,14 @@ use tgn_runtime::io::input::{Input, ReadOptions};
 const WAIT: Duration = Duration::from_millis(20);
 /// The files of one pattern nearly always have the same columns.
 const MOST_FILES: usize = 20;
+const MOST_TITLE_LINES: usize = 12;
 const MOST_KEPT: usize = 200;
 
 #[derive(Clone)]
 pub enum Header {
-    Names(Arc<[String]>),
+    /// The header that the file has by itself, and then the rows near its top that a program could choose by naming
+    /// their cells.
+    Names(Arc<[Vec<String>]>),
     Failed(Fault),
     Pending,
 }
@@ -76,7 +80,7 @@ impl Headers {
         };
         // Without a thread the header stays pending, and the editor goes without it.
         let _ = stack::detach(move || {
-            let names = read(versions.iter().map(|(file, _)| file.as_path()), &options);
+            let names = candidates(&versions, &options);
             header.get_or_init(|| names.map_or_else(Header::Failed, |names| Header::Names(names.into())));
             has_news.store(true, Relaxed);
             let _ = done.send(());
@@ -86,13 +90,27 @@ impl Headers {
     }
 }
 
-fn read<'a>(files: impl Iterator<Item = &'a Path>, options: &ReadOptions) -> Outcome<Vec<String>> {
-    let (mut names, silent) = (Vec::new(), Arc::new(Reporter::default().collector()));
-    for file in files {
+fn candidates(files: &Versions, options: &ReadOptions) -> Outcome<Vec<Vec<String>>> {
+    let (own, is_text) = read(files, options)?;
+    let is_open = is_text && options.skip.is_none() && options.header.is_none() && options.columns.is_none();
+    let below = |skip| {
+        Some(read(&files[..1], &ReadOptions { skip: Some(skip), header: Some(1), ..options.clone() }).ok()?.0)
+    };
+    let others = (0..MOST_TITLE_LINES).filter(|_| is_open).filter_map(below);
+    Ok(std::iter::once(own)
+        .chain(others.filter(|names| names.iter().all(|name| name.parse::<f64>().is_err())))
+        .collect())
+}
+
+/// The names of the files' columns, and whether the files are delimited text, which is quick to open again.
+fn read(files: &[(PathBuf, Option<Version>)], options: &ReadOptions) -> Outcome<(Vec<String>, bool)> {
+    let (mut names, mut is_text, silent) = (Vec::new(), true, Arc::new(Reporter::default().collector()));
+    for (file, _) in files {
         for input in Input::open_all(file, options, &[], &silent)? {
             let new = Vec::from_iter(input.names().iter().filter(|name| !names.contains(*name)).cloned());
             names.extend(new);
+            is_text &= !input.states_types();
         }
     }
-    Ok(names)
+    Ok((names, is_text))
 }

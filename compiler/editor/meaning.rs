@@ -48,7 +48,7 @@ impl Document<'_> {
 
         let source = self.with_used_files();
         let text = source.text.as_str();
-        let found = flow::follow(self, text, &outline::outline(&source, span.start as usize));
+        let found = flow::follow(self, text, &outline::outline(&source, Some(span.start as usize)));
         let scope = found.scope.unwrap_or_default();
         let column_in = |columns: &[Column]| {
             let column = &columns[verbs::position(columns, name)?];

@@ -12,18 +12,20 @@ mod outline;
 mod reference;
 mod verbs;
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 pub use completion::{Completions, Suggestion, SuggestionKind};
 pub use format::format;
 pub use headers::Headers;
 pub use meaning::Meaning;
-use tgn_runtime::base::fault::{Fault, Severity, Span};
-use tgn_runtime::base::names::Name;
+use tgn_runtime::base::fault::{Fault, Outcome, Severity, Span};
+use tgn_runtime::base::names::{Name, loosely};
 use tgn_runtime::base::report::Source;
 use tgn_runtime::column::Schema;
 use tgn_runtime::host::Options;
 use tgn_runtime::io::input::ReadOptions;
+use tgn_runtime::plan::program::Wanted;
 
 use self::headers::Header;
 use crate::front::Language;
@@ -54,7 +56,7 @@ struct Sample {
 }
 
 impl Document<'_> {
-    /// The compiler's errors and warnings, and a warning for each column that the sample input lacks. Their spans are
+    /// The compiler's errors and warnings, and a warning for each column that its files lack. Their spans are
     /// in the source that comes with them.
     pub fn diagnostics(&self) -> (Source, Vec<Fault>) {
         let source = match SourceFile::new(self.path, self.text, self.language) {
@@ -62,25 +64,51 @@ impl Document<'_> {
             Err(fault) => return (Source::default(), vec![fault]),
         };
         let mut analysis = analyse(&source);
-        let doubts = match self.sample() {
-            Ok(None) => Vec::new(),
-            Ok(Some(sample)) => match self.header(&sample.path, &sample.options) {
-                Header::Names(names) => analysis.input.faults_in(&Schema::of_file(&names)),
-                Header::Failed(fault) => Vec::from_iter(sample.span.map(|span| fault.at(span))),
-                Header::Pending => Vec::new(),
-            },
-            Err(fault) => vec![fault],
-        };
-        for mut doubt in doubts {
+        let doubts = self.doubts_about_files(&analysis.wanted).into_iter().map(|(path, mut doubt)| {
             doubt.0.severity = Severity::Warning;
-            doubt.0.message.insert_str(0, "in the sample input, ");
-            analysis.diagnostics.push(doubt);
-        }
+            doubt.0.message.insert_str(0, &format!("{path}: "));
+            doubt
+        });
+        analysis.diagnostics.extend(doubts);
         (source.source().clone(), analysis.diagnostics)
     }
 
+    /// Each with the file that it is about. A file that a program reads may not exist yet, so only the sample must.
+    fn doubts_about_files(&self, wanted: &[Wanted]) -> Vec<(String, Fault)> {
+        let (mut doubts, mut headers) = (Vec::new(), Vec::new());
+        match self.sample() {
+            Ok(None) => {}
+            Ok(Some(Sample { path, options, span })) => match self.header(&path, &options) {
+                Ok(names) => {
+                    headers.extend(wanted.first().zip(names).map(|(wanted, names)| (wanted, path, names)))
+                }
+                Err(fault) => doubts.extend(span.map(|span| {
+                    (
+                        "the sample".to_owned(),
+                        fault.at(span).hint("give one path or pattern, and then any input options"),
+                    )
+                })),
+            },
+            Err(fault) => doubts.push(("the sample".to_owned(), fault)),
+        }
+        if wanted.len() > 1 && self.language.name == Language::tablegen().name {
+            let source = self.with_used_files();
+            let reads = flow::follow(self, &source.text, &outline::outline(&source, None)).reads;
+            for wanted in &wanted[1..] {
+                let read = reads.iter().find(|read| read.start == wanted.span.start);
+                headers.extend(read.map(|read| (wanted, read.path.clone(), read.names.clone())));
+            }
+        }
+        for (wanted, path, names) in headers {
+            doubts.extend(
+                wanted.faults_in(&Schema::of_file(&names)).into_iter().map(|fault| (path.clone(), fault)),
+            );
+        }
+        doubts
+    }
+
     /// From a comment such as `// @input sales.xlsx --sheet May`.
-    fn sample(&self) -> Result<Option<Sample>, Fault> {
+    fn sample(&self) -> Outcome<Option<Sample>> {
         let lexed =
             self.text.contains(SAMPLE_DIRECTIVE).then(|| lexer::lex_leniently(self.text, 0, &LEXICON));
         let mut comments = lexed.iter().flat_map(|lexed| &lexed.comments);
@@ -100,8 +128,29 @@ impl Document<'_> {
         Ok(Some(Sample { path: path.trim().trim_matches('"').to_owned(), options, span: Some(span) }))
     }
 
-    fn header(&self, path: &str, options: &ReadOptions) -> Header {
-        self.headers.get(path, self.folders, options)
+    /// A file's columns, or nothing while it is being read. As in a run, the names in the program can pick a header
+    /// from below some title lines.
+    fn header(&self, path: &str, options: &ReadOptions) -> Outcome<Option<Vec<String>>> {
+        let candidates = match self.headers.get(path, self.folders, options) {
+            Header::Names(candidates) => candidates,
+            Header::Failed(fault) => return Err(fault),
+            Header::Pending => return Ok(None),
+        };
+        let lexemes = if candidates.len() > 1 {
+            lexer::lex_leniently(self.text, 0, &LEXICON).lexemes
+        } else {
+            Vec::new()
+        };
+        let name = |lexeme: &Lexeme| {
+            if let Token::Name(name) | Token::Backticked(name) = lexeme.token {
+                Some(loosely(name))
+            } else {
+                None
+            }
+        };
+        let written = HashSet::<String>::from_iter(lexemes.iter().filter_map(name));
+        let is_named = |names: &&Vec<String>| names.iter().any(|name| written.contains(&loosely(name)));
+        Ok(candidates.iter().find(is_named).or(candidates.first()).cloned())
     }
 
     /// The text with that of the files that it uses, even if it has errors.

@@ -36,12 +36,15 @@ pub struct Argument<'t, 's> {
 }
 
 /// The statements of a program and of the files that it uses. The one at `cursor` ends there.
-pub fn outline(source: &Source, cursor: usize) -> Vec<Statement<'_>> {
+pub fn outline(source: &Source, cursor: Option<usize>) -> Vec<Statement<'_>> {
     let (text, end) = (source.text.as_str(), source.part_at(0).1.end);
     let lex = |from: usize, to: usize| lexer::lex_leniently(&text[..to], from, &LEXICON).lexemes;
-    let mut before = lex(0, cursor);
-    before.push(Lexeme { token: Token::Symbol(CURSOR), span: Span::new(cursor, cursor) });
-    let after = lex(text[cursor..end].find('\n').map_or(end, |length| cursor + length), end);
+    let mut before = lex(0, cursor.unwrap_or(end));
+    before.extend(
+        cursor.map(|cursor| Lexeme { token: Token::Symbol(CURSOR), span: Span::new(cursor, cursor) }),
+    );
+    let after =
+        lex(cursor.and_then(|cursor| Some(cursor + text[cursor..end].find('\n')?)).unwrap_or(end), end);
     let used = source.parts.iter().map(|&(_, start)| lex(start, source.part_at(start).1.end));
     [before, after].into_iter().chain(used).flat_map(|lexemes| statements(text, &lexemes)).collect()
 }

@@ -86,7 +86,9 @@ pub fn result(
         _ if JOINS.contains(&verb) => {
             let tests = arguments.iter().flat_map(|argument| argument.value.split(|tree| tree.is("&&")));
             let keys = Vec::from_iter(
-                tests.filter_map(|test| right_key(table, other, test)).map(|place| other[place].clone()),
+                tests
+                    .filter_map(|test| right_key(table, other, test, verb != "full_join"))
+                    .map(|place| other[place].clone()),
             );
             columns = beside(columns, without(other, &keys));
         }
@@ -205,13 +207,14 @@ fn each(table: &[Column], value: &[Tree], keys: &[Column]) -> Vec<Column> {
     without(&chosen, keys).iter().map(renamed).collect()
 }
 
-/// The right table's column that a join's test makes a key, and so leaves out of the result.
-fn right_key(left: &[Column], right: &[Column], test: &[Tree]) -> Option<usize> {
+/// The right table's column that a join's test makes a key, and so leaves out of the result. A left side that
+/// is a formula does so only if `formulas_count`.
+fn right_key(left: &[Column], right: &[Column], test: &[Tree], formulas_count: bool) -> Option<usize> {
     let find = |columns, side: &[Tree]| position(columns, &plain_name(side)?.text);
     let Some(sign) = test.iter().position(|tree| tree.is("==")) else { return find(right, test) };
     let (first, second) = (&test[..sign], &test[sign + 1..]);
     find(right, second)
-        .filter(|_| find(left, first).is_some() || first.len() > 1)
+        .filter(|_| find(left, first).is_some() || (formulas_count && first.len() > 1))
         .or_else(|| find(left, second).and(find(right, first)))
 }
 

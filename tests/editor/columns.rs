@@ -24,6 +24,7 @@ const TABLES: &[&str] = &[
     "_input.left_join(regions, region == code)",
     "_input.full_join(regions, code == region && units)",
     "_input.join(regions, _upper(region) == code, boss == \"Ann\")",
+    "_input.full_join(regions, _upper(region) == code)",
     "_input.lookup(regions, region, units <= units)",
     "_input.cross_join(regions)",
     "_input.semi_join(regions, region).anti_join(regions, units)",

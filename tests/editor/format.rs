@@ -31,6 +31,7 @@ fn each_rule_applies() {
         ("#!/bin/tgn\r\nx =\r\n1\r\n", "#!/bin/tgn\r\nx =\r\n    1\r\n"),
         // Without a label, a formula's own text is its column's name.
         ("t.select( a+b ,c:a+b, -x,f( 1 ))", "t.select(a+b, c: a + b, -x, f( 1 ))\n"),
+        ("t.join(u\n.head( x . 1 ),a)\n.head(1)", "t.join(u\n        .head(x.1), a)\n    .head(1)\n"),
         ("", ""),
     ] {
         assert_eq!(format(before).unwrap(), after);

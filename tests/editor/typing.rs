@@ -35,9 +35,13 @@ fn columns_are_found_in_half_typed_code() {
 #[test]
 fn a_backtick_is_replaced_with_its_name() {
     let project = Project::new();
-    for (program, replaced) in
-        [("_input.sort(`Unit P^)", 12..19), ("_input.sort(`^`)", 12..14), ("_input.sort(Un^", 12..14)]
-    {
+    for (program, replaced) in [
+        ("_input.sort(`Unit P^)", 12..19),
+        ("_input.sort(`^`)", 12..14),
+        ("_input.sort(`U^nit`, `id`)", 12..18),
+        ("_input.sort(`U^, `id`)", 12..14),
+        ("_input.sort(Un^", 12..14),
+    ] {
         let found = project.complete(program);
         assert_eq!((found.replaced, found.suggestions[1].text.as_str()), (replaced, "`Unit Price`"));
     }
@@ -71,7 +75,21 @@ fn a_changed_header_is_read_again_and_checked() {
     assert_eq!(messages(), [""; 0]);
     fs::write(project.folder.path().join("sales.csv"), "unit,n\nx,1\n").unwrap();
     assert_eq!(project.columns("_input.sort(^"), "unit n");
-    assert_eq!(messages(), ["in the sample input, there is no column `units`"]);
+    assert_eq!(messages(), ["sales.csv: there is no column `units`"]);
+    let program = "_read(\"regions.csv\").select(bos)\n_read(\"later.csv\").select(x)";
+    project.complete("_read(\"regions.csv\").^");
+    assert_eq!(
+        Vec::from_iter(project.document(program).diagnostics().1.into_iter().map(|fault| fault.0.message)),
+        ["regions.csv: there is no column `bos`"]
+    );
+}
+
+#[test]
+fn the_programs_names_pick_a_header_from_below_titles() {
+    let project = Project::new();
+    fs::write(project.folder.path().join("sales.csv"), "Report,Q1,2024\nby,Ann,Sales\nid,qty,price\n1,2,3\n")
+        .unwrap();
+    assert_eq!(project.columns("_input.where(qty > 1).sort(^"), "id qty price");
 }
 
 #[test]

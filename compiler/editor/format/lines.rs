@@ -72,7 +72,10 @@ fn gather<'s>(text: &'s str, pieces: &[Piece<'s>]) -> Vec<Line<'s>> {
         line.code.extend([if wants_space && !line.code.is_empty() { " " } else { "" }, own]);
         let Some([first, last]) = &piece.tokens else { continue };
         let opened = if matches!(first, Token::Symbol(")" | "]")) { open.pop() } else { None };
-        let continued = || open.last().unwrap_or(&base) + if piece.depth.is_some() { 0 } else { STEP };
+        // In brackets, a verb goes one step further in than the argument that it belongs to.
+        let steps = usize::from(piece.depth.is_none())
+            + usize::from(*first == Token::Symbol(".") && !open.is_empty());
+        let continued = || open.last().unwrap_or(&base) + steps * STEP;
         let indent = *line.indent.get_or_insert_with(|| opened.unwrap_or_else(continued));
         if first == last && matches!(first, Token::Symbol("(" | "[")) {
             open.push(indent);
@@ -81,9 +84,9 @@ fn gather<'s>(text: &'s str, pieces: &[Piece<'s>]) -> Vec<Line<'s>> {
     lines
 }
 
-/// A comment goes with the code below it, unless it was lined up with the block that ends above.
+/// A comment goes with the code below it, unless it was indented further, like the block that ends above.
 fn indent_comments(lines: &mut [Line]) {
-    let (mut above, mut start) = ((0, 0), 0);
+    let (mut above, mut start) = (0, 0);
     for end in 0..=lines.len() {
         let below = match lines.get(end) {
             Some(line) => line.indent.map(|indent| (indent, line.old_indent)),
@@ -91,10 +94,9 @@ fn indent_comments(lines: &mut [Line]) {
         };
         let Some(below) = below else { continue };
         for comment in &mut lines[start..end] {
-            let stays_above =
-                above.0 > below.0 && comment.old_indent >= above.1 && comment.old_indent > below.1;
-            comment.indent = Some(if stays_above { above.0 } else { below.0 });
+            let stays_above = above > below.0 && comment.old_indent > below.1;
+            comment.indent = Some(if stays_above { above } else { below.0 });
         }
-        (above, start) = (below, end + 1);
+        (above, start) = (below.0, end + 1);
     }
 }

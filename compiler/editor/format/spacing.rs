@@ -9,6 +9,8 @@ pub struct Spacing<'s> {
     /// Whether the last token was a sign that belongs to the next operand, or the colon before a range's step.
     is_prefix: bool,
     ends_operand: bool,
+    /// Whether a number came before the last token.
+    is_after_number: bool,
     brackets: usize,
     has_range: bool,
 }
@@ -23,9 +25,9 @@ impl<'s> Spacing<'s> {
             (Some(Token::Symbol("++" | "--")), Token::Symbol(")" | "]" | ",")) => false,
             (Some(Token::Symbol("++" | "--")), _) | (_, Token::Symbol("++" | "--")) => had_space,
             (Some(Token::Symbol("-")), Token::Symbol("-")) => true,
-            (Some(Token::Number(_)), Token::Symbol(".")) | (Some(Token::Symbol(".")), Token::Number(_)) => {
-                had_space
-            }
+            // Nor is `1 . 5` the number 1.5.
+            (Some(Token::Number(_)), Token::Symbol(".")) => had_space,
+            (Some(Token::Symbol(".")), Token::Number(_)) => had_space && self.is_after_number,
             (Some(Token::Symbol("(" | "[" | "." | "..")), _)
             | (_, Token::Symbol(")" | "]" | "," | "." | ".." | ":")) => false,
             (Some(Token::Name(_)), Token::Symbol("(")) => false,
@@ -41,7 +43,7 @@ impl<'s> Spacing<'s> {
             Token::Symbol(")" | "]") => self.brackets -= 1,
             _ => {}
         }
-        self.last = Some(last.clone());
+        self.is_after_number = matches!(self.last.replace(last.clone()), Some(Token::Number(_)));
         wants_space
     }
 }

@@ -61,7 +61,7 @@ impl Builder {
     /// `settings` is a list of input options, keyed by name.
     pub fn read_file(&mut self, path: Typed, settings: &Typed, span: Span) -> Typed {
         let (path, source) = (self.characters(path), self.module.program.wanted.len());
-        self.module.program.wanted.push(Wanted::default());
+        self.module.program.wanted.push(Wanted { span, ..Wanted::default() });
         let ty = Type::table(Columns::of_file(source));
         self.runtime(&tables::read_file, &[&path, &Typed::int(source as i64, span), settings], ty, span)
     }

@@ -88,6 +88,8 @@ pub enum Sequel {
 /// What a program expects of a file's header.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Wanted {
+    /// The call that reads the file, if it is not the input.
+    pub span: Span,
     pub columns: Vec<Name>,
     /// Names that its verbs take as variables, and that must not be columns too.
     pub variables: Vec<Name>,
