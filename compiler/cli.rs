@@ -1,5 +1,6 @@
 //! The shape of the command line. The options of a running program come from the runtime.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
@@ -13,19 +14,36 @@ use tgn_runtime::host::{Options, help};
 /// Reads the process's arguments. A wrong command line, or `--help`, ends the process.
 pub fn parse() -> ArgMatches {
     let words = process::arguments();
-    command(help::is_brief(&words)).try_get_matches_from(Options::respell(words)).unwrap_or_else(
-        |mut error| {
-            if error.kind() == ErrorKind::InvalidSubcommand
-                && error.get(ContextKind::SuggestedSubcommand).is_none()
-            {
-                error.insert(
-                    ContextKind::Suggested,
-                    ContextValue::StyledStrs(vec!["`tgn jit PROGRAM` runs a program".into()]),
-                );
-            }
-            error.exit()
-        },
-    )
+    let error = match command(help::is_brief(&words)).try_get_matches_from(Options::respell(words.clone())) {
+        Ok(matches) => return matches,
+        Err(error) => error,
+    };
+    match error.kind() {
+        ErrorKind::DisplayHelp => help_of_program(&words).unwrap_or(error),
+        ErrorKind::InvalidSubcommand => point_to_jit(error),
+        _ => error,
+    }
+    .exit()
+}
+
+/// `tgn jit PROGRAM --help` shows what that program's executable would, if it compiles.
+fn help_of_program(words: &[OsString]) -> Option<clap::Error> {
+    let others = words.iter().filter(|word| *word != "-h" && *word != "--help").cloned();
+    let matches = command(false).try_get_matches_from(Options::respell(others)).ok()?;
+    let (name, program) = crate::commands::described_program(matches.subcommand_matches("jit")?)?;
+    Options::executable_command(name, &program, help::is_brief(words))
+        .try_get_matches_from(["", "--help"])
+        .err()
+}
+
+fn point_to_jit(mut error: clap::Error) -> clap::Error {
+    if error.get(ContextKind::SuggestedSubcommand).is_none() {
+        error.insert(
+            ContextKind::Suggested,
+            ContextValue::StyledStrs(vec!["`tgn jit PROGRAM` runs a program".into()]),
+        );
+    }
+    error
 }
 
 /// Every command and option. With `is_brief`, help shows only the everyday ones.

@@ -12,6 +12,7 @@ use tgn_runtime::base::os::{files, process, stack};
 use tgn_runtime::base::report::Reporter;
 use tgn_runtime::host::{Build, INTERNAL_ERROR, Mode, Options, check_columns, run_live};
 use tgn_runtime::io::output::Destination;
+use tgn_runtime::plan::program::Program;
 
 const HAS_ERRORS: u8 = 1;
 
@@ -96,6 +97,13 @@ pub fn completions(arguments: &ArgMatches) -> Outcome<u8> {
     let (shell, mut script) = (*arguments.get_one::<Shell>("shell").expect("it is required"), Vec::new());
     clap_complete::generate(shell, &mut crate::cli::command(false), "tgn", &mut script);
     write(None, &script).map(|()| 0)
+}
+
+/// The program that `tgn jit` is given, and the words that run it.
+pub fn described_program(arguments: &ArgMatches) -> Option<(String, Program)> {
+    let path = program_and_options(arguments).ok()?.0?;
+    let module = tgn::compile(&source(arguments, Some(&path)).ok()?, settings()).program.ok()?;
+    Some((jit_command(arguments, Some(&path)).join(" "), module.program))
 }
 
 /// The developers' switches, from the environment.

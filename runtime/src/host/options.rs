@@ -47,13 +47,19 @@ impl Options {
         let name = name.map_or(program.source.name.clone(), |name| name.to_string_lossy().into_owned());
         // On Windows too, it is typed without its extension.
         let name = name.strip_suffix(".exe").unwrap_or(&name).to_owned();
-        let command = Command::new(name.clone())
-            .bin_name(name)
-            .version(concat!("(built by tgn ", env!("CARGO_PKG_VERSION"), ")"))
-            .args(Self::arguments());
-        let command = help::describe(command, program, help::is_brief(&words));
+        let command = Self::executable_command(name, program, help::is_brief(&words));
         let matches = command.args_override_self(true).try_get_matches_from(Self::respell(words));
         Self::from_matches(&matches.unwrap_or_else(|error| point_to_set(error, program).exit()))
+    }
+
+    /// The options and the help of a program that is started by typing `name`.
+    pub fn executable_command(name: String, program: &Program, is_brief: bool) -> Command {
+        let command = Command::new(name.clone()).bin_name(name).version(concat!(
+            "(built by tgn ",
+            env!("CARGO_PKG_VERSION"),
+            ")"
+        ));
+        help::describe(command.args(Self::arguments()), program, is_brief)
     }
 
     /// Parses options that come from a caller rather than a shell.

@@ -194,6 +194,29 @@ fn upper_of_two(rows: &[Row], start: usize, is_named: bool) -> Option<usize> {
         .then_some(start)
 }
 
+/// A row of `data` that looks like a header too, with no gap to set it off: of a second table, or of the only one, below
+/// lines of `key,value` that are as wide as it is.
+pub fn later_header<'a>(header: &Row, data: &'a [Row]) -> Option<&'a Row> {
+    const ROWS_WEIGHED: usize = 20;
+    let is_header = |&place: &usize| {
+        let (row, below) = (&data[place], &data[place + 1..data.len().min(place + 1 + ROWS_WEIGHED)]);
+        // One word above numbers may be a note such as `unknown`. Directly under a header, words are its second row.
+        let needed = if place > 0 {
+            2
+        } else if header.has_figure() {
+            1
+        } else {
+            return false;
+        };
+        row.is_labels()
+            && row.filled == header.width()
+            && !below.iter().any(Row::is_labels)
+            && HashSet::<_>::from_iter(&row.cells).len() == row.filled
+            && row.words_above_values(&column_kinds(below)) >= needed.max(row.filled.div_ceil(2))
+    };
+    (0..data.len()).find(is_header).map(|place| &data[place])
+}
+
 pub fn are_adjacent(upper: &Row, lower: &Row) -> bool {
     upper.line + 1 == lower.line
 }

@@ -64,7 +64,12 @@ pub fn find_header(rows: &impl Candidates, options: &ReadOptions, wanted: &[Stri
     let columns = ColumnKinds(evidence::column_kinds(block));
     let headings = join_headings(&Vec::from_iter((start..body).map(|row| Row::read(rows, row))));
     let mut header = Header { rows: start..body, end, headings, columns, notes };
-    header.notes.extend(header.find_second_table(rows));
+    let is_open = options.skip.is_none() && options.header.is_none();
+    let later_header =
+        || decision::later_header(sample.get(start).filter(|_| is_open && body > start)?, data);
+    header.notes.extend(
+        header.find_second_table(rows).or_else(|| Some(second_table(rows.file(), later_header()?.line))),
+    );
     Ok(header)
 }
 

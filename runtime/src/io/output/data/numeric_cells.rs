@@ -68,6 +68,19 @@ pub fn is_not_available(datum: Datum) -> bool {
     matches!(datum, Datum::Cell(NOT_AVAILABLE, style) if style.stated == Stated::Value)
 }
 
+/// The column with an empty cell for each `#N/A` of a workbook.
+pub fn without_not_available(column: &Column) -> Column {
+    let may_have_any = matches!(column.cells(), Cells::Slots(..))
+        && !matches!(
+            column.iter().find(|datum| *datum != Datum::Empty),
+            Some(Datum::Cell(_, Style { stated: Stated::Nothing, .. }))
+        );
+    if !may_have_any || !column.iter().any(is_not_available) {
+        return column.clone();
+    }
+    Column::from_data(column.iter().map(|datum| if is_not_available(datum) { Datum::Empty } else { datum }))
+}
+
 /// The boolean that a value is, or that its file says it is.
 pub fn boolean(datum: Datum) -> Option<bool> {
     match datum {

@@ -11,6 +11,7 @@ use crate::base::fault::Outcome;
 use crate::base::names::unique_names;
 use crate::column::{Batch, StoredType};
 use crate::io::output::Layout;
+use crate::io::output::data::numeric_cells;
 use spool::Spool;
 use types::Candidates;
 
@@ -30,6 +31,11 @@ pub struct ParquetRows {
 impl ParquetRows {
     /// Any thread may call this. Every column must be filled, with no failed cell.
     pub fn new(layout: &Layout, batch: &Batch) -> Self {
+        let column = |index| numeric_cells::without_not_available(batch.column(index));
+        let batch = &Batch {
+            rows: batch.rows,
+            columns: (0..batch.columns.len()).map(|index| Some(column(index))).collect(),
+        };
         let survey = |index| Candidates::of(batch.column(index), layout.stored_type(index));
         Self { candidates: (0..batch.columns.len()).map(survey).collect(), packed: spool::pack(batch) }
     }
