@@ -39,6 +39,7 @@ impl Span {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Fault(pub Box<Details>);
 
+/// What a [`Fault`] says, and where it points.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Details {
     pub severity: Severity,
@@ -51,6 +52,7 @@ pub struct Details {
     pub hint: Option<String>,
 }
 
+/// What kind of fault it is, which decides how it is shown and the exit status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Severity {
     /// Says what was done to help, such as skipping title lines.

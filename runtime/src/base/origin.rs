@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 
-/// A registered column of a file, in the high 24 bits, and a line of that file in the low 38. The bits
-/// between them say that the whole line is meant, and that the file stores its values with types.
+/// The place of a cell: a registered column of a file in the high 24 bits, and a line of that file in the low 38.
+/// The two bits between them say that the whole line is meant, and that the file stores its values with types.
 #[repr(transparent)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Origin(u64);
@@ -71,13 +71,13 @@ impl Origin {
     }
 }
 
-/// The columns of all files read so far.
+/// Numbers the columns of all files read so far, from 1, so that an [`Origin`] can name one in few bits.
 #[derive(Default)]
-pub struct Sources {
+pub struct ColumnRegistry {
     numbers: HashMap<(String, String), u32>,
 }
 
-impl Sources {
+impl ColumnRegistry {
     pub fn register(&mut self, file: &str, column: &str) -> u32 {
         let next = self.numbers.len() as u32 + 1;
         *self.numbers.entry((file.to_owned(), column.to_owned())).or_insert(next)

@@ -4,7 +4,7 @@
 /// How many items ahead a loop should ask for: enough to cover a miss, and no more than can be in flight.
 pub const DISTANCE: usize = 24;
 
-/// `index` need not be in range.
+/// Starts to load an item into the cache. `index` need not be in range.
 #[inline(always)]
 pub fn prefetch<T>(items: &[T], index: usize) {
     #[cfg(target_arch = "x86_64")]

@@ -11,7 +11,7 @@ const INTERVAL: Duration = Duration::from_millis(100);
 const BAR: usize = 24;
 const ERASE: &str = "\r\x1b[K";
 
-/// The default shows nothing.
+/// A run's progress bar. The default shows nothing.
 #[derive(Default)]
 pub struct Progress(Option<Mutex<State>>);
 
@@ -29,7 +29,7 @@ impl Progress {
         )
     }
 
-    /// `share` is how much of the work is done, from 0 to 1, if its size is known.
+    /// Redraws the bar, if that is due. `share` is how much of the work is done, from 0 to 1, if its size is known.
     pub fn show(&self, share: Option<f64>, count: u64, noun: &str) {
         let Some(mut state) = self.0.as_ref().map(lock).filter(|state| Instant::now() >= state.due) else {
             return;

@@ -9,7 +9,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde::{Deserialize, Serialize};
 
 use super::fault::{DataPlace, Fault, Outcome, Severity};
-use super::origin::Sources;
+use super::origin::ColumnRegistry;
 use super::os::streams;
 use super::progress::Progress;
 
@@ -40,7 +40,7 @@ impl Source {
 /// of a run share one.
 pub struct Reporter {
     source: Arc<Source>,
-    sources: Arc<Mutex<Sources>>,
+    columns: Arc<Mutex<ColumnRegistry>>,
     /// The topics that have been shown.
     topics: Mutex<HashSet<String>>,
     /// Present if messages are collected rather than written.
@@ -69,10 +69,10 @@ impl Default for Reporter {
 impl Reporter {
     /// A reporter that writes to standard error.
     pub fn new(source: Source) -> Self {
-        let (sources, topics, is_strict, has_warned) = Default::default();
+        let (columns, topics, is_strict, has_warned) = Default::default();
         Self {
             source: Arc::new(source),
-            sources,
+            columns,
             topics,
             collected: None,
             is_strict,
@@ -88,10 +88,10 @@ impl Reporter {
 
     /// As `fresh`, but it collects its messages.
     pub fn collector(&self) -> Self {
-        let (source, sources) = (self.source.clone(), self.sources.clone());
+        let (source, columns) = (self.source.clone(), self.columns.clone());
         Self {
             source,
-            sources,
+            columns,
             topics: Mutex::default(),
             collected: Some(Mutex::default()),
             is_strict: false,
@@ -135,7 +135,7 @@ impl Reporter {
     /// Registers a column of a file, so that its cells can say where they came from.
     /// The result is for `Origin::new`.
     pub fn register_column(&self, file: &str, column: &str) -> u32 {
-        lock(&self.sources).register(file, column)
+        lock(&self.columns).register(file, column)
     }
 
     /// Shows a warning or note, unless one with the same `topic` was shown before.
@@ -229,7 +229,7 @@ impl Reporter {
     /// A place in the data, as `sales.csv:12`.
     pub fn describe(&self, place: &DataPlace) -> String {
         match place {
-            DataPlace::Cell(origin) => lock(&self.sources).describe(*origin),
+            DataPlace::Cell(origin) => lock(&self.columns).describe(*origin),
             DataPlace::Line { file, line } => format!("{file}:{line}"),
         }
     }

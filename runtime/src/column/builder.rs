@@ -19,6 +19,7 @@ pub struct ColumnBuilder {
     runs: Vec<(usize, Origin)>,
 }
 
+/// The cells so far, in one of the forms of [`Cells`].
 #[derive(Clone, Debug)]
 enum Storage {
     Numbers(Vec<f64>),

@@ -49,6 +49,7 @@ pub struct Column {
     rows: Range<usize>,
 }
 
+/// The cells that any number of columns are windows on, and what has been worked out about them.
 #[derive(Debug)]
 struct Store {
     data: Data,
@@ -61,6 +62,7 @@ struct Store {
     _reservation: Reservation,
 }
 
+/// The owned form of [`Cells`].
 #[derive(Clone, Debug)]
 enum Data {
     Numbers(Vec<f64>),

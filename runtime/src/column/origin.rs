@@ -81,6 +81,7 @@ impl Origins {
     }
 }
 
+/// The origin of a row, given the entries of [`Origins::Runs`].
 pub fn origin_in(runs: &[(usize, Origin)], row: usize) -> Origin {
     match runs.partition_point(|&(start, _)| start <= row) {
         0 => Origin::UNKNOWN,

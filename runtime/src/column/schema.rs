@@ -10,6 +10,7 @@ pub const HIDDEN: char = '\u{1}';
 /// Follows `HIDDEN` in the name of a family that has just the columns which a selector found.
 pub const CHOSEN: &str = "chosen";
 
+/// A table's columns, in order.
 #[derive(Clone, Debug)]
 pub struct Schema {
     pub fields: Vec<Field>,
@@ -17,6 +18,7 @@ pub struct Schema {
     pub has_header: bool,
 }
 
+/// One column of a schema.
 #[derive(Clone, Debug)]
 pub struct Field {
     pub name: String,
@@ -52,6 +54,7 @@ impl Schema {
         Self { fields, has_header: true }
     }
 
+    /// The columns of a text file, whose names match loosely.
     pub fn of_file(names: &[String]) -> Self {
         Self::new(
             names.iter().map(|name| Field { is_loose: true, ..Field::typed(name, DataType::Text) }).collect(),
@@ -67,10 +70,12 @@ impl Schema {
         self.fields.iter().map(|field| field.name.as_str())
     }
 
+    /// The column that is spelt exactly so.
     pub fn exactly(&self, name: &str) -> Option<usize> {
         self.names().position(|known| known == name)
     }
 
+    /// As `exactly`, or else the only column of a file that matches loosely.
     pub fn position(&self, name: &str) -> Option<usize> {
         self.exactly(name).or_else(|| match self.loose_matches(name)[..] {
             [only] => Some(only),
@@ -78,6 +83,7 @@ impl Schema {
         })
     }
 
+    /// As `find_text`, with an error that points at the name.
     pub fn find(&self, name: &Name) -> Outcome<usize> {
         self.find_text(&name.text).map_err(|fault| fault.at(name.span))
     }
@@ -106,6 +112,8 @@ impl Schema {
             .collect()
     }
 
+    /// The name of a column in a *family*: hidden columns that one expression makes, one for each of several
+    /// others.
     pub fn member_name(family: &str, own: &str) -> String {
         format!("{family}{HIDDEN}{own}")
     }
@@ -149,7 +157,8 @@ impl Schema {
         self.fields.push(Field { name: free, ..field });
     }
 
-    /// The compiler raises this and the next two as well, where it knows the columns.
+    /// The error for a name that no column has. The compiler raises it too where it knows the columns, as it does
+    /// `repeated` and `both_variable_and_column`.
     pub fn unknown<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Fault {
         let shown = known.filter(|name| !name.starts_with(HIDDEN));
         Fault::error(format!("there is no column `{name}`")).hint(names::suggestion(name, shown, "columns"))

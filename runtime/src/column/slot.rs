@@ -15,6 +15,7 @@
 use super::Logical;
 use crate::value::{Datum, Style};
 
+/// A cell of any kind, laid out as above.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Slot(pub [u8; 16]);
 

@@ -9,6 +9,7 @@
 use super::{Datum, finance, scalar};
 use crate::base::fault::{Fault, Outcome};
 
+/// The terms of a loan or a savings plan. A method ignores the term that it solves for.
 #[derive(Clone, Copy)]
 pub struct Annuity {
     pub rate: f64,
@@ -69,7 +70,7 @@ impl Annuity {
             .hint("a payment must be more than the interest, and has the opposite sign to the loan"))
     }
 
-    /// The search starts from the rate that it has.
+    /// The rate for each period. The search starts from the rate that it has.
     pub fn rate(self) -> Outcome<f64> {
         // The value at the start or at the end, whichever cannot overflow. Both have the same sign.
         let value = |growth: f64| match (Annuity { rate: growth - 1.0, ..self }) {
@@ -91,6 +92,7 @@ impl Annuity {
         amount * libm::exp(exponent) + sign * self.payment * self.head_start() * payments
     }
 
+    /// What a payment grows by in the period in which it is made.
     fn head_start(self) -> f64 {
         if self.is_due_early { 1.0 + self.rate } else { 1.0 }
     }

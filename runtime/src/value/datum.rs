@@ -3,8 +3,8 @@
 use super::date;
 use super::number::{self, Digits};
 
-/// Text is always valid UTF-8 and never of length zero. It is kept as bytes so that hot loops need
-/// not check that again.
+/// A value of any kind. Text is always valid UTF-8 and never of length zero. It is kept as bytes so that hot loops
+/// need not check that again.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Datum<'a> {
     Empty,
@@ -70,6 +70,7 @@ pub enum Stated {
     Json,
 }
 
+/// What sets off a number's decimals in a file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum DecimalMark {
     #[default]

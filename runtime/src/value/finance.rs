@@ -6,7 +6,7 @@ use crate::base::fault::{Fault, Outcome};
 /// The growth, which is one plus the rate, from which the search for a rate starts.
 pub const USUAL_GROWTH: f64 = 1.1;
 
-/// As in Excel, every year has this many.
+/// The days in every year, as in Excel.
 const DAYS: f64 = 365.0;
 
 pub fn check_rate(rate: f64) -> Outcome {
@@ -21,12 +21,12 @@ pub fn flow_without_date() -> Fault {
     Fault::error("this flow has no date")
 }
 
-/// Of flows a period apart, the first of them one period from now.
+/// The net present value of flows a period apart, the first of them one period from now.
 pub fn present_value(rate: f64, flows: &[f64]) -> f64 {
     flows.iter().rev().fold(0.0, |later, flow| (later + flow) / (1.0 + rate))
 }
 
-/// On the day of the first flow.
+/// The net present value of flows with dates, on the day of the first.
 pub fn dated_present_value(rate: f64, flows: &[(f64, i32)]) -> f64 {
     flows.first().map_or(0.0, |&(_, first)| value_on(first, flows, libm::log1p(rate)))
 }
@@ -35,6 +35,7 @@ fn value_on(today: i32, flows: &[(f64, i32)], log_growth: f64) -> f64 {
     flows.iter().map(|&(flow, day)| flow * libm::exp(log_growth * f64::from(today - day) / DAYS)).sum()
 }
 
+/// The rate at which flows a period apart have a net present value of zero.
 pub fn internal_rate(flows: &[f64]) -> Outcome<f64> {
     check_signs(flows)?;
     // Zeros at the ends move no root, but could make the value underflow.
@@ -49,6 +50,7 @@ pub fn internal_rate(flows: &[f64]) -> Outcome<f64> {
     find_rate(USUAL_GROWTH, value).ok_or_else(|| never_zero("`_npv(rate, flows)`"))
 }
 
+/// As `internal_rate`, for flows with dates. The rate is yearly.
 pub fn dated_internal_rate(flows: &[(f64, i32)]) -> Outcome<f64> {
     check_signs(&Vec::from_iter(flows.iter().map(|&(flow, _)| flow)))?;
     // One flow for each day makes each step of the search cheap.

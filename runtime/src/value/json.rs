@@ -134,6 +134,12 @@ pub fn cell_text(value: &str) -> serde_json::Result<Cow<'_, str>> {
     })
 }
 
+/// Appends text as a JSON string, with its quotes and escapes.
+#[inline]
+pub fn put_string(text: &[u8], out: &mut Vec<u8>) {
+    serde_json::to_writer(out, &*String::from_utf8_lossy(text)).expect("a vector takes any string");
+}
+
 /// How many levels of arrays and objects a value has.
 pub fn depth(value: &str) -> usize {
     let (mut depth, mut deepest) = (0, 0);

@@ -33,17 +33,7 @@ impl Input {
     /// The file without some parts in which no row passes all the conditions, if it knows of any.
     pub fn narrowed(&self, conditions: &[Condition]) -> Option<Input> {
         let format = self.format.narrowed(conditions).filter(|_| self.most_rows.is_none())?;
-        Some(Input {
-            most_rows: None,
-            rejects: self.rejects.clone(),
-            file: self.file.clone(),
-            path: self.path.clone(),
-            residence: self.residence.shared(),
-            name: self.name.clone(),
-            format,
-            watch: self.watch.clone(),
-            log: self.log.clone(),
-        })
+        Some(Input { watch: self.watch.clone(), ..self.with_format(format) })
     }
 
     /// How much of the file is read, if not all of it.

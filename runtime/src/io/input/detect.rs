@@ -10,7 +10,8 @@ use crate::base::report::Reporter;
 
 const SAMPLE: usize = 64 << 10;
 
-/// A binary file's first bytes say more surely what it is than its name does, so they come first.
+/// Opens a source in the format that it has. A binary file's first bytes say more surely what it is than its name
+/// does, so they come first.
 pub fn open(
     source: ByteSource,
     options: &ReadOptions,

@@ -12,7 +12,8 @@ use crate::base::fault::{Fault, Outcome, quoted};
 
 const BUFFER: usize = 64 << 10;
 
-/// A byte order mark says most surely what a file is, so it wins over `label`.
+/// The source, transcoded if it is known to be in another encoding. A byte order mark says most surely what a file
+/// is, so it wins over `label`.
 pub fn as_utf8(mut source: ByteSource, label: Option<&str>) -> Outcome<ByteSource> {
     let head = source.head(4)?;
     let encoding = match (Encoding::for_bom(head), label, head) {
@@ -35,6 +36,7 @@ pub fn as_utf8(mut source: ByteSource, label: Option<&str>) -> Outcome<ByteSourc
     }))
 }
 
+/// The encoding that `--encoding` means by this label.
 pub fn named(label: &str) -> Outcome<&'static Encoding> {
     let find = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
     find(label).or_else(|| find(&label.replace(['-', '_'], ""))).ok_or_else(|| {

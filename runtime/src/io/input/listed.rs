@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::{Format, MOST_SLOTS, Piece, Pieces, ReadOptions};
+use super::{Format, MOST_SLOTS, Piece, Pieces, ReadOptions, register_columns};
 use crate::base::fault::{Fault, Outcome};
 use crate::base::origin::Origin;
 use crate::base::os::process;
@@ -21,6 +21,7 @@ pub struct Mark {
     pub line: u64,
 }
 
+/// A file whose rows can be read in any order.
 pub trait RowReader: Send + Sync {
     fn marks(&self) -> &[Mark];
 
@@ -37,6 +38,7 @@ pub trait RowReader: Send + Sync {
     fn fill(&self, rows: Range<usize>, cells: &mut Cells) -> Outcome;
 }
 
+/// The [`Format`] of any [`RowReader`].
 pub struct Listed<R> {
     pub file: String,
     pub names: Vec<String>,
@@ -69,10 +71,7 @@ impl<R: RowReader> Format for Listed<R> {
     }
 
     fn scan(&self, needed: &[bool], _again: bool) -> Outcome<Box<dyn Pieces + '_>> {
-        let register = |(column, name): (usize, &String)| {
-            (needed.get(column) == Some(&true)).then(|| self.reporter.register_column(&self.file, name))
-        };
-        let registered: Vec<_> = self.names.iter().enumerate().map(register).collect();
+        let registered = register_columns(&self.reporter, &self.file, &self.names, needed);
         let width = registered.iter().flatten().count().max(1);
         let most_rows = if process::has_small_batches() { 3 } else { MOST_SLOTS / width };
         let pieces = cut(self.rows.marks(), most_rows);
@@ -81,6 +80,7 @@ impl<R: RowReader> Format for Listed<R> {
     }
 }
 
+/// The rows of each piece. There is always at least one.
 fn cut(marks: &[Mark], most_rows: usize) -> Vec<Range<usize>> {
     let (mut pieces, mut start) = (Vec::new(), 0);
     while let Some(first) = marks.get(start) {

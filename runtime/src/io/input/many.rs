@@ -23,29 +23,30 @@ const MOST_OPEN: usize = 64;
 static OPEN: AtomicUsize = AtomicUsize::new(0);
 
 /// Whether an input keeps its file open.
-pub(super) enum Residence {
-    Open { _place: Option<Arc<Place>> },
+pub(super) enum OpenState {
+    Open { _permit: Option<Arc<Permit>> },
     Closed(Box<Reopening>),
 }
 
-impl Residence {
+impl OpenState {
     /// For another view of the same open file.
-    pub(super) fn shared(&self) -> Residence {
-        Residence::Open {
-            _place: if let Residence::Open { _place: place } = self { place.clone() } else { None },
+    pub(super) fn shared(&self) -> OpenState {
+        OpenState::Open {
+            _permit: if let OpenState::Open { _permit: permit } = self { permit.clone() } else { None },
         }
     }
 }
 
-/// One of the places that `OPEN` counts.
-pub(super) struct Place;
+/// One of the open files that `OPEN` counts, until it is dropped.
+pub(super) struct Permit;
 
-impl Drop for Place {
+impl Drop for Permit {
     fn drop(&mut self) {
         OPEN.fetch_sub(1, Relaxed);
     }
 }
 
+/// What it takes to open a closed input again, and to tell that its file has not changed.
 pub(super) struct Reopening {
     options: ReadOptions,
     wanted: Vec<String>,
@@ -76,7 +77,7 @@ impl Input {
     ) -> Outcome<Vec<Input>> {
         // A pipe has no version, and cannot be opened again.
         let version = files::version(path).filter(|_| options.staged.is_none() && path != Path::new("-"));
-        let (is_crowded, place) = (OPEN.fetch_add(1, Relaxed) >= MOST_OPEN, Arc::new(Place));
+        let (is_crowded, permit) = (OPEN.fetch_add(1, Relaxed) >= MOST_OPEN, Arc::new(Permit));
         let mut first = Input::open(path, options, wanted, reporter)?;
         let others = first.format.take_other_sheets().into_iter();
         let mut inputs: Vec<Input> = others.map(|format| first.with_format(format)).collect();
@@ -86,12 +87,12 @@ impl Input {
             if let (Some(sheet), Some(xlsx::ALL_SHEETS)) = (&sheet, options.sheet.as_deref()) {
                 input.name = xlsx::sheet_label(&input.file, sheet);
             }
-            input.residence = match version.filter(|_| is_crowded) {
-                None => Residence::Open { _place: Some(place.clone()) },
+            input.open_state = match version.filter(|_| is_crowded) {
+                None => OpenState::Open { _permit: Some(permit.clone()) },
                 Some(version) => {
-                    input.format = Box::new(Header::of(&*input.format));
+                    input.format = Box::new(ClosedFile::of(&*input.format));
                     let options = ReadOptions { sheet, ..options.clone() };
-                    Residence::Closed(Box::new(Reopening { options, wanted: wanted.to_vec(), version }))
+                    OpenState::Closed(Box::new(Reopening { options, wanted: wanted.to_vec(), version }))
                 }
             };
         }
@@ -100,13 +101,10 @@ impl Input {
 
     /// This input opened afresh, to be scanned in its place, if it was closed.
     pub fn reopened(&self) -> Outcome<Option<Input>> {
-        let Residence::Closed(reopening) = &self.residence else { return Ok(None) };
+        let OpenState::Closed(reopening) = &self.open_state else { return Ok(None) };
         let source = ByteSource::open(&self.path)?.named(Path::new(&self.file));
         if files::version(&self.path) != Some(reopening.version) {
-            return Err(Fault::error(format!(
-                "cannot read {}: it changed while it was being read",
-                self.file
-            )));
+            return Err(super::changed_while_read(&self.file));
         }
         let format = detect::open(source, &reopening.options, &reopening.wanted, &self.log)?;
         Ok(Some(self.with_format(format)))
@@ -117,7 +115,8 @@ impl Input {
         self.format.sheet_name()
     }
 
-    fn with_format(&self, format: Box<dyn Format>) -> Input {
+    /// Another view of the same file, with no columns watched.
+    pub(super) fn with_format(&self, format: Box<dyn Format>) -> Input {
         Input {
             most_rows: self.most_rows,
             rejects: self.rejects.clone(),
@@ -125,7 +124,7 @@ impl Input {
             file: self.file.clone(),
             path: self.path.clone(),
             format,
-            residence: self.residence.shared(),
+            open_state: self.open_state.shared(),
             watch: Default::default(),
             log: self.log.clone(),
         }
@@ -133,7 +132,7 @@ impl Input {
 }
 
 /// What is remembered of a file that is closed.
-struct Header {
+struct ClosedFile {
     names: Vec<String>,
     stored_types: Vec<Option<StoredType>>,
     decimal: DecimalMark,
@@ -142,9 +141,9 @@ struct Header {
     sheet_name: Option<String>,
 }
 
-impl Header {
-    fn of(format: &dyn Format) -> Header {
-        Header {
+impl ClosedFile {
+    fn of(format: &dyn Format) -> ClosedFile {
+        ClosedFile {
             names: format.names().to_vec(),
             stored_types: (0..format.names().len()).map(|column| format.stored_type(column)).collect(),
             decimal: format.decimal(),
@@ -155,7 +154,7 @@ impl Header {
     }
 }
 
-impl Format for Header {
+impl Format for ClosedFile {
     fn names(&self) -> &[String] {
         &self.names
     }

@@ -1,7 +1,7 @@
 //! Opens input files and hands out their rows in pieces, to many threads at once.
 //!
-//! There are three layers: a `ByteSource` gives bytes, `encoding` makes them UTF-8, and a `Format`
-//! finds rows in them. `detect` chooses the layers for a file.
+//! There are four layers: a `ByteSource` gives bytes, `compression` unpacks them, `encoding` makes them UTF-8,
+//! and a `Format` finds rows in them. `detect` chooses the layers for a file.
 
 mod compression;
 mod condition;
@@ -48,7 +48,7 @@ pub struct Input {
     pub file: String,
     path: PathBuf,
     format: Box<dyn Format>,
-    residence: many::Residence,
+    open_state: many::OpenState,
     /// How many rows to read, if not all.
     most_rows: Option<usize>,
     /// The rows that `--rejects` has set aside.
@@ -115,6 +115,7 @@ pub trait Pieces: Sync {
     }
 }
 
+/// The rows that one thread has read in one go, and what was wrong with them.
 pub struct Piece {
     /// Counts from 0 in file order, with no gaps.
     pub number: u64,
@@ -142,10 +143,11 @@ impl Input {
         let log = Arc::new(reporter.collector());
         let (name, format) = (source.name.clone(), detect::open(source, options, wanted, &log));
         reporter.replay(&log);
-        let (file, path, residence) = (name.clone(), path.to_owned(), many::Residence::Open { _place: None });
+        let (file, path, open_state) =
+            (name.clone(), path.to_owned(), many::OpenState::Open { _permit: None });
         let format = format?;
         let (most_rows, rejects) = (options.rows, format.rejects());
-        Ok(Input { name, file, path, residence, format, most_rows, rejects, watch: Default::default(), log })
+        Ok(Input { name, file, path, open_state, format, most_rows, rejects, watch: Default::default(), log })
     }
 
     pub fn names(&self) -> &[String] {
@@ -186,4 +188,16 @@ impl Input {
             left => Box::new(row_limit::RowLimit { pieces, left: left.into() }),
         })
     }
+}
+
+/// For each column of a file that is needed, its number for `Origin::new`.
+fn register_columns(reporter: &Reporter, file: &str, names: &[String], needed: &[bool]) -> Vec<Option<u32>> {
+    let register = |(column, name): (usize, &String)| {
+        (needed.get(column) == Some(&true)).then(|| reporter.register_column(file, name))
+    };
+    names.iter().enumerate().map(register).collect()
+}
+
+fn changed_while_read(file: &str) -> Fault {
+    Fault::error(format!("cannot read {file}: it changed while it was being read"))
 }

@@ -6,7 +6,7 @@ use crate::base::fault::{Fault, Outcome, quoted};
 use crate::base::names;
 use crate::value::{DateOrder, DecimalMark};
 
-/// Whatever is left out is worked out from the file.
+/// How to read one file. Whatever is left out is worked out from the file.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct ReadOptions {
     /// Where the bytes are, if the run has written this file and not yet put it in place.

@@ -5,6 +5,7 @@ use std::sync::Mutex;
 use super::{Piece, Pieces};
 use crate::base::report::lock;
 
+/// A pass that stops after so many rows.
 pub struct RowLimit<'a> {
     pub pieces: Box<dyn Pieces + 'a>,
     /// How many rows may still come, or nothing once the last has. It stays locked while a piece is read.

@@ -13,6 +13,7 @@ use crate::base::report::lock;
 /// A file of up to this size is read whole and closed, so that thousands can be open at once.
 const SMALL_FILE: u64 = 128 << 10;
 
+/// A file, a pipe, or what a decoder makes of either.
 pub struct ByteSource {
     /// What messages call it.
     pub name: String,
@@ -21,6 +22,7 @@ pub struct ByteSource {
     rest: Rest,
 }
 
+/// Where the bytes after the head come from.
 enum Rest {
     Nothing,
     /// The length is taken once, so that every scan sees the same rows of a growing file.
@@ -31,6 +33,7 @@ enum Rest {
     Stream(Mutex<Stream>),
 }
 
+/// Bytes that come only in order.
 struct Stream {
     reader: Decoder,
     /// Makes a reader that starts from the first byte again, if the bytes are decoded from a file.
@@ -159,7 +162,7 @@ impl ByteSource {
     }
 
     /// Fills `buffer` from `offset`. The count falls short only at the end, so a pipe is cut into the
-    /// same blocks as a file, and sums over it round the same.
+    /// same blocks as a file.
     pub fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
         let early = self.head.get(offset as usize..).unwrap_or_default().read(buffer)?;
         let (offset, buffer) = (offset + early as u64, &mut buffer[early..]);
@@ -172,6 +175,7 @@ impl ByteSource {
         Ok(early + late)
     }
 
+    /// The fault for an error in reading this source.
     pub fn failure(&self, error: &io::Error) -> Fault {
         match error.get_ref().and_then(|inner| inner.downcast_ref::<Malformed>()) {
             Some(malformed) => malformed.fault(&self.name),

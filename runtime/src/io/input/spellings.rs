@@ -9,7 +9,7 @@ use crate::base::fault::Outcome;
 use crate::value::number::{self, Reading};
 use crate::value::{DateOrder, DecimalMark};
 
-/// A bit for each mark, and for each order, that some file has.
+/// The decimal marks and date orders of the files opened so far, with a bit for each.
 #[derive(Default)]
 pub struct Spellings {
     marks: AtomicU8,
@@ -22,7 +22,8 @@ impl Spellings {
         self.orders.fetch_or(1 << dates as u8, Relaxed);
     }
 
-    /// Where commas may be about, either mark is taken, since the program's own text has points.
+    /// Reads text as a number. Where commas may be about, either mark is taken, since the program's own text has
+    /// points.
     pub fn number(&self, text: &[u8], given: &ReadOptions) -> Outcome<f64> {
         use DecimalMark::*;
         let agreed = match self.marks.load(Relaxed) {

@@ -27,6 +27,7 @@ pub struct Doubts {
 /// For each column, the first date that showed an order. The files of one table share it.
 pub type DateOrders = Arc<Mutex<HashMap<String, (DateOrder, String)>>>;
 
+/// Which columns of an input are watched, and for what.
 #[derive(Clone, Default)]
 pub struct Watch {
     doubts: Doubts,

@@ -17,6 +17,7 @@ const BUFFER_SIZE: usize = 64 << 10;
 /// Takes the place of standard output, for a caller that wants a run's output as bytes.
 pub type Buffer = Arc<Mutex<Vec<u8>>>;
 
+/// An open place to write bytes to.
 pub struct Destination {
     target: Target,
     pub is_terminal: bool,
@@ -72,6 +73,7 @@ impl Destination {
         }
     }
 
+    /// Whether this is a regular file, which appears only once it is finished.
     pub fn is_file(&self) -> bool {
         matches!(self.target, Target::File(_, Some(_)))
     }

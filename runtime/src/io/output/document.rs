@@ -1,7 +1,7 @@
 //! The formats for people, in which a run's text, tables and charts make one document.
 
+use super::chart::labels::escaped;
 use super::chart::model::Chart;
-use super::chart::plot::escaped;
 use super::chart::spec::ChartSpec;
 use super::chart::{plain_svg, svg, terminal};
 use super::data::xlsx;
@@ -11,6 +11,7 @@ use super::whole_table::WholeTable;
 use super::{Destination, Format, Prose};
 use crate::base::fault::{Fault, Outcome};
 
+/// What a run has written so far in a format for people.
 pub struct Document {
     format: Format,
     /// How many tables and passages have been written.
@@ -60,7 +61,7 @@ impl Document {
         self.write(&text, to)
     }
 
-    /// Gives a note if some of the table was left out.
+    /// Writes a table, or its charts. Gives a note if some of the table was left out.
     pub fn table(&mut self, table: &WholeTable, to: &mut Destination) -> Outcome<Option<Fault>> {
         let (look, screen) = (&table.layout.look, to.screen());
         let spec = match self.format {

@@ -21,7 +21,8 @@ impl Prose {
         [("_title", Prose::Title), ("_heading", Prose::Heading), ("_text", Prose::Paragraph)];
 }
 
-/// Columns and rows are given by their places in the plain table.
+/// A table's name, totals, highlights, bars and chart. Columns and rows are given by their places in the plain
+/// table.
 #[derive(Clone, Default)]
 pub struct Look {
     pub name: Option<String>,
@@ -35,6 +36,7 @@ pub struct Look {
     pub scenarios: Option<Scenarios>,
 }
 
+/// How the runs of a what-if are stacked in one table.
 #[derive(Clone, Copy)]
 pub struct Scenarios {
     /// How many columns at the left tell the runs apart.

@@ -6,6 +6,7 @@ use super::look::{Look, Summary, Total};
 use crate::column::Batch;
 use crate::value::scalar::number_if_any;
 
+/// Tells of each row that is shown whether it is a total, and how its cells are marked.
 pub struct Marks<'a> {
     look: &'a Look,
     plain: &'a Batch,
@@ -52,7 +53,7 @@ impl<'a> Marks<'a> {
     }
 
     /// The rows whose total in this column is a count.
-    pub fn counts(&self, column: usize) -> Vec<usize> {
+    pub fn count_rows(&self, column: usize) -> Vec<usize> {
         let is_count =
             |total: &Total| total.cell(column).is_some_and(|cell| cell.summary == Some(Summary::Count));
         self.places

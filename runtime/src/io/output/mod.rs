@@ -9,9 +9,11 @@ mod destination;
 mod document;
 mod encoder;
 mod format;
+mod layout;
 pub mod live;
 mod look;
 mod marks;
+mod options;
 mod row_names;
 mod staging;
 #[cfg(test)]
@@ -19,17 +21,18 @@ mod tests;
 mod text;
 mod whole_table;
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
-pub use self::data::numeric_cells::has_codes;
-pub use chart::model::spelled as spelled_for_people;
+pub use chart::labels::spelled as spelled_for_people;
 pub use chart::spec::{CHANNELS, ChartKind, ChartSpec};
+pub use data::numeric_cells::has_codes;
 pub use data::parquet::{ParquetRows, ParquetTable};
 pub use destination::{Buffer, Destination};
 pub use encoder::{Encoded, Encoder};
 pub use format::Format;
+pub use layout::Layout;
 pub use look::{Look, Prose, Scenarios, Summary, Total, TotalCell};
+pub use options::{Redirection, WriteOptions};
 pub use row_names::NamedRow;
 pub use staging::StagedFiles;
 pub use text::display::width as display_width;
@@ -38,7 +41,6 @@ use crate::base::fault::{Fault, Outcome};
 use crate::base::os::atomic_file::StagedFile;
 use crate::base::report::{Reporter, lock};
 use crate::column::Batch;
-use crate::column::{Schema, StoredType};
 use crate::value::number::Digits;
 use data::json;
 use document::Document;
@@ -48,73 +50,11 @@ use whole_table::WholeTable;
 
 /// The topic of the warning that a spreadsheet would run a cell.
 pub const FORMULA_TOPIC: &str = "formula";
+/// How many rows of a whole table go to the Parquet writer at a time.
+const PARQUET_BATCH_ROWS: usize = 8192;
 
-#[derive(Clone, Debug, Default)]
-pub struct WriteOptions {
-    pub format: Option<Format>,
-    /// Standard output, if there is none.
-    pub path: Option<PathBuf>,
-    pub no_header: bool,
-    pub digits: Digits,
-    /// Whether the program makes a report, so that a page is styled as one throughout.
-    pub is_report: bool,
-    /// The number of the one table to write, counted from 0, if the others are to be passed over.
-    pub only_table: Option<usize>,
-}
-
-/// What takes the place of standard output.
-#[derive(Clone, Default)]
-pub enum Redirection {
-    #[default]
-    None,
-    Buffer(Buffer),
-    /// Takes what the `html` format would show, and printed lines too.
-    Recorder(Recorder),
-}
-
-impl WriteOptions {
-    pub fn is_for_people(&self) -> bool {
-        Format::choose(self.format, self.path.as_deref()).is_ok_and(Format::is_for_people)
-    }
-}
-
-/// What is known of a table before its rows.
-#[derive(Clone, Default)]
-pub struct Layout {
-    pub names: Vec<String>,
-    /// False for a sheet without column headings.
-    pub has_header: bool,
-    /// The number pattern of each column that has one.
-    pub patterns: Vec<Option<String>>,
-    /// The type of each column that came from a Parquet file, or whose formula has one.
-    pub stored_types: Vec<Option<StoredType>>,
-    /// Whether each value is sure to say what type it has, as a cell of delimited text does not.
-    pub states_types: bool,
-    pub look: Look,
-}
-
-impl Layout {
-    pub fn of(schema: &Schema) -> Layout {
-        Layout {
-            names: schema.names().map(str::to_owned).collect(),
-            has_header: schema.has_header,
-            patterns: schema.fields.iter().map(|field| field.pattern.clone()).collect(),
-            stored_types: schema
-                .fields
-                .iter()
-                .map(|field| field.stored_type.or(field.data_type.stored_type()))
-                .collect(),
-            states_types: false,
-            look: Look::default(),
-        }
-    }
-
-    fn stored_type(&self, column: usize) -> Option<StoredType> {
-        self.stored_types.get(column).copied().flatten()
-    }
-}
-
-/// Dropping an output without [`Output::finish`] leaves the file it was to replace as it was.
+/// One destination in one format, which takes a run's tables and text in order. Dropping it without
+/// [`Output::finish`] leaves the file it was to replace as it was.
 pub struct Output {
     destination: Destination,
     reporter: Arc<Reporter>,
@@ -153,8 +93,7 @@ impl Output {
             return Err(workbook_on_terminal());
         }
         if format == Format::Parquet && destination.is_terminal {
-            return Err(Fault::usage("a Parquet file cannot be shown on a terminal")
-                .hint("write it to a file with `-o name.parquet`"));
+            return Err(parquet_on_terminal());
         }
         Ok(Output {
             destination,
@@ -248,8 +187,11 @@ impl Output {
         }
         if self.is_parquet() {
             let mut table = ParquetTable::new(layout);
-            for start in (0..rows.rows).step_by(8192) {
-                table.add(ParquetRows::new(layout, &rows.slice(start..rows.rows.min(start + 8192))))?;
+            for start in (0..rows.rows).step_by(PARQUET_BATCH_ROWS) {
+                table.add(ParquetRows::new(
+                    layout,
+                    &rows.slice(start..rows.rows.min(start + PARQUET_BATCH_ROWS)),
+                ))?;
             }
             return self.write_parquet(table, threads);
         }
@@ -324,6 +266,7 @@ impl Output {
         self.destination.is_terminal
     }
 
+    /// Whether the table that was just begun is left out, because `only_table` names another.
     fn is_passing_over(&self) -> bool {
         self.only_table.is_some_and(|only| only != self.tables_begun - 1)
     }
@@ -368,6 +311,11 @@ fn second_table(format: Format) -> Fault {
 fn workbook_on_terminal() -> Fault {
     Fault::usage("an xlsx workbook cannot be shown on a terminal")
         .hint("write it to a file with `-o name.xlsx`")
+}
+
+fn parquet_on_terminal() -> Fault {
+    Fault::usage("a Parquet file cannot be shown on a terminal")
+        .hint("write it to a file with `-o name.parquet`")
 }
 
 fn decimal_comma_warning() -> Fault {

@@ -71,6 +71,6 @@ impl<'a> WholeTable<'a> {
         ColumnFormatter::new(self.column(index), self.digits)
             .with_pattern(self.pattern(index))
             .with_labels(labels)
-            .with_counts(self.marks().map_or(Vec::new(), |marks| marks.counts(index)))
+            .with_count_rows(self.marks().map_or(Vec::new(), |marks| marks.count_rows(index)))
     }
 }

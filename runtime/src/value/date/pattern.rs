@@ -8,7 +8,8 @@ use super::time::{HOUR, MINUTE, SECOND, civil_time, day_of, midnight, shift};
 use super::{from_parts, to_civil};
 use crate::base::fault::{Fault, Outcome, quoted};
 
-/// In a number pattern a `%` comes after the digits; in a date pattern it starts a field.
+/// Whether a pattern is for dates rather than numbers. In a number pattern a `%` comes after the digits; in a date
+/// pattern it starts a field.
 pub fn is_pattern(pattern: &str) -> bool {
     pattern.split_once('%').is_some_and(|(before, after)| {
         let field = after.trim_start_matches(['-', '_', '^', '0']);
@@ -16,7 +17,7 @@ pub fn is_pattern(pattern: &str) -> bool {
     })
 }
 
-/// For a pattern to read by, which may have a time and an offset in it.
+/// Checks a pattern to read by, which may have a time and an offset in it.
 pub fn check_pattern(pattern: &str) -> Outcome {
     if is_pattern(pattern) { example(pattern).map(drop) } else { Err(bad_pattern(pattern)) }
 }
@@ -54,6 +55,7 @@ pub fn format_digits<B: Default + Extend<u8>>(time: i64, has_clock: bool, patter
     Some(text)
 }
 
+/// A date as text, by a pattern that shows no clock.
 pub fn format(days: i32, pattern: &str) -> Outcome<String> {
     strtime::format(pattern, to_civil(days).ok_or_else(super::out_of_range)?).or_else(|_| {
         format_time(0, pattern)?;
@@ -65,7 +67,7 @@ pub fn format(days: i32, pattern: &str) -> Outcome<String> {
     })
 }
 
-/// `%s` takes the time to be in UTC.
+/// A time as text, by a pattern. `%s` takes the time to be in UTC.
 pub fn format_time(time: i64, pattern: &str) -> Outcome<String> {
     let mut fields = BrokenDownTime::from(civil_time(time)?);
     fields.set_timestamp(Timestamp::from_second(time.div_euclid(SECOND)).ok());

@@ -34,6 +34,7 @@ pub fn try_read(text: &[u8], order: DateOrder) -> Option<i32> {
     read_iso(text).or_else(|| read_any(text, order).ok())
 }
 
+/// Whether the text spells a date, even one that could mean two days.
 pub fn looks_like_date(text: &[u8]) -> bool {
     read_iso(text).is_some() || matches!(read_any(text, DateOrder::Unknown), Ok(_) | Err(Problem::Ambiguous))
 }
@@ -69,6 +70,7 @@ pub(super) fn read_iso(text: &[u8]) -> Option<i32> {
     from_parts(pair(0) * 100 + pair(2), pair(4), pair(6))
 }
 
+/// Why text is not a date.
 pub(super) enum Problem {
     Spelling,
     NoSuchDay,
@@ -77,6 +79,7 @@ pub(super) enum Problem {
     OtherOrder,
 }
 
+/// One of the three parts of a written date.
 #[derive(Clone, Copy)]
 enum Field {
     /// One or two digits.

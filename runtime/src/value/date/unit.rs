@@ -4,6 +4,7 @@ use super::time::{DAY, HOUR, MINUTE, SECOND, day_of, midnight, shift};
 use super::{from_parts, out_of_range, to_parts};
 use crate::base::fault::{Fault, Outcome, quoted};
 
+/// A length of time that has a name.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Unit {
     /// A second, a minute, an hour, a day or a week, in microseconds.

@@ -3,7 +3,7 @@
 use super::{MOST_DECIMALS, Scale, decimals_of, integer_at};
 use crate::value::number::{EMPTY, POWERS_OF_TEN, Sum};
 
-/// The sum is exactly `units / 10^decimals`, plus whatever is in `spill`.
+/// A running sum. The sum is exactly `units / 10^decimals`, plus whatever is in `spill`.
 #[derive(Clone, Debug, Default)]
 pub struct DecimalSum {
     units: i64,
@@ -11,6 +11,7 @@ pub struct DecimalSum {
     spill: Option<Box<Spill>>,
 }
 
+/// The part of a sum that 64 bits cannot hold.
 #[derive(Clone, Debug, Default)]
 struct Spill {
     /// The decimals that did not fit in `units`: their whole parts, and their fractions in units of 1e-22.

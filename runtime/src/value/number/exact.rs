@@ -2,8 +2,8 @@
 
 const LIMB_BITS: usize = 32;
 
-/// Limb `i` counts units of `2^(32 × (first + i) − 1074)`, and only the range in use is stored.
-/// Limbs are so much wider than their step that carries can wait until the sum is read.
+/// A sum in fixed point. Limb `i` counts units of `2^(32 × (first + i) − 1074)`, and only the range in use is
+/// stored. Limbs are so much wider than their step that carries can wait until the sum is read.
 #[derive(Clone, Debug, Default)]
 pub struct ExactSum {
     first: usize,

@@ -4,12 +4,12 @@
 //! passes on, so generated code needs no test for "arithmetic on empty gives empty". A NaN that
 //! arithmetic makes itself, as from infinity minus infinity, has no payload and stays an error.
 
+mod affixes;
 pub mod currency;
 mod decimal;
 mod digits;
 mod exact;
 mod moments;
-mod ornaments;
 mod pattern;
 mod power;
 mod print;
@@ -32,6 +32,7 @@ pub use round::{ceil, floor, round};
 pub use steps::Steps;
 pub use sum::Sum;
 
+/// The number that an empty cell has.
 pub const EMPTY: f64 = f64::from_bits(0x7FF8_0000_0000_0001);
 
 /// Stands in a column for a cell that could not be read or computed. It is never calculated with:

@@ -43,7 +43,7 @@ fn cross([a, b, c, d]: [&[f64]; 4]) -> Sum {
 }
 
 /// The sum of the products of the deviations from the means, times the count.
-fn spread(count: u64, products: &Products, [left, right]: [&Sum; 2]) -> Sum {
+fn comoment(count: u64, products: &Products, [left, right]: [&Sum; 2]) -> Sum {
     cross([
         &products.parts(),
         &[count as f64],
@@ -52,11 +52,11 @@ fn spread(count: u64, products: &Products, [left, right]: [&Sum; 2]) -> Sum {
     ])
 }
 
-/// Turns such a spread into a sample's variance or covariance, which is empty for fewer than two numbers.
-fn for_each_pair(spread: Sum, count: u64) -> f64 {
+/// Turns a comoment into a sample's variance or covariance, which is empty for fewer than two numbers.
+fn sample_covariance(comoment: Sum, count: u64) -> f64 {
     match count.checked_mul(count.saturating_sub(1)) {
-        Some(pairs) => spread.mean(pairs),
-        None => spread.mean(count) / (count - 1) as f64,
+        Some(pairs) => comoment.mean(pairs),
+        None => comoment.mean(count) / (count - 1) as f64,
     }
 }
 
@@ -97,13 +97,13 @@ impl Moments {
 
     /// The sample variance: empty for fewer than two numbers, and not finite if their squares overflow.
     pub fn variance(&self) -> f64 {
-        let variance = for_each_pair(self.spread(), self.count);
+        let variance = sample_covariance(self.comoment(), self.count);
         // Only squares that underflow can make it negative.
         if variance < 0.0 { 0.0 } else { variance }
     }
 
-    fn spread(&self) -> Sum {
-        spread(self.count, &self.squares, [&self.sum; 2])
+    fn comoment(&self) -> Sum {
+        comoment(self.count, &self.squares, [&self.sum; 2])
     }
 }
 
@@ -130,31 +130,31 @@ impl JointMoments {
     }
 
     pub fn covariance(&self) -> f64 {
-        for_each_pair(self.spread(), self.x.count)
+        sample_covariance(self.comoment(), self.x.count)
     }
 
     pub fn correlation(&self) -> f64 {
-        let [x, y] = [&self.x, &self.y].map(|moments| moments.spread().total());
+        let [x, y] = [&self.x, &self.y].map(|moments| moments.comoment().total());
         // One root keeps a perfect correlation at exactly 1.
         let divisor = if (x * y).is_normal() { (x * y).sqrt() } else { x.sqrt() * y.sqrt() };
-        if divisor == 0.0 { EMPTY } else { (self.spread().total() / divisor).clamp(-1.0, 1.0) }
+        if divisor == 0.0 { EMPTY } else { (self.comoment().total() / divisor).clamp(-1.0, 1.0) }
     }
 
     pub fn slope(&self) -> f64 {
-        self.over_spread_of_x(self.spread())
+        self.over_comoment_of_x(self.comoment())
     }
 
     pub fn intercept(&self) -> f64 {
         let [x, y] = [&self.x, &self.y].map(|moments| Parts::from_iter(moments.sum.parts()));
-        self.over_spread_of_x(cross([&y, &self.x.squares.parts(), &x, &self.products.parts()]))
+        self.over_comoment_of_x(cross([&y, &self.x.squares.parts(), &x, &self.products.parts()]))
     }
 
-    fn spread(&self) -> Sum {
-        spread(self.x.count, &self.products, [&self.x.sum, &self.y.sum])
+    fn comoment(&self) -> Sum {
+        comoment(self.x.count, &self.products, [&self.x.sum, &self.y.sum])
     }
 
-    fn over_spread_of_x(&self, dividend: Sum) -> f64 {
-        let divisor = self.x.spread().total();
+    fn over_comoment_of_x(&self, dividend: Sum) -> f64 {
+        let divisor = self.x.comoment().total();
         if divisor == 0.0 { EMPTY } else { dividend.total() / divisor }
     }
 }

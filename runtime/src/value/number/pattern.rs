@@ -20,6 +20,7 @@ pub fn check_pattern(pattern: &str) -> Outcome {
     }
 }
 
+/// A parsed pattern, with one to three sections.
 pub struct Pattern(Vec<Section>);
 
 #[derive(Default)]

@@ -3,10 +3,11 @@
 use std::cmp::Ordering;
 
 use super::POWERS_OF_TEN;
-use super::ornaments::{neutral_mark, trim, undress};
+use super::affixes::{neutral_mark, strip_affixes, trim};
 use crate::base::fault::{Fault, quoted};
 use crate::value::DecimalMark;
 
+/// What some text is as a number.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Reading {
     Number(f64),
@@ -15,9 +16,10 @@ pub enum Reading {
     Invalid,
 }
 
+/// Reads text as a number, with this decimal mark.
 pub fn read(text: &[u8], mark: DecimalMark) -> Reading {
     let text = trim(text);
-    match Decimal::parse(text, mark).map(|decimal| decimal.value()) {
+    match Numeral::parse(text, mark).map(|numeral| numeral.value()) {
         Some(number) if number.is_finite() => Reading::Number(number),
         None if is_missing(text) => Reading::Missing,
         _ => Reading::Invalid,
@@ -30,6 +32,7 @@ pub fn is_missing(text: &[u8]) -> bool {
     trim(text).is_empty() || is_missing_marker(trim(text))
 }
 
+/// Whether text is a word for a missing value, such as `NA`, in any case.
 pub fn is_missing_marker(text: &[u8]) -> bool {
     const MARKERS: [&[u8]; 5] = [b"NA", b"N/A", b"#N/A", b"NULL", b"NaN"];
     matches!(text, [b'N' | b'n' | b'#', ..]) && MARKERS.iter().any(|marker| marker.eq_ignore_ascii_case(text))
@@ -39,7 +42,7 @@ pub fn is_missing_marker(text: &[u8]) -> bool {
 #[cold]
 pub fn why_unreadable(text: &[u8], mark: DecimalMark) -> Fault {
     let shown = quoted(text);
-    let parses = |mark| Decimal::parse(trim(text), mark).is_some();
+    let parses = |mark| Numeral::parse(trim(text), mark).is_some();
     let contradiction = |used: &str, other: &str| {
         Fault::error(format!("{shown} is not a number where the decimal mark is the {used}"))
             .hint(format!("if this file writes decimals with a {other}, add `--decimal {other}`"))
@@ -71,7 +74,7 @@ pub fn compare_exactly(a: &[u8], a_mark: DecimalMark, b: &[u8], b_mark: DecimalM
     if a == b && a_mark == b_mark {
         return Ordering::Equal;
     }
-    let parsed = Decimal::parse(trim(a), a_mark).zip(Decimal::parse(trim(b), b_mark));
+    let parsed = Numeral::parse(trim(a), a_mark).zip(Numeral::parse(trim(b), b_mark));
     let Some((a, b)) = parsed else { return a.cmp(b) };
     let ((a_sign, a_scale, a_digits), (b_sign, b_scale, b_digits)) = (a.normalised(), b.normalised());
     let size = a_scale.cmp(&b_scale).then_with(|| a_digits.cmp(b_digits));
@@ -83,14 +86,14 @@ pub type WholeDigits = smallvec::SmallVec<[u8; 24]>;
 
 /// The minus, if any, and the digits from the first that is not zero, of a whole number with no exponent.
 pub fn whole_digits(text: &[u8], mark: DecimalMark) -> Option<WholeDigits> {
-    let decimal = Decimal::parse(trim(text), mark)?;
-    let is_whole = decimal.exponent == 0 && decimal.fraction.iter().all(|&digit| digit == b'0');
-    let digits = decimal.whole.iter().copied().filter(u8::is_ascii_digit).skip_while(|&digit| digit == b'0');
-    is_whole.then(|| decimal.negative.then_some(b'-').into_iter().chain(digits).collect())
+    let numeral = Numeral::parse(trim(text), mark)?;
+    let is_whole = numeral.exponent == 0 && numeral.fraction.iter().all(|&digit| digit == b'0');
+    let digits = numeral.whole.iter().copied().filter(u8::is_ascii_digit).skip_while(|&digit| digit == b'0');
+    is_whole.then(|| numeral.negative.then_some(b'-').into_iter().chain(digits).collect())
 }
 
 /// A number taken apart: `whole.fraction` times ten to the `exponent`.
-struct Decimal<'a> {
+struct Numeral<'a> {
     negative: bool,
     /// May have marks between its thousands.
     whole: &'a [u8],
@@ -100,9 +103,9 @@ struct Decimal<'a> {
     plain: Option<&'a [u8]>,
 }
 
-impl<'a> Decimal<'a> {
+impl<'a> Numeral<'a> {
     fn parse(text: &'a [u8], mark: DecimalMark) -> Option<Self> {
-        let (negative, percent, body) = undress(text);
+        let (negative, percent, body) = strip_affixes(text);
         let (point, thousands) = if mark == DecimalMark::Comma { (b',', b'.') } else { (b'.', b',') };
         let (leading, mut rest) = split_digits(body);
         let can_group = matches!(leading, [b'1'..=b'9', more @ ..] if more.len() < 3);

@@ -3,8 +3,7 @@
 use crate::base::fault::{Fault, Outcome};
 use crate::value::number;
 
-/// They are counted in units of the last decimal place, so that 0.1 taken three
-/// times is 0.3.
+/// An arithmetic sequence. It is counted in units of the last decimal place, so that 0.1 taken three times is 0.3.
 pub struct Steps {
     first: f64,
     step: f64,

@@ -5,8 +5,8 @@ use super::EMPTY;
 use super::exact::ExactSum;
 use super::sum_simd::{LANES, Lanes};
 
-/// The sum is exactly `high + low + spill`. Two floats are enough for nearly all real data.
-/// Once a number that is not finite has been added, `high` is NaN.
+/// A running sum of floats. The sum is exactly `high + low + spill`. Two floats are enough for nearly all real
+/// data. Once a number that is not finite has been added, `high` is NaN.
 #[derive(Clone, Debug, Default)]
 pub struct Sum {
     high: f64,

@@ -51,6 +51,7 @@ pub fn extract(
     columns
 }
 
+/// Cuts fields out of a chunk, as slots.
 #[derive(Clone, Copy)]
 struct Cutter<'a> {
     index: &'a Index,
@@ -129,6 +130,7 @@ impl Content {
     }
 }
 
+/// Finds a field's text, inside any spaces and quotes.
 #[inline(never)]
 pub fn content(bytes: &[u8], field: Range<usize>, trim: bool) -> Content {
     let Range { mut start, mut end } = field;

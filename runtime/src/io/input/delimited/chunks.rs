@@ -38,6 +38,7 @@ pub struct Position {
     pub after_return: bool,
 }
 
+/// Some whole rows, as bytes.
 #[derive(Default)]
 pub struct Chunk {
     pub number: u64,
@@ -54,6 +55,7 @@ pub struct Chunk {
     pub fault: Option<Fault>,
 }
 
+/// Hands out the chunks of one pass over a source.
 pub struct Chunks<'a> {
     source: &'a ByteSource,
     dialect: Dialect,
@@ -108,7 +110,8 @@ impl<'a> Chunks<'a> {
         }
     }
 
-    /// Sets `words` to those of the bytes that the chunk says were walked.
+    /// The next chunk, unless the source has ended. Sets `words` to those of the bytes that the chunk says were
+    /// walked.
     pub fn next(&self, words: &mut Vec<Word>) -> Option<Chunk> {
         let mut bytes = self.buffer();
         let number = self.started.fetch_add(1, Ordering::Relaxed);

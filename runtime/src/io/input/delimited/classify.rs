@@ -10,11 +10,11 @@ pub struct Classes {
     pub spaces: u64,
 }
 
-/// The most entries that [`Kernel::list`] writes.
+/// The most entries that [`InstructionSet::list`] writes.
 pub const BURST: usize = 72;
 
 /// The operations that vector instructions speed up.
-pub trait Kernel: Copy {
+pub trait InstructionSet: Copy {
     /// The bits of the bytes that equal `wanted`.
     fn find(self, bytes: &[u8; 64], wanted: u8) -> u64;
 
@@ -48,11 +48,11 @@ pub trait Kernel: Copy {
     }
 }
 
-/// A loop that is compiled once for each kernel. Its `run` must be `#[inline(always)]`, so that it
+/// A loop that is compiled once for each instruction set. Its `run` must be `#[inline(always)]`, so that it
 /// takes on the instruction set of its caller.
 pub trait Task {
     type Output;
-    fn run(self, kernel: impl Kernel) -> Self::Output;
+    fn run(self, simd: impl InstructionSet) -> Self::Output;
 }
 
 /// The widest vector instructions that may be used, if the processor has them.
@@ -69,7 +69,7 @@ impl Vectors {
     pub const ALL: [Vectors; 3] = [Vectors::None, Vectors::Avx2, Vectors::Widest];
 }
 
-/// Runs `task` with the best kernel that there is and that `vectors` allows.
+/// Runs `task` with the best instruction set that there is and that `vectors` allows.
 pub fn dispatch<T: Task>(task: T, vectors: Vectors) -> T::Output {
     match vectors {
         #[cfg(target_arch = "x86_64")]
@@ -99,7 +99,7 @@ pub fn or_and(bytes: [u8; 16], set: [u8; 16], kept: [u8; 16]) -> [u8; 16] {
 #[derive(Clone, Copy)]
 struct Portable;
 
-impl Kernel for Portable {
+impl InstructionSet for Portable {
     #[inline(always)]
     fn find(self, bytes: &[u8; 64], wanted: u8) -> u64 {
         // The multiplication gathers the low bits of eight bytes into the top byte.
@@ -119,7 +119,7 @@ impl Kernel for Portable {
 mod avx2 {
     use std::arch::x86_64::*;
 
-    use super::{Kernel, Task};
+    use super::{InstructionSet, Task};
 
     pub fn is_supported() -> bool {
         is_x86_feature_detected!("avx2")
@@ -138,7 +138,7 @@ mod avx2 {
     #[derive(Clone, Copy)]
     pub(super) struct Avx2;
 
-    impl Kernel for Avx2 {
+    impl InstructionSet for Avx2 {
         #[inline(always)]
         fn find(self, bytes: &[u8; 64], wanted: u8) -> u64 {
             let [low, high]: [__m256i; 2] = bytemuck::cast(*bytes);
@@ -169,7 +169,7 @@ mod avx512 {
     use bytemuck::cast;
 
     use super::avx2::{self, Avx2};
-    use super::{BURST, Kernel, Task};
+    use super::{BURST, InstructionSet, Task};
 
     /// Only processors that are quick at AVX-512 have its second set of byte instructions.
     pub fn is_supported() -> bool {
@@ -187,7 +187,7 @@ mod avx512 {
     #[derive(Clone, Copy)]
     struct Avx512(Avx2);
 
-    impl Kernel for Avx512 {
+    impl InstructionSet for Avx512 {
         #[inline(always)]
         fn find(self, bytes: &[u8; 64], wanted: u8) -> u64 {
             // SAFETY: `self` proves that the processor has AVX-512.

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::classify::{self, BURST, Kernel, Task};
+use super::classify::{self, BURST, InstructionSet, Task};
 use super::syntax::{Dialect, State, Word};
 
+/// The fields of one chunk. Its memory is used again for the next.
 #[derive(Default)]
 pub struct Index {
     /// Field `n` runs from `starts[n]` to the delimiter before `starts[n + 1]`. Only the first
@@ -108,7 +109,7 @@ impl Task for Extension<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn run(self, kernel: impl Kernel) {
+    fn run(self, simd: impl InstructionSet) {
         let Extension { index, offset, words } = self;
         let (mut fields, mut rows, mut starts) =
             (index.fields, index.rows, std::mem::take(&mut index.starts));
@@ -118,7 +119,7 @@ impl Task for Extension<'_> {
                 index.note_quoted(word, fields);
             }
             let room = starts[fields + 1..].first_chunk_mut().expect("room was made");
-            kernel.list(word.field_ends, after, room);
+            simd.list(word.field_ends, after, room);
             fields += word.field_ends.count_ones() as usize;
             rows += word.row_ends.count_ones() as usize;
             after += 64;

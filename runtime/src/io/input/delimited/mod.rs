@@ -27,7 +27,7 @@ mod tests;
 use std::sync::{Arc, Mutex};
 
 use super::source::ByteSource;
-use super::{Format, LONGEST_ROW, MOST_COLUMNS, Piece, Pieces, ReadOptions};
+use super::{Format, LONGEST_ROW, MOST_COLUMNS, Piece, Pieces, ReadOptions, register_columns};
 use crate::base::fault::Outcome;
 use crate::base::origin::Origin;
 use crate::base::os::process;
@@ -56,6 +56,7 @@ impl Default for Tuning {
     }
 }
 
+/// An opened file of delimited text.
 pub struct Delimited {
     source: ByteSource,
     survey: Survey,
@@ -125,14 +126,10 @@ impl Delimited {
         if again {
             self.source.keep();
         }
-        let register = |(column, name): (usize, &String)| {
-            (needed.get(column) == Some(&true))
-                .then(|| self.reporter.register_column(&self.source.name, name))
-        };
         let width = needed.iter().filter(|&&needed| needed).count();
         Scan {
             file: self,
-            registered: self.names().iter().enumerate().map(register).collect(),
+            registered: register_columns(&self.reporter, &self.source.name, self.names(), needed),
             chunks: Chunks::new(&self.source, self.survey.dialect, self.survey.body, self.block, width),
             scratch: Mutex::default(),
         }
@@ -165,6 +162,7 @@ impl Format for Delimited {
     }
 }
 
+/// One pass over the file.
 struct Scan<'a> {
     file: &'a Delimited,
     /// For each column that is needed, its number in origins.

@@ -44,6 +44,7 @@ impl Notation {
     }
 }
 
+/// The state of a [`Rewriter`].
 #[derive(Clone, Copy, PartialEq)]
 enum Place {
     LineStart,
@@ -55,6 +56,7 @@ enum Place {
     Closed,
 }
 
+/// A state machine that takes a file's bytes one at a time, and puts standard CSV in `output`.
 pub struct Rewriter {
     notation: Notation,
     place: Place,
@@ -199,6 +201,7 @@ fn push_quoted(output: &mut Vec<u8>, text: &[u8]) {
     output.push(b'"');
 }
 
+/// Reads a source through a [`Rewriter`].
 struct Standardised {
     input: BufReader<Reader>,
     /// How many bytes are still to be passed on unchanged.

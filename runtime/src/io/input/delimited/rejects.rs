@@ -10,6 +10,7 @@ use crate::base::os::output_file::{self, OutputFile};
 use crate::base::report::lock;
 use crate::io::input::Input;
 
+/// A row that was set aside.
 pub struct Reject {
     pub line: u64,
     pub reason: String,

@@ -13,6 +13,7 @@ use super::{Delimited, LONGEST_ROW};
 use crate::base::fault::{Fault, Outcome, counted, quoted};
 use crate::io::input::{encoding, headings};
 
+/// The rows of a chunk, and what is wrong with them.
 pub struct FoundRows {
     pub shape: Shape,
     /// Rows and their lines. A row that is not listed is on the line after the row before it.
@@ -23,6 +24,7 @@ pub struct FoundRows {
     pub rejects: Vec<Reject>,
 }
 
+/// Which fields make each row.
 pub enum Shape {
     /// Every record is a row, and has `width` fields.
     Regular { rows: usize, width: usize },
@@ -82,7 +84,7 @@ pub fn find(file: &Delimited, chunk: &Chunk, index: &Index, most_rows: usize) ->
     }
 }
 
-/// Faults and warnings come with the line on which their row starts.
+/// What has been found in a chunk so far. Faults and warnings come with the line on which their row starts.
 #[derive(Default)]
 struct Findings {
     lines: Vec<(usize, u64)>,

@@ -45,6 +45,7 @@ pub fn guess(file: &str, text: &[u8]) -> u8 {
     tab.or(best).map_or(NO_SEPARATOR, |tally| tally.separator)
 }
 
+/// How one candidate splits the sampled records.
 struct Tally {
     separator: u8,
     /// A bit for each record that it splits, and for each where it does so other than between two digits.

@@ -11,8 +11,8 @@ use super::{LONGEST_ROW, MOST_COLUMNS, separator, sniff};
 use crate::base::fault::{Fault, Outcome, counted};
 use crate::base::names::unique_names;
 use crate::io::input::headings::{
-    Candidates, ColumnKinds, Header, SAMPLED_RECORDS, empty_file, find_header, not_text, reads, skip_note,
-    usual_width,
+    Candidates, ColumnKinds, Header, SAMPLED_RECORDS, empty_file, find_header, not_text, reads_as_number,
+    skip_note, usual_width,
 };
 use crate::io::input::source::ByteSource;
 use crate::io::input::watch::{Doubts, leading_fields};
@@ -22,6 +22,7 @@ use crate::value::DecimalMark;
 /// The bytes that settle the decimal mark. More are looked at only if the rows are very long.
 const SAMPLE: usize = 64 << 10;
 
+/// What the start of a file has settled.
 pub struct Survey {
     pub dialect: Dialect,
     pub names: Vec<String>,
@@ -91,6 +92,7 @@ fn leading_comments(bytes: &[u8]) -> usize {
     if lines().skip(count).all(|line| line.trim_ascii().is_empty()) { 0 } else { count.saturating_sub(1) }
 }
 
+/// Surveys a source whose notation is standard, reading more of it until there are enough records.
 fn survey_rows(
     source: &mut ByteSource,
     top: Position,
@@ -148,6 +150,7 @@ struct Record {
     fields: Range<usize>,
 }
 
+/// The first records of a file, among which its header is looked for.
 struct Sample<'a> {
     text: Text<'a>,
     records: Vec<Record>,
@@ -275,7 +278,8 @@ impl Sample<'_> {
             // Three points and no comma are more often a network address than billions.
             let has_say = !matches!((count(b'.'), count(b',')), (0 | 3, 0));
             if has_say && !self.options.na.iter().any(|marker| marker.as_bytes() == cell) {
-                let (as_point, as_comma) = (reads(cell, DecimalMark::Point), reads(cell, DecimalMark::Comma));
+                let (as_point, as_comma) =
+                    (reads_as_number(cell, DecimalMark::Point), reads_as_number(cell, DecimalMark::Comma));
                 point |= as_point && !as_comma;
                 comma |= as_comma && !as_point;
             }

@@ -8,7 +8,7 @@
 //! A line ends at a CR, or at an LF with no CR before it. The LF of a CRLF thus falls at the start of
 //! the next field, where `cells` drops it.
 
-use super::classify::{self, Classes, Kernel, Task, Vectors};
+use super::classify::{self, Classes, InstructionSet, Task, Vectors};
 
 /// The separator of a file with one column: a line end, so it splits nothing more.
 pub const NO_SEPARATOR: u8 = b'\n';
@@ -17,6 +17,7 @@ pub fn can_separate(byte: u8) -> bool {
     byte.is_ascii() && !matches!(byte, 0 | b'"' | b'\r' | b'\n')
 }
 
+/// How to split text that is in standard notation.
 #[derive(Clone, Copy, Debug)]
 pub struct Dialect {
     pub separator: u8,
@@ -73,15 +74,15 @@ impl State {
 
     /// Reads the first `length` bytes, of which there is at least one. The others must be zero.
     #[inline(always)]
-    fn step(&mut self, kernel: impl Kernel, dialect: Dialect, bytes: &[u8; 64], length: usize) -> Word {
+    fn step(&mut self, simd: impl InstructionSet, dialect: Dialect, bytes: &[u8; 64], length: usize) -> Word {
         let Classes { mut quotes, separators, feeds, returns, spaces } =
-            kernel.classify(bytes, dialect.separator);
+            simd.classify(bytes, dialect.separator);
         let spaces = if dialect.trim { spaces } else { 0 };
         let second_halves = feeds & (returns << 1 | self.carriage_return);
         let line_ends = (feeds | returns) & !second_halves;
         let last = length - 1;
         loop {
-            let inside = kernel.running_parity(quotes) ^ self.quoted.wrapping_neg();
+            let inside = simd.running_parity(quotes) ^ self.quoted.wrapping_neg();
             let delimiters = (separators | feeds | returns) & !inside;
             let firsts = delimiters << 1 | self.at_start;
             // The carry of the addition runs through the spaces that begin a field, to the byte after them.
@@ -120,17 +121,17 @@ impl Task for Walk<'_> {
     type Output = u64;
 
     #[inline(always)]
-    fn run(self, kernel: impl Kernel) -> u64 {
+    fn run(self, simd: impl InstructionSet) -> u64 {
         let (mut state, mut lines) = (*self.state, 0);
         let (whole, rest) = self.bytes.as_chunks();
         for (word, bytes) in self.words.iter_mut().zip(whole) {
-            *word = state.step(kernel, self.dialect, bytes, 64);
+            *word = state.step(simd, self.dialect, bytes, 64);
             lines += u64::from(word.line_ends.count_ones());
         }
         if let Some(word) = self.words.get_mut(whole.len()) {
             let mut padded = [0; 64];
             padded[..rest.len()].copy_from_slice(rest);
-            *word = state.step(kernel, self.dialect, &padded, rest.len());
+            *word = state.step(simd, self.dialect, &padded, rest.len());
             word.truncate(rest.len());
             lines += u64::from(word.line_ends.count_ones());
         }

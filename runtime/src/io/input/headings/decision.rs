@@ -14,6 +14,7 @@ use super::evidence::{Kind, Row, column_kinds, usual_width};
 use crate::base::names::{loosely, unique_names};
 use crate::io::input::ReadOptions;
 
+/// Where a table starts, and how much of it is header.
 pub struct Decision {
     /// The table's first row. Those above it are titles.
     pub start: usize,
@@ -33,7 +34,8 @@ pub enum Doubt {
     TitleMayBeHeader,
 }
 
-/// `rows` must not be empty. `wanted` are the columns that the program names.
+/// Finds the table among the sampled rows. `rows` must not be empty. `wanted` are the columns that the program
+/// names.
 pub fn decide(rows: &[Row], options: &ReadOptions, wanted: &[String]) -> Decision {
     let named = named_row(if options.skip.is_some() { &rows[..1] } else { rows }, wanted);
     let start = if options.skip.is_some() { 0 } else { named.unwrap_or_else(|| table_start(rows)) };
@@ -95,6 +97,7 @@ fn is_small_table(rows: &[Row]) -> bool {
     is_full && block.len() > 1 && block.iter().all(|row| row.kinds.iter().any(|kind| kind.is_value()))
 }
 
+/// Whether the row at `place` starts a table, with only titles above it.
 fn opens_table(rows: &[Row], place: usize) -> bool {
     let (above, row, below) = (&rows[..place], &rows[place], &rows[place + 1..]);
     let is_sparse = |title: &Row| {

@@ -2,9 +2,10 @@
 
 use std::cmp::Reverse;
 
-use super::{Candidates, MOST_COLUMNS, SAMPLED_RECORDS, reads};
+use super::{Candidates, MOST_COLUMNS, SAMPLED_RECORDS, reads_as_number};
 use crate::value::{DecimalMark, date, number};
 
+/// What a cell looks like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Empty,
@@ -33,7 +34,7 @@ impl Kind {
             Kind::Text
         } else if cell.len() == 4 && cell.parse().is_ok_and(|year: u16| (1900..=2100).contains(&year)) {
             Kind::Year
-        } else if reads(bytes, DecimalMark::Point) || reads(bytes, DecimalMark::Comma) {
+        } else if reads_as_number(bytes, DecimalMark::Point) || reads_as_number(bytes, DecimalMark::Comma) {
             Kind::Number
         } else if date::looks_like_date(bytes) || date::has_time(bytes) || date::read_duration(bytes).is_ok()
         {

@@ -171,7 +171,8 @@ pub fn second_table(file: &str, line: u64) -> (String, Fault) {
     (format!("second table in {file}"), warning.on_line(file, line))
 }
 
-pub fn reads(cell: &[u8], mark: DecimalMark) -> bool {
+/// Whether a cell is a number with this decimal mark.
+pub fn reads_as_number(cell: &[u8], mark: DecimalMark) -> bool {
     matches!(number::read(cell, mark), Reading::Number(_))
 }
 

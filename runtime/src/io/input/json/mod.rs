@@ -20,7 +20,7 @@ use serde_json::Deserializer;
 use super::listed::{Cells, Listed, Mark, RowReader};
 use super::source::ByteSource;
 use super::{BYTE_ORDER_MARK, Format, ReadOptions};
-use crate::base::fault::{Fault, Outcome};
+use crate::base::fault::Outcome;
 use crate::base::names::{loosely, unique_names};
 use crate::base::report::Reporter;
 use crate::value::Stated;
@@ -82,6 +82,7 @@ pub fn recognises(head: &[u8]) -> bool {
     matches!(keys.next(), Some(Ok(_))) && members[keys.byte_offset()..].trim_ascii_start().starts_with(b":")
 }
 
+/// The rows of a file that has been surveyed.
 struct Objects {
     source: ByteSource,
     keys: Keys,
@@ -99,8 +100,7 @@ impl RowReader for Objects {
         let start = offset(rows.start);
         let mut bytes = vec![0; (offset(rows.end) - start) as usize];
         self.source.read_at(start, &mut bytes).map_err(|error| self.source.failure(&error))?;
-        let changed =
-            || Fault::error(format!("cannot read {}: it changed while it was being read", self.source.name));
+        let changed = || super::changed_while_read(&self.source.name);
         let is_utf8 = simdutf8::basic::from_utf8(&bytes).is_ok();
         let (mut repeats, mut members) = (Repeats::default(), Vec::new());
         let (mut template, mut misfits) = (Template::default(), 0);
@@ -123,7 +123,7 @@ impl RowReader for Objects {
             }
             json::parse_object(object, &mut members).map_err(|_| changed())?;
             let are_in_order = self.keys.are_in_order(&members);
-            if are_in_order && misfits % survey::PATIENCE == 0 {
+            if are_in_order && misfits % survey::MISFITS_PER_TEMPLATE == 0 {
                 template = Template::of(object).unwrap_or(template);
             }
             misfits += usize::from(are_in_order);

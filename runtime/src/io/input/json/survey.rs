@@ -11,8 +11,9 @@ use crate::io::input::{LONGEST_ROW, MOST_COLUMNS};
 use crate::value::json::{self, Member, Template};
 
 /// After this many rows that do not fit the template, another is made.
-pub const PATIENCE: usize = 64;
+pub const MISFITS_PER_TEMPLATE: usize = 64;
 
+/// The keys of a file, and where each of its rows starts.
 #[derive(Default)]
 pub struct Survey {
     pub keys: Keys,
@@ -25,7 +26,8 @@ pub struct Survey {
     misfits: usize,
 }
 
-/// `records` is the way from each of the file's outermost values to its rows, as `--records` spells it.
+/// Surveys a file on one thread. `records` is the way from each of the file's outermost values to its rows, as
+/// `--records` spells it.
 pub fn survey(source: &ByteSource, records: Option<&str>) -> Outcome<Survey> {
     let (mut window, mut survey) = (Window::open(source)?, Survey::default());
     if window.peek()?.is_none() {
@@ -67,7 +69,7 @@ impl Survey {
         if is_found { Ok(()) } else { Err(no_records(path, &keys).on_line(&window.source.name, line)) }
     }
 
-    /// `level` is how deeply the row's own object is nested.
+    /// Checks the next row, and notes its start and its keys. `level` is how deeply the row's own object is nested.
     pub fn row(&mut self, window: &mut Window, level: usize) -> Outcome {
         window.expect(b'{', "an object for a row")?;
         if let Some(length) = self.template.measure(window.rest()).filter(|&length| length <= LONGEST_ROW) {
@@ -79,7 +81,7 @@ impl Survey {
         let (length, added) = window.parse(|rest| {
             let mut members = Vec::with_capacity(16);
             let length = json::parse_object(rest, &mut members)?;
-            if self.misfits.is_multiple_of(PATIENCE)
+            if self.misfits.is_multiple_of(MISFITS_PER_TEMPLATE)
                 && let Some(template) = Template::of(rest)
             {
                 self.template = template;

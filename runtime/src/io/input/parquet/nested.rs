@@ -8,6 +8,7 @@ use super::footer::{Chunk, RowGroup};
 use super::page::{Kind, MOST_VALUES, Page};
 use super::schema::{Leaf, Node, Shape};
 use crate::column::{Column, ColumnBuilder, Origins, Slot, StoredType};
+use crate::value::json::put_string;
 use crate::value::{Datum, Style, print_exactly};
 
 const MISMATCH: &str = "the parts of a nested value do not match";
@@ -68,6 +69,7 @@ impl LeafValues {
     }
 }
 
+/// Walks a column's tree for each row, taking values from its leaves.
 struct Assembler {
     leaves: Vec<LeafValues>,
     first_leaf: usize,
@@ -152,8 +154,4 @@ impl Assembler {
         }
         Ok(())
     }
-}
-
-fn put_string(text: &[u8], json: &mut Vec<u8>) {
-    serde_json::to_writer(json, &*String::from_utf8_lossy(text)).expect("a vector takes any string");
 }

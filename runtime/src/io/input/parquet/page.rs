@@ -15,6 +15,18 @@ use crate::io::input::source::ByteSource;
 /// A run of a few bytes can stand for any number of values, so the bytes alone do not bound them.
 pub const MOST_VALUES: usize = 1 << 27;
 
+/// The kinds of compression, by their numbers in the format.
+mod codec {
+    pub const UNCOMPRESSED: usize = 0;
+    pub const SNAPPY: usize = 1;
+    pub const GZIP: usize = 2;
+    pub const LZO: usize = 3;
+    pub const BROTLI: usize = 4;
+    pub const LZ4: usize = 5;
+    pub const ZSTD: usize = 6;
+    pub const LZ4_RAW: usize = 7;
+}
+
 /// What a page's header says.
 pub struct Page {
     pub kind: Kind,
@@ -106,7 +118,7 @@ impl Page {
             count: details.size(1)?,
             unpacked_size: header.size(2)?,
             bytes: start..start + header.size(3)?,
-            codec: if is_v2 && details.integer(7) == Some(0) { 0 } else { chunk.codec },
+            codec: if is_v2 && details.integer(7) == Some(0) { codec::UNCOMPRESSED } else { chunk.codec },
             encoding: if kind == Kind::Dictionary {
                 encoding::PLAIN
             } else {
@@ -122,6 +134,7 @@ impl Page {
         Ok(page)
     }
 
+    /// Reads and decodes the page. `dictionary` is its chunk's, if that has one.
     pub fn decode(
         &self,
         file: &File,
@@ -140,8 +153,9 @@ impl Page {
             Kind::Dictionary | Kind::Data { .. } => [&[][..]; 2],
         };
         let size = self.unpacked_size.saturating_sub(packed.len() - rest.0.len());
-        let unpacked =
-            (self.codec != 0 && size > 0).then(|| decompress(self.codec, rest.0, size)).transpose()?;
+        let unpacked = (self.codec != codec::UNCOMPRESSED && size > 0)
+            .then(|| decompress(self.codec, rest.0, size))
+            .transpose()?;
         let mut data = Bytes(unpacked.as_deref().unwrap_or(rest.0));
         let highest = match self.kind {
             Kind::Dictionary => [0, 0],
@@ -207,7 +221,7 @@ impl Page {
     }
 }
 
-/// The stated `size` is allocated only if the codec could make that much of `packed`.
+/// Unpacks a page's data. The stated `size` is allocated only if the codec could make that much of `packed`.
 fn decompress(codec: usize, packed: &[u8], size: usize) -> Decoded<Vec<u8>> {
     let room = |best_ratio: usize| (size <= packed.len() * best_ratio).then(|| vec![0; size]);
     let stream = |decoder: &mut dyn Read| {
@@ -221,14 +235,16 @@ fn decompress(codec: usize, packed: &[u8], size: usize) -> Decoded<Vec<u8>> {
         (lz4_flex::block::decompress_into(packed, &mut bytes).ok()? == size).then_some(bytes)
     };
     let bytes = match codec {
-        1 => room(32).and_then(snappy),
-        2 => stream(&mut flate2::bufread::MultiGzDecoder::new(packed)),
-        3 => return Err(Problem::Unsupported("LZO compression")),
-        4 => return Err(Problem::Unsupported("Brotli compression")),
-        5 => room(256).and_then(|bytes| hadoop_lz4(packed, bytes)).or_else(|| room(256).and_then(lz4)),
-        6 if size <= 16 << 20 => zstd::bulk::decompress(packed, size).ok(),
-        6 => zstd::Decoder::with_buffer(packed).ok().and_then(|mut decoder| stream(&mut decoder)),
-        7 => room(256).and_then(lz4),
+        codec::SNAPPY => room(32).and_then(snappy),
+        codec::GZIP => stream(&mut flate2::bufread::MultiGzDecoder::new(packed)),
+        codec::LZO => return Err(Problem::Unsupported("LZO compression")),
+        codec::BROTLI => return Err(Problem::Unsupported("Brotli compression")),
+        codec::LZ4 => {
+            room(256).and_then(|bytes| hadoop_lz4(packed, bytes)).or_else(|| room(256).and_then(lz4))
+        }
+        codec::ZSTD if size <= 16 << 20 => zstd::bulk::decompress(packed, size).ok(),
+        codec::ZSTD => zstd::Decoder::with_buffer(packed).ok().and_then(|mut decoder| stream(&mut decoder)),
+        codec::LZ4_RAW => room(256).and_then(lz4),
         _ => return Err(Problem::Unsupported("an unknown kind of compression")),
     };
     Ok(bytes.filter(|bytes| bytes.len() == size).ok_or("a page cannot be decompressed")?)

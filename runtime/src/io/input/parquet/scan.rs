@@ -25,6 +25,7 @@ const BATCH_ROWS: usize = 8192;
 const BATCHES_AHEAD: usize = 32;
 const BYTES_AHEAD: usize = 4 << 20;
 
+/// One pass over some row groups.
 pub struct Scan<'a> {
     file: &'a File,
     groups: &'a [usize],
@@ -35,6 +36,7 @@ pub struct Scan<'a> {
     planner: Mutex<Planner>,
 }
 
+/// Cuts the rows into batches, ahead of the threads that decode them.
 #[derive(Default)]
 struct Planner {
     /// The place among the scan's groups, and the row in that group, where the next batch starts.

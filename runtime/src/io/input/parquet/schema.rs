@@ -37,6 +37,7 @@ impl Physical {
     }
 }
 
+/// A column that holds values.
 #[derive(Clone, Copy)]
 pub struct Leaf {
     pub physical: Physical,
@@ -51,6 +52,7 @@ pub struct Levels {
     pub repetition: u32,
 }
 
+/// A column, or a part of a nested one.
 pub struct Node {
     pub name: String,
     pub shape: Shape,
@@ -61,6 +63,7 @@ pub struct Node {
     pub leaves: Range<usize>,
 }
 
+/// What a node becomes in JSON.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Shape {
     Leaf,

@@ -26,6 +26,7 @@ pub fn can_judge(file: &File, condition: &Condition) -> bool {
         }
 }
 
+/// Whether no row of the group can pass a condition that [`can_judge`] accepts.
 pub fn rules_out(file: &File, group: &RowGroup, condition: &Condition) -> bool {
     let leaf = file.footer.columns[condition.column].leaves.start;
     let chunk = &group.chunks[leaf];

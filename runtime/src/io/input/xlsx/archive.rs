@@ -23,6 +23,7 @@ pub enum Kind {
     Ods,
 }
 
+/// The bytes of a workbook that has been checked.
 pub struct Archive {
     pub kind: Kind,
     pub bytes: bytes::Bytes,
@@ -30,7 +31,7 @@ pub struct Archive {
     pub notable_parts: HashSet<String>,
 }
 
-/// A workbook's index is at its end, so a pipe has to be read whole.
+/// Reads and checks a workbook. A workbook's index is at its end, so a pipe has to be read whole.
 pub fn read(source: ByteSource) -> Outcome<Archive> {
     let (file, mut bytes) = (source.name.clone(), Vec::new());
     (source.into_reader().take(LARGEST + 1).read_to_end(&mut bytes))
@@ -67,22 +68,22 @@ pub fn read(source: ByteSource) -> Outcome<Archive> {
         if part.size() > room {
             return Err(too_large(&file));
         }
-        let (name, mut glance) = (super::markup::part_key(part.name_raw()), Glance::default());
-        let size = io::copy(&mut part.take(room + 1), &mut glance).map_err(|_| damaged(&file))?;
+        let (name, mut prescan) = (super::markup::part_key(part.name_raw()), Prescan::default());
+        let size = io::copy(&mut part.take(room + 1), &mut prescan).map_err(|_| damaged(&file))?;
         room = room.checked_sub(size).ok_or_else(|| too_large(&file))?;
-        notable_parts.extend(glance.is_notable.then_some(name));
+        notable_parts.extend(prescan.is_notable.then_some(name));
     }
     Ok(Archive { kind, bytes: bytes.into(), notable_parts })
 }
 
 /// Looks through a part for the end of a formula or a `hidden` attribute. A sheet with neither is parsed only once.
 #[derive(Default)]
-struct Glance {
+struct Prescan {
     recent: Vec<u8>,
     is_notable: bool,
 }
 
-impl io::Write for Glance {
+impl io::Write for Prescan {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         const SIGNS: [&[u8]; 4] = [b"</f>", b":f>", b"hidden=\"1", b"hidden=\"t"];
         if !self.is_notable {

@@ -7,7 +7,7 @@ use zip::ZipArchive;
 
 use super::archive::Archive;
 
-/// Rows and columns count from 0.
+/// A sheet's hidden rows and uncalculated formulas. Rows and columns count from 0.
 #[derive(Default)]
 pub struct Remarks {
     pub hidden_rows: Vec<u32>,

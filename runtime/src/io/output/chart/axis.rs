@@ -1,8 +1,9 @@
 //! The axes of a drawn chart: where a value falls, and which round values are marked.
 
-use super::plot;
+use super::numeric;
 use crate::value::{date, decimal};
 
+/// A linear map from values to shares of a length, with round values marked on it.
 pub struct Axis {
     /// The ends are counted in this unit, which keeps them and their distance from overflowing.
     pub unit: f64,
@@ -17,7 +18,7 @@ impl Axis {
     pub fn of_numbers(numbers: &[f64], grouped: bool) -> Self {
         let is_whole = numbers.iter().all(|number| number.fract() == 0.0);
         Self::of_range(
-            plot::bounds(numbers.iter().copied()),
+            numeric::bounds(numbers.iter().copied()),
             if is_whole { 1.0 } else { 1e-300 },
             7.0,
             grouped,
@@ -44,7 +45,7 @@ impl Axis {
 
     /// Marks times of day, days, or the starts of months or of years, according to the span.
     pub fn of_dates(days: &[f64]) -> Self {
-        let (low, high) = plot::bounds(days.iter().copied());
+        let (low, high) = numeric::bounds(days.iter().copied());
         if high - low < 4.0 && days.iter().any(|day| day.fract() != 0.0) {
             return Self::of_times(low, high);
         }
@@ -56,9 +57,7 @@ impl Axis {
             let fits = |months: &i32| (last - first) / 30 <= months * 8;
             let steps = [1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 2400, 6000, 12000];
             let step = steps.into_iter().find(fits).unwrap_or(24000);
-            let year = |days| date::to_civil(days).map_or(1, |civil| i32::from(civil.year()));
-            let months = (year(first) * 12..(year(last) + 1) * 12).filter(|month| month % step == 0);
-            let starts = months.filter_map(|month| date::from_parts(month / 12, month % 12 + 1, 1));
+            let starts = month_starts(first, last, step);
             let shape = if step < 12 { "yyyy-mm" } else { "yyyy" };
             (starts.filter(|day| (first..=last).contains(day)).collect(), shape.len())
         };
@@ -111,6 +110,13 @@ impl Axis {
     pub fn share(&self, value: f64) -> f64 {
         (value / self.unit - self.start) / (self.end - self.start)
     }
+}
+
+/// The first day of every `step`th month, over the whole years that have the days `first` to `last`.
+pub fn month_starts(first: i32, last: i32, step: i32) -> impl Iterator<Item = i32> {
+    let year = |days| date::to_civil(days).map_or(1, |civil| i32::from(civil.year()));
+    let months = (year(first) * 12..(year(last) + 1) * 12).filter(move |month| month % step == 0);
+    months.filter_map(|month| date::from_parts(month / 12, month % 12 + 1, 1))
 }
 
 /// The least of 1, 2 and 5 times a power of ten that is no less than `rough`: its digit, that power, and itself.

@@ -1,23 +1,25 @@
 //! Counts a column's numbers in bins of a round width.
 
 use super::axis::round_step;
-use super::model::{self, Along, Measure, Point, Series, spelled};
-use super::plot;
+use super::labels::{self, spelled};
+use super::model::{Along, Measure, Point, Series};
+use super::numeric;
 use super::spec::ChartSpec;
 use crate::base::fault::Outcome;
 use crate::io::output::whole_table::WholeTable;
 use crate::value::{Datum, decimal, number, scalar};
 
-/// `groups` has each row's series.
+/// The bins as an axis, and a series of counts for each of `names`. `groups` has each row's series.
 pub fn count<'a>(
     table: &WholeTable<'a>,
     spec: &ChartSpec<usize>,
     groups: &[usize],
     names: Vec<String>,
 ) -> Outcome<(Along<'a>, Vec<Series<'a>>)> {
-    let (numbers, pattern) = (model::numbers_in(table, spec.x[0])?, model::number_pattern(table, spec.x[0]));
+    let (numbers, pattern) =
+        (numeric::numbers_in(table, spec.x[0])?, labels::number_pattern(table, spec.x[0]));
     let filled = || numbers.iter().copied().filter(|number| !number.is_nan());
-    let ((low, high), is_whole) = (plot::bounds(filled()), filled().all(|number| number.fract() == 0.0));
+    let ((low, high), is_whole) = (numeric::bounds(filled()), filled().all(|number| number.fract() == 0.0));
     // The square root of the count is the usual first choice of bins. A round width then makes them fewer.
     let most = (filled().count() as f64).sqrt().clamp(8.0, if names.len() > 1 { 25.0 } else { 50.0 });
     let size = high.abs().max(low.abs());
@@ -57,7 +59,7 @@ pub fn count<'a>(
         (0..bins).map(|slot| edge(slot) - if is_whole && width == 1.0 { 0.5 } else { 0.0 }).collect();
     Ok((
         Along {
-            title: model::title(table, &spec.x),
+            title: labels::title(table, &spec.x),
             measure: Measure::Bins(width),
             pattern,
             places,

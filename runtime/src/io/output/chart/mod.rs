@@ -5,11 +5,14 @@
 
 pub mod axis;
 mod histogram;
+pub mod labels;
 pub mod model;
+pub mod numeric;
 pub mod palette;
 pub mod plain_svg;
 pub mod plot;
 mod scale;
+mod slots;
 pub mod spec;
 pub mod svg;
 pub mod terminal;

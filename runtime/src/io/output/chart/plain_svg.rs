@@ -4,7 +4,9 @@
 //! the text, whose width is estimated generously because the viewer picks the font.
 
 use super::axis::Axis;
-use super::plot::{self, Plot, day_in, is_missing};
+use super::labels;
+use super::numeric::{day_in, is_missing};
+use super::plot::Plot;
 use super::svg::canvas::escape;
 use crate::base::fault::Outcome;
 use crate::io::output::whole_table::{Sink, WholeTable};
@@ -61,7 +63,8 @@ fn positions(table: &WholeTable) -> Option<(Axis, Vec<(f64, usize)>)> {
 fn bar_labels(plot: &Plot) -> Vec<(f64, String)> {
     let rows = plot.labels.len();
     let kept = plot.labels.iter().enumerate().step_by(rows.div_ceil((WIDTH / LINE) as usize).max(1));
-    kept.map(|(row, label)| ((row as f64 + 0.5) / rows as f64, plot::clipped(label, LONGEST_LABEL))).collect()
+    kept.map(|(row, label)| ((row as f64 + 0.5) / rows as f64, labels::clipped(label, LONGEST_LABEL)))
+        .collect()
 }
 
 /// The room around the plotting area.
@@ -109,10 +112,10 @@ impl Frame {
             to(&format!("<path d=\"M{:.1} {HEIGHT}v4\" stroke=\"#666\"/>\n", share * WIDTH))?;
             to(&text(label, (share * WIDTH, HEIGHT + LINE), anchor, turn))?;
         }
-        let title = plot::clipped(&plot.title, (WIDTH / LETTER) as usize);
+        let title = labels::clipped(&plot.title, (WIDTH / LETTER) as usize);
         to(&text(&title, (WIDTH / 2.0, HEIGHT + self.below + LINE + 6.0), "middle", 0))?;
         if let [only] = &plot.series[..] {
-            let name = plot::clipped(&only.name, (HEIGHT / LETTER) as usize);
+            let name = labels::clipped(&only.name, (HEIGHT / LETTER) as usize);
             to(&text(&name, (LINE - self.left, HEIGHT / 2.0), "middle", -90))?;
         }
         for (index, name) in legend(plot).enumerate() {
@@ -131,7 +134,7 @@ impl Frame {
 fn legend(plot: &Plot) -> impl Iterator<Item = String> {
     let named = plot.series.iter().filter(|series| plot.series.len() > 1 && !series.name.is_empty());
     let count = if named.count() > 0 { plot.series.len() } else { 0 };
-    plot.series.iter().take(count).map(|series| plot::clipped(&series.name, LONGEST_LABEL))
+    plot.series.iter().take(count).map(|series| labels::clipped(&series.name, LONGEST_LABEL))
 }
 
 fn grid(up: &Axis, to: Sink) -> Outcome {
@@ -194,7 +197,7 @@ fn colour(series: usize) -> &'static str {
 }
 
 fn length(text: &str) -> f64 {
-    plot::width(text) as f64 * LETTER
+    labels::width(text) as f64 * LETTER
 }
 
 fn text(content: &str, (x, y): (f64, f64), anchor: &str, turn: i32) -> String {

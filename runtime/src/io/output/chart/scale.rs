@@ -2,17 +2,20 @@
 //!
 //! Room is counted in letters, so that a picture and a terminal can share this.
 
-use super::axis::Axis;
-use super::model::{Along, Chart, Measure, spelled};
-use super::plot::{self, escaped};
+use super::axis::{Axis, month_starts};
+use super::labels::{self, escaped, spelled};
+use super::model::{Along, Chart, Measure};
+use super::numeric;
 use super::spec::ChartKind;
 use crate::value::date::{self, DAY, HOUR, MINUTE, SECOND, Unit};
 
+/// An axis with its labels.
 pub struct Scale {
     axis: Axis,
     pub ticks: Vec<Tick>,
 }
 
+/// A labelled place on an axis.
 pub struct Tick {
     /// From 0 to 1.
     pub share: f64,
@@ -31,7 +34,7 @@ impl Scale {
         // A length means something only from zero.
         let zero =
             (!matches!(chart.kind, ChartKind::Line | ChartKind::Scatter | ChartKind::Heatmap)).then_some(0.0);
-        let bounds = plot::bounds(chart.points().map(|point| point.top()).chain(zero));
+        let bounds = numeric::bounds(chart.points().map(|point| point.top()).chain(zero));
         let is_whole = chart.points().all(|point| point.value.fract() == 0.0);
         first_that_fits(
             (1..=steps).rev().map(|steps| Self::of_numbers(bounds, is_whole, steps, chart.pattern(), true)),
@@ -41,7 +44,7 @@ impl Scale {
 
     /// The axis of a chart's slots, with `room` letters for its labels.
     pub fn along(along: &Along, room: f64) -> Self {
-        let (low, high) = plot::bounds(along.places.iter().copied());
+        let (low, high) = numeric::bounds(along.places.iter().copied());
         let is_whole = along.places.iter().all(|place| place.fract() == 0.0);
         let pattern =
             along.pattern.filter(|pattern| date::is_pattern(pattern) == (along.measure == Measure::Days));
@@ -89,7 +92,7 @@ impl Scale {
         let axis = Axis::between(-0.5, count.max(1) as f64 - 0.5);
         let tick = |slot: usize| Tick {
             share: axis.share(slot as f64),
-            label: plot::clipped(&label(slot), longest.max(2)),
+            label: labels::clipped(&label(slot), longest.max(2)),
             context: String::new(),
         };
         Self { ticks: (0..count).step_by(step.max(1)).map(tick).collect(), axis }
@@ -163,7 +166,11 @@ impl Scale {
         let are_apart = |a: usize, b: usize, distance: f64| (a + b) as f64 / 2.0 + 1.5 <= distance * room;
         let contexts = Vec::from_iter(self.ticks.iter().filter(|tick| !tick.context.is_empty()));
         self.ticks.windows(2).all(|pair| {
-            are_apart(plot::width(&pair[0].label), plot::width(&pair[1].label), pair[1].share - pair[0].share)
+            are_apart(
+                labels::width(&pair[0].label),
+                labels::width(&pair[1].label),
+                pair[1].share - pair[0].share,
+            )
         }) && contexts
             .windows(2)
             .all(|pair| are_apart(pair[0].width(), pair[1].width(), pair[1].share - pair[0].share))
@@ -172,11 +179,11 @@ impl Scale {
 
 impl Tick {
     pub fn width(&self) -> usize {
-        plot::width(&self.label).max(plot::width(&self.context))
+        labels::width(&self.label).max(labels::width(&self.context))
     }
 }
 
-/// If none fits, the last one keeps only its first label.
+/// The first scale whose labels have room. If none fits, the last one keeps only its first label.
 fn first_that_fits(scales: impl Iterator<Item = Scale>, room: Option<f64>) -> Scale {
     let mut last = None;
     for scale in scales {
@@ -209,7 +216,7 @@ fn calendar_steps() -> impl Iterator<Item = (Unit, [&'static str; 2])> {
 fn calendar_scales<'a>(days: &'a [f64], pattern: Option<&'a str>) -> impl Iterator<Item = Scale> + 'a {
     // A float holds the days to well under a millisecond.
     let time_of = |days: f64| (days * (DAY / 1000) as f64).round() as i64 * 1000;
-    let (low, high) = plot::bounds(days.iter().copied());
+    let (low, high) = numeric::bounds(days.iter().copied());
     let (first, last) = (time_of(low), time_of(high));
     let is_grain = move |unit: &Unit| days.iter().all(|&day| unit.start(time_of(day)) == time_of(day));
     let grains =
@@ -255,15 +262,10 @@ fn length(unit: Unit) -> i64 {
 
 /// The round times from `first` to `last`.
 fn marks(step: Unit, first: i64, last: i64) -> Vec<i64> {
-    let year = |time| date::to_civil(date::day_of(time)).map_or(1, |civil| i32::from(civil.year()));
     let all: Vec<i64> = match step {
         Unit::Fixed(length) => (step.start(first)..=last).step_by(length as usize).collect(),
         Unit::Months(count) => {
-            let months = (year(first) * 12..(year(last) + 1) * 12).filter(|month| month % count == 0);
-            months
-                .filter_map(|month| date::from_parts(month / 12, month % 12 + 1, 1))
-                .map(date::midnight)
-                .collect()
+            month_starts(date::day_of(first), date::day_of(last), count).map(date::midnight).collect()
         }
     };
     all.into_iter().filter(|time| (first..=last).contains(time)).collect()

@@ -2,7 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::model::{places_in, text_of};
+use super::labels::text_of;
+use super::numeric::places_in;
 use crate::base::fault::{Fault, Outcome, quoted};
 use crate::io::output::look::Scenarios;
 use crate::io::output::whole_table::WholeTable;
@@ -74,6 +75,7 @@ impl ChartKind {
     }
 }
 
+/// A kind of chart, and the columns that it draws. `Column` is whatever identifies one, such as its place.
 #[derive(Clone, Debug)]
 pub struct ChartSpec<Column> {
     pub kind: ChartKind,

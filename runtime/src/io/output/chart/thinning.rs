@@ -4,7 +4,7 @@
 use std::collections::HashSet;
 
 use super::model::{Chart, Point};
-use super::plot;
+use super::numeric;
 use super::spec::ChartKind;
 
 impl Chart<'_> {
@@ -20,7 +20,7 @@ impl Chart<'_> {
             ChartKind::Scatter if self.points().count() > 8 * columns => {
                 // Marks are a few pixels wide, and one that lies under another cannot be seen.
                 let (bounds, mut seen) =
-                    (plot::bounds(self.points().map(|point| point.value)), HashSet::new());
+                    (numeric::bounds(self.points().map(|point| point.value)), HashSet::new());
                 for series in self.series.iter_mut().rev() {
                     series.points.retain(|point| {
                         let is_peak = point.value == bounds.0 || point.value == bounds.1;

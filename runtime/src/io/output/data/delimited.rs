@@ -28,6 +28,7 @@ static SPACES_AT_ENDS: [[u8; 16]; Slot::INLINE + 1] = {
     patterns
 };
 
+/// Encodes batches as CSV or TSV.
 pub struct Delimited {
     pub separator: u8,
     pub digits: Digits,

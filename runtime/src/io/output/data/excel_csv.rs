@@ -15,6 +15,7 @@ pub fn encode(csv: &Delimited, batch: &Batch) -> Encoded {
     Encoded { bytes: with_carriage_returns(&encoded.bytes), has_formula: false, ..encoded }
 }
 
+/// The column with an apostrophe before each cell that a spreadsheet might run.
 fn disarmed(column: &Column) -> Column {
     let mark = |datum| formula_text(datum).map(|text| [b"'", text].concat());
     if column.iter().all(|datum| formula_text(datum).is_none()) {

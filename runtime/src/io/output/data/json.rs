@@ -11,8 +11,9 @@ use crate::base::names::unique_names;
 use crate::base::os::stack;
 use crate::column::{Batch, Cells, Column, Slot, kind};
 use crate::io::output::whole_table::WholeTable;
+use crate::value::json::{self, put_string};
 use crate::value::number::Digits;
-use crate::value::{Datum, Stated, json, print_datum};
+use crate::value::{Datum, Stated, print_datum};
 
 pub const NO_ROWS: &[u8] = b"[]\n";
 /// How many cells of a whole table a thread encodes at a time.
@@ -163,8 +164,4 @@ fn is_literal(datum: Datum, text: &[u8]) -> bool {
         || numeric_cells::boolean(datum).is_some()
         || matches!(text, [b'[' | b'{', ..]);
     is_of_json_kind && json::measure(text).ok() == Some(text.len())
-}
-
-fn put_string(text: &[u8], out: &mut Vec<u8>) {
-    serde_json::to_writer(out, &*String::from_utf8_lossy(text)).expect("a vector takes any string");
 }

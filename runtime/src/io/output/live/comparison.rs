@@ -4,7 +4,7 @@
 
 use super::row_keys::RowKeys;
 use crate::base::fault::counted;
-use crate::io::output::chart::model::{number_pattern, spelled, text_of};
+use crate::io::output::chart::labels::{number_pattern, spelled, text_of};
 use crate::io::output::text::display::ColumnFormatter;
 use crate::io::output::text::html::escape;
 use crate::io::output::whole_table::WholeTable;
@@ -13,6 +13,7 @@ use crate::value::{decimal, scalar};
 const MOST_KEY_COLUMNS: usize = 8;
 const MOST_ROWS_NAMED: usize = 5;
 
+/// Two versions of a table, with their rows and columns paired.
 pub struct Comparison<'a> {
     now: &'a WholeTable<'a>,
     pinned: &'a WholeTable<'a>,

@@ -6,7 +6,7 @@ use super::RecordedTable;
 use super::row_keys::RowKeys;
 use crate::base::fault::{Fault, Outcome};
 use crate::column::Column;
-use crate::io::output::chart::model::places_in;
+use crate::io::output::chart::numeric::places_in;
 use crate::io::output::whole_table::WholeTable;
 use crate::io::output::{ChartKind, ChartSpec, Layout, Look, NamedRow};
 

@@ -10,8 +10,8 @@ mod row_keys;
 use std::sync::{Arc, Mutex};
 
 pub use self::figure::{Figure, Paging};
-use super::chart::model::places_in;
-use super::chart::plot::escaped;
+use super::chart::labels::escaped;
+use super::chart::numeric::places_in;
 use super::row_names::row_names;
 use super::text::html;
 use super::whole_table::WholeTable;
@@ -30,6 +30,7 @@ const MOST_NAMES: usize = 200;
 /// Where an [`Output`](super::Output) puts a report, in place of writing it.
 pub type Recorder = Arc<Mutex<Recording>>;
 
+/// What a run has printed, in order.
 #[derive(Default)]
 pub struct Recording {
     blocks: Vec<Block>,
@@ -43,6 +44,7 @@ enum Block {
     Table(Box<RecordedTable>),
 }
 
+/// A table that was printed, with all that it takes to show it.
 #[derive(Clone)]
 pub struct RecordedTable {
     pub layout: Layout,

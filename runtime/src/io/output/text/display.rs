@@ -6,6 +6,7 @@ use crate::column::{Cells, Column};
 use crate::value::number::{self, Decimal, Digits, Pattern, Reading};
 use crate::value::{Datum, DecimalMark, date, print_datum};
 
+/// Turns the cells of one column into text.
 pub struct ColumnFormatter<'a> {
     cells: Cells<'a>,
     digits: Digits,
@@ -18,7 +19,7 @@ pub struct ColumnFormatter<'a> {
     /// The labels of totals, each with its row, in order.
     labels: Vec<(usize, &'a str)>,
     /// The rows of totals that are counts, in order. The column's pattern is not meant for them.
-    counts: Vec<usize>,
+    count_rows: Vec<usize>,
 }
 
 /// The terminal cells that text takes on each side of the place where it is aligned.
@@ -39,7 +40,7 @@ impl<'a> ColumnFormatter<'a> {
             number_pattern: None,
             date_pattern: None,
             labels: Vec::new(),
-            counts: Vec::new(),
+            count_rows: Vec::new(),
         }
     }
 
@@ -55,12 +56,12 @@ impl<'a> ColumnFormatter<'a> {
         Self { labels, ..self }
     }
 
-    pub fn with_counts(self, counts: Vec<usize>) -> Self {
-        Self { counts, ..self }
+    pub fn with_count_rows(self, count_rows: Vec<usize>) -> Self {
+        Self { count_rows, ..self }
     }
 
     pub fn is_count(&self, row: usize) -> bool {
-        self.counts.binary_search(&row).is_ok()
+        self.count_rows.binary_search(&row).is_ok()
     }
 
     pub fn label(&self, row: usize) -> Option<&'a str> {

@@ -12,7 +12,7 @@ use crate::io::output::whole_table::WholeTable;
 const GAP: usize = 2;
 const NARROWEST_BARS: usize = 16;
 
-/// In a window, the table is fitted to its width, and the result says what was left out.
+/// Writes a table. In a window, the table is fitted to its width, and the result says what was left out.
 pub fn write(
     table: &WholeTable,
     screen: Screen,
@@ -88,6 +88,7 @@ fn styled(
     Some(before + &screen.styled(&tint, &bar) + &after)
 }
 
+/// A column whose width is known.
 struct Measured<'a> {
     formatter: ColumnFormatter<'a>,
     heading: Vec<u8>,
@@ -130,7 +131,7 @@ impl<'a> Measured<'a> {
     }
 }
 
-/// Padding is owed until text follows it, so a line never ends in any.
+/// A line of output in the making. Padding is owed until text follows it, so a line never ends in any.
 #[derive(Default)]
 struct Line {
     bytes: Vec<u8>,

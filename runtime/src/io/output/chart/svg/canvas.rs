@@ -5,7 +5,7 @@
 
 use std::fmt::Write;
 
-use crate::io::output::chart::plot;
+use crate::io::output::chart::labels;
 use crate::io::output::chart::scale::Scale;
 use crate::io::output::text::html;
 
@@ -58,18 +58,18 @@ impl Canvas {
     pub fn line_of_text(&mut self, content: &str, x: f64, attributes: &str) {
         if !content.is_empty() {
             self.bottom += LINE;
-            self.text(&plot::clipped(content, self.letters() * 2 / 3), (x, self.bottom - 4.0), attributes);
+            self.text(&labels::clipped(content, self.letters() * 2 / 3), (x, self.bottom - 4.0), attributes);
         }
     }
 
     /// Each entry is a name, and the attributes that fill its swatch. They run on from line to line.
     pub fn legend(&mut self, title: &str, entries: &[(String, String)]) {
         let longest = (self.letters() - 6).min(40);
-        let title = plot::clipped(title, longest / 2);
+        let title = labels::clipped(title, longest / 2);
         self.text(&title, (0.0, self.bottom + 13.0), FAINT);
         let (mut x, mut lines) = (if title.is_empty() { 0.0 } else { length(&title) + 10.0 }, 1);
         for (index, (name, fill)) in entries.iter().enumerate() {
-            let name = plot::clipped(name, longest);
+            let name = labels::clipped(name, longest);
             if x > 0.0 && x + 16.0 + length(&name) > self.width {
                 (x, lines, self.bottom) = (0.0, lines + 1, self.bottom + LINE);
             }
@@ -170,7 +170,7 @@ pub const FAINT: &str = " opacity=\".7\"";
 pub const MIDDLE: &str = " text-anchor=\"middle\"";
 
 pub fn length(text: &str) -> f64 {
-    plot::width(text) as f64 * LETTER
+    labels::width(text) as f64 * LETTER
 }
 
 /// Control characters are spelled out already. XML also forbids the last two characters of the first plane.

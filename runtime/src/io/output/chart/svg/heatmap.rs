@@ -2,15 +2,16 @@
 
 use super::canvas::{Canvas, FAINT, Footing, LETTER, LINE, MIDDLE, length};
 use super::marks::title;
-use crate::io::output::chart::model::{Chart, spelled};
+use crate::io::output::chart::labels::spelled;
+use crate::io::output::chart::model::Chart;
 use crate::io::output::chart::scale::Scale;
 use crate::io::output::chart::thinning::Grid;
-use crate::io::output::chart::{palette, plot};
+use crate::io::output::chart::{numeric, palette};
 
 const MOST_TITLES: usize = 2500;
 
 pub fn draw(chart: &Chart, canvas: &mut Canvas) {
-    let (bounds, pattern) = (plot::bounds(chart.points().map(|point| point.value)), chart.pattern());
+    let (bounds, pattern) = (numeric::bounds(chart.points().map(|point| point.value)), chart.pattern());
     let fill = |value: f64| {
         let (colour, strength) = palette::shade(value, bounds);
         format!("fill=\"#{colour:06x}\" fill-opacity=\"{:.2}\"", 0.1 + 0.9 * strength)

@@ -3,7 +3,8 @@
 use std::fmt::Write;
 
 use super::canvas::{Area, Canvas, MIDDLE, escape, length};
-use crate::io::output::chart::model::{Chart, Measure, Point, Series, spelled};
+use crate::io::output::chart::labels::spelled;
+use crate::io::output::chart::model::{Chart, Measure, Point, Series};
 use crate::io::output::chart::scale::Scale;
 use crate::io::output::chart::spec::ChartKind;
 
@@ -12,13 +13,14 @@ const MOST_TITLES: usize = 1500;
 /// A line with more points than this shows none of them, until the pointer is on one.
 const MOST_DOTS: usize = 40;
 
+/// Draws a chart's values in an area.
 pub struct Marks<'a> {
     pub chart: &'a Chart<'a>,
     pub along: &'a Scale,
     pub values: &'a Scale,
     pub area: Area,
     /// Whether the slots run down, and the values to the right.
-    pub is_lying: bool,
+    pub is_horizontal: bool,
 }
 
 impl Marks<'_> {
@@ -54,7 +56,7 @@ impl Marks<'_> {
 
     /// The place in the picture for a share of each axis.
     pub fn at(&self, along: f64, value: f64) -> (f64, f64) {
-        let (x, y) = if self.is_lying { (value, along) } else { (along, 1.0 - value) };
+        let (x, y) = if self.is_horizontal { (value, along) } else { (along, 1.0 - value) };
         (self.area.left + self.area.width * x, self.area.top + self.area.height * y)
     }
 
@@ -133,8 +135,10 @@ impl Marks<'_> {
 
     /// The shares of the axis between which a slot's bars stand.
     fn band(&self, slot: usize) -> (f64, f64) {
-        let (place, length) =
-            (self.chart.along.places[slot], if self.is_lying { self.area.height } else { self.area.width });
+        let (place, length) = (
+            self.chart.along.places[slot],
+            if self.is_horizontal { self.area.height } else { self.area.width },
+        );
         let (from, to, gap) = match self.chart.along.measure {
             Measure::Bins(width) => {
                 (self.along.share(place), self.along.share((place + width).min(f64::MAX)), 0.03)
@@ -182,7 +186,7 @@ impl Marks<'_> {
     /// Writes each bar's value at its end, if all have room. A negative one goes on the free side of zero.
     fn figures(&self, series: &Series, canvas: &mut Canvas) {
         let room = self.area.width / self.chart.along.places.len() as f64;
-        if !self.is_lying
+        if !self.is_horizontal
             && !series.filled().all(|point| length(&spelled(point.value, series.pattern)) + 2.0 <= room)
         {
             return;
@@ -190,7 +194,7 @@ impl Marks<'_> {
         for point in series.filled() {
             let ((x, y), figure) =
                 (self.place(point.slot, point.value.max(0.0)), spelled(point.value, series.pattern));
-            if self.is_lying {
+            if self.is_horizontal {
                 canvas.text(&figure, (x + 4.0, y + 4.0), "")
             } else {
                 canvas.text(&figure, (x, y - 4.0), MIDDLE)

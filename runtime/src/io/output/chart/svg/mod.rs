@@ -6,10 +6,11 @@ mod marks;
 
 use self::canvas::{Area, Canvas, FAINT, Footing, LETTER, LINE, escape, length};
 use self::marks::Marks;
-use super::model::{Chart, Measure, spelled};
+use super::labels::{self, spelled};
+use super::model::{Chart, Measure};
+use super::palette;
 use super::scale::Scale;
 use super::spec::ChartKind;
-use super::{palette, plot};
 
 /// The widths that a chart is laid out for. Text would be too small to read if a phone only shrank the wide one.
 pub const WIDE: f64 = 760.0;
@@ -19,10 +20,10 @@ pub const NARROW: f64 = 350.0;
 pub const COLUMNS: usize = 700;
 
 /// More bars than this stand upright, however long their names.
-const MOST_LYING: usize = 100;
+const MOST_HORIZONTAL: usize = 100;
 const FONT: &str = "font-family=\"system-ui, sans-serif\" font-size=\"12\" fill=\"currentColor\"";
 
-/// For a page, whose colours it takes.
+/// A chart for a page, whose colours it takes.
 pub fn inline(chart: &Chart, name: &str, width: f64, class: &str) -> String {
     let mut canvas = Canvas { markup: String::new(), width, bottom: 0.0 };
     draw(chart, &mut canvas);
@@ -70,8 +71,13 @@ fn draw(chart: &Chart, canvas: &mut Canvas) {
             length(&(chart.along.label)(slot)) + 1.5 * LETTER > room.min(canvas.width / 3.0 - 30.0)
         })
     };
-    let is_lying = chart.kind.has_bands() && !chart.along.is_ordered && slots <= MOST_LYING && is_crowded();
-    if is_lying || chart.is_tornado { draw_lying(chart, canvas) } else { draw_upright(chart, canvas) }
+    let is_horizontal =
+        chart.kind.has_bands() && !chart.along.is_ordered && slots <= MOST_HORIZONTAL && is_crowded();
+    if is_horizontal || chart.is_tornado {
+        draw_horizontal(chart, canvas)
+    } else {
+        draw_vertical(chart, canvas)
+    }
 }
 
 /// The attributes that give a series its colour.
@@ -84,7 +90,7 @@ fn paint(chart: &Chart, series: usize, attribute: &str) -> String {
     )
 }
 
-fn draw_upright(chart: &Chart, canvas: &mut Canvas) {
+fn draw_vertical(chart: &Chart, canvas: &mut Canvas) {
     canvas.line_of_text(&chart.value_title, 0.0, FAINT);
     canvas.bottom += 6.0;
     let (values, along) = (Scale::of_values(chart, 8, None), &chart.along);
@@ -94,7 +100,7 @@ fn draw_upright(chart: &Chart, canvas: &mut Canvas) {
     };
     let left = (values.widest() as f64 * LETTER + 9.0).min(canvas.width / 2.0);
     let (area, footing) = canvas.area(left, (canvas.width * 0.4).max(210.0), footing);
-    let marks = Marks { chart, along: &footing.scale, values: &values, area, is_lying: false };
+    let marks = Marks { chart, along: &footing.scale, values: &values, area, is_horizontal: false };
     marks.draw(canvas);
     canvas.side_labels(&values, area, false);
     for tick in
@@ -109,7 +115,7 @@ fn draw_upright(chart: &Chart, canvas: &mut Canvas) {
 }
 
 /// Bars that run to the right, so that each has a whole line for its name.
-fn draw_lying(chart: &Chart, canvas: &mut Canvas) {
+fn draw_horizontal(chart: &Chart, canvas: &mut Canvas) {
     canvas.line_of_text(&chart.along.title, 0.0, FAINT);
     let slots = chart.along.places.len();
     let along = Scale::labelling(slots, 1, &chart.along.label, canvas.letters() * 3 / 8);
@@ -122,7 +128,7 @@ fn draw_lying(chart: &Chart, canvas: &mut Canvas) {
         .filter(|_| chart.series.len() == 1)
         .flat_map(|series| series.filled().map(|point| spelled(point.value, series.pattern)));
     let spare = figures
-        .map(|figure| plot::width(&figure))
+        .map(|figure| labels::width(&figure))
         .max()
         .map_or(0.0, |widest| (widest as f64 * LETTER + 4.0).min(canvas.width / 4.0));
     let footing = |width: f64| Footing {
@@ -131,7 +137,7 @@ fn draw_lying(chart: &Chart, canvas: &mut Canvas) {
     };
     let (area, footing) = canvas.area(along.widest_drawn() * LETTER + 9.0, height, footing);
     let area = Area { width: area.width.min(canvas.width - area.left - spare), ..area };
-    Marks { chart, along: &along, values: &footing.scale, area, is_lying: true }.draw(canvas);
+    Marks { chart, along: &along, values: &footing.scale, area, is_horizontal: true }.draw(canvas);
     canvas.side_labels(&along, area, true);
     canvas.foot_labels(&footing, area, &chart.value_title);
 }

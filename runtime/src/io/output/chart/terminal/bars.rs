@@ -4,7 +4,8 @@
 
 use super::{FILLS, painted};
 use crate::base::fault::Outcome;
-use crate::io::output::chart::plot::{self, Plot, Series};
+use crate::io::output::chart::plot::{Plot, Series};
+use crate::io::output::chart::{labels, numeric};
 use crate::io::output::text::colour::Screen;
 use crate::io::output::whole_table::{Sink, WholeTable};
 
@@ -22,21 +23,21 @@ pub fn write(table: &WholeTable, screen: Screen, to: Sink) -> Outcome {
     let (window, rows) = (screen.width(), plot.labels.len());
     let Some(first) = plot.series.first() else { return Ok(()) };
     let is_alone = plot.series.len() == 1;
-    let heading = if is_alone { plot::clipped(&first.name, window / 4) } else { String::new() };
+    let heading = if is_alone { labels::clipped(&first.name, window / 4) } else { String::new() };
 
     let label_width = widest(plot.labels.iter().chain([&plot.title])).min(window / 3);
     let named = plot.series.iter().filter(|_| !is_alone);
     let name_width = widest(named.map(|series| &series.name)).min(window / 5);
     let extents = plot.series.iter().map(|series| series.formatter.extent(rows));
     let (before, after) = extents.fold((0, 0), |all, one| (one.before.max(all.0), one.after.max(all.1)));
-    let value_width = plot::width(&heading).max(before + after);
+    let value_width = labels::width(&heading).max(before + after);
     let start = |label: &str, name: &str| cell(label, label_width) + &cell(name, name_width);
     let used = start("", "").len() + value_width + GAP.len();
     let bars = Bars::new(&plot, window.saturating_sub(used).max(NARROWEST_BARS));
 
     let mut line = |text: String| to(&format!("{}\n", text.trim_end()));
     if !plot.title.is_empty() || !heading.is_empty() {
-        line(start(&plot.title, "") + &spaces(value_width - plot::width(&heading)) + &heading)?;
+        line(start(&plot.title, "") + &spaces(value_width - labels::width(&heading)) + &heading)?;
     }
     for (row, label) in plot.labels.iter().enumerate() {
         for (index, series) in plot.series.iter().enumerate() {
@@ -64,7 +65,7 @@ struct Bars {
 
 impl Bars {
     fn new(plot: &Plot, room: usize) -> Self {
-        let (low, high) = plot::bounds(plot.values().chain([0.0]));
+        let (low, high) = numeric::bounds(plot.values().chain([0.0]));
         let largest = high.max(-low).max(f64::MIN_POSITIVE);
         if low == 0.0 {
             return Self { largest, cells_for_largest: room as f64, left: None };
@@ -108,12 +109,12 @@ pub fn cell(text: &str, width: usize) -> String {
     if width == 0 {
         return String::new();
     }
-    let text = plot::clipped(text, width);
-    format!("{text}{}{GAP}", spaces(width.saturating_sub(plot::width(&text))))
+    let text = labels::clipped(text, width);
+    format!("{text}{}{GAP}", spaces(width.saturating_sub(labels::width(&text))))
 }
 
 pub fn widest<'a>(texts: impl Iterator<Item = &'a String>) -> usize {
-    texts.map(|text| plot::width(text)).max().unwrap_or(0)
+    texts.map(|text| labels::width(text)).max().unwrap_or(0)
 }
 
 fn spaces(count: usize) -> String {

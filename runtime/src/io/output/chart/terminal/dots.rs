@@ -1,9 +1,9 @@
 //! Lines, areas and scatter plots in characters. A Braille character has two dots across and four down.
 
-use super::{FILLS, legend, painted, spread};
+use super::{FILLS, label_line, legend, painted};
 use crate::base::fault::Outcome;
+use crate::io::output::chart::labels;
 use crate::io::output::chart::model::{Chart, Point};
-use crate::io::output::chart::plot;
 use crate::io::output::chart::scale::Scale;
 use crate::io::output::chart::spec::ChartKind;
 use crate::io::output::text::colour::Screen;
@@ -62,8 +62,8 @@ pub fn write(chart: &mut Chart, screen: Screen, to: Sink) -> Outcome {
         (_, false) => SHAPES[0],
     };
     legend(chart, screen, &symbol, to)?;
-    to(&spread(
-        [(0, plot::clipped(&chart.value_title, screen.width().max(2)).as_str())].into_iter(),
+    to(&label_line(
+        [(0, labels::clipped(&chart.value_title, screen.width().max(2)).as_str())].into_iter(),
         screen.width(),
     ))?;
     for (row, cells) in dots.cells.chunks(columns).enumerate() {
@@ -76,7 +76,7 @@ pub fn write(chart: &mut Chart, screen: Screen, to: Sink) -> Outcome {
             Some(_) => (char::from_u32(0x2800 + u32::from(bits)).into_iter().collect(), series),
         };
         let line = painted(&Vec::from_iter(cells.iter().map(character)), screen);
-        to(&format!("{}{label} {axis}{}\n", " ".repeat(margin - 2 - plot::width(label)), line.trim_end()))?;
+        to(&format!("{}{label} {axis}{}\n", " ".repeat(margin - 2 - labels::width(label)), line.trim_end()))?;
     }
     let places = Vec::from_iter(
         along.ticks.iter().map(|tick| (x_of(tick.share).round() as usize / 2).min(columns - 1)),
@@ -85,10 +85,10 @@ pub fn write(chart: &mut Chart, screen: Screen, to: Sink) -> Outcome {
     to(&format!("{}└{rule}\n", " ".repeat(margin - 1)))?;
     let (ticks, width) =
         (|| places.iter().map(|place| margin + place).zip(&along.ticks), margin + columns + 1);
-    to(&spread(ticks().map(|(place, tick)| (place, tick.label.as_str())), width))?;
-    to(&spread(ticks().map(|(place, tick)| (place, tick.context.as_str())), width))?;
-    to(&spread(
-        [(margin + columns / 2, plot::clipped(&chart.along.title, columns).as_str())].into_iter(),
+    to(&label_line(ticks().map(|(place, tick)| (place, tick.label.as_str())), width))?;
+    to(&label_line(ticks().map(|(place, tick)| (place, tick.context.as_str())), width))?;
+    to(&label_line(
+        [(margin + columns / 2, labels::clipped(&chart.along.title, columns).as_str())].into_iter(),
         width,
     ))
 }

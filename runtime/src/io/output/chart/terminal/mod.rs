@@ -4,9 +4,10 @@ pub mod bars;
 mod dots;
 mod heatmap;
 
-use super::model::{Chart, spelled};
+use super::labels::{self, spelled};
+use super::model::Chart;
 use super::spec::ChartKind;
-use super::{palette, plot};
+use super::{numeric, palette};
 use crate::base::fault::Outcome;
 use crate::column::{Batch, Column};
 use crate::io::output::Layout;
@@ -67,18 +68,18 @@ fn stacked(chart: &mut Chart, screen: Screen, to: Sink) -> Outcome {
         Vec::from_iter((0..slots).map(&chart.along.label)),
         Vec::from_iter(totals.iter().map(|&total| spelled(total, chart.pattern()))),
     );
-    let heading = plot::clipped(
+    let heading = labels::clipped(
         if chart.value_title.is_empty() { "total" } else { &chart.value_title },
         screen.width() / 4,
     );
     let label_width = bars::widest(labels.iter().chain([&chart.along.title])).min(screen.width() / 3);
     let total_width = bars::widest(totals.iter().chain([&heading]));
     let start = |label: &str, total: &str| {
-        bars::cell(label, label_width) + &" ".repeat(total_width - plot::width(total)) + total
+        bars::cell(label, label_width) + &" ".repeat(total_width - labels::width(total)) + total
     };
-    let room = screen.width().saturating_sub(plot::width(&start("", "")) + 3).max(8);
+    let room = screen.width().saturating_sub(labels::width(&start("", "")) + 3).max(8);
 
-    let (low, high) = plot::bounds(chart.points().map(|point| point.top()).chain([0.0]));
+    let (low, high) = numeric::bounds(chart.points().map(|point| point.top()).chain([0.0]));
     let cell_of =
         |value: f64| ((value / 2.0 - low / 2.0) / (high / 2.0 - low / 2.0) * room as f64).round() as usize;
     let mut owners = vec![vec![None; room]; slots];
@@ -116,13 +117,13 @@ fn legend(chart: &Chart, screen: Screen, symbol: &dyn Fn(usize) -> &'static str,
     const MOST_ENTRIES: usize = 60;
     let (mut line, mut used) = (String::new(), 0);
     for (index, series) in chart.series.iter().enumerate().take(MOST_ENTRIES).filter(|_| chart.has_legend()) {
-        let name = plot::clipped(&series.name, (screen.width() / 2).max(2));
-        if used > 0 && used + plot::width(&name) + 2 > screen.width() {
+        let name = labels::clipped(&series.name, (screen.width() / 2).max(2));
+        if used > 0 && used + labels::width(&name) + 2 > screen.width() {
             to(&format!("{}\n", std::mem::take(&mut line).trim_end()))?;
             used = 0;
         }
         line += &format!("{} {name}  ", painted(&[(symbol(index), Some(index))], screen));
-        used += plot::width(&name) + 4;
+        used += labels::width(&name) + 4;
     }
     if chart.series.len() > MOST_ENTRIES {
         line += &format!("\nand {} more", chart.series.len() - MOST_ENTRIES);
@@ -131,10 +132,10 @@ fn legend(chart: &Chart, screen: Screen, symbol: &dyn Fn(usize) -> &'static str,
 }
 
 /// A line with each label centred on its place, but kept within `width` and off the one before.
-fn spread<'a>(labels: impl Iterator<Item = (usize, &'a str)>, width: usize) -> String {
+fn label_line<'a>(labels: impl Iterator<Item = (usize, &'a str)>, width: usize) -> String {
     let (mut line, mut used) = (String::new(), 0);
     for (place, label) in labels.filter(|(_, label)| !label.is_empty()) {
-        let length = plot::width(label);
+        let length = labels::width(label);
         let start = place.saturating_sub(length / 2).min(width.saturating_sub(length));
         if used == 0 || start > used {
             line.extend([&" ".repeat(start - used), label]);

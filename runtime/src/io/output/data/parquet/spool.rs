@@ -57,6 +57,7 @@ pub fn pack(batch: &Batch) -> Packed {
     packed
 }
 
+/// The batches of a table, in order.
 #[derive(Default)]
 pub struct Spool {
     /// Each batch, and the offset of its bytes if they have gone to the file.

@@ -13,7 +13,7 @@ use super::{EPOCH, FIRST_SOUND_DAY, failure, pattern};
 use crate::base::fault::{Fault, Outcome};
 use crate::io::output::chart::model::{Chart, Measure, Point};
 use crate::io::output::chart::spec::{ChartKind, ChartSpec};
-use crate::io::output::chart::{palette, plot};
+use crate::io::output::chart::{labels, numeric, palette};
 use crate::value::date;
 
 const MOST_SERIES: usize = 255;
@@ -38,13 +38,14 @@ pub struct Placed<'a> {
 }
 
 /// The cells of one series: the row of its name, how many rows follow, and the columns of its slots and its values.
-struct Source {
+struct SeriesCells {
     top: u32,
     rows: usize,
     x: u16,
     y: u16,
 }
 
+/// Puts a chart to the right of its table.
 pub fn add(
     sheet: &mut Worksheet,
     mut chart: Chart,
@@ -77,7 +78,7 @@ pub fn add(
     let sources = if is_direct {
         spec.values
             .iter()
-            .map(|&y| Source {
+            .map(|&y| SeriesCells {
                 top: table.top,
                 rows: table.rows.unwrap_or(0),
                 x: spec.x[0] as u16,
@@ -128,13 +129,14 @@ impl Form {
     }
 }
 
+/// Writes a chart's values from column `left` on, and says where each series lies.
 fn lay_out(
     sheet: &mut Worksheet,
     chart: &Chart,
     form: Form,
     top: u32,
     left: u16,
-) -> Result<Vec<Source>, XlsxError> {
+) -> Result<Vec<SeriesCells>, XlsxError> {
     let (heading, along) = (Format::new().set_bold().set_font_color(GREY), &chart.along);
     let of_places = Format::new().set_num_format(place_code(chart).unwrap_or_default());
     let mut shared =
@@ -184,7 +186,7 @@ fn lay_out(
             let row = if form == Form::Pairs { at } else { slots.partition_point(|other| other < slot) };
             sheet.write_number_with_format(top + 1 + row as u32, y, *value, &of_values)?;
         }
-        sources.push(Source { top, rows: slots.len().max(1), x, y });
+        sources.push(SeriesCells { top, rows: slots.len().max(1), x, y });
     }
     Ok(sources)
 }
@@ -215,20 +217,21 @@ fn place_code(chart: &Chart) -> Option<String> {
     }
 }
 
-fn native(chart: &Chart, form: Form, sheet: &str, sources: &[Source], title: &str) -> NativeChart {
+/// Excel's chart of these cells.
+fn native(chart: &Chart, form: Form, sheet: &str, sources: &[SeriesCells], title: &str) -> NativeChart {
     let (along, slots) = (&chart.along, chart.along.places.len());
-    let is_lying = lies(chart);
+    let is_horizontal = has_horizontal_bars(chart);
     let mut native = NativeChart::new(match (chart.kind, form) {
         (ChartKind::Scatter, Form::Pairs) => ChartType::Scatter,
         (_, Form::Pairs) => ChartType::ScatterStraight,
         (ChartKind::Line | ChartKind::Scatter, _) => ChartType::Line,
         (ChartKind::Area, _) => ChartType::AreaStacked,
-        (ChartKind::Stacked, _) if is_lying => ChartType::BarStacked,
+        (ChartKind::Stacked, _) if is_horizontal => ChartType::BarStacked,
         (ChartKind::Stacked, _) => ChartType::ColumnStacked,
-        _ if is_lying => ChartType::Bar,
+        _ if is_horizontal => ChartType::Bar,
         _ => ChartType::Column,
     });
-    for (index, &Source { top, rows, x, y }) in sources.iter().enumerate() {
+    for (index, &SeriesCells { top, rows, x, y }) in sources.iter().enumerate() {
         let (colour, cells) =
             (palette::colour(index), |column: u16| (sheet, top + 1, column, top + rows as u32, column));
         let series =
@@ -260,7 +263,7 @@ fn native(chart: &Chart, form: Form, sheet: &str, sources: &[Source], title: &st
     };
 
     // The crate's X axis is the level one, whichever way the bars lie.
-    let x = if is_lying { native.y_axis().set_reverse() } else { native.x_axis() };
+    let x = if is_horizontal { native.y_axis().set_reverse() } else { native.x_axis() };
     x.set_name(&as_text(&along.title))
         .set_name_font(&faint)
         .set_major_gridlines(false)
@@ -286,9 +289,13 @@ fn native(chart: &Chart, form: Form, sheet: &str, sources: &[Source], title: &st
         (Form::Labels, Measure::Bins(_)) => _ = x.set_label_interval(slots.div_ceil(8) as u16),
         _ => {}
     }
-    let y = if is_lying { native.x_axis() } else { native.y_axis() };
+    let y = if is_horizontal { native.x_axis() } else { native.y_axis() };
     y.set_major_gridlines(true).set_major_gridlines_line(&rule).set_format(ChartFormat::new().set_no_line());
-    y.set_label_position(if is_lying { ChartAxisLabelPosition::High } else { ChartAxisLabelPosition::Low });
+    y.set_label_position(if is_horizontal {
+        ChartAxisLabelPosition::High
+    } else {
+        ChartAxisLabelPosition::Low
+    });
     chart.pattern().into_iter().for_each(|own| _ = y.set_num_format(pattern::for_numbers(own)));
     if !chart.value_title.is_empty() {
         y.set_name(&as_text(&chart.value_title)).set_name_font(&faint);
@@ -298,17 +305,17 @@ fn native(chart: &Chart, form: Form, sheet: &str, sources: &[Source], title: &st
 }
 
 /// Whether the bars run to the right, to leave room for their names.
-fn lies(chart: &Chart) -> bool {
+fn has_horizontal_bars(chart: &Chart) -> bool {
     let (along, slots) = (&chart.along, chart.along.places.len());
     chart.kind.has_bands()
         && !along.is_ordered
         && slots <= 100
-        && (0..slots).any(|slot| plot::width(&(along.label)(slot)) * slots > 90)
+        && (0..slots).any(|slot| labels::width(&(along.label)(slot)) * slots > 90)
 }
 
 /// In pixels, with room for a long legend.
 fn height(chart: &Chart) -> u32 {
-    let bars = if lies(chart) { chart.along.places.len() * 22 + 140 } else { 0 };
+    let bars = if has_horizontal_bars(chart) { chart.along.places.len() * 22 + 140 } else { 0 };
     bars.max(380) as u32 + (chart.series.len() / 7) as u32 * ROW_HEIGHT
 }
 
@@ -333,7 +340,7 @@ fn heatmap(sheet: &mut Worksheet, chart: &Chart, top: u32, left: u16) -> Result<
     )?;
     sheet.set_column_width(left, 20)?;
     for (column, label) in (left + 1..=right).zip((0..slots).map(&chart.along.label)) {
-        sheet.set_column_width(column, (plot::width(&label) as f64 + 2.0).clamp(10.0, 24.0))?;
+        sheet.set_column_width(column, (labels::width(&label) as f64 + 2.0).clamp(10.0, 24.0))?;
         sheet.write_string_with_format(top, column, label, &bold.clone().set_align(FormatAlign::Right))?;
     }
     let format = Format::new().set_num_format(chart.pattern().map(pattern::for_numbers).unwrap_or_default());
@@ -344,7 +351,7 @@ fn heatmap(sheet: &mut Worksheet, chart: &Chart, top: u32, left: u16) -> Result<
         }
     }
     let (blue, orange, pale) = (0x6f_ae_dc, 0xf0_a0_68, 0xfa_fb_fd);
-    match plot::bounds(chart.points().map(|point| point.value)) {
+    match numeric::bounds(chart.points().map(|point| point.value)) {
         (..0.0, high) if high > 0.0 => {
             let scale = ConditionalFormat3ColorScale::new()
                 .set_midpoint(ConditionalFormatType::Number, 0)

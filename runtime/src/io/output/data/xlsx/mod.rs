@@ -16,8 +16,9 @@ use self::typing::Typing;
 use super::numeric_cells;
 use crate::base::fault::{Fault, Outcome, quoted};
 use crate::base::limits;
+use crate::io::output::chart::labels::escaped;
 use crate::io::output::chart::model::Chart;
-use crate::io::output::chart::plot::{self, escaped};
+use crate::io::output::chart::numeric;
 use crate::io::output::text::display;
 use crate::io::output::whole_table::WholeTable;
 use crate::io::output::{ChartSpec, Prose, Summary, Total};
@@ -36,6 +37,7 @@ const WIDEST_COLUMN: usize = 80;
 /// In UTF-16 units.
 const LONGEST_NAME: usize = 31;
 
+/// A workbook in the making.
 #[derive(Default)]
 pub struct Book {
     workbook: Workbook,
@@ -201,7 +203,7 @@ fn write_column(
                 let text = String::from_utf8_lossy(&text);
                 check_length(&text, table.name(index), row)?;
                 is_typed &= datum == Datum::Empty;
-                has_only_numbers &= plot::is_missing(datum);
+                has_only_numbers &= numeric::is_missing(datum);
                 if styled.is_some() {
                     sheet.write_string_with_format(row, column, text, format)
                 } else {

@@ -4,7 +4,7 @@ use rust_xlsxwriter::Format;
 
 use super::{EPOCH, FIRST_SOUND_DAY, pattern};
 use crate::column::Column;
-use crate::io::output::chart::plot::is_missing;
+use crate::io::output::chart::numeric::is_missing;
 use crate::io::output::data::numeric_cells;
 use crate::io::output::whole_table::WholeTable;
 use crate::value::number::{self, Digits, Reading};
@@ -13,6 +13,7 @@ use crate::value::{Datum, Stated, date};
 /// From here on, Excel's general format shows a number with an exponent.
 const LONG_NUMBER: f64 = 1e11;
 
+/// How the values of one column are given to Excel.
 pub struct Typing {
     cells_are_numbers: bool,
     cells_are_dates: bool,

@@ -3,14 +3,16 @@
 //! Generated code decides these inline where it knows the types. These are the same rules for the
 //! values whose type is known only when the program runs.
 
-use std::cmp::Ordering;
+mod compare;
+
+pub use compare::{equal, order, order_exactly, order_integer, warn_if_other_mark, warn_if_text_date};
 
 use super::number::{self, Digits, Reading};
-use super::spell_boolean;
-use super::{Datum, Style, date, long, print_datum};
+use super::{Datum, Style, date, print_datum};
 use crate::base::fault::{Fault, Outcome, quoted};
 use crate::base::report::Reporter;
 
+/// A value as a number. A cell is read as one, but a string is not.
 #[inline]
 pub fn to_number(datum: Datum) -> Outcome<f64> {
     match datum {
@@ -25,6 +27,7 @@ pub fn to_number(datum: Datum) -> Outcome<f64> {
     }
 }
 
+/// A cell's text as a number, which is the empty one if the cell is missing.
 #[inline]
 pub fn read_number(text: &[u8], style: Style) -> Outcome<f64> {
     match number::read(text, style.decimal) {
@@ -100,6 +103,7 @@ pub fn number_if_any(datum: Datum) -> Option<f64> {
     }
 }
 
+/// A value as true or false. A cell must spell a number or a word such as `yes`.
 pub fn to_condition(datum: Datum) -> Outcome<bool> {
     let Datum::Cell(text, style) = datum else {
         return Ok(!matches!(
@@ -116,90 +120,6 @@ pub fn to_condition(datum: Datum) -> Outcome<bool> {
         Reading::Invalid => Err(Fault::error(format!("{} is not a condition", quoted(text))).hint(
             "a condition is a number, true, false, yes or no; to test for any text, write `x != \"\"`",
         )),
-    }
-}
-
-/// Whether two values are the same. Values of different kinds are not, unless one is a cell: that
-/// is read as whatever it stands next to.
-pub fn equal(left: Datum, right: Datum) -> Outcome<bool> {
-    use Datum::*;
-    Ok(match (left, right) {
-        (Cell(a, _) | Text(a), Text(b)) | (Text(a), Cell(b, _)) => a == b,
-        (Cell(a, a_style), Cell(b, b_style)) => {
-            (a == b && a_style == b_style)
-                || order_as_numbers(a, a_style, b, b_style).map_or(a == b, Ordering::is_eq)
-        }
-        (Boolean(truth), Text(text)) | (Text(text), Boolean(truth)) => {
-            text.eq_ignore_ascii_case(spell_boolean(truth))
-        }
-        (Boolean(truth), cell @ Cell(..)) | (cell @ Cell(..), Boolean(truth)) => to_condition(cell)? == truth,
-        (Empty, Empty) => true,
-        (Empty, _) | (_, Empty) | (Text(_), _) | (_, Text(_)) => false,
-        (Number(_) | Integer(_) | Boolean(_), Date(_) | Time(_))
-        | (Date(_) | Time(_), Number(_) | Integer(_) | Boolean(_)) => false,
-        _ => order(left, right)? == Some(Ordering::Equal),
-    })
-}
-
-/// How two values order; `None` if one is an empty number or date.
-pub fn order(left: Datum, right: Datum) -> Outcome<Option<Ordering>> {
-    use Datum::*;
-    Ok(match (left, right) {
-        (Cell(a, _) | Text(a), Text(b)) | (Text(a), Cell(b, _)) => Some(a.cmp(b)),
-        (Text(_), Empty) => Some(Ordering::Greater),
-        (Empty, Text(_)) => Some(Ordering::Less),
-        (Empty, _) | (_, Empty) => None,
-        (Cell(a, a_style), Cell(b, b_style)) => {
-            match (number::read(a, a_style.decimal), number::read(b, b_style.decimal)) {
-                (Reading::Missing, _) | (_, Reading::Missing) => None,
-                (Reading::Invalid, Reading::Invalid) => Some(a.cmp(b)),
-                (Reading::Invalid, _) => return Err(why_no_number(a, a_style.decimal)),
-                (_, Reading::Invalid) => return Err(why_no_number(b, b_style.decimal)),
-                (Reading::Number(x), Reading::Number(y)) => {
-                    Some(order_exactly((x, a, a_style), (y, b, b_style)))
-                }
-            }
-        }
-        (Integer(a), Integer(b)) => Some(a.cmp(&b)),
-        (Integer(a), Number(b)) => order_integer(a, b),
-        (Integer(a), Cell(..)) => {
-            order(Cell(itoa::Buffer::new().format(a).as_bytes(), Style::default()), right)?
-        }
-        (Number(_) | Cell(..), Integer(_)) => order(right, left)?.map(Ordering::reverse),
-        (Cell(..), Number(b)) => match to_number(left)?.partial_cmp(&b) {
-            Some(Ordering::Equal) if long::is_in_range(b) => Some(long::order_beside_nearest(left, b)),
-            other => other,
-        },
-        (Number(_), Cell(..)) => order(right, left)?.map(Ordering::reverse),
-        (Number(_) | Integer(_) | Boolean(_) | Cell(..), Number(_) | Integer(_) | Boolean(_) | Cell(..)) => {
-            to_number(left)?.partial_cmp(&to_number(right)?)
-        }
-        (Date(_) | Cell(..), Date(_) | Cell(..)) => {
-            to_date(left)?.zip(to_date(right)?).map(|(a, b)| a.cmp(&b))
-        }
-        (Time(_) | Date(_) | Cell(..), Time(_) | Date(_) | Cell(..)) => {
-            to_time(left)?.zip(to_time(right)?).map(|(a, b)| a.cmp(&b))
-        }
-        _ => return Err(Fault::error(format!("cannot compare {} with {}", describe(left), describe(right)))),
-    })
-}
-
-/// How an integer orders beside a float, with no rounding of either.
-pub fn order_integer(integer: i64, number: f64) -> Option<Ordering> {
-    Some((integer as f64).partial_cmp(&number)?.then_with(|| i128::from(integer).cmp(&(number as i128))))
-}
-
-fn order_as_numbers(a: &[u8], a_style: Style, b: &[u8], b_style: Style) -> Option<Ordering> {
-    let Reading::Number(x) = number::read(a, a_style.decimal) else { return None };
-    let Reading::Number(y) = number::read(b, b_style.decimal) else { return None };
-    Some(order_exactly((x, a, a_style), (y, b, b_style)))
-}
-
-/// Two ids of twenty digits can round to one float, so a tie is settled on the digits.
-pub fn order_exactly(a: (f64, &[u8], Style), b: (f64, &[u8], Style)) -> Ordering {
-    match a.0.partial_cmp(&b.0) {
-        Some(Ordering::Equal) | None => number::compare_exactly(a.1, a.2.decimal, b.1, b.2.decimal),
-        Some(order) => order,
     }
 }
 
@@ -231,7 +151,8 @@ fn large_index(number: f64, what: &str) -> Outcome<usize> {
     Err(Fault::error(format!("{what} must be a whole number from 0 up, but this is {shown}")))
 }
 
-/// `NA` is also Namibia, so asking whether a bare cell is empty takes it as text, and says so.
+/// Warns, once, that a marker was not taken as empty. `NA` is also Namibia, so asking whether a bare cell is empty
+/// takes it as text, and says so.
 pub fn warn_of_marker(reporter: &Reporter) {
     let warning = Fault::warning("cells such as NA or NULL were taken as text, not as empty").hint(
         "wrap the cell in `_num` to take them as empty or in `_str` to keep them as text, or pass `--na NA`",
@@ -239,38 +160,12 @@ pub fn warn_of_marker(reporter: &Reporter) {
     reporter.show_once("marker as text", &warning);
 }
 
-/// Warns, once, if this value is being ordered as text and looks like a date for which that goes wrong.
-#[inline]
-pub fn warn_if_text_date(datum: Datum, reporter: &Reporter) {
-    if let Datum::Text(text) | Datum::Cell(text, _) = datum {
-        date::warn_if_unsortable(text, reporter);
-    }
-}
-
-/// Warns, once, if these values are being ordered as text only because their decimal mark is not the file's.
-#[inline]
-pub fn warn_if_other_mark(data: &[Datum], reporter: &Reporter) {
-    use super::DecimalMark::{Comma, Point};
-    let is_misspelt = |datum: &Datum| {
-        let (text, mark) = match *datum {
-            Datum::Cell(text, style) => (text, style.decimal),
-            Datum::Text(text) => (text, Point),
-            _ => return false,
-        };
-        let reads = |mark| matches!(number::read(text, mark), Reading::Number(_));
-        text.iter().any(|byte| matches!(byte, b',' | b'.')) && !reads(mark) && (reads(Point) || reads(Comma))
-    };
-    if data.iter().any(|datum| matches!(datum, Datum::Cell(..))) && data.iter().all(is_misspelt) {
-        let warning = Fault::warning("cells that look like numbers with another decimal mark were ordered as text")
-            .hint("give the mark with `--decimal comma` or `--decimal point`, or wrap them in `_str` if they are text");
-        reporter.show_once("numbers as text", &warning);
-    }
-}
-
+/// The error for a value of the wrong kind. `what` is such as "a number".
 pub fn needed(what: &str, found: Datum) -> Fault {
     Fault::error(format!("{what} is needed here, but this is {}", describe(found)))
 }
 
+/// A value for a message, such as "the number 3".
 pub fn describe(datum: Datum) -> String {
     match datum {
         Datum::Empty | Datum::Failed(_) => "empty".to_owned(),

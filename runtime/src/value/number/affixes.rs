@@ -33,7 +33,7 @@ pub fn neutral_mark(text: &[u8]) -> Option<&'static [u8]> {
 
 /// Takes off sign, brackets, currency and `%`. Gives whether it is negative, whether it is a
 /// percentage, and what is left.
-pub fn undress(text: &[u8]) -> (bool, bool, &[u8]) {
+pub fn strip_affixes(text: &[u8]) -> (bool, bool, &[u8]) {
     if let [b'0'..=b'9', .., b'0'..=b'9'] = text {
         return (false, false, text);
     }
