@@ -115,7 +115,9 @@ impl Section {
 
     fn round(&self, number: f64) -> Decimal {
         let printed = Decimal::printed(number);
-        Decimal { exponent: printed.exponent + self.shift, ..printed }.rounded(self.most_decimals as i32)
+        // Zero has no digits to shift, and must not gain decimals.
+        let shift = if printed.digits == 0 { 0 } else { self.shift };
+        Decimal { exponent: printed.exponent + shift, ..printed }.rounded(self.most_decimals as i32)
     }
 
     fn print(&self, number: Decimal, out: &mut Vec<u8>) -> usize {
