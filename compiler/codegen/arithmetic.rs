@@ -23,6 +23,8 @@ impl Translator<'_, '_> {
         }
     }
 
+    /// `left / right`. `divisor` is the operand behind `right`, since a literal can spare the division or its
+    /// check.
     fn quotient(&mut self, left: Value, right: Value, divisor: Operand) -> Value {
         // The reciprocal of a power of two is exact, and multiplying is several times quicker.
         if let Operand::Number(literal) = divisor
@@ -43,7 +45,7 @@ impl Translator<'_, '_> {
         }
         let zero = self.builder.ins().f64const(0.0);
         let may_be_zero = self.builder.ins().fcmp(FloatCC::UnorderedOrEqual, divisor, zero);
-        self.rarely(may_be_zero, |this| {
+        self.cold_if(may_be_zero, |this| {
             let neither_is_empty = this.builder.ins().fcmp(FloatCC::Ordered, dividend, divisor);
             this.fail_if(neither_is_empty, &errors::fail_division, |_| Vec::new());
         });
@@ -82,6 +84,8 @@ impl Translator<'_, '_> {
         result
     }
 
+    /// An integer quotient or remainder. Cranelift's instructions trap on a zero divisor, and `sdiv` on an
+    /// overflow too, so those are tested first.
     fn divide(&mut self, operator: Arithmetic, left: Value, divisor: Operand) -> Value {
         let right = self.operand(divisor);
         if !matches!(divisor, Operand::Int(1..)) {
@@ -101,6 +105,7 @@ impl Translator<'_, '_> {
         }
     }
 
+    /// The value, or an error if it does not survive being cut to 32 bits.
     fn check_32_bits(&mut self, value: Value) -> Value {
         let narrow = self.builder.ins().ireduce(I32, value);
         let wide = self.builder.ins().sextend(I64, narrow);
@@ -113,6 +118,7 @@ impl Translator<'_, '_> {
         self.fail_if(overflowed, &errors::fail_overflow, |this| vec![this.builder.ins().iconst(I64, bits)]);
     }
 
+    /// Compares two floats, or two integers or truth values.
     pub fn compare(&mut self, comparison: Comparison, operands: &[Operand]) -> Value {
         let (left, right) = (self.compared(operands[0]), self.compared(operands[1]));
         let (float, integer) = match comparison {
@@ -138,16 +144,17 @@ impl Translator<'_, '_> {
         if self.function.recurses && !self.is_in_loop {
             return self.operand(operand);
         }
-        self.lasting_constant(literal)
+        self.hoistable_constant(literal)
     }
 
     /// A float constant that a loop keeps in a register.
-    pub fn lasting_constant(&mut self, literal: f64) -> Value {
+    pub fn hoistable_constant(&mut self, literal: f64) -> Value {
         let constant = self.builder.func.dfg.constants.insert(literal.to_le_bytes().repeat(2).into());
         let vector = self.builder.ins().vconst(F64X2, constant);
         self.builder.ins().extractlane(vector, 0)
     }
 
+    /// The lesser or the greater of two floats. See [`crate::ir::Operation::Pick`].
     pub fn pick(&mut self, comparison: Comparison, operands: &[Operand]) -> Value {
         let (first, second) = (self.operand(operands[0]), self.operand(operands[1]));
         // Cranelift makes one instruction of a choice only if its test is written with `<`.
@@ -156,6 +163,7 @@ impl Translator<'_, '_> {
         self.builder.ins().select(wins, second, first)
     }
 
+    /// Converts between a truth value (`I8`), an `Int` (`I64`) and a number (`F64`).
     pub fn convert(&mut self, operand: Operand, to: clif::Type, width: Width) -> Value {
         let value = self.operand(operand);
         match (self.type_of(value), to) {
@@ -176,6 +184,8 @@ impl Translator<'_, '_> {
         }
     }
 
+    /// A float without its fraction, as an integer that must fit `width`. Cranelift's saturating conversion
+    /// is the one that cannot trap.
     fn truncate(&mut self, value: Value, width: Width) -> Value {
         if width != Width::Unchecked {
             let (size, bound) = (self.builder.ins().fabs(value), self.builder.ins().f64const(2f64.powi(63)));
@@ -229,21 +239,25 @@ impl Translator<'_, '_> {
         self.builder.ins().fcmp(FloatCC::Ordered, value, value)
     }
 
+    /// Whether a word is the empty value. Negating one flips its sign bit, so that bit is left out.
     pub fn is_empty(&mut self, operand: Operand) -> Value {
         let bits = self.operand_as(operand, I64);
         let without_sign = self.builder.ins().ishl_imm_u(bits, 1);
         self.builder.ins().icmp_imm_s(IntCC::Equal, without_sign, (number::EMPTY.to_bits() << 1) as i64)
     }
 
+    /// Any word as a number. A plain one passes inline, and the runtime reads or refuses the rest.
     pub fn unbox_number(&mut self, operand: Operand) -> Value {
         let value = self.operand_as(operand, F64);
         if *self.function.type_of(operand) == Type::Cell {
             return self.call_runtime(&values::to_number, &[value]).expect("it has a result");
         }
         let is_other = self.builder.ins().fcmp(FloatCC::Unordered, value, value);
-        self.unless(is_other, value, |this| this.call_runtime(&values::to_number, &[value]))
+        self.replace_if(is_other, value, |this| this.call_runtime(&values::to_number, &[value]))
     }
 
+    /// Fails if the word marks an unreadable cell. `source` tells the runtime which input or formula it came
+    /// from.
     pub fn check_readable(&mut self, source: usize, operand: Operand) -> Option<Value> {
         let value = self.operand(operand);
         let check = |this: &mut Self| {
@@ -257,7 +271,7 @@ impl Translator<'_, '_> {
         if self.type_of(value) == F64 {
             // One comparison lets all plain numbers through, without leaving the float registers.
             let is_other = self.builder.ins().fcmp(FloatCC::Unordered, value, value);
-            self.rarely(is_other, check);
+            self.cold_if(is_other, check);
         } else {
             check(self);
         }

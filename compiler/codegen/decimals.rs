@@ -10,6 +10,7 @@ use super::function::Translator;
 use crate::ir::{Arithmetic, Operand};
 
 impl Translator<'_, '_> {
+    /// Arithmetic on the decimals that two floats stand for.
     pub fn decimal(&mut self, operator: Arithmetic, operands: &[Operand]) -> Value {
         let (left, right) = (self.operand(operands[0]), self.operand(operands[1]));
         let (callee, right) = match operator {
@@ -24,16 +25,16 @@ impl Translator<'_, '_> {
         self.call_runtime(callee, &[left, right]).expect("it has a result")
     }
 
-    /// See `passes/tables/scales.rs`.
+    /// Decimal arithmetic in plain floats, unless the batch has no scale. See `passes/tables/scales.rs`.
     pub fn scaled(&mut self, operator: Arithmetic, is_final: bool, operands: &[Operand]) -> Value {
-        let usual = |this: &mut Self, give_up| {
+        let usual = |this: &mut Self, slow_path| {
             let scale = this.operand(operands[2]);
             let has_none = this.builder.ins().fcmp(FloatCC::Unordered, scale, scale);
-            this.leave_if(has_none, give_up);
+            this.leave_if(has_none, slow_path);
             let plain = this.float(operator, operands);
             if is_final { round_to_scale(&mut this.builder, plain, scale) } else { plain }
         };
-        self.attempt(usual, |this| this.decimal(operator, operands))
+        self.with_slow_path(usual, |this| this.decimal(operator, operands))
     }
 }
 

@@ -1,8 +1,7 @@
-//! Translates one function: its locals, blocks, calls and checks.
+//! Translates one function: its locals, its blocks, and the dispatch on each instruction.
 
 use std::collections::HashMap;
 
-use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{
     self as clif, FuncRef, InstBuilder, MemFlagsData, StackSlot, StackSlotData, StackSlotKind, TrapCode,
@@ -11,11 +10,11 @@ use cranelift_codegen::ir::{
 use cranelift_frontend::{FunctionBuilder, Variable};
 use cranelift_module::FuncId;
 use tgn_runtime::base::fault::Span;
+use tgn_runtime::native::abi;
 use tgn_runtime::native::intrinsics::errors;
 use tgn_runtime::native::library::math;
-use tgn_runtime::native::{abi, frame};
 
-use super::signature::{POINTER, of_kind, representation};
+use super::signature::{POINTER, representation};
 use super::{Generation, Generator, Symbols, exits};
 use crate::ir::{Block, Function, Instruction, Local, Operand, Operation, Terminator};
 
@@ -49,16 +48,16 @@ pub struct Translator<'a, 'm> {
     /// A word that is only ever stored and loaded straight back, as a shim's result is.
     scratch: Option<StackSlot>,
     /// The source of the instruction being translated, which a runtime call takes for its errors.
-    span: Span,
-    symbols: &'a mut Symbols<'m>,
+    pub span: Span,
+    pub symbols: &'a mut Symbols<'m>,
     locations: Vec<Location>,
     /// This function's own handle for each function of the module that it calls.
-    references: HashMap<FuncId, FuncRef>,
+    pub references: HashMap<FuncId, FuncRef>,
 }
 
 /// Builds the Cranelift form of `function` in the generator's context, whose signature must be set already.
 pub fn translate(generator: &mut Generator, function: &Function) -> Generation {
-    let mut builder = FunctionBuilder::new(&mut generator.context.func, &mut generator.scratch);
+    let mut builder = FunctionBuilder::new(&mut generator.context.func, &mut generator.builder_context);
     let blocks: Vec<clif::Block> = function.blocks.iter().map(|_| builder.create_block()).collect();
     builder.append_block_params_for_function_params(blocks[0]);
     builder.switch_to_block(blocks[0]);
@@ -114,14 +113,15 @@ fn locations(builder: &mut FunctionBuilder, function: &Function) -> Vec<Location
     let is_huge = variables * function.instructions().count() > SSA_BUDGET;
     let location = |(ty, &count)| match count {
         0 | 1 => Location::Value(None),
-        _ if is_huge => Location::Stack(builder.create_sized_stack_slot(StackSlotData::new(
-            StackSlotKind::ExplicitSlot,
-            8,
-            3,
-        ))),
+        _ if is_huge => Location::Stack(builder.create_sized_stack_slot(word_slot())),
         _ => Location::Variable(builder.declare_var(representation(ty))),
     };
     function.locals.iter().zip(&assignments).map(location).collect()
+}
+
+/// A stack slot for one word. The 3 is the logarithm of its alignment.
+fn word_slot() -> StackSlotData {
+    StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3)
 }
 
 impl Translator<'_, '_> {
@@ -272,72 +272,8 @@ impl Translator<'_, '_> {
         }
     }
 
-    fn address_of_function(&mut self, function: usize) -> Value {
-        let reference =
-            self.symbols.module.declare_func_in_func(self.symbols.functions[function], self.builder.func);
-        self.builder.ins().func_addr(POINTER, reference)
-    }
-
-    fn call_with_operands(&mut self, callee: FuncId, operands: &[Operand]) -> Option<Value> {
-        let arguments = operands.iter().map(|&operand| self.operand(operand)).collect();
-        self.call(callee, [vec![self.frame], arguments].concat())
-    }
-
-    fn call_runtime_with_operands(
-        &mut self,
-        callee: &'static abi::Function,
-        operands: &[Operand],
-    ) -> Option<Value> {
-        let arguments: Vec<Value> = operands.iter().map(|&operand| self.operand(operand)).collect();
-        self.call_runtime(callee, &arguments)
-    }
-
-    /// Calls a runtime function, with the frame and the span before `arguments`. On a cold path in a loop the
-    /// call goes through a shim.
-    pub fn call_runtime(&mut self, callee: &'static abi::Function, arguments: &[Value]) -> Option<Value> {
-        let span = self.builder.ins().iconst(I64, self.span.to_bits() as i64);
-        let mut arguments = [&[self.frame, span], arguments].concat();
-        if !(self.spares_registers && self.is_in_loop) {
-            let callee = self.symbols.import(callee);
-            return self.call(callee, arguments);
-        }
-        let slot = self.scratch();
-        arguments.push(self.builder.ins().stack_addr(POINTER, slot, 0));
-        let shim = self.symbols.shim(callee);
-        self.call(shim, arguments);
-        of_kind(callee.result).map(|ty| self.builder.ins().stack_load(POINTER, ty, slot, 0))
-    }
-
     /// The function's one scratch word, which is made at its first use.
     pub fn scratch(&mut self) -> StackSlot {
-        let word = StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3);
-        *self.scratch.get_or_insert_with(|| self.builder.create_sized_stack_slot(word))
-    }
-
-    /// Calls a function of the module, moving each argument to the kind of register that it expects.
-    fn call(&mut self, callee: FuncId, mut arguments: Vec<Value>) -> Option<Value> {
-        let (module, function) = (&mut *self.symbols.module, &mut *self.builder.func);
-        let reference =
-            *self.references.entry(callee).or_insert_with(|| module.declare_func_in_func(callee, function));
-        let signature = self.builder.func.dfg.ext_funcs[reference].signature;
-        for (index, argument) in arguments.iter_mut().enumerate() {
-            *argument = self
-                .reinterpret(*argument, self.builder.func.dfg.signatures[signature].params[index].value_type);
-        }
-        let call = self.builder.ins().call(reference, &arguments);
-        self.builder.inst_results(call).first().copied()
-    }
-
-    /// Makes runaway recursion an error, by comparing the stack pointer with the limit in the frame.
-    fn check_stack(&mut self) {
-        let limit = self.builder.ins().load(
-            POINTER,
-            MemFlagsData::trusted(),
-            self.frame,
-            frame::STACK_LIMIT_OFFSET as i32,
-        );
-        let top = self.builder.ins().get_stack_pointer(POINTER);
-        let is_too_deep = self.builder.ins().icmp(IntCC::UnsignedLessThan, top, limit);
-        self.fail_if(is_too_deep, &errors::fail_stack, |_| Vec::new());
+        *self.scratch.get_or_insert_with(|| self.builder.create_sized_stack_slot(word_slot()))
     }
 }

@@ -3,9 +3,9 @@
 
 use std::mem::offset_of;
 
+use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{Function, InstBuilder, Value};
-use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module};
 use target_lexicon::OperatingSystem;
 use tgn_runtime::base::os::jump;
@@ -13,7 +13,7 @@ use tgn_runtime::host::START_SYMBOL;
 use tgn_runtime::native::Image;
 
 use super::signature::{POINTER, signature};
-use super::{Generation, Generator, vector};
+use super::{Generation, Generator, start_function, vector};
 use crate::ir;
 
 /// Lays out an [`Image`]. Addresses are left as relocations, for the JIT or the linker.
@@ -55,8 +55,9 @@ pub fn define_image(generator: &mut Generator, program: &ir::Module) -> Generati
     Ok(image)
 }
 
-/// `guard(buffer, entry, frame, argument)` is `if _setjmp(buffer) { 0 } else { entry(frame, argument) }`.
-/// Cranelift knows nothing of calls that return twice, but the second return uses no value at all.
+/// Defines the function that a run-time error jumps back to. `guard(buffer, entry, frame, argument)` is `if
+/// _setjmp(buffer) { 0 } else { entry(frame, argument) }`. Cranelift knows nothing of calls that return
+/// twice, but the second return uses no value at all.
 fn define_guard(generator: &mut Generator) -> Generation<FuncId> {
     let module = &mut *generator.symbols.module;
     let setjmp = module.declare_function(
@@ -68,7 +69,8 @@ fn define_guard(generator: &mut Generator) -> Generation<FuncId> {
     let name = format!("{}guard", generator.symbols.prefix);
     let guard = module.declare_function(&name, Linkage::Local, &generator.context.func.signature)?;
 
-    let (mut builder, arguments) = start(&mut generator.context.func, &mut generator.scratch);
+    let (mut builder, arguments) =
+        start_function(&mut generator.context.func, &mut generator.builder_context);
     let (landed, first_time) = (builder.create_block(), builder.create_block());
     let setjmp = module.declare_func_in_func(setjmp, builder.func);
     let call = builder.ins().call(setjmp, &arguments[..1]);
@@ -90,18 +92,19 @@ fn define_guard(generator: &mut Generator) -> Generation<FuncId> {
     Ok(guard)
 }
 
-/// `main(count, words)` is `tgn_start(count, words, &images[0], &images[1])`.
+/// Defines an executable's entry point. `main(count, words)` is `tgn_start(count, words, &images[0],
+/// &images[1])`.
 pub fn define_c_main(module: &mut dyn Module, images: [DataId; 2]) -> Generation {
     let runtime = module.declare_function(
         START_SYMBOL,
         Linkage::Import,
         &signature(module, [I32, POINTER, POINTER, POINTER], Some(I32)),
     )?;
-    let (mut context, mut scratch) = (module.make_context(), FunctionBuilderContext::new());
+    let (mut context, mut builder_context) = (module.make_context(), FunctionBuilderContext::new());
     context.func.signature = signature(module, [I32, POINTER], Some(I32));
     let main = module.declare_function("main", Linkage::Export, &context.func.signature)?;
 
-    let (mut builder, arguments) = start(&mut context.func, &mut scratch);
+    let (mut builder, arguments) = start_function(&mut context.func, &mut builder_context);
     let runtime = module.declare_func_in_func(runtime, builder.func);
     let [usual, cancellable] = images.map(|image| {
         let image = module.declare_data_in_func(image, builder.func);
@@ -113,17 +116,4 @@ pub fn define_c_main(module: &mut dyn Module, images: [DataId; 2]) -> Generation
     builder.seal_all_blocks();
     builder.finalize(module.target_config());
     Ok(module.define_function(main, &mut context)?)
-}
-
-/// Starts a function in its entry block, and gives the builder and the arguments.
-pub fn start<'a>(
-    function: &'a mut Function,
-    scratch: &'a mut FunctionBuilderContext,
-) -> (FunctionBuilder<'a>, Vec<Value>) {
-    let mut builder = FunctionBuilder::new(function, scratch);
-    let entry = builder.create_block();
-    builder.append_block_params_for_function_params(entry);
-    builder.switch_to_block(entry);
-    let arguments = builder.block_params(entry).to_vec();
-    (builder, arguments)
 }

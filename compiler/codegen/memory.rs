@@ -22,7 +22,7 @@ impl Translator<'_, '_> {
     pub fn retain(&mut self, operand: Operand) -> Option<Value> {
         let word = self.operand_as(operand, I64);
         let is_object = self.is_object(word);
-        let after = self.detour(
+        let after = self.begin_if(
             is_object,
             matches!(
                 self.function.type_of(operand),
@@ -32,12 +32,11 @@ impl Translator<'_, '_> {
         let address = self.address(word);
         let count = self.builder.ins().load(I64, TRUSTED, address, 0);
         // An immortal object has a count of zero, and other threads may be reading it.
-        let done = self.detour(count, false);
+        let done = self.begin_if(count, false);
         let raised = self.builder.ins().iadd_imm_s(count, 1);
         self.builder.ins().store(TRUSTED, raised, address, 0);
         for block in [done, after] {
-            self.builder.ins().jump(block, &[]);
-            self.resume(block);
+            self.end_if(block);
         }
         None
     }
@@ -62,12 +61,12 @@ impl Translator<'_, '_> {
     /// Lowers a count inline, for what is seldom the last reference. Only that one needs the runtime.
     fn release_shared(&mut self, word: Value, last: &'static abi::Function) {
         let is_object = self.is_object(word);
-        let after = self.detour(is_object, false);
+        let after = self.begin_if(is_object, false);
         let address = self.address(word);
         let count = self.builder.ins().load(I64, TRUSTED, address, 0);
         let is_last_or_immortal = self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, count, 2);
-        let shared = self.detour(is_last_or_immortal, true);
-        let freed = self.detour(count, true);
+        let shared = self.begin_if(is_last_or_immortal, true);
+        let freed = self.begin_if(count, true);
         self.sparing_registers(true, |this| this.call_runtime(last, &[word]));
         self.builder.ins().jump(after, &[]);
         self.resume(freed);
@@ -75,24 +74,27 @@ impl Translator<'_, '_> {
         self.resume(shared);
         let lowered = self.builder.ins().iadd_imm_s(count, -1);
         self.builder.ins().store(TRUSTED, lowered, address, 0);
-        self.builder.ins().jump(after, &[]);
-        self.resume(after);
+        self.end_if(after);
     }
 
+    /// Releases through the runtime. A word in a float register is first tested inline, being most often a
+    /// number.
     fn release_value(&mut self, value: Value) {
         if self.type_of(value) == F64 {
             let is_other = self.builder.ins().fcmp(FloatCC::Unordered, value, value);
-            self.rarely(is_other, |this| _ = this.call_runtime(&values::release, &[value]));
+            self.cold_if(is_other, |this| _ = this.call_runtime(&values::release, &[value]));
         } else {
             self.call_runtime(&values::release, &[value]);
         }
     }
 
+    /// How many items a list has.
     pub fn length(&mut self, list: Operand) -> Value {
         let list = self.address_of(list);
         self.builder.ins().load(I64, TRUSTED, list, heap::LENGTH_OFFSET as i32)
     }
 
+    /// How many items a list can hold before it must grow.
     pub fn room(&mut self, list: Operand) -> Value {
         let list = self.address_of(list);
         self.builder.ins().load(I64, TRUSTED, list, heap::ROOM_OFFSET as i32)
@@ -100,11 +102,10 @@ impl Translator<'_, '_> {
 
     pub fn set_length(&mut self, operands: &[Operand], may_be_zero: bool) -> Option<Value> {
         let (list, length) = (self.address_of(operands[0]), self.operand(operands[1]));
-        let after = may_be_zero.then(|| self.detour(length, false));
+        let after = may_be_zero.then(|| self.begin_if(length, false));
         self.builder.ins().store(TRUSTED, length, list, heap::LENGTH_OFFSET as i32);
         if let Some(after) = after {
-            self.builder.ins().jump(after, &[]);
-            self.resume(after);
+            self.end_if(after);
         }
         None
     }
@@ -114,6 +115,7 @@ impl Translator<'_, '_> {
         self.builder.ins().load(ty, TRUSTED, item, 0)
     }
 
+    /// Stores an item in place, and releases the one that it replaces.
     pub fn set_item(&mut self, operands: &[Operand], first: i64) -> Option<Value> {
         let (item, value) = (self.item_address(operands, first), self.operand(operands[2]));
         let holds_objects = self.function.type_of(operands[0]).item().is_counted();
@@ -123,11 +125,13 @@ impl Translator<'_, '_> {
         None
     }
 
+    /// The address of a list's first item.
     pub fn items(&mut self, list: Operand) -> Value {
         let list = self.address_of(list);
         self.builder.ins().load(POINTER, TRUSTED, list, heap::START_OFFSET as i32)
     }
 
+    /// The address of an item of `list, index`, once the index has been checked.
     fn item_address(&mut self, operands: &[Operand], first: i64) -> Value {
         let length = self.length(operands[0]);
         let (place, items) = (self.check_index(operands[1], length, first, false), self.items(operands[0]));
@@ -160,28 +164,27 @@ impl Translator<'_, '_> {
         place
     }
 
-    /// Appends inline. `callee` is called only when the list has no room or must be
-    /// copied.
+    /// Appends inline. `callee` is called only when the list has no room or must be copied.
     pub fn append(&mut self, callee: &'static abi::Function, operands: &[Operand]) -> Value {
         let (word, item) = (self.operand_as(operands[0], I64), self.stored_form(operands[1]));
         let is_value = *callee == lists::list_push;
-        let usual = |this: &mut Self, give_up| {
+        let usual = |this: &mut Self, slow_path| {
             let list = this.address(word);
             if is_value {
                 let count = this.builder.ins().load(I64, TRUSTED, list, 0);
                 let is_shared = this.builder.ins().icmp_imm_s(IntCC::NotEqual, count, 1);
-                this.leave_if(is_shared, give_up);
+                this.leave_if(is_shared, slow_path);
             }
             let [start, length, room] = [heap::START_OFFSET, heap::LENGTH_OFFSET, heap::ROOM_OFFSET]
                 .map(|offset| this.builder.ins().load(I64, TRUSTED, list, offset as i32));
             let is_full = this.builder.ins().icmp(IntCC::Equal, length, room);
-            this.leave_if(is_full, give_up);
+            this.leave_if(is_full, slow_path);
             let (end, longer) = (this.element(start, length, 8), this.builder.ins().iadd_imm_s(length, 1));
             this.builder.ins().store(TRUSTED, item, end, 0);
             this.builder.ins().store(TRUSTED, longer, list, heap::LENGTH_OFFSET as i32);
             if is_value { word } else { length }
         };
-        self.attempt(usual, |this| this.call_runtime(callee, &[word, item]).expect("it has a result"))
+        self.with_slow_path(usual, |this| this.call_runtime(callee, &[word, item]).expect("it has a result"))
     }
 
     /// The list itself if this is its only reference, and otherwise a copy.
@@ -189,9 +192,10 @@ impl Translator<'_, '_> {
         let (word, address) = (self.operand_as(list, I64), self.address_of(list));
         let count = self.builder.ins().load(I64, TRUSTED, address, 0);
         let is_shared = self.builder.ins().icmp_imm_s(IntCC::NotEqual, count, 1);
-        self.unless(is_shared, word, |this| this.call_runtime(&lists::list_unshare, &[word]))
+        self.replace_if(is_shared, word, |this| this.call_runtime(&lists::list_unshare, &[word]))
     }
 
+    /// One of the program's constants, from the array that the frame points to.
     pub fn load_constant(&mut self, index: usize) -> Value {
         let constants = self.builder.ins().load(POINTER, FIXED, self.frame, frame::CONSTANTS_OFFSET as i32);
         self.builder.ins().load(F64, FIXED, constants, 8 * index as i32)
@@ -202,6 +206,7 @@ impl Translator<'_, '_> {
         self.builder.ins().load(ty, TRUSTED, globals, 8 * global as i32)
     }
 
+    /// Moves a global's value out. The zero that it leaves refers to no object.
     pub fn take_global(&mut self, global: usize, ty: clif::Type) -> Value {
         let value = self.load_global(global, ty);
         self.store_global(global, Operand::Int(0));
@@ -244,11 +249,13 @@ impl Translator<'_, '_> {
         })
     }
 
+    /// The address of an element of an array, each of `bytes` bytes.
     fn element(&mut self, array: Value, index: Value, bytes: u8) -> Value {
         let offset = self.builder.ins().ishl_imm_u(index, i64::from(bytes.ilog2()));
         self.builder.ins().iadd(array, offset)
     }
 
+    /// Whether a word's tag says that it refers to the heap.
     fn is_object(&mut self, word: Value) -> Value {
         let tag = self.builder.ins().ushr_imm_u(word, i64::from(heap::TAG_SHIFT));
         self.builder.ins().icmp_imm_s(IntCC::Equal, tag, heap::OBJECT_TAG as i64)
@@ -259,6 +266,7 @@ impl Translator<'_, '_> {
         self.address(word)
     }
 
+    /// The address in a word that refers to the heap: its bits below the tag.
     fn address(&mut self, word: Value) -> Value {
         self.builder.ins().band_imm_u(word, heap::ADDRESS_MASK as i64)
     }

@@ -7,6 +7,7 @@
 //! `docs/cranelift.md` follows a small program through all of it.
 
 mod arithmetic;
+mod calls;
 mod decimals;
 mod exits;
 mod function;
@@ -21,9 +22,9 @@ mod whole;
 use std::collections::{BTreeMap, HashMap};
 
 use cranelift_codegen::Context;
-use cranelift_codegen::ir::ExternalName;
+use cranelift_codegen::ir::{ExternalName, Function, Value};
 use cranelift_codegen::settings::{self, Configurable, Flags};
-use cranelift_frontend::FunctionBuilderContext;
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::{DataId, FuncId, Linkage, Module, ModuleError};
 pub use image::define_c_main;
 use tgn_runtime::native::abi;
@@ -83,7 +84,7 @@ pub fn generate(
 ) -> Generation<Generated> {
     let mut generator = Generator {
         context: module.make_context(),
-        scratch: FunctionBuilderContext::new(),
+        builder_context: FunctionBuilderContext::new(),
         symbols: Symbols {
             module,
             prefix,
@@ -118,7 +119,7 @@ struct Generator<'m> {
     /// Holds the one function that is being built and compiled.
     context: Context,
     /// The working memory of Cranelift's SSA builder.
-    scratch: FunctionBuilderContext,
+    builder_context: FunctionBuilderContext,
     listing: Listing,
     text: String,
 }
@@ -173,4 +174,17 @@ impl Symbols<'_> {
         };
         self.imports.entry(function.symbol).or_insert_with(declare).1
     }
+}
+
+/// Starts a function in its entry block, and gives the builder and the arguments.
+fn start_function<'a>(
+    function: &'a mut Function,
+    builder_context: &'a mut FunctionBuilderContext,
+) -> (FunctionBuilder<'a>, Vec<Value>) {
+    let mut builder = FunctionBuilder::new(function, builder_context);
+    let entry = builder.create_block();
+    builder.append_block_params_for_function_params(entry);
+    builder.switch_to_block(entry);
+    let arguments = builder.block_params(entry).to_vec();
+    (builder, arguments)
 }

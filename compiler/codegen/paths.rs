@@ -1,4 +1,7 @@
 //! The branches inside one instruction: a usual path in line, and rare ones out of the way.
+//!
+//! Cranelift lays out a block that is marked *cold* at the end of the function. Where two paths meet with
+//! different values, the block there takes a parameter, and each jump to it passes an argument.
 
 use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
 use tgn_runtime::native::abi;
@@ -7,7 +10,7 @@ use super::function::{Translator, UNREACHABLE};
 
 impl Translator<'_, '_> {
     /// What `usual` computes, unless it leaves for the block that it is given: then what `rare` does.
-    pub fn attempt(
+    pub fn with_slow_path(
         &mut self,
         usual: impl FnOnce(&mut Self, clif::Block) -> Value,
         rare: impl FnOnce(&mut Self) -> Value,
@@ -40,15 +43,14 @@ impl Translator<'_, '_> {
     }
 
     /// If `condition` holds, does `rare` out of line, and then goes on.
-    pub fn rarely(&mut self, condition: Value, rare: impl FnOnce(&mut Self)) {
-        let after = self.detour(condition, true);
+    pub fn cold_if(&mut self, condition: Value, rare: impl FnOnce(&mut Self)) {
+        let after = self.begin_if(condition, true);
         self.sparing_registers(true, rare);
-        self.builder.ins().jump(after, &[]);
-        self.resume(after);
+        self.end_if(after);
     }
 
     /// `usual`, unless `condition` holds: then whatever `rare` computes out of line.
-    pub fn unless(
+    pub fn replace_if(
         &mut self,
         condition: Value,
         usual: Value,
@@ -74,7 +76,7 @@ impl Translator<'_, '_> {
         failure: &'static abi::Function,
         arguments: impl FnOnce(&mut Self) -> Vec<Value>,
     ) {
-        let after = self.detour(condition, true);
+        let after = self.begin_if(condition, true);
         let arguments = arguments(self);
         self.sparing_registers(false, |this| this.call_runtime(failure, &arguments));
         self.builder.ins().trap(UNREACHABLE);
@@ -82,7 +84,7 @@ impl Translator<'_, '_> {
     }
 
     /// Starts a block that runs only if `condition` holds, and gives the block that follows either way.
-    pub fn detour(&mut self, condition: Value, is_cold: bool) -> clif::Block {
+    pub fn begin_if(&mut self, condition: Value, is_cold: bool) -> clif::Block {
         let (side, after) = (self.builder.create_block(), self.builder.create_block());
         self.builder.ins().brif(condition, side, &[], after, &[]);
         if is_cold {
@@ -90,6 +92,12 @@ impl Translator<'_, '_> {
         }
         self.resume(side);
         after
+    }
+
+    /// Ends what `begin_if` started, and goes on in the block that it gave.
+    pub fn end_if(&mut self, after: clif::Block) {
+        self.builder.ins().jump(after, &[]);
+        self.resume(after);
     }
 
     /// Goes on in a block all of whose predecessors are known. Within a cold path it is cold too, or the usual

@@ -6,12 +6,11 @@
 
 use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, Signature};
 use cranelift_codegen::isa::CallConv;
-use cranelift_frontend::FunctionBuilder;
 use cranelift_module::{FuncId, Linkage, Module};
 use tgn_runtime::native::abi;
 
 use super::signature::{self, POINTER};
-use super::{Generation, Generator, Symbols};
+use super::{Generation, Generator, Symbols, start_function};
 
 impl Symbols<'_> {
     /// The id of the shim for a runtime function, which is declared at its first use.
@@ -32,11 +31,8 @@ pub fn define_shims(generator: &mut Generator) -> Generation {
         generator.context.func.signature = of_shim(generator.symbols.module, function);
         let callee = generator.symbols.import(function);
         let callee = generator.symbols.module.declare_func_in_func(callee, &mut generator.context.func);
-        let mut builder = FunctionBuilder::new(&mut generator.context.func, &mut generator.scratch);
-        let entry = builder.create_block();
-        builder.append_block_params_for_function_params(entry);
-        builder.switch_to_block(entry);
-        let mut arguments = builder.block_params(entry).to_vec();
+        let (mut builder, mut arguments) =
+            start_function(&mut generator.context.func, &mut generator.builder_context);
         let address = arguments.pop().expect("the result's address comes last");
         let call = builder.ins().call(callee, &arguments);
         if let Some(&result) = builder.inst_results(call).first() {
@@ -50,6 +46,7 @@ pub fn define_shims(generator: &mut Generator) -> Generation {
     Ok(())
 }
 
+/// The signature of a runtime function's shim.
 fn of_shim(module: &dyn Module, function: &abi::Function) -> Signature {
     let mut params = signature::of_runtime(module, function).params;
     params.push(AbiParam::new(POINTER));

@@ -5,9 +5,9 @@
 //! So all results and divisors are added up. If that total is not finite, the runtime gives the batch to the
 //! scalar kernel, which knows what to say.
 
+use super::decimals::round_to_scale;
 use std::mem::offset_of;
 
-use super::decimals::round_to_scale;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, F64X2, I64, I64X2};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
@@ -17,9 +17,10 @@ use tgn_runtime::native::frame;
 use tgn_runtime::plan::program::Job;
 
 use super::signature::{POINTER, signature};
-use super::{Generation, Generator, image};
+use super::{Generation, Generator, start_function};
 use crate::ir::{Arithmetic, VectorKernel, VectorNode};
 
+/// The access is aligned and cannot trap.
 const WORD: MemFlagsData = MemFlagsData::trusted();
 /// Columns are aligned only to their numbers, not to a vector.
 const VECTOR: MemFlagsData = MemFlagsData::new().with_notrap();
@@ -30,7 +31,8 @@ pub fn define(generator: &mut Generator, kernel: &VectorKernel, number: usize) -
         (&mut *generator.symbols.module, format!("{}vector{number}", generator.symbols.prefix));
     generator.context.func.signature = signature(module, [POINTER; 2], Some(I64));
     let id = module.declare_function(&name, Linkage::Local, &generator.context.func.signature)?;
-    let (mut builder, arguments) = image::start(&mut generator.context.func, &mut generator.scratch);
+    let (mut builder, arguments) =
+        start_function(&mut generator.context.func, &mut generator.builder_context);
     let (frame, job) = (arguments[0], arguments[1]);
 
     let fixed: Vec<Option<Value>> =

@@ -75,24 +75,24 @@ impl Translator<'_, '_> {
             }
             _ => return self.remainder(left, right, divisor, &values::remainder),
         };
-        let usual = |this: &mut Self, give_up| {
+        let usual = |this: &mut Self, slow_path| {
             // As bits, negative numbers and NaNs are above all others.
             let require_below = |this: &mut Self, value, bound: f64| {
                 let (bits, bound) = (this.reinterpret(value, I64), bound.to_bits() as i64);
                 let is_outside =
                     this.builder.ins().icmp_imm_s(IntCC::UnsignedGreaterThanOrEqual, bits, bound);
-                this.leave_if(is_outside, give_up);
+                this.leave_if(is_outside, slow_path);
             };
             require_below(this, left, LARGEST);
             // Rounding the reciprocal up keeps the estimate for an exact multiple from falling short.
             let reciprocal = this.builder.ins().f64const(literal.recip().next_up());
             let estimate = this.builder.ins().fmul(left, reciprocal);
-            let (quotient, negated) = (this.builder.ins().floor(estimate), this.lasting_constant(-literal));
+            let (quotient, negated) = (this.builder.ins().floor(estimate), this.hoistable_constant(-literal));
             let remainder = this.builder.ins().fma(quotient, negated, left);
             require_below(this, remainder, literal);
             remainder
         };
-        self.attempt(usual, |this| this.remainder(left, right, divisor, &values::remainder))
+        self.with_slow_path(usual, |this| this.remainder(left, right, divisor, &values::remainder))
     }
 
     /// `left % right`. Whole operands are divided as integers, and `general` takes the rest.
@@ -111,14 +111,14 @@ impl Translator<'_, '_> {
         if literal.is_some_and(|literal| literal.fract() != 0.0 || !(1.0..REACH as f64).contains(&literal)) {
             return in_general(self);
         }
-        let usual = |this: &mut Self, give_up| {
+        let usual = |this: &mut Self, slow_path| {
             let mut integer_from = |value, least: i64| {
                 let (integer, is_fraction) = this.nearest_integer(value);
-                this.leave_if(is_fraction, give_up);
+                this.leave_if(is_fraction, slow_path);
                 let above = this.builder.ins().iadd_imm_s(integer, -least);
                 let is_outside =
                     this.builder.ins().icmp_imm_s(IntCC::UnsignedGreaterThanOrEqual, above, REACH - least);
-                this.leave_if(is_outside, give_up);
+                this.leave_if(is_outside, slow_path);
                 integer
             };
             let dividend = integer_from(left, 0);
@@ -129,13 +129,13 @@ impl Translator<'_, '_> {
             let remainder = this.builder.ins().urem(dividend, divisor);
             this.builder.ins().fcvt_from_sint(F64, remainder)
         };
-        self.attempt(usual, in_general)
+        self.with_slow_path(usual, in_general)
     }
 
     /// `_round` to a literal count of decimals. The library takes a number that is near a tie, huge or empty.
     pub fn round(&mut self, operand: Operand, digits: u8) -> Value {
         let value = self.operand(operand);
-        let usual = |this: &mut Self, give_up| {
+        let usual = |this: &mut Self, slow_path| {
             let [power, half, margin] = [POWERS_OF_TEN[usize::from(digits)], 0.5, MARGIN]
                 .map(|literal| this.builder.ins().f64const(literal));
             let scaled = this.builder.ins().fmul(value, power);
@@ -145,39 +145,41 @@ impl Translator<'_, '_> {
             let doubt = this.builder.ins().fmul(size, margin);
             let reach = this.builder.ins().fadd(error, doubt);
             let may_tie = this.builder.ins().fcmp(FloatCC::UnorderedOrGreaterThanOrEqual, reach, half);
-            this.leave_if(may_tie, give_up);
+            this.leave_if(may_tie, slow_path);
             this.builder.ins().fdiv(nearest, power)
         };
-        self.attempt(usual, |this| {
+        self.with_slow_path(usual, |this| {
             let digits = this.builder.ins().f64const(f64::from(digits));
             this.call_runtime(&math::round, &[value, digits]).expect("it has a result")
         })
     }
 
+    /// `_floor`. The library takes a number that is huge, empty or very nearly whole.
     pub fn floor(&mut self, operand: Operand) -> Value {
         let value = self.operand(operand);
-        self.attempt(
-            |this, give_up| this.clear_floor(value, give_up),
+        self.with_slow_path(
+            |this, slow_path| this.inline_floor(value, slow_path),
             |this| this.call_runtime(&math::floor, &[value]).expect("it has a result"),
         )
     }
 
+    /// `_ceil`, as the negated floor of the negated number.
     pub fn ceiling(&mut self, operand: Operand) -> Value {
         let value = self.operand(operand);
-        let usual = |this: &mut Self, give_up| {
+        let usual = |this: &mut Self, slow_path| {
             let (negated, zero) = (this.builder.ins().fneg(value), this.builder.ins().f64const(0.0));
-            let floor = this.clear_floor(negated, give_up);
+            let floor = this.inline_floor(negated, slow_path);
             // Subtracting, unlike negating, never makes a negative zero.
             this.builder.ins().fsub(zero, floor)
         };
-        self.attempt(usual, |this| this.call_runtime(&math::ceil, &[value]).expect("it has a result"))
+        self.with_slow_path(usual, |this| this.call_runtime(&math::ceil, &[value]).expect("it has a result"))
     }
 
     /// The floor of a number that is whole, or clearly not.
-    fn clear_floor(&mut self, value: Value, give_up: Block) -> Value {
+    fn inline_floor(&mut self, value: Value, slow_path: Block) -> Value {
         let (size, bound) = (self.builder.ins().fabs(value), self.builder.ins().f64const(1.0 / MARGIN));
         let is_large = self.builder.ins().fcmp(FloatCC::UnorderedOrGreaterThanOrEqual, size, bound);
-        self.leave_if(is_large, give_up);
+        self.leave_if(is_large, slow_path);
 
         let (nearest, margin) = (self.shift(value).1, self.builder.ins().f64const(MARGIN));
         let gap = self.builder.ins().fsub(value, nearest);
@@ -185,7 +187,7 @@ impl Translator<'_, '_> {
         let is_near = self.builder.ins().fcmp(FloatCC::LessThanOrEqual, gap, noise);
         let is_fraction = self.builder.ins().fcmp(FloatCC::NotEqual, nearest, value);
         let is_unclear = self.builder.ins().band(is_near, is_fraction);
-        self.leave_if(is_unclear, give_up);
+        self.leave_if(is_unclear, slow_path);
 
         // A branch on the direction of rounding would be mispredicted half of the time.
         let went_up = self.builder.ins().fcmp(FloatCC::GreaterThan, nearest, value);

@@ -1,6 +1,6 @@
 //! Changes to a function's blocks that several passes make.
 
-use super::{Block, BlockId, Function, Instruction, Local, Operand, Operation, Terminator};
+use super::{Block, BlockId, Function, Instruction, Local, Operand, Terminator};
 
 /// Drops the blocks that cannot be reached, and puts the rest in reverse postorder, where a block
 /// comes after all that must run before it.
@@ -62,12 +62,7 @@ pub fn splice(
 ) -> BlockId {
     let (first_local, first_block) = (caller.locals.len(), caller.blocks.len());
     let after = first_block + callee.blocks.len();
-    let copy = |target, value| Instruction {
-        target: Some(target),
-        operation: Operation::Copy,
-        operands: vec![value],
-        span: callee.span,
-    };
+    let copy = |target, value| Instruction::copy(target, value, callee.span);
     let shift = |operand: &mut Operand| {
         if let Operand::Local(local) = operand {
             *local += first_local;

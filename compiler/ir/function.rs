@@ -62,6 +62,7 @@ impl Terminator {
         self.successors_mut().into_iter().filter(|to| **to == old).for_each(|to| *to = new);
     }
 
+    /// The test of a branch, or the value of a return.
     pub fn operand(&self) -> Option<Operand> {
         if let Terminator::Branch(operand, ..) | Terminator::Return(operand) = self {
             Some(*operand)
@@ -150,7 +151,7 @@ impl Function {
         headers
     }
 
-    /// The functions that this one calls or uses as formulas.
+    /// The functions that this one calls, takes the address of, or uses as formulas.
     pub fn callees(&self) -> impl Iterator<Item = FunctionId> {
         self.instructions().filter_map(|instruction| match &instruction.operation {
             Operation::Call(callee) | Operation::Address(callee) => Some(*callee),

@@ -243,6 +243,14 @@ impl Operation {
         }
     }
 
+    /// Whether it may change an array that is not among its operands, as arrays can have several names.
+    pub fn may_change_arrays(&self) -> bool {
+        match self {
+            Operation::Runtime(callee) => callee.effect == abi::Effect::Ordered,
+            other => matches!(other, Operation::Call(_)),
+        }
+    }
+
     /// Whether it can neither fail nor change anything, so that it may go if its result is unused.
     pub fn is_harmless(&self) -> bool {
         use Operation::*;
@@ -266,5 +274,12 @@ impl RowVerb {
             RowVerb::Filter(formula) | RowVerb::Define(_, formula) => Some(*formula),
             RowVerb::Plain(_) => None,
         }
+    }
+}
+
+impl Comparison {
+    /// Whether it asks which value comes first, rather than whether they are equal.
+    pub fn is_ordering(self) -> bool {
+        !matches!(self, Comparison::Equal | Comparison::NotEqual)
     }
 }

@@ -7,6 +7,7 @@
 //! Front ends write no reference counts and no row loops. The passes add both.
 
 pub mod analysis;
+mod columns;
 mod edit;
 mod function;
 mod instruction;
@@ -14,11 +15,12 @@ mod print;
 mod types;
 mod verify;
 
+pub use columns::{Column, Columns, Others};
 pub use edit::{fork, order_blocks, splice, split_edge};
 pub use function::{Block, Function, Terminator};
 pub use instruction::{Arithmetic, Bounds, Comparison, Instruction, Operand, Operation, RowVerb, Width};
 use tgn_runtime::plan::program::Program;
-pub use types::{Column, Columns, Others, Record, Type};
+pub use types::{Record, Type};
 pub use verify::verify;
 
 /// A whole program.

@@ -17,7 +17,7 @@ use crate::ir::{FunctionId, Operation, Type};
 pub type Instances = HashMap<(String, Vec<Type>, Option<Span>), (FunctionId, Type)>;
 
 /// A function while it is being lowered.
-pub struct Host {
+pub struct OpenFunction {
     /// Where the function stands in the source. It sees the top-level variables before that.
     pub position: u32,
     pub result: Type,
@@ -49,8 +49,9 @@ pub trait Functions<'a>: Rules<'a> {
         }
     }
 
+    /// Reports a definition that is not at top level.
     fn check_place(&mut self, name: &Name) {
-        if !self.state().is_at_top_level() {
+        if !self.builder().is_at_top_level() {
             let fault = Fault::error(format!("`{}` must be defined at top level", name.text)).at(name.span);
             self.builder().report(fault.hint("move it out of this block"));
         }
@@ -65,14 +66,15 @@ pub trait Functions<'a>: Rules<'a> {
         let values = self.values(arguments);
         let state = self.state();
         if let Some(function) = state.builder.find_library(&name.text) {
-            return state.builder.call_common(function, values, span);
+            return state.builder.call_library_typed(function, values, span);
         }
         let library: Vec<String> = state.builder.library().map(|(name, _)| name).collect();
         let fault = unknown_function(name, library.iter().chain(state.functions.keys()).map(String::as_str));
         state.builder.fail(fault)
     }
 
-    /// `receiver` is a method's first argument.
+    /// Lowers the arguments and the call of one of the program's functions. `receiver` is a method's first
+    /// argument.
     fn call_function(
         &mut self,
         function: &'a Function<Self::Own>,
@@ -96,13 +98,14 @@ pub trait Functions<'a>: Rules<'a> {
         self.call_with(function, &passed, span)
     }
 
+    /// Calls a function with arguments that have been lowered.
     fn call_with(&mut self, function: &'a Function<Self::Own>, arguments: &[Typed], span: Span) -> Typed {
         if arguments.iter().any(|argument| argument.ty == Type::Never) {
             return Typed::never(span);
         }
         let mut types: Vec<Type> = arguments.iter().map(|argument| argument.ty.clone()).collect();
         // A recursive call joins the one that it is inside, or lowering might never end.
-        let keys = self.state().hosts.iter().filter_map(|host| host.key.as_ref());
+        let keys = self.state().open_functions.iter().filter_map(|current| current.key.as_ref());
         let outer: Vec<Vec<Type>> =
             keys.filter(|key| key.0 == function.name.text).map(|key| key.1.clone()).collect();
         types = outer.into_iter().find(|outer| self.can_join(&types, outer)).unwrap_or(types);
@@ -119,7 +122,7 @@ pub trait Functions<'a>: Rules<'a> {
             return known.clone();
         }
         let result = function.result.as_ref().map_or(Type::Unit, |ty| self.resolve(ty));
-        let id = self.begin_host(
+        let id = self.enter_function(
             &name.text,
             if call_site.is_some() { Span::default() } else { name.span },
             result.clone(),
@@ -127,8 +130,8 @@ pub trait Functions<'a>: Rules<'a> {
         let state = self.state();
         state.builder.record_function(name, function.parameters.iter().map(|(_, name)| name));
         state.instances.insert(key.clone(), (id, result.clone()));
-        let host = state.hosts.last_mut().expect("it was just begun");
-        (host.key, host.result_name) = (Some(key), function.result_name.clone());
+        let current = state.open_functions.last_mut().expect("it was just begun");
+        (current.key, current.result_name) = (Some(key), function.result_name.clone());
         for ((_, name), ty) in function.parameters.iter().zip(arguments) {
             let value = state.builder.parameter(ty.clone(), name.span);
             state.declare(name, ty, value);
@@ -138,19 +141,25 @@ pub trait Functions<'a>: Rules<'a> {
             self.state().declare(name, result, zero);
         }
         self.body(function);
-        let result = self.end_host();
+        let result = self.leave_function();
         self.builder().record_type(name.span, &result);
         (id, result)
     }
 
     /// Starts a function that sees the top-level variables above `span`.
-    fn begin_host(&mut self, name: &str, span: Span, result: Type) -> FunctionId {
-        self.state().hosts.push(Host { position: span.start, result, key: None, result_name: None });
+    fn enter_function(&mut self, name: &str, span: Span, result: Type) -> FunctionId {
+        self.state().open_functions.push(OpenFunction {
+            position: span.start,
+            result,
+            key: None,
+            result_name: None,
+        });
         self.builder().begin_function(name, span)
     }
 
-    fn end_host(&mut self) -> Type {
-        let result = self.state().hosts.pop().expect("a function was begun").result;
+    /// Ends what `enter_function` started, and gives its result type.
+    fn leave_function(&mut self) -> Type {
+        let result = self.state().open_functions.pop().expect("a function was begun").result;
         let returns = &mut self.builder().frame().returns;
         returns.arrivals.iter_mut().for_each(|(_, value)| value.ty = result.clone());
         self.builder().end_function(result.clone());
@@ -158,16 +167,16 @@ pub trait Functions<'a>: Rules<'a> {
     }
 
     fn result_type(&mut self) -> Type {
-        self.state().hosts.last().map_or(Type::Unit, |host| host.result.clone())
+        self.state().open_functions.last().map_or(Type::Unit, |current| current.result.clone())
     }
 
     fn return_statement(&mut self, value: Option<&'a Node<Self::Own>>, span: Span) {
-        let Some(host) = self.state().hosts.last() else {
+        let Some(current) = self.state().open_functions.last() else {
             return self
                 .builder()
                 .report(Fault::error("`return` is only for use inside a function").at(span));
         };
-        let (result, result_name) = (host.result.clone(), host.result_name.clone());
+        let (result, result_name) = (current.result.clone(), current.result_name.clone());
         let value = match (value, &result, result_name) {
             (None, Type::Unit, _) => Typed::nothing(Type::Unit, span),
             (None, _, Some(name)) => self.state().load(&name),
@@ -185,9 +194,9 @@ pub trait Functions<'a>: Rules<'a> {
         // The first value returned settles a result type that stands for several.
         if self.is_open(&result) && value.ty != Type::Never {
             let state = self.state();
-            let host = state.hosts.last_mut().expect("this is inside a function");
-            host.result = value.ty.clone();
-            host.key.iter().for_each(|key| {
+            let current = state.open_functions.last_mut().expect("this is inside a function");
+            current.result = value.ty.clone();
+            current.key.iter().for_each(|key| {
                 state.instances.get_mut(key).into_iter().for_each(|known| known.1 = value.ty.clone())
             });
         }

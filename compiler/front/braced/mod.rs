@@ -25,7 +25,7 @@ pub struct State<'a, X> {
     pub functions: HashMap<String, &'a Function<X>>,
     instances: functions::Instances,
     /// The functions being lowered, outermost first.
-    hosts: Vec<functions::Host>,
+    open_functions: Vec<functions::OpenFunction>,
     /// Where each top-level variable is declared, whether or not lowering has got there.
     top_level: HashMap<&'a str, Span>,
 }
@@ -36,13 +36,9 @@ impl<'a, X> State<'a, X> {
             ast::Kind::Declare(declaration) => Some((declaration.name.text.as_str(), declaration.name.span)),
             _ => None,
         };
-        let (functions, instances, hosts) = Default::default();
+        let (functions, instances, open_functions) = Default::default();
         let top_level = program.iter().rev().filter_map(declared).collect();
-        Self { builder: Builder::new(dialect), functions, instances, hosts, top_level }
-    }
-
-    pub fn is_at_top_level(&self) -> bool {
-        matches!(&self.builder.frames[..], [main] if main.scopes.len() == 1)
+        Self { builder: Builder::new(dialect), functions, instances, open_functions, top_level }
     }
 
     /// A variable of this function, or else a top-level one declared above it.
@@ -52,13 +48,13 @@ impl<'a, X> State<'a, X> {
     }
 
     fn is_above(&self, span: Span) -> bool {
-        self.hosts.last().is_none_or(|host| span.start < host.position)
+        self.open_functions.last().is_none_or(|current| span.start < current.position)
     }
 
     /// As `find_variable`, with an error that says why there is none.
     pub fn variable(&self, name: &Name) -> Outcome<Variable> {
         self.find_variable(&name.text).ok_or_else(|| match self.top_level.get(name.text.as_str()) {
-            Some(&declared) if !self.hosts.is_empty() && self.is_above(declared) => {
+            Some(&declared) if !self.open_functions.is_empty() && self.is_above(declared) => {
                 Fault::error(format!("this function is called before `{}` has a value", name.text))
                     .at(name.span)
                     .hint("move the variable's declaration above the first call")

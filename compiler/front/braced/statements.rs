@@ -8,7 +8,7 @@ use super::{Functions, Rules};
 use crate::front::lowering::builder::Typed;
 use crate::front::lowering::flow::Merge;
 use crate::front::lowering::variables::Storage;
-use crate::front::syntax::lexer::too_deep;
+use crate::front::syntax::nesting::too_deep;
 use crate::ir::{Arithmetic, Type};
 
 impl<'a, L: Rules<'a>> Statements<'a> for L {}
@@ -48,6 +48,7 @@ pub trait Statements<'a>: Rules<'a> {
         self.scoped(body.span, |this| body.statements().iter().for_each(|inner| this.statement(inner)));
     }
 
+    /// Does `work` in a scope of its own.
     fn scoped(&mut self, span: Span, work: impl FnOnce(&mut Self)) {
         let state = self.state();
         if state.builder.frame().scopes.len() > 2 * limits::NESTING {
@@ -64,6 +65,7 @@ pub trait Statements<'a>: Rules<'a> {
         if value.ty == Type::Unit { self.builder().mismatch(&value, &Type::Any) } else { value }
     }
 
+    /// Lowers a node whose value must have, or convert to, this type.
     fn value_as(&mut self, node: &'a Node<Self::Own>, ty: &Type) -> Typed {
         let value = self.lower(node, Some(ty));
         if *ty == Type::Never || value.ty == Type::Never {
@@ -91,6 +93,7 @@ pub trait Statements<'a>: Rules<'a> {
         self.condition(value)
     }
 
+    /// Lowers any node: by the language's own rule if it has one, and otherwise by the shared one.
     fn lower(&mut self, node: &'a Node<Self::Own>, expected: Option<&Type>) -> Typed {
         let span = node.span;
         if let Some(value) = self.own(node, expected) {
@@ -134,6 +137,7 @@ pub trait Statements<'a>: Rules<'a> {
         }
     }
 
+    /// Lowers a `while` or `for` loop.
     fn repeat(&mut self, Loop { start, test, step, body }: &'a Loop<Self::Own>) {
         start.iter().for_each(|start| self.statement(start));
         self.builder().begin_loop();

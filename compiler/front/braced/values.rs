@@ -14,7 +14,7 @@ use crate::front::syntax;
 use crate::ir::{Arithmetic, Comparison, Operation, Type, Width};
 
 impl Builder {
-    /// Digits alone are an `Int`, in a language that has those.
+    /// A number literal. Digits alone are an `Int`, in a language that has those.
     pub fn literal(&mut self, digits: &str, is_negative: bool, span: Span) -> Typed {
         let width = self.dialect.width;
         if width == Width::Unchecked || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
@@ -34,7 +34,7 @@ impl Builder {
         }
     }
 
-    /// Here the empty string is a string like any other.
+    /// A string literal. Here the empty string is a string like any other.
     pub fn string(&mut self, text: &str, span: Span) -> Typed {
         let text = self.text(text, span);
         self.cast(text, Type::Text)
@@ -51,19 +51,25 @@ impl Builder {
         }
     }
 
+    /// The value if it has exactly this type, and otherwise an error.
     pub fn require(&mut self, value: Typed, ty: &Type) -> Typed {
         if value.ty == *ty { value } else { self.mismatch(&value, ty) }
     }
 
     /// An operator on two values of one simple type.
-    pub fn operate_on_equals(&mut self, operator: Operator, left: Typed, right: Typed, span: Span) -> Typed {
-        let is_equality = matches!(operator, Operator::Compare(Comparison::Equal | Comparison::NotEqual));
+    pub fn operate_on_same_type(
+        &mut self,
+        operator: Operator,
+        left: Typed,
+        right: Typed,
+        span: Span,
+    ) -> Typed {
         match (operator, &left.ty) {
             (Operator::Compare(_), _) if left.ty != right.ty => self.incomparable(&left, &right, span),
             (Operator::Compare(comparison), Type::Int | Type::Number | Type::Text) => {
                 self.compare(comparison, left, right, span)
             }
-            (Operator::Compare(comparison), Type::Bool) if is_equality => {
+            (Operator::Compare(comparison), Type::Bool) if !comparison.is_ordering() => {
                 self.compare(comparison, left, right, span)
             }
             (Operator::Compare(_), _) => self.incomparable(&left, &right, span),
@@ -131,14 +137,6 @@ impl Builder {
         value
     }
 
-    /// Goes on if `test` holds, and otherwise does `fail`, which does not return.
-    pub fn unless_fail(&mut self, test: &Typed, fail: impl FnOnce(&mut Self) -> Typed) {
-        let (otherwise, good) = (self.branch(test), self.frame().block);
-        self.resume(otherwise);
-        fail(self);
-        self.resume(good);
-    }
-
     /// One of two strings.
     pub fn choose_text(&mut self, test: &Typed, yes: &str, no: &str) -> Typed {
         let (otherwise, mut merge) = (self.branch(test), Merge::default());
@@ -153,7 +151,12 @@ impl Builder {
 
     /// A library call. Arrays are passed as lists, and a function that gives back one of its integers,
     /// or a count, gives an integer.
-    pub fn call_common(&mut self, function: &'static Function, arguments: Vec<Typed>, span: Span) -> Typed {
+    pub fn call_library_typed(
+        &mut self,
+        function: &'static Function,
+        arguments: Vec<Typed>,
+        span: Span,
+    ) -> Typed {
         if self.frame().is_formula
             && takes_one_for_many(function, arguments.iter().map(|argument| &argument.ty))
         {
@@ -173,7 +176,7 @@ impl Builder {
             .map(|argument| {
                 (
                     None,
-                    self.common_argument(
+                    self.library_argument(
                         argument,
                         function,
                         keeps_integers || matches!(function.name, "format" | "round" | "floor" | "ceil"),
@@ -203,7 +206,8 @@ impl Builder {
         }
     }
 
-    fn common_argument(&mut self, argument: Typed, function: &Function, must_be_exact: bool) -> Typed {
+    /// Converts an argument to what the library takes. With `must_be_exact`, an integer may not be rounded.
+    fn library_argument(&mut self, argument: Typed, function: &Function, must_be_exact: bool) -> Typed {
         let (span, is_wide) = (argument.span, self.dialect.width == Width::Bits64);
         match &argument.ty {
             Type::Int if function.name == "str" && is_wide => {

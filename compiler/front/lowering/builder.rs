@@ -66,6 +66,14 @@ pub struct Dialect {
     pub width: Width,
 }
 
+impl Dialect {
+    /// Whether the language is TableGen, the only one whose library has a prefix. It alone has the whole
+    /// library, long numbers, and columns by bare name.
+    pub fn is_tablegen(&self) -> bool {
+        !self.library_prefix.is_empty()
+    }
+}
+
 /// The module that a front end is writing, its place there, and its diagnostics and symbols so far.
 pub struct Builder {
     pub module: Module,

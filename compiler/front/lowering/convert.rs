@@ -29,7 +29,7 @@ impl Builder {
     }
 
     /// A list of these words as they are, even if some are lists.
-    pub fn nest(&mut self, words: &[Typed], span: Span) -> Typed {
+    pub fn list_of_words(&mut self, words: &[Typed], span: Span) -> Typed {
         let ty = Type::list(Type::Any);
         let start =
             self.runtime(&lists::list_new, &[&Typed::int(words.len() as i64, span)], ty.clone(), span);
@@ -206,6 +206,7 @@ impl Builder {
         self.cast(list, ty).at(span)
     }
 
+    /// As `join_items`, with no keys.
     pub fn join_values(&mut self, values: Vec<Typed>, span: Span) -> Typed {
         self.join_items(values.into_iter().map(|value| (None, value)).collect(), span)
     }

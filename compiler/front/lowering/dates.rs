@@ -126,7 +126,7 @@ impl Builder {
     pub fn same_text(&mut self, left: &Typed, right: &Typed, span: Span) -> Typed {
         let is_odd_date = |side: &Typed| matches!(self.constant(side), Some(Constant::Text(text)) if date::is_unsortable(text.as_bytes()));
         match [[left, right], [right, left]].into_iter().find(|[_, literal]| is_odd_date(literal)) {
-            Some(both) if !self.dialect.library_prefix.is_empty() => {
+            Some(both) if self.dialect.is_tablegen() => {
                 self.runtime(&dates::same_date_text, &both, Type::Bool, span)
             }
             _ => self.runtime(&values::same_text, &[left, right], Type::Bool, span),

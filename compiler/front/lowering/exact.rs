@@ -1,7 +1,8 @@
 //! Numbers that may be long whole ones, such as ids: their literals, and how they are read and compared.
 //!
-//! `Type::Exact` is what picks or compares numbers works on. Its usual value is a plain float, so the usual
-//! path stays inline. Arithmetic turns it into a `Number` with `Operation::ToNumber`, which warns of a long one.
+//! Code that only picks or compares numbers uses `Type::Exact`. Its usual value is a plain float, so the
+//! usual path stays inline. Arithmetic turns it into a `Number` with `Operation::ToNumber`, which warns of a
+//! long one.
 
 use tgn_runtime::base::fault::Span;
 use tgn_runtime::native::intrinsics::exact;

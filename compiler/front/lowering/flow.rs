@@ -75,6 +75,14 @@ impl Builder {
         self.frame().function.blocks[block].is_cold = true;
     }
 
+    /// Goes on if `test` holds, and otherwise does `fail`, which does not return.
+    pub fn unless_fail(&mut self, test: &Typed, fail: impl FnOnce(&mut Self) -> Typed) {
+        let (otherwise, good) = (self.branch(test), self.frame().block);
+        self.resume(otherwise);
+        fail(self);
+        self.resume(good);
+    }
+
     /// Goes on in `yes`, which is where a true `test` leads.
     pub fn fork(&mut self, test: &Typed, yes: BlockId, no: BlockId) {
         self.leave(match test.operand {

@@ -72,6 +72,7 @@ impl Builder {
         self.merge(merge, extreme, span)
     }
 
+    /// Calls a function by its declaration, without `call_library`'s special cases.
     pub(super) fn call_declared(
         &mut self,
         function: &'static Function,
@@ -101,8 +102,8 @@ impl Builder {
             [value] if *function == text::num => self.read_as_number(value.clone(), span),
             _ => self.emit(operation(function), &passed.iter().collect::<Vec<_>>(), ty, span),
         };
-        // Only TableGen, whose library has a prefix, has a type for long numbers.
-        if self.dialect.library_prefix.is_empty() { self.rounded(result) } else { result }
+        // Only TableGen has a type for long numbers.
+        if self.dialect.is_tablegen() { result } else { self.rounded(result) }
     }
 
     /// Calls a random function for a row that has its draw already, so that rows can be done in any order.
@@ -150,6 +151,7 @@ impl Builder {
         Some(passed.collect())
     }
 
+    /// Converts one argument for a parameter of this kind.
     fn pass(&mut self, argument: Typed, kind: Kind) -> Typed {
         match kind {
             Kind::Number => self.number(argument),
@@ -221,7 +223,7 @@ fn operation(function: &'static Function) -> Operation {
     }
 }
 
-/// `item` is the type of the first argument's items.
+/// The type of a library function's result. `item` is the type of the first argument's items.
 pub fn result_type(kind: Kind, item: Option<Type>) -> Type {
     let item = item.unwrap_or(Type::Any);
     match kind {

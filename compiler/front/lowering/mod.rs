@@ -1,5 +1,6 @@
 //! What every language uses to check a program and write its IR. Each file adds methods to one `Builder`.
 
+mod attempts;
 pub mod builder;
 pub mod calls;
 pub mod convert;

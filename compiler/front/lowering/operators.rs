@@ -1,5 +1,5 @@
-//! The types of arithmetic and comparison. Where both sides' types are known the code is inline;
-//! where they are not, plain numbers still are, and the runtime's `scalar` rules take the rest.
+//! The types of arithmetic and comparison. Where both sides' types are known the code is inline; where they
+//! are not, plain numbers still are, and the runtime takes the rest.
 
 use tgn_runtime::base::fault::{Fault, Span};
 use tgn_runtime::native::abi;
@@ -42,6 +42,7 @@ impl Builder {
         self.on_numbers(Operation::Float(operator), left, right, span)
     }
 
+    /// Lowers `+`, which adds numbers, joins text, or moves a date.
     fn add(&mut self, left: Typed, right: Typed, span: Span) -> Typed {
         use Type::*;
         let (left, right) = (self.scalar(left), self.scalar(right));
@@ -101,6 +102,7 @@ impl Builder {
         }
     }
 
+    /// Lowers `==`.
     fn equal(&mut self, left: Typed, right: Typed, span: Span) -> Typed {
         use Type::*;
         let (left, right) = (self.flat(left), self.flat(right));
@@ -127,7 +129,7 @@ impl Builder {
         }
     }
 
-    /// `of_others` orders the values that turn out to be no numbers.
+    /// Lowers `<`, `<=`, `>` or `>=`. `of_others` orders the values that turn out to be no numbers.
     pub fn order(
         &mut self,
         comparison: Comparison,
@@ -154,6 +156,7 @@ impl Builder {
         }
     }
 
+    /// Whether a value equals `""`.
     pub fn is_blank(&mut self, value: &Typed, span: Span) -> Typed {
         match value.ty {
             Type::Any | Type::List(_) => self.runtime(&values::is_blank, &[value], Type::Bool, span),
@@ -161,6 +164,7 @@ impl Builder {
         }
     }
 
+    /// Reads both sides as numbers, and does the operation.
     pub fn on_numbers(&mut self, operation: Operation, left: Typed, right: Typed, span: Span) -> Typed {
         let (left, right) = (self.number(left), self.number(right));
         let ty = if matches!(operation, Operation::Compare(_)) { Type::Bool } else { Type::Number };
@@ -199,13 +203,9 @@ impl Builder {
         let message = format!("cannot compare {} with {}", self.describe(&left.ty), self.describe(&right.ty));
         let mut fault = Fault::error(message).at(span);
         fault.0.hint = match self.constant(left) {
-            Some(Constant::Text(name))
-                if self.frame().is_formula && !self.dialect.library_prefix.is_empty() =>
-            {
-                Some(format!(
-                    "if a column is meant, write it without quotes, in backticks if need be: `{name}`"
-                ))
-            }
+            Some(Constant::Text(name)) if self.frame().is_formula && self.dialect.is_tablegen() => Some(
+                format!("if a column is meant, write it without quotes, in backticks if need be: `{name}`"),
+            ),
             _ => (self.dialect.conversion_hint)(&right.ty, &left.ty),
         };
         self.fail(fault)

@@ -90,6 +90,7 @@ impl Builder {
         require(self, Comparison::NotEqual, step, &Typed::number(0.0, span));
     }
 
+    /// How many numbers the range has, as an `Int`.
     fn count_steps(&mut self, first: &Typed, last: &Typed, step: &Typed) -> Typed {
         let (span, zero) = (first.span, Typed::number(0.0, first.span));
         let rises = match step.operand {

@@ -30,8 +30,8 @@ impl Builder {
         }
         let kind =
             if name.text.starts_with('$') { SymbolKind::ProgramParameter } else { SymbolKind::Variable };
-        let host = self.host_frame();
-        self.symbols.declare(name, kind, (host > 0).then(|| self.frames[host].function.span));
+        let owner = self.function_frame();
+        self.symbols.declare(name, kind, (owner > 0).then(|| self.frames[owner].function.span));
         self.record_type(name.span, ty);
     }
 

@@ -5,19 +5,18 @@ use std::sync::Arc;
 use tgn_runtime::base::fault::Span;
 use tgn_runtime::base::names::Name;
 use tgn_runtime::column::{HIDDEN, Schema};
-use tgn_runtime::native::intrinsics::{attempts, edits, tables};
+use tgn_runtime::native::intrinsics::{edits, tables};
 use tgn_runtime::plan::program::{Action, Step, View, Wanted};
 
 use super::builder::{Builder, Typed};
-use super::convert::stored;
 use super::variables::Variable;
-use crate::ir::{Columns, Comparison, FunctionId, Operand, Operation, RowVerb, Terminator, Type};
+use crate::ir::{Columns, FunctionId, Operand, Operation, RowVerb, Terminator, Type};
 
 /// A function of one row, with the values that it takes from around it.
 #[derive(Clone)]
 pub struct Formula {
-    id: FunctionId,
-    captured: Vec<Operand>,
+    pub(super) id: FunctionId,
+    pub(super) captured: Vec<Operand>,
     pub ty: Type,
 }
 
@@ -58,7 +57,7 @@ impl Builder {
         table
     }
 
-    /// `settings` is a list of input options, keyed by name.
+    /// Lowers a read of a file. `settings` is a list of input options, keyed by name.
     pub fn read_file(&mut self, path: Typed, settings: &Typed, span: Span) -> Typed {
         let (path, source) = (self.characters(path), self.module.program.wanted.len());
         self.module.program.wanted.push(Wanted { span, ..Wanted::default() });
@@ -104,6 +103,7 @@ impl Builder {
         }
     }
 
+    /// What the program wants of the one read that these columns come from, if there is just one.
     fn wanted_of(&mut self, columns: &Columns) -> Option<&mut Wanted> {
         Some(&mut self.module.program.wanted[columns.others.as_ref()?.source?])
     }
@@ -139,58 +139,8 @@ impl Builder {
         Formula { id, captured: self.end_function(ty.clone()), ty }
     }
 
-    /// Ends a formula that reads no column, and runs it now. Its error, if any, waits for `attempted`.
-    pub fn attempt(&mut self, result: Typed) -> (Typed, Type) {
-        let (span, list, result) = (result.span, Type::list(Type::Any), self.word(result));
-        let (ty, boxed) = (result.ty.clone(), self.nest(&[result], span));
-        let formula = self.end_formula(boxed);
-        let function = &self.module.functions[formula.id];
-        let types: Vec<Type> =
-            function.parameters.iter().map(|&local| function.locals[local].clone()).collect();
-
-        // The runtime can call only functions of one shape, so the arguments go in a list.
-        let entry = self.begin_function("attempt", span);
-        let packed = self.parameter(list.clone(), span);
-        let unpack = |(ty, index): (&Type, i64)| {
-            let word = self.emit(
-                Operation::GetItem { first: 0 },
-                &[&packed, &Typed::int(index, span)],
-                stored(ty),
-                span,
-            );
-            self.unpack(word, ty)
-        };
-        let arguments: Vec<Typed> = types.iter().zip(0..).map(unpack).collect();
-        let result =
-            self.emit(Operation::Call(formula.id), &arguments.iter().collect::<Vec<_>>(), formula.ty, span);
-        self.return_value(result);
-        self.end_function(list.clone());
-
-        let pack = |(operand, ty): (Operand, Type)| {
-            if ty.is_word() { Typed { operand, ty, span } } else { self.word(Typed { operand, ty, span }) }
-        };
-        let captured: Vec<Typed> = formula.captured.into_iter().zip(types).map(pack).collect();
-        let (captured, entry) =
-            (self.nest(&captured, span), self.emit(Operation::Address(entry), &[], Type::Int, span));
-        (self.runtime(&attempts::attempt, &[&entry, &captured], list, span), ty)
-    }
-
-    /// Whether an attempt succeeded.
-    pub fn has_value(&mut self, result: &Typed) -> Typed {
-        let length = self.emit(Operation::Length, &[result], Type::Int, result.span);
-        self.compare(Comparison::Equal, length, Typed::int(1, result.span), result.span)
-    }
-
-    /// The value of an attempt, which has the type `ty`, or else its error.
-    pub fn attempted(&mut self, result: &Typed, ty: Type) -> Typed {
-        let (span, has_value) = (result.span, self.has_value(result));
-        self.unless_fail(&has_value, |this| {
-            this.runtime(&attempts::fail_as_attempted, &[result], Type::Never, span)
-        });
-        self.emit(Operation::GetItem { first: 0 }, &[result, &Typed::int(0, span)], ty, span)
-    }
-
-    /// `table.span` is the verb's: it tells fusion which row verbs came from one call.
+    /// Keeps the rows that pass a test. `table.span` is the verb's: it tells fusion which row verbs came from
+    /// one call.
     pub fn filter(&mut self, table: Typed, test: Formula) -> Typed {
         self.module.functions[test.id].result = Type::Bool;
         let columns = (*columns_of(&table)).clone();
@@ -277,7 +227,7 @@ impl Builder {
     pub fn step(&mut self, table: Typed, step: Step, arguments: &[Typed], columns: Columns) -> Typed {
         let (span, index) = (table.span, self.module.program.steps.len());
         self.module.program.steps.push(step);
-        let passed = self.nest(arguments, span);
+        let passed = self.list_of_words(arguments, span);
         self.runtime(
             &tables::apply_step,
             &[&table, &Typed::int(index as i64, span), &passed],

@@ -37,6 +37,11 @@ impl Builder {
         self.frame().scopes.pop();
     }
 
+    /// Whether the current code is in the main program, and in none of its blocks.
+    pub fn is_at_top_level(&self) -> bool {
+        matches!(&self.frames[..], [main] if main.scopes.len() == 1)
+    }
+
     /// Adds a variable to the innermost scope. It must be stored to before it is loaded.
     pub fn declare(&mut self, name: &Name, ty: Type) -> Variable {
         self.record_variable(name, &ty);
@@ -64,13 +69,13 @@ impl Builder {
     }
 
     /// The index of the frame of the function, or the main program, that the current code stands in.
-    pub fn host_frame(&self) -> usize {
+    pub fn function_frame(&self) -> usize {
         self.frames.iter().rposition(|frame| !frame.is_formula).expect("the main program is no formula")
     }
 
     /// The scopes of the current function, and of any formula in it, innermost first.
     pub fn own_scopes(&self) -> impl Iterator<Item = &Scope> {
-        self.frames[self.host_frame()..].iter().flat_map(|frame| &frame.scopes).rev()
+        self.frames[self.function_frame()..].iter().flat_map(|frame| &frame.scopes).rev()
     }
 
     /// A variable of the current function, from the innermost scope that has one of this name.

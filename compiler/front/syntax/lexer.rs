@@ -1,13 +1,10 @@
 //! Splits source into tokens. The languages differ only in the details that a [`Lexicon`] gives.
 
 use tgn_runtime::base::fault::{Fault, Outcome, Span};
-use tgn_runtime::base::limits;
 
+use super::nesting::check_nesting;
 use super::token::{Lexeme, Lexicon, Token};
 use super::with_hint;
-
-/// Checking recurses over expressions, and a chain of operators makes one as deep as it is long.
-const LONGEST_CHAIN: usize = 10_000;
 
 /// A program's tokens, and apart from them its comments.
 #[derive(Default)]
@@ -206,63 +203,4 @@ fn length_while(text: &str, test: impl Fn(char) -> bool) -> usize {
 
 fn line_length(text: &str) -> usize {
     length_while(text, |character| character != '\n' && character != '\r')
-}
-
-/// The error for code that is nested past the limit.
-pub fn too_deep(span: Span) -> Fault {
-    Fault::error(format!("the program nests more than {} levels deep", limits::NESTING))
-        .at(span)
-        .hint("move the inner part into a variable or a function")
-}
-
-/// Matches brackets, and bounds the depth of the syntax tree before any is built.
-fn check_nesting(source: &str, lexicon: &Lexicon, lexemes: &[Lexeme]) -> Outcome {
-    /// An open bracket, the operators in its current item, and the most in any earlier item.
-    struct Level<'a>(Option<&'a Lexeme<'a>>, usize, usize);
-    let mut levels = vec![Level(None, 0, 0)];
-    for (index, lexeme) in lexemes.iter().enumerate() {
-        let starts_statement = index > 0
-            && !lexicon.has_semicolons
-            && levels.len() == 1
-            && lexemes[index - 1].token.ends_operand()
-            && !matches!(lexeme.token, Token::Symbol(_) | Token::Keyword("in"));
-        let is_separator = matches!(lexeme.token, Token::Symbol("," | ";" | "}"));
-        let continues = lexemes.get(index + 1).is_some_and(|next| next.token == Token::Keyword("else"));
-        if let Token::Symbol(closer @ (")" | "]" | "}")) = lexeme.token {
-            let Level(opener, current, most) = levels.pop().expect("the outermost level is never closed");
-            let opened = opener.map(|opener| &source[opener.span.range()]);
-            match (opened, closer) {
-                (Some("("), ")") | (Some("["), "]") | (Some("{"), "}") => {}
-                (Some(_), _) => return Err(unclosed(source, opener.expect("it was opened").span)),
-                (None, _) => {
-                    return Err(Fault::error(format!("this `{closer}` closes nothing")).at(lexeme.span));
-                }
-            }
-            let outer = levels.last_mut().expect("an opened level has one around it");
-            outer.2 = outer.2.max(outer.1 + current.max(most));
-        }
-        let level = levels.last_mut().expect("there is always a level");
-        if starts_statement || (is_separator && !continues) {
-            (level.1, level.2) = (0, level.2.max(level.1));
-        }
-        level.1 += usize::from(matches!(lexeme.token, Token::Symbol(_) | Token::Keyword(_)));
-        if level.1.max(level.2) > LONGEST_CHAIN {
-            return Err(Fault::error("this statement chains more than 10,000 operators")
-                .at(lexeme.span)
-                .hint("split it up"));
-        }
-        if matches!(lexeme.token, Token::Symbol("(" | "[" | "{")) {
-            levels.push(Level(Some(lexeme), 0, 0));
-            if levels.len() > limits::NESTING + 1 {
-                return Err(too_deep(lexeme.span));
-            }
-        }
-    }
-    levels.last().and_then(|level| level.0).map_or(Ok(()), |opener| Err(unclosed(source, opener.span)))
-}
-
-fn unclosed(source: &str, span: Span) -> Fault {
-    let opener = &source[span.range()];
-    let closer = [("(", ")"), ("[", "]")].iter().find(|pair| pair.0 == opener).map_or("}", |pair| pair.1);
-    Fault::error(format!("this `{opener}` is never closed")).at(span).hint(format!("add a `{closer}`"))
 }

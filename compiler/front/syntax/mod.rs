@@ -3,6 +3,7 @@
 //! An error has no token names in it, and has a hint where the mistake is a known one.
 
 pub mod lexer;
+pub mod nesting;
 pub mod token;
 
 use lalrpop_util::ParseError;

@@ -23,7 +23,7 @@ impl Lowerer<'_> {
     /// Catches operators that read like English but mean something else, such as `a < b < c`.
     pub fn check_operands(&mut self, operator: Operator, [left, right]: &[Expression; 2], span: Span) {
         let is_bare_test = matches!(&left.kind, Kind::Binary(Operator::Compare(_), pair) if pair[0].span.start == left.span.start);
-        let is_order = |operator| matches!(operator, Operator::Compare(test) if !matches!(test, Comparison::Equal | Comparison::NotEqual));
+        let is_order = |operator| matches!(operator, Operator::Compare(test) if test.is_ordering());
         // Outside a verb, a 1 or a 0 may well stand for true or false.
         let is_value = match right.kind {
             Kind::Number(number) => self.is_in_verb() || (number != 0.0 && number != 1.0),

@@ -7,6 +7,7 @@
 mod bends;
 mod general;
 mod lints;
+mod suggestions;
 pub mod syntax;
 mod tables;
 mod traps;
@@ -40,7 +41,7 @@ pub fn lower(source: &Source) -> Lowered {
         builder.module.program.has_decimals = true;
         let input = builder.declare_input();
         let (instances, probed, verbs, keys) = Default::default();
-        let hosts = vec![functions::Host::default()];
+        let open_functions = vec![functions::OpenFunction::default()];
         let mut lowerer = Lowerer {
             builder,
             source: &source.text,
@@ -48,7 +49,7 @@ pub fn lower(source: &Source) -> Lowered {
             outline: &outline,
             facts,
             input,
-            hosts,
+            open_functions,
             instances,
             probed,
             verbs,
@@ -107,7 +108,7 @@ struct Lowerer<'a> {
     facts: Facts,
     input: Variable,
     /// The main program, and the functions that are being lowered for calls inside it.
-    hosts: Vec<functions::Host>,
+    open_functions: Vec<functions::OpenFunction>,
     instances: HashMap<Span, Vec<functions::Specialised>>,
     probed: HashMap<(FunctionId, Span), Type>,
     /// The verbs whose arguments are being lowered, outermost first.

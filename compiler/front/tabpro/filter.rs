@@ -77,7 +77,8 @@ impl<'a> TabPro<'a> {
     pub fn rows_that_pass(&mut self, cells: &Typed, span: Span) -> Typed {
         self.refresh_copies(span);
         let builder = &mut self.state.builder;
-        let (kept, none) = (builder.declare(&hidden("kept", span), line_type()), builder.nest(&[], span));
+        let (kept, none) =
+            (builder.declare(&hidden("kept", span), line_type()), builder.list_of_words(&[], span));
         builder.store(&kept, none);
         let count = builder.emit(Operation::Length, &[cells], Type::Int, span);
         let (counting, mut merge) = (builder.begin_counting(&count), Merge::default());
@@ -117,7 +118,7 @@ impl<'a> TabPro<'a> {
     }
 
     fn filter_function(&mut self, condition: &'a Node, variables: Scope) -> FunctionId {
-        let (span, id) = (condition.span, self.begin_host("filter", condition.span, Type::Bool));
+        let (span, id) = (condition.span, self.enter_function("filter", condition.span, Type::Bool));
         *self.builder().innermost_scope() = variables;
         self.builder().open_scope();
         for (text, ty) in [("col", line_type()), ("currIndex", Type::Number)] {
@@ -126,7 +127,7 @@ impl<'a> TabPro<'a> {
         }
         let passes = self.test(condition);
         self.builder().return_value(passes);
-        self.end_host();
+        self.leave_function();
         id
     }
 }

@@ -35,7 +35,7 @@ impl Settings {
         let span = Span::default();
         let mut declare = |name: &'static str| {
             let unset = if LINES.contains(&name) {
-                builder.nest(&[], span)
+                builder.list_of_words(&[], span)
             } else {
                 Typed::nothing(Type::Number, span)
             };
@@ -82,7 +82,7 @@ impl<'a> TabPro<'a> {
 
     pub fn note_line(&mut self, name: &Name, ty: &str) {
         self.settings.columns.extend((ty == "col").then_some(name.span));
-        if self.state.is_at_top_level() && matches!(ty, "row" | "col") {
+        if self.state.builder.is_at_top_level() && matches!(ty, "row" | "col") {
             self.settings
                 .lines
                 .extend(self.state.find_variable(&name.text).map(|variable| (variable, ty == "col")));
@@ -108,7 +108,7 @@ impl<'a> TabPro<'a> {
             _ => self.new_value(operator, value, &ty, |this| this.setting(setting, span)),
         };
         if setting == "col_heading" && !matches!(value.kind, Kind::Items(_)) {
-            let untyped = self.builder().nest(&[], span);
+            let untyped = self.builder().list_of_words(&[], span);
             self.set("column types", untyped);
         }
         self.settings.has_headings |= setting == "col_heading";
@@ -129,9 +129,9 @@ impl<'a> TabPro<'a> {
             (self.builder().text(ty.map_or("", |ty| &ty.text), span), self.element_value(label))
         };
         let (types, labels): (Vec<_>, Vec<_>) = items.iter().map(heading).unzip();
-        let types = self.builder().nest(&types, span);
+        let types = self.builder().list_of_words(&types, span);
         self.set("column types", types);
-        self.builder().nest(&labels, span)
+        self.builder().list_of_words(&labels, span)
     }
 
     pub fn generate(&mut self, arguments: &'a [Node], span: Span) -> Typed {
@@ -155,7 +155,7 @@ impl<'a> TabPro<'a> {
             let chosen = lines.iter().filter(|(_, is_column)| *is_column == wanted);
             let values: Vec<Typed> =
                 chosen.map(|(variable, _)| self.builder().load(variable, span)).collect();
-            self.builder().nest(&values, span)
+            self.builder().list_of_words(&values, span)
         });
         let cells = self.builder().runtime(&grid::grid_of, &[&rows, &columns], line_type(), span);
         let kept = self.rows_that_pass(&cells, span);

@@ -43,6 +43,7 @@ struct TabPro<'a> {
     library: &'a OnceCell<Vec<Node>>,
 }
 
+/// The type of a *line*: a row or a column.
 fn line_type() -> Type {
     Type::list(Type::Any)
 }
@@ -88,7 +89,11 @@ impl<'a> Rules<'a> for TabPro<'a> {
     }
 
     fn zero(&mut self, ty: &Type, span: Span) -> Typed {
-        if *ty == line_type() { self.builder().nest(&[], span) } else { self.builder().zero(ty, span) }
+        if *ty == line_type() {
+            self.builder().list_of_words(&[], span)
+        } else {
+            self.builder().zero(ty, span)
+        }
     }
 
     fn coerce(&mut self, value: Typed, to: &Type) -> Typed {
@@ -128,7 +133,7 @@ impl<'a> Rules<'a> for TabPro<'a> {
         if right.ty == Type::Never {
             right
         } else {
-            self.builder().operate_on_equals(operator, left, right, span)
+            self.builder().operate_on_same_type(operator, left, right, span)
         }
     }
 
@@ -138,7 +143,7 @@ impl<'a> Rules<'a> for TabPro<'a> {
             Kind::Name(name) => return self.special_name(name),
             Kind::Assign(operator, pair) => return self.assign_setting(*operator, pair),
             Kind::Binary(Operator::Compare(outer), pair)
-                if is_ordering(*outer) && is_bare_ordering(&pair[0]) =>
+                if outer.is_ordering() && is_bare_ordering(&pair[0]) =>
             {
                 self.builder().fail(
                     Fault::error("comparisons cannot be chained").at(span).hint("write `a < b && b < c`"),
@@ -202,7 +207,8 @@ impl<'a> Rules<'a> for TabPro<'a> {
 }
 
 impl<'a> TabPro<'a> {
-    /// The library is lowered anew for each call, so that its errors can point there.
+    /// Lowers a call of the statistics library, if it is one. The library is lowered anew for each call, so
+    /// that its errors can point there.
     fn statistic(&mut self, name: &Name, arguments: &'a [Node], span: Span) -> Option<Typed> {
         if self.state.functions.contains_key(&name.text)
             || (!STATISTICS.contains(&name.text.as_str())
@@ -256,11 +262,7 @@ impl<'a> TabPro<'a> {
     }
 }
 
-fn is_ordering(comparison: Comparison) -> bool {
-    !matches!(comparison, Comparison::Equal | Comparison::NotEqual)
-}
-
 fn is_bare_ordering(node: &Node) -> bool {
-    matches!(node.kind, Kind::Binary(Operator::Compare(inner), _) if is_ordering(inner))
+    matches!(node.kind, Kind::Binary(Operator::Compare(inner), _) if inner.is_ordering())
         && !node.is_parenthesised()
 }

@@ -74,9 +74,10 @@ impl<'a> Tgl<'a> {
         }
     }
 
+    /// Writes the function that makes the table from an array of objects.
     fn loop_over_array(&mut self, table: &'a Table, record: &Arc<Record>, item: &Type) -> FunctionId {
         let span = table.name.span;
-        let id = self.begin_host(&record.name, span, Type::Records(record.clone()));
+        let id = self.enter_function(&record.name, span, Type::Records(record.clone()));
         let array = self.builder().parameter(Type::Array(item.clone().into()), span);
         let result = self.collect_rows(record, &array, |this, item| {
             this.declare_item(item);
@@ -90,7 +91,7 @@ impl<'a> Tgl<'a> {
             table.members.iter().zip(&record.members).map(member).collect()
         });
         self.builder().return_value(result);
-        self.end_host();
+        self.leave_function();
         id
     }
 
@@ -108,14 +109,14 @@ impl<'a> Tgl<'a> {
         self.for_each(array, |this, item| {
             let cells = members(this, item).into_iter().map(|value| this.cell_of(value)).collect::<Vec<_>>();
             let builder = this.builder();
-            let (row, so_far) = (builder.nest(&cells, span), builder.load(&rows, span));
+            let (row, so_far) = (builder.list_of_words(&cells, span), builder.load(&rows, span));
             let longer = builder.runtime(&edits::table_append_row, &[&so_far, &row], ty, span);
             builder.store(&rows, longer);
         });
         self.builder().load(&rows, span)
     }
 
-    /// Also says whether `item` is used whole.
+    /// Writes the function that streams, and says whether it uses `item` whole.
     fn plan_over_table(
         &mut self,
         table: &'a Table,
@@ -123,7 +124,7 @@ impl<'a> Tgl<'a> {
         item: Arc<Record>,
     ) -> (FunctionId, bool) {
         let span = table.name.span;
-        let id = self.begin_host(&record.name, span, Type::Records(record.clone()));
+        let id = self.enter_function(&record.name, span, Type::Records(record.clone()));
         let mut rows = self.builder().parameter(Type::table(Columns::unknown()), span);
         let outer = self.streaming.replace(Streaming { item, earlier: Vec::new(), is_used_whole: false });
         let mut kept = Vec::new();
@@ -142,7 +143,7 @@ impl<'a> Tgl<'a> {
         let streaming = std::mem::replace(&mut self.streaming, outer);
         let result = self.builder().keep(rows, kept);
         self.builder().return_value(result);
-        self.end_host();
+        self.leave_function();
         (id, streaming.is_some_and(|streaming| streaming.is_used_whole))
     }
 
@@ -203,6 +204,7 @@ impl<'a> Tgl<'a> {
         self.streaming.as_ref().filter(|_| is_formula && self.state.builder.find_own(name).is_none())
     }
 
+    /// Lowers `Name(source)` for a Data Table.
     pub fn derive(
         &mut self,
         record: &Arc<Record>,

@@ -112,7 +112,7 @@ impl<'a> Tgl<'a> {
         let span = array.span;
         let (words, none) = (
             self.builder().declare(&hidden("words", span), Type::list(Type::Any)),
-            self.builder().nest(&[], span),
+            self.builder().list_of_words(&[], span),
         );
         self.builder().store(&words, none);
         self.for_each(array, |this, truth| {

@@ -141,7 +141,7 @@ impl<'a> Rules<'a> for Tgl<'a> {
                 let equal = self.builder().runtime(&values::equal, &[&left, &right], Type::Bool, span);
                 if test == Comparison::Equal { equal } else { self.builder().not(&equal, span) }
             }
-            _ => self.builder().operate_on_equals(operator, left, right, span),
+            _ => self.builder().operate_on_same_type(operator, left, right, span),
         }
     }
 
@@ -188,7 +188,7 @@ impl<'a> Rules<'a> for Tgl<'a> {
             (_, None) => self.zeroed(&ty, name.span),
         };
         if name.text.starts_with('$')
-            && self.state.is_at_top_level() == self.state.find_variable(&name.text).is_none()
+            && self.state.builder.is_at_top_level() == self.state.find_variable(&name.text).is_none()
         {
             return self.builder().report(
                 Fault::error("a name with `$` is a parameter, and needs a default at top level")

@@ -83,11 +83,11 @@ impl<'a> Tgl<'a> {
         let form = match &table.source {
             Some(source) => Form::Data(self.derivation(table, &record, source)),
             None => {
-                let id = self.begin_host("zeroed", name.span, Type::Record(record.clone()));
+                let id = self.enter_function("zeroed", name.span, Type::Record(record.clone()));
                 let zeros = record.members.iter().map(|(_, ty)| self.zeroed(ty, name.span)).collect();
                 let object = self.new_object(&record, zeros, name.span);
                 self.builder().return_value(object);
-                self.end_host();
+                self.leave_function();
                 Form::Object(id)
             }
         };
@@ -123,6 +123,7 @@ impl<'a> Tgl<'a> {
             .for_each(|(name, problem)| self.builder().report(Fault::error(problem).at(name.span)));
     }
 
+    /// The value of a variable that is declared without one.
     pub fn zeroed(&mut self, ty: &Type, span: Span) -> Typed {
         match ty {
             Type::Record(record) => match self.tables[&record.name].form {
@@ -138,11 +139,13 @@ impl<'a> Tgl<'a> {
         self.reference_to(members, Type::Record(record.clone()), span)
     }
 
+    /// A new object or array of these values.
     pub fn reference_to(&mut self, values: Vec<Typed>, ty: Type, span: Span) -> Typed {
         let builder = self.builder();
         let words: Vec<Typed> = values.into_iter().map(|value| builder.word(value)).collect();
         let are_literals = words.iter().all(|word| builder.constant(word).is_some());
-        let list = if are_literals { builder.join_values(words, span) } else { builder.nest(&words, span) };
+        let list =
+            if are_literals { builder.join_values(words, span) } else { builder.list_of_words(&words, span) };
         builder.runtime(&arrays::array_of, &[&list], ty, span)
     }
 
@@ -215,7 +218,8 @@ impl<'a> Tgl<'a> {
         }
     }
 
-    /// An object made from a row of input may have an empty cell, which is an error only when it is used.
+    /// Reads a member. An object made from a row of input may have an empty cell, which is an error only when
+    /// it is used.
     pub fn get_member(&mut self, object: &Typed, index: usize, ty: &Type, name: &Name) -> Typed {
         let place = Typed::int(index as i64, name.span);
         let word =

@@ -176,7 +176,7 @@ impl<'a> Rules<'a> for Tpl<'a> {
                 return self.builder().fail(fault);
             }
             _ if !is_number(&left) || !is_number(&right) => {
-                return self.builder().operate_on_equals(operator, left, right, span);
+                return self.builder().operate_on_same_type(operator, left, right, span);
             }
             Some(float) if operator == Operator::Arithmetic(Arithmetic::Remainder) => {
                 return self.builder().mismatch(&float, &Type::Int);
@@ -185,7 +185,7 @@ impl<'a> Rules<'a> for Tpl<'a> {
             None => Type::Int,
         };
         let (left, right) = (self.coerce(left, &common), self.coerce(right, &common));
-        self.builder().operate_on_equals(operator, left, right, span)
+        self.builder().operate_on_same_type(operator, left, right, span)
     }
 
     fn own(&mut self, node: &'a Node, expected: Option<&Type>) -> Option<Typed> {
@@ -245,7 +245,7 @@ impl<'a> Rules<'a> for Tpl<'a> {
 }
 
 impl<'a> Tpl<'a> {
-    /// The exit status.
+    /// Calls `main`, if there is one, and gives the exit status.
     fn call_main(&mut self) -> Typed {
         let none = Typed::int(0, Span::default());
         let Some(&main) = self.state.functions.get("main") else { return none };

@@ -40,7 +40,7 @@ impl<'a> Tpl<'a> {
         }
         let builder = &mut self.state.builder;
         let rows = builder.empty_table(shape.iter().map(|(name, _)| name.text.as_str()), rows_type(), span);
-        let holder = builder.nest(&[rows], span);
+        let holder = builder.list_of_words(&[rows], span);
         let ty = self.shapes.add(Shape { certain: shape.len(), columns: shape, origin: span });
         builder.runtime(&arrays::array_of, &[&holder], ty, span)
     }
@@ -103,7 +103,8 @@ impl<'a> Tpl<'a> {
         )
     }
 
-    /// Takes the rows out of their holder first, so that they are unique and change in place.
+    /// Applies a runtime function to a table's rows. They are taken out of their holder first, so that they
+    /// are unique and change in place.
     fn change(
         &mut self,
         table: &Typed,
@@ -137,7 +138,7 @@ impl<'a> Tpl<'a> {
         }
     }
 
-    /// `Any` if the name is computed and the columns' types differ.
+    /// A column's type, which is `Any` if the name is computed and the columns' types differ.
     pub fn column_type(&mut self, table: &Typed, name: &Typed) -> Type {
         let Some(shape) = self.columns(table).filter(|_| name.ty != Type::Never) else {
             return Type::Never;
@@ -217,7 +218,7 @@ impl<'a> Tpl<'a> {
             self.as_cells(value)
         };
         let cells: Vec<Typed> = arguments.iter().zip(&shape).map(cell).collect();
-        let row = self.builder().nest(&cells, span);
+        let row = self.builder().list_of_words(&cells, span);
         // Each cell has been converted for the column that is expected in its place.
         if shape[certain..].windows(2).any(|pair| pair[0].1 != pair[1].1) {
             let names =
@@ -281,7 +282,7 @@ impl<'a> Tpl<'a> {
 
         // The same name may be added on both sides of an `if`, so in a block the run decides.
         let Some(mut taken) = self.columns(table) else { return Typed::never(span) };
-        taken.retain(|(_, known)| *known != ty || self.state.is_at_top_level());
+        taken.retain(|(_, known)| *known != ty || self.state.builder.is_at_top_level());
         let Some(name) = self.new_name(name, &taken) else { return Typed::never(span) };
         let is_in_block = self.state.builder.frames.iter().any(|frame| frame.scopes.len() > 1);
         let shape = self.shapes.of_mut(&table.ty).expect("its columns were just read");
@@ -301,7 +302,7 @@ impl<'a> Tpl<'a> {
         let path = path.map(|path| self.value_as(path, &Type::Text));
         let Some(shape) = self.columns(table) else { return Typed::never(span) };
         let builder = &mut self.state.builder;
-        let settings = builder.nest(&[], span);
+        let settings = builder.list_of_words(&[], span);
         let file = match path {
             Some(path) => builder.read_file(path, &settings, span),
             None => builder.input(&self.input, span),

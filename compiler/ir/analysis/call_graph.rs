@@ -60,39 +60,35 @@ pub fn effects(module: &Module, root: FunctionId) -> Effects {
 
 /// Which functions the main program or a kernel can reach.
 pub fn reached(module: &Module) -> Vec<bool> {
-    let mut is_reached = vec![false; module.functions.len()];
-    postorder(
-        &graph(module),
-        module
-            .kernels
-            .iter()
-            .filter_map(|kernel| if let Kernel::Scalar(id) = kernel { Some(*id) } else { None })
-            .chain([MAIN]),
-        &mut is_reached,
-    );
-    is_reached
+    reached_from_kernels_and(module, [MAIN])
 }
 
 /// Which functions may run under something that outlives their errors: a kernel, or an attempt.
 pub fn recoverable(module: &Module) -> Vec<bool> {
-    let kernels = module.kernels.iter().filter_map(|kernel| match kernel {
-        Kernel::Scalar(id) => Some(*id),
-        Kernel::Vector(_) => None,
-    });
     let attempted = module
         .functions
         .iter()
         .flat_map(Function::instructions)
         .filter_map(|found| if let Operation::Address(id) = found.operation { Some(id) } else { None });
+    reached_from_kernels_and(module, attempted)
+}
+
+fn reached_from_kernels_and(module: &Module, roots: impl IntoIterator<Item = FunctionId>) -> Vec<bool> {
+    let kernels = module.kernels.iter().filter_map(|kernel| match kernel {
+        Kernel::Scalar(id) => Some(*id),
+        Kernel::Vector(_) => None,
+    });
     let mut is_reached = vec![false; module.functions.len()];
-    postorder(&graph(module), kernels.chain(attempted), &mut is_reached);
+    postorder(&graph(module), kernels.chain(roots), &mut is_reached);
     is_reached
 }
 
+/// Each function's callees.
 fn graph(module: &Module) -> Vec<Vec<FunctionId>> {
     module.functions.iter().map(|function| function.callees().collect()).collect()
 }
 
+/// The nodes not yet `seen` that the roots reach, each after those that it leads to.
 fn postorder(graph: &[Vec<usize>], roots: impl IntoIterator<Item = usize>, seen: &mut [bool]) -> Vec<usize> {
     let mut order = Vec::new();
     for root in roots {

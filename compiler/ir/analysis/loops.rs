@@ -45,6 +45,16 @@ impl Loop {
         self.blocks.iter().flat_map(edges).filter(|(_, to)| !self.blocks.contains(to)).collect()
     }
 
+    /// The block and the index of each of the loop's instructions that passes a test.
+    pub fn places(&self, function: &Function, test: impl Fn(&Instruction) -> bool) -> Vec<(BlockId, usize)> {
+        let mut places = Vec::new();
+        for &block in &self.blocks {
+            let instructions = function.blocks[block].instructions.iter().enumerate();
+            places.extend(instructions.filter(|(_, found)| test(found)).map(|(index, _)| (block, index)));
+        }
+        places
+    }
+
     /// Has an instruction run once, each time that the loop is entered. This leaves the blocks out of order.
     pub fn hoist(&mut self, function: &mut Function, instruction: Instruction) {
         let preheader = self.preheader(function);

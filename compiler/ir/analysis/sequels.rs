@@ -9,8 +9,9 @@ use tgn_runtime::plan::program::Sequel;
 
 use crate::ir::{Block, Instruction, MAIN, Module, Operand, Operation, Terminator};
 
-/// The result is in the order of the spans' bits. Only the main program is followed closely: after a print in a
-/// function, anything that the program does at all may come next.
+/// Each print, and the most that may follow it. The result is in the order of the spans' bits. Only the main
+/// program is followed closely: after a print in a function, anything that the program does at all may come
+/// next.
 pub fn of_prints(module: &Module) -> Vec<(Span, Sequel)> {
     let main = &module.functions[MAIN];
     let in_functions = module.functions[1..]
@@ -58,6 +59,7 @@ pub fn of_prints(module: &Module) -> Vec<(Span, Sequel)> {
     prints.into_values().collect()
 }
 
+/// What an instruction does itself, apart from any function that it calls.
 fn own(instruction: &Instruction) -> Sequel {
     match instruction.operation {
         Operation::Runtime(callee)

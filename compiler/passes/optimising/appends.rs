@@ -20,7 +20,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use tgn_runtime::base::fault::Span;
-use tgn_runtime::native::abi::Effect;
 use tgn_runtime::native::intrinsics::lists;
 
 use super::unsharing::unshared_in_place;
@@ -55,7 +54,8 @@ pub fn cache_ends(module: &mut Module) {
         .for_each(|(function, goes_on)| cache_in(function, goes_on));
 }
 
-/// An error leaves a deferred length behind, which would show if the program went on.
+/// Rewrites the appends of one function. An error leaves a deferred length behind, which would show if the
+/// program went on.
 fn cache_in(function: &mut Function, is_recoverable: bool) {
     let mut all = loops::find(function);
     append_in_place(function, &all);
@@ -69,13 +69,8 @@ fn cache_in(function: &mut Function, is_recoverable: bool) {
     );
     for (number, each) in all.iter_mut().enumerate() {
         for list in growing_lists(function, each) {
-            let places = each.blocks.iter().flat_map(|&block| {
-                let instructions = function.blocks[block].instructions.iter().enumerate();
-                instructions
-                    .filter(|(_, found)| appended(found) == Some(list))
-                    .map(move |(at, _)| (block, at))
-            });
-            let places = Vec::from_iter(places.filter(|place| !sites.contains_key(place)));
+            let mut places = each.places(function, |found| appended(found) == Some(list));
+            places.retain(|place| !sites.contains_key(place));
             if !places.is_empty() {
                 let end = begin(function, each, list, may_defer[number] && !is_read(function, each, list));
                 sites.extend(places.into_iter().map(|place| (place, end)));
@@ -110,6 +105,7 @@ fn is_read(function: &Function, each: &Loop, list: Local) -> bool {
         .any(|local| local == list || (is_array(list) && function.locals[local].is_counted()))
 }
 
+/// The instruction that stores a deferred length in its list.
 fn catch_up(end: End, span: Span) -> Instruction {
     let operands = vec![Operand::Local(end.list), Operand::Local(end.length)];
     Instruction { target: None, operation: Operation::SetLength { may_be_zero: true }, operands, span }
@@ -159,17 +155,14 @@ fn growing_lists(function: &Function, each: &Loop) -> BTreeSet<Local> {
             .chain(replaced)
             .for_each(|local| _ = growing.remove(&local));
         // An array may be changed under another name.
-        let changes_arrays = match found.operation {
-            Operation::Runtime(callee) => callee.effect == Effect::Ordered,
-            ref other => matches!(other, Operation::Call(_)),
-        };
-        if changes_arrays {
+        if found.operation.may_change_arrays() {
             growing.retain(|&list| Some(list) == in_place || matches!(function.locals[list], Type::List(_)));
         }
     }
     growing
 }
 
+/// Replaces one append with a store where the list has room, and keeps the call for where it has none.
 fn rewrite(function: &mut Function, block: BlockId, index: usize, end: End) {
     let End { items, length, room, is_deferred, .. } = end;
     let append = function.blocks[block].instructions[index].clone();

@@ -17,7 +17,6 @@
 
 use std::collections::{HashMap, HashSet};
 
-use tgn_runtime::native::abi::Effect;
 use tgn_runtime::native::library::math;
 
 use super::unsharing::{self, unshared_in_place};
@@ -70,10 +69,7 @@ fn fractions(function: &Function) -> Vec<bool> {
 fn split_accesses(function: &mut Function, each: &mut Loop, may_hoist: bool, may_have_fraction: &[bool]) {
     let replaces = |found: &Instruction| found.target.filter(|_| unshared_in_place(found).is_none());
     let assigned: HashSet<Local> = each.instructions(function).filter_map(replaces).collect();
-    let arrays_may_move = each.instructions(function).any(|found| match found.operation {
-        Operation::Runtime(callee) => callee.effect == Effect::Ordered,
-        ref other => matches!(other, Operation::Call(_)),
-    });
+    let arrays_may_move = each.instructions(function).any(|found| found.operation.may_change_arrays());
     let mut hoisted: HashMap<Local, [Operand; 2]> = HashMap::new();
     // In a cold block a list's local may hold a placeholder until that block is reached.
     for block in Vec::from_iter(each.blocks.iter().copied().filter(|&block| !function.blocks[block].is_cold))

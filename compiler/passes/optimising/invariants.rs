@@ -13,6 +13,7 @@ use std::collections::HashSet;
 use crate::ir::analysis::loops;
 use crate::ir::{Arithmetic, Function, Instruction, Module, Operation, Type, order_blocks};
 
+/// Hoists invariant decimal arithmetic, and the loads of globals that it needs, out of every loop.
 pub fn hoist(module: &mut Module) {
     // A global that only the main program stores to cannot change during a call.
     let stores = module.functions[1..].iter().flat_map(Function::instructions).filter_map(stored_global);
@@ -41,11 +42,7 @@ fn hoist_in(function: &mut Function, changed_by_calls: &HashSet<usize>) {
                     }
                     _ => {
                         is_decimal(&instruction)
-                            && instruction
-                                .operands
-                                .iter()
-                                .filter_map(|operand| operand.local())
-                                .all(|local| !changing.contains(&local))
+                            && instruction.locals().all(|local| !changing.contains(&local))
                     }
                 };
                 match target.filter(|_| is_invariant) {
@@ -61,7 +58,7 @@ fn hoist_in(function: &mut Function, changed_by_calls: &HashSet<usize>) {
     order_blocks(function);
 }
 
-/// A remainder can fail, so it must stay where it is.
+/// Whether it is decimal arithmetic that may move. A remainder can fail, so it must stay where it is.
 fn is_decimal(instruction: &Instruction) -> bool {
     matches!(instruction.operation, Operation::Decimal(operator) if operator != Arithmetic::Remainder)
 }

@@ -35,7 +35,7 @@ pub fn promote_globals(module: &mut Module) {
     }
 }
 
-/// Says whether anything has changed.
+/// Promotes the globals of some loops that do not touch, and says whether there were any.
 fn promote_some(function: &mut Function, types: &[Type]) -> bool {
     let mut is_taken = vec![false; function.blocks.len()];
     for mut each in loops::find(function) {
@@ -66,6 +66,7 @@ fn globals_in(function: &Function, each: &Loop) -> BTreeMap<usize, bool> {
     globals
 }
 
+/// Loads the globals ahead of the loop, uses locals inside it, and stores the changed ones at each exit.
 fn promote(function: &mut Function, each: &mut Loop, globals: &BTreeMap<usize, bool>, types: &[Type]) {
     let (span, mut locals, mut stores) = (function.span, BTreeMap::new(), Vec::new());
     for (&global, &is_stored) in globals {

@@ -35,13 +35,9 @@ pub fn hoist(function: &mut Function) {
     let mut sites = BTreeMap::new();
     for each in &mut loops::find(function) {
         for (list, unshare) in only_indexed(function, each) {
-            let unshares = |found: &Instruction| unshared_in_place(found) == Some(list);
-            let places = each.blocks.iter().flat_map(|&block| {
-                let instructions = function.blocks[block].instructions.iter().enumerate();
-                instructions.filter(|(_, found)| unshares(found)).map(move |(index, _)| (block, index))
-            });
+            let mut places = each.places(function, |found| unshared_in_place(found) == Some(list));
             // The outermost loop comes first, and its flag serves those inside it.
-            let places = Vec::from_iter(places.filter(|place| !sites.contains_key(place)));
+            places.retain(|place| !sites.contains_key(place));
             if !places.is_empty() {
                 let is_done = function.new_local(Type::Bool);
                 each.hoist(function, Instruction::copy(is_done, Operand::Bool(false), unshare.span));
@@ -70,7 +66,7 @@ fn unshare_in_place(function: &mut Function) {
             };
             let Some(list) = operands[0].local().filter(|_| uses[own] == 2) else { continue };
             let touches = |found: &Instruction| {
-                let locals = found.operands.iter().filter_map(|operand| operand.local());
+                let locals = found.locals();
                 locals.chain(found.target).any(|local| local == own || local == list)
             };
             let Some(store) = (index + 1..instructions.len()).find(|&later| touches(&instructions[later]))

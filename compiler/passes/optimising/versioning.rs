@@ -42,6 +42,7 @@ pub fn version(function: &mut Function) {
     order_blocks(function);
 }
 
+/// Copies the whole of a recursive function, behind guards on its parameters.
 fn version_body(function: &mut Function) {
     let Some(facts) = Facts::of(function) else { return };
     let bounds =
@@ -58,6 +59,7 @@ fn version_body(function: &mut Function) {
     Version::new(function, start, &assumptions, &live).write(0);
 }
 
+/// Copies the innermost loops that would gain, as far as `GROWTH` allows.
 fn version_loops(function: &mut Function, mut all: Vec<Loop>) {
     let headers: BTreeSet<BlockId> = all.iter().map(|each| each.header).collect();
     all.retain(|each| each.blocks.intersection(&headers).count() == 1);

@@ -2,10 +2,10 @@
 //! those are the places to ask.
 //!
 //! ```text
-//! block2:                       block2:
-//!     n = add n, 1        =>        n = add n, 1
-//!     jump block1                   check_cancellation()
-//!                                   jump block1
+//! before                     after
+//!   b2: %0 = add %0 1.0        b2: %0 = add %0 1.0
+//!       jump b1                    runtime check_cancellation
+//!                                  jump b1
 //! ```
 
 use tgn_runtime::native::intrinsics::errors;
@@ -13,6 +13,7 @@ use tgn_runtime::native::intrinsics::errors;
 use crate::ir::{Instruction, Module, Operation};
 use crate::settings::Settings;
 
+/// Notes whether the program repeats anything and, if the settings ask for it, adds the checks.
 pub fn insert_checks(module: &mut Module, settings: Settings) {
     for function in &mut module.functions {
         for (id, block) in function.blocks.iter_mut().enumerate() {

@@ -34,6 +34,11 @@ pub fn remove_unused(module: &mut Module) {
             }
         }
     }
+    note_effects(module);
+}
+
+/// Tells the runtime whether the program writes files or recurses, and what may follow each print.
+fn note_effects(module: &mut Module) {
     let writers = [&tables::write_table, &tables::write_named_like_program];
     let mut instructions = module.functions.iter().flat_map(Function::instructions);
     module.program.writes_files = instructions

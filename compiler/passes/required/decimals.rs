@@ -22,6 +22,7 @@ use tgn_runtime::value::decimal;
 use crate::ir::analysis::decimals::{Marks, PlainColumns, is_approximate};
 use crate::ir::{Arithmetic, Function, Instruction, Local, Module, Operand, Operation};
 
+/// Rewrites the arithmetic and the aggregates of a program whose language has decimals.
 pub fn make_decimal(module: &mut Module) {
     if !module.program.has_decimals {
         return;
@@ -53,6 +54,7 @@ pub fn make_decimal(module: &mut Module) {
     }
 }
 
+/// Makes a step's sums and means decimal, unless their column holds plain floats.
 fn rewrite_step(step: &mut Step, index: usize, columns: &PlainColumns) {
     let rewrite = |aggregate: &mut Aggregate| {
         let is_decimal =
@@ -100,12 +102,7 @@ fn spare_approximations(function: &Function, is_decimal: &mut [bool]) {
             Operation::Float(Arithmetic::Add) => Risk::Sums,
             _ => Risk::Differences,
         };
-        let risk = instruction
-            .operands
-            .iter()
-            .filter_map(|operand| operand.local())
-            .map(|local| risks[local])
-            .fold(own, Risk::max);
+        let risk = instruction.locals().map(|local| risks[local]).fold(own, Risk::max);
         instruction.target.into_iter().for_each(|target| risks[target] = risk);
     }
 
@@ -172,6 +169,7 @@ fn rewrite(function: &mut Function, is_decimal: &[bool]) {
     }
 }
 
+/// The decimal result of an operation on two literals.
 fn folded(operator: Arithmetic, operands: &[Operand]) -> Option<f64> {
     let &[Operand::Number(left), Operand::Number(right)] = operands else { return None };
     let result = match operator {

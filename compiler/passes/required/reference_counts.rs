@@ -135,6 +135,7 @@ impl Ownership {
     }
 }
 
+/// A retain or a release of a local.
 fn count(operation: Operation, local: Local) -> Instruction {
     Instruction { target: None, operation, operands: vec![Operand::Local(local)], span: Default::default() }
 }

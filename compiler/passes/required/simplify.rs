@@ -113,11 +113,7 @@ fn remove_unused(function: &mut Function) {
             let is_unused = instruction.operation.is_harmless()
                 && instruction.target.is_some_and(|local| uses[local] == 0);
             if is_unused {
-                instruction
-                    .operands
-                    .iter()
-                    .filter_map(|operand| operand.local())
-                    .for_each(|local| uses[local] -= 1);
+                instruction.locals().for_each(|local| uses[local] -= 1);
             }
             !is_unused
         });

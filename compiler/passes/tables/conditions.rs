@@ -14,11 +14,12 @@ use tgn_runtime::native::{abi, library};
 use tgn_runtime::plan::program::{Constant, Formula};
 use tgn_runtime::value::{DateOrder, date, long};
 
-use super::kernel::{ColumnSource, Part};
+use super::kernel::{BoundFormula, ColumnSource};
 use crate::ir::{BlockId, Comparison, Instruction, Local, Module, Operand, Operation, Terminator};
 
-/// Each condition's column is an input of the kernel.
-pub fn leading(parts: &[Part], formulas: &[Formula], module: &Module) -> Vec<Condition> {
+/// The conditions that every row must meet to pass the filters. Each condition's column is an input of the
+/// kernel.
+pub fn leading(parts: &[BoundFormula], formulas: &[Formula], module: &Module) -> Vec<Condition> {
     let mut conditions = Vec::new();
     for (part, _) in parts.iter().zip(formulas).filter(|(_, formula)| formula.is_filter) {
         let path = Path { part, module, known: HashMap::new(), steps: 0 };
@@ -46,7 +47,7 @@ enum Known {
 /// One way through a filter's blocks.
 #[derive(Clone)]
 struct Path<'a> {
-    part: &'a Part,
+    part: &'a BoundFormula,
     module: &'a Module,
     known: HashMap<Local, Known>,
     steps: usize,
@@ -116,6 +117,7 @@ impl Path<'_> {
         }
     }
 
+    /// What is known of an instruction's result, if the instruction is understood.
     fn evaluate(&self, instruction: &Instruction) -> Option<Known> {
         let operands: Vec<Known> =
             instruction.operands.iter().map(|&operand| self.value(operand)).collect::<Option<_>>()?;

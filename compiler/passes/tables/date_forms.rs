@@ -6,9 +6,10 @@ use std::collections::HashMap;
 
 use tgn_runtime::plan::program::DateForm;
 
-use super::kernel::{ColumnSource, Part};
+use super::kernel::{BoundFormula, ColumnSource};
 use crate::ir::{Arithmetic, Module, Operand, Operation, Terminator};
 
+/// What is known of a value in a formula.
 #[derive(Clone, Copy)]
 enum Term {
     Input(usize),
@@ -16,7 +17,8 @@ enum Term {
     Form(DateForm),
 }
 
-pub fn of(part: &Part, module: &Module) -> Option<DateForm> {
+/// What a formula would mean on dates, if it is a shift or a difference.
+pub fn of(part: &BoundFormula, module: &Module) -> Option<DateForm> {
     let [block] = &module.functions[part.function].blocks[..] else { return None };
     let mut terms = HashMap::new();
     for instruction in &block.instructions {

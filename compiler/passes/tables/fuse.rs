@@ -63,6 +63,7 @@ struct Fusion<'a> {
 }
 
 impl Fusion<'_> {
+    /// Fills in `ordered` for a block.
     fn find_ordered(&mut self, instructions: &[Instruction]) {
         self.ordered.clear();
         for (index, instruction) in instructions.iter().enumerate() {
@@ -83,9 +84,10 @@ impl Fusion<'_> {
         self.ordered.get(&verb.span.to_bits()).copied()
     }
 
+    /// Takes the next instruction: a verb joins the run or starts one, and anything else may end it.
     fn add(&mut self, index: usize, instruction: Instruction) {
         if !matches!(instruction.operation, Operation::RowVerb(_)) {
-            if !self.may_be_put_off_past(index, &instruction) {
+            if !self.run_may_move_past(index, &instruction) {
                 self.finish_run();
             }
             return self.done.push(instruction);
@@ -110,7 +112,7 @@ impl Fusion<'_> {
     }
 
     /// Whether an instruction changes nothing that the run can see, and needs nothing from it.
-    fn may_be_put_off_past(&self, index: usize, instruction: &Instruction) -> bool {
+    fn run_may_move_past(&self, index: usize, instruction: &Instruction) -> bool {
         let is_unseen = match self.run.last().and_then(|last| self.ordered_until(last)) {
             // What stands between a call's arguments was lifted out of them, being the same for every row.
             Some(end) => index < end,
@@ -146,6 +148,7 @@ impl Fusion<'_> {
         }
     }
 
+    /// Emits the list of the values that a step captures, as words.
     fn list_of(&mut self, values: &[(Operand, Type)], span: Span) -> Operand {
         let mut emit = |operation, operands, ty| {
             let target = self.function.new_local(ty);

@@ -16,7 +16,7 @@ pub struct KernelBuilder {
     pub rows: RowStep,
     /// The values that the formulas take from the function around the verbs.
     pub captured: Vec<(Operand, Type)>,
-    pub parts: Vec<Part>,
+    pub parts: Vec<BoundFormula>,
     /// The columns that formulas have defined so far. Any other name is looked up when the step runs.
     defined: HashMap<String, usize>,
     /// Reads that are still good, because no verb has moved a column since.
@@ -26,7 +26,7 @@ pub struct KernelBuilder {
 }
 
 /// A formula, with its arguments and its columns found.
-pub struct Part {
+pub struct BoundFormula {
     pub function: FunctionId,
     pub captured: Vec<usize>,
     sources: Vec<(String, View, ColumnSource)>,
@@ -39,7 +39,7 @@ pub enum ColumnSource {
     Formula(usize),
 }
 
-impl Part {
+impl BoundFormula {
     pub fn source(&self, column: &str, view: View) -> ColumnSource {
         self.sources
             .iter()
@@ -71,7 +71,7 @@ impl KernelBuilder {
         if self.is_closed || function.instructions().any(is_doubtful) {
             return false;
         }
-        let mut part = Part { function: id, captured: Vec::new(), sources: Vec::new() };
+        let mut part = BoundFormula { function: id, captured: Vec::new(), sources: Vec::new() };
         for (&operand, &parameter) in instruction.operands[1..].iter().zip(&function.parameters) {
             let capture = (operand, function.locals[parameter].clone());
             part.captured.push(
@@ -195,7 +195,8 @@ impl KernelBuilder {
         self.rows
     }
 
-    /// Filters go first, each after what it uses, so that a dropped row costs as little as it can.
+    /// The order in which the formulas run. Filters go first, each after what it uses, so that a dropped row
+    /// costs as little as it can.
     fn schedule(&mut self) -> Vec<usize> {
         let formulas = &mut self.rows.formulas;
         // For each formula, the first filter that needs it.

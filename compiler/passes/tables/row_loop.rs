@@ -18,7 +18,7 @@ use tgn_runtime::native::intrinsics::arrays;
 use tgn_runtime::plan::program::{Job, View};
 use tgn_runtime::value::number;
 
-use super::kernel::{ColumnSource, KernelBuilder, Part};
+use super::kernel::{BoundFormula, ColumnSource, KernelBuilder};
 use crate::ir::{
     Arithmetic, BlockId, Comparison, Function, Instruction, Local, Module, Operand, Operation, Terminator,
     Type, Width, splice,
@@ -61,7 +61,7 @@ impl<'a> RowLoop<'a> {
         if !rows.bounds.is_empty() {
             self.scales = self.elements(offset_of!(Job, scales), 8, vec![Type::Number; rows.bounds.len()]);
         }
-        let result_type = |part: &Part| module.functions[part.function].result.clone();
+        let result_type = |part: &BoundFormula| module.functions[part.function].result.clone();
         let values: Vec<Local> =
             self.kernel.parts.iter().map(|part| self.function.new_local(result_type(part))).collect();
 
@@ -119,6 +119,7 @@ impl<'a> RowLoop<'a> {
         self.function
     }
 
+    /// Loads the captured values from the job, each as its own type.
     fn captured(&mut self) -> Vec<Operand> {
         let captured = &self.kernel.captured;
         let types = captured.iter().map(|(_, ty)| if ty.is_word() { ty.clone() } else { Type::Number });
@@ -136,7 +137,7 @@ impl<'a> RowLoop<'a> {
     fn read_columns(
         &mut self,
         first_block: BlockId,
-        part: &Part,
+        part: &BoundFormula,
         row: Operand,
         inputs: &[Operand],
         values: &[Local],
@@ -178,6 +179,7 @@ impl<'a> RowLoop<'a> {
         self.block = resume;
     }
 
+    /// Loads the word at this offset in the job.
     fn field(&mut self, offset: usize) -> Operand {
         self.emit(Operation::LoadElement(8), vec![self.job, Operand::Int(offset as i64 / 8)], Type::Int)
     }

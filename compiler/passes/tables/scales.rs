@@ -19,11 +19,11 @@ use std::collections::HashMap;
 use tgn_runtime::native::library::math;
 use tgn_runtime::plan::program::{Bound, View};
 
-use super::kernel::{ColumnSource, Part};
+use super::kernel::{BoundFormula, ColumnSource};
 use crate::ir::{Arithmetic, Function, Instruction, Local, Module, Operand, Operation, Terminator, Type};
 
 /// Rewrites the formulas, and gives the bounds that they need.
-pub fn use_scales(parts: &[Part], module: &mut Module) -> Vec<Bound> {
+pub fn use_scales(parts: &[BoundFormula], module: &mut Module) -> Vec<Bound> {
     let mut bounds = Bounds::default();
     for part in parts {
         let function = &mut module.functions[part.function];
@@ -35,6 +35,7 @@ pub fn use_scales(parts: &[Part], module: &mut Module) -> Vec<Bound> {
     bounds.needed
 }
 
+/// The bounds of one step's values, while its formulas are rewritten.
 #[derive(Default)]
 struct Bounds {
     /// Of every value that has one, and of each formula's result.
@@ -47,8 +48,8 @@ struct Bounds {
 }
 
 impl Bounds {
-    /// Gives the bound of the formula's result.
-    fn rewrite(&mut self, function: &mut Function, part: &Part) -> Option<usize> {
+    /// Makes a formula's decimal arithmetic scaled where it can, and gives the bound of its result.
+    fn rewrite(&mut self, function: &mut Function, part: &BoundFormula) -> Option<usize> {
         let mut known: HashMap<Local, Option<usize>> = HashMap::new();
         for (&parameter, &place) in function.parameters.iter().zip(&part.captured) {
             known.insert(
@@ -91,7 +92,7 @@ impl Bounds {
         &mut self,
         instruction: &Instruction,
         function: &Function,
-        part: &Part,
+        part: &BoundFormula,
         known: &HashMap<Local, Option<usize>>,
     ) -> Option<usize> {
         let mut operand = |index: usize| self.of_operand(instruction.operands[index], known);

@@ -12,7 +12,7 @@ use std::collections::HashMap;
 
 use tgn_runtime::plan::program::View;
 
-use super::kernel::{ColumnSource, KernelBuilder, Part};
+use super::kernel::{BoundFormula, ColumnSource, KernelBuilder};
 use crate::ir::{
     Arithmetic, Function, Local, Module, Operand, Operation, Terminator, Type, VectorKernel, VectorNode,
 };
@@ -28,7 +28,7 @@ pub fn of(kernel: &KernelBuilder, module: &Module) -> Option<VectorKernel> {
 }
 
 /// Adds a formula's nodes, and gives the node of its result.
-fn add_formula(vector: &mut VectorKernel, part: &Part, function: &Function) -> Option<usize> {
+fn add_formula(vector: &mut VectorKernel, part: &BoundFormula, function: &Function) -> Option<usize> {
     let [block] = &function.blocks[..] else { return None };
     let mut nodes: HashMap<Local, usize> = HashMap::new();
     for (&parameter, &place) in function.parameters.iter().zip(&part.captured) {

@@ -12,18 +12,19 @@ use tgn_runtime::plan::program::{Constant, Provenance, Running};
 
 use super::sheet;
 use crate::front::lowering::builder::Typed;
-use crate::front::lowering::calls::{Signature, unknown_function};
+use crate::front::lowering::calls::Signature;
 use crate::front::lowering::flow::Merge;
 use crate::front::lowering::library::Given;
 use crate::front::tablegen::Lowerer;
 use crate::front::tablegen::syntax::ast::{Argument, Expression, Kind};
-use crate::front::tablegen::syntax::wording;
 use crate::front::tablegen::tables::each::{Each, IT, misplaced_each};
 use crate::front::tablegen::tables::selectors::{SELECTORS, misplaced_selector};
 use crate::ir::{Columns, Type};
 
+/// The built-in names that are used without a call.
 pub const VALUES: &[&str] =
     &["_input", "_sheet", "_pi", "_rows", "_cols", "_row_head", "_col_head", "_row_next", "_col_next"];
+/// The special forms: built-in functions that the compiler lowers itself.
 const FORMS: &[&str] = &[
     "_print",
     "_write",
@@ -53,6 +54,7 @@ pub fn forms() -> impl Iterator<Item = &'static str> {
 }
 
 impl Lowerer<'_> {
+    /// Lowers one of the built-in names that need no call, if this is one.
     pub fn builtin_value(&mut self, name: &Name) -> Option<Typed> {
         let span = name.span;
         Some(match name.text.as_str() {
@@ -83,6 +85,7 @@ impl Lowerer<'_> {
         forms().any(|form| form == name) || self.builder.find_library(name).is_some()
     }
 
+    /// Whether a call of this function may do more than give a value.
     pub fn has_effects(&self, function: &str) -> bool {
         matches!(function, "_print" | "_write" | "exit" | "_random" | "_normal" | "_uniform" | "_triangular")
             || Prose::NAMES.iter().any(|(name, _)| *name == function)
@@ -162,7 +165,7 @@ impl Lowerer<'_> {
             .unwrap_or_else(|| self.call_on_values(function, given, span))
     }
 
-    /// Holidays that are the same for every row are read as dates once.
+    /// Lowers a library function's argument. Holidays that are the same for every row are read as dates once.
     fn library_argument(
         &mut self,
         function: &Name,
@@ -189,53 +192,6 @@ impl Lowerer<'_> {
             }
             _ => self.builder.call_library(function, given, span),
         }
-    }
-
-    fn unknown_function(&self, name: &Name) -> Fault {
-        let library: Vec<String> = self.builder.library().map(|(name, _)| name).collect();
-        let known = library
-            .iter()
-            .map(String::as_str)
-            .chain(forms().map(|form| -> &str { form }))
-            .chain(self.outline.functions.keys().copied());
-        let fault = unknown_function(name, known);
-        let meant = match names::loosely(&name.text).as_str() {
-            _ if VALUES.contains(&name.text.as_str()) => {
-                return fault.hint(format!("`{}` needs no parentheses", name.text));
-            }
-            "len" | "size" | "nrow" => "_length",
-            "mean" | "average" => "_avg",
-            "readcsv" | "open" => "_read",
-            "float" | "int" | "value" => "_num",
-            "coalesce" | "ifnull" | "fillna" => "_default",
-            "power" => "_pow",
-            "substr" | "substring" | "mid" | "left" | "right" => "_slice",
-            "ilike" => return fault.hint(wording::LIKE),
-            "rand" => "_random",
-            "randn" | "norminv" | "rnorm" => "_normal",
-            "randbetween" | "randint" => {
-                return fault.hint("a whole number from 1 to 6 is `_floor(_uniform(1, 7))`");
-            }
-            "lag" | "shift" => "_prev",
-            "lead" => "_next",
-            "correl" | "cor" => "_corr",
-            "iferror" | "trycast" => "_try",
-            "ifs" | "casewhen" | "switch" => "_case",
-            "networkdays" => "_workdays",
-            "stringagg" | "groupconcat" | "textjoin" => "_join",
-            "lpad" | "zfill" => "_pad",
-            "ffill" => "_fill_down",
-            "bfill" => "_fill_up",
-            "across" => "_each",
-            "sumif" | "sumifs" | "countif" | "countifs" | "averageif" | "averageifs" => {
-                return fault.hint("every aggregate takes a test, as in `_sum(x, where: x > 0)`");
-            }
-            "vlookup" | "xlookup" | "lookup" => {
-                return fault.hint("it is a verb: `sales.lookup(prices, item)`");
-            }
-            _ => return fault,
-        };
-        fault.hint(format!("did you mean `{meant}`?"))
     }
 
     /// The arguments in the order of `parameters`, all of which are required.

@@ -7,7 +7,6 @@ use tgn_runtime::native::intrinsics::{lists, values};
 use crate::front::lowering::builder::Typed;
 use crate::front::tablegen::Lowerer;
 use crate::front::tablegen::syntax::ast::{Expression, Kind, Operator, Prefix};
-use crate::front::tablegen::tables::joins::is_order;
 use crate::front::tablegen::tables::selectors::misplaced_selector;
 use crate::ir::{Arithmetic, Comparison, Type};
 
@@ -154,7 +153,7 @@ impl Lowerer<'_> {
     /// In a join's condition, cells that spell dates are ordered as dates, as the join's search finds them.
     pub fn compare(&mut self, comparison: Comparison, [left, right]: [Typed; 2], span: Span) -> Typed {
         let are_cells = [&left, &right].iter().all(|side| matches!(side.ty, Type::Cell | Type::Any));
-        if are_cells && is_order(comparison) && self.is_in_verb() && self.scope().tests_pairs {
+        if are_cells && comparison.is_ordering() && self.is_in_verb() && self.scope().tests_pairs {
             return self.builder.order(comparison, [left, right], &values::order_in_join, span);
         }
         self.builder.compare(comparison, left, right, span)
@@ -210,13 +209,14 @@ impl Lowerer<'_> {
         Some((Name { text: text.clone(), span: pair[0].span }, &pair[1]))
     }
 
+    /// Whether a name is no variable, parameter or built-in one, and so may be a key or a column.
     pub fn is_bare_word(&self, name: &Name) -> bool {
         !name.text.starts_with(['_', '$']) && self.find_variable(&name.text).is_none()
     }
 
     /// The expression's type, found by lowering it into a function that is thrown away.
     pub fn type_of(&mut self, expression: &Expression) -> Type {
-        let key = (self.builder.frames[self.builder.host_frame()].id, expression.span);
+        let key = (self.builder.frames[self.builder.function_frame()].id, expression.span);
         if let Some(ty) = self.probed.get(&key) {
             return ty.clone();
         }

@@ -16,7 +16,7 @@ const MOST_INSTANCES: usize = 32;
 
 /// The main program, or a function while it is being lowered.
 #[derive(Default)]
-pub struct Host {
+pub struct OpenFunction {
     pub instance: Instance,
     /// The top-level variables that the function has used, and that an assignment therefore changes.
     pub globals_used: HashSet<String>,
@@ -36,12 +36,12 @@ pub struct Specialised {
 
 impl Lowerer<'_> {
     /// The function, or the main program, that is being lowered now.
-    pub fn host(&self) -> &Host {
-        self.hosts.last().expect("the main program is always there")
+    pub fn current_function(&self) -> &OpenFunction {
+        self.open_functions.last().expect("the main program is always there")
     }
 
-    pub fn host_mut(&mut self) -> &mut Host {
-        self.hosts.last_mut().expect("the main program is always there")
+    pub fn current_function_mut(&mut self) -> &mut OpenFunction {
+        self.open_functions.last_mut().expect("the main program is always there")
     }
 
     /// Calls the copy of a function that suits the arguments' types.
@@ -84,10 +84,10 @@ impl Lowerer<'_> {
         known.push(Specialised { arguments: arguments.clone(), id, is_relied_on: false });
 
         self.builder.record_function(&function.name, function.parameters.iter().map(|(_, name)| name));
-        self.hosts.push(Host {
+        self.open_functions.push(OpenFunction {
             instance: instance.clone(),
             outer_verbs: self.verbs.len(),
-            ..Host::default()
+            ..OpenFunction::default()
         });
         let values: Vec<Typed> = function
             .parameters
@@ -96,7 +96,7 @@ impl Lowerer<'_> {
             .map(|((_, name), ty)| self.builder.parameter(ty, name.span))
             .collect();
         for ((prefix, name), value) in function.parameters.iter().zip(values) {
-            self.host_mut().prefixes.extend(prefix.map(|prefix| (name.span, prefix)));
+            self.current_function_mut().prefixes.extend(prefix.map(|prefix| (name.span, prefix)));
             self.declare(name, value);
         }
         function.body.iter().for_each(|statement| self.statement(statement));
@@ -114,7 +114,7 @@ impl Lowerer<'_> {
         }
         self.builder.record_type(function.name.span, &result);
         self.builder.end_function(result.clone());
-        self.hosts.pop();
+        self.open_functions.pop();
 
         self.facts.have_grown |= result != assumed && self.instances[&instance.0][index].is_relied_on;
         self.facts.results.insert(instance, result.clone());
@@ -138,7 +138,7 @@ impl Lowerer<'_> {
 
     pub fn return_statement(&mut self, span: Span, value: Option<&Expression>) {
         let value = value.map_or(Typed::nothing(Type::Unit, span), |value| self.expression(value));
-        if self.hosts.len() == 1 {
+        if self.open_functions.len() == 1 {
             let fault = Fault::error("`return` is only for use inside a function").at(span);
             return self.builder.report(fault.hint("`exit()` ends the program"));
         }
@@ -148,7 +148,7 @@ impl Lowerer<'_> {
     /// Checks a function's place and names. Its body is lowered when it is called.
     pub fn check_definition(&mut self, function: &Function) {
         let name = &function.name;
-        let problem = if !self.is_at_top_level() {
+        let problem = if !self.builder.is_at_top_level() {
             Some(("a function must be defined at top level".to_owned(), "move it out of this block"))
         } else if self.outline.functions[name.text.as_str()].name.span != name.span {
             Some((format!("there is already a function `{}`", name.text), "give this one another name"))

@@ -13,3 +13,4 @@ pub mod parameters;
 pub mod sheet;
 pub mod statement;
 pub mod trying;
+mod variables;

@@ -90,7 +90,7 @@ impl Lowerer<'_> {
     pub fn use_variable(&mut self, name: &str) -> Option<Variable> {
         self.builder.find_own(name).or_else(|| {
             let global = self.find_global(name)?;
-            self.host_mut().globals_used.insert(name.to_owned());
+            self.current_function_mut().globals_used.insert(name.to_owned());
             Some(global)
         })
     }
@@ -104,7 +104,7 @@ impl Lowerer<'_> {
 
     /// Whether this place in the main file is above the current function. One from a used file has nothing above it.
     fn is_above_function(&self, place: Span) -> bool {
-        (place.start + 1..self.main_file_end).contains(&self.host().instance.0.start)
+        (place.start + 1..self.main_file_end).contains(&self.current_function().instance.0.start)
     }
 
     /// Whether the function may use this global, but was called before it got a value.

@@ -22,10 +22,12 @@ pub fn heading_axis(name: &str) -> Option<Axis> {
 }
 
 impl Lowerer<'_> {
+    /// The cell `[row, column]`.
     pub fn coordinate(&mut self, pair: &[Expression], span: Span) -> Place {
         Place::Cell(Axis::Rows, self.number(&pair[0]).at(span), self.number(&pair[1]).at(span))
     }
 
+    /// The place on the sheet that a built-in name stands for, if any.
     pub fn sheet_place(&mut self, name: &Name) -> Option<Place> {
         let axis = match name.text.as_str() {
             "_row_next" => Axis::Rows,

@@ -15,14 +15,14 @@ impl Lowerer<'_> {
     /// Checks a statement, and writes its code.
     pub fn statement(&mut self, statement: &Statement) {
         match statement {
-            _ if self.is_at_top_level() && parameters::declaration(statement).is_some() => {}
+            _ if self.builder.is_at_top_level() && parameters::declaration(statement).is_some() => {}
             Statement::Expression(expression) => self.expression_statement(expression),
             Statement::Put(value, targets) => self.put(value, targets),
             Statement::If(arms, otherwise) => self.conditional(arms, otherwise),
             Statement::While(test, body) => self.while_loop(test, body),
             Statement::Foreach(name, over, body) => self.foreach(name, over, body),
             Statement::Function(function) => self.check_definition(function),
-            Statement::Use(_) if self.is_at_top_level() => {}
+            Statement::Use(_) if self.builder.is_at_top_level() => {}
             Statement::Use(span) => self.builder.report(
                 Fault::error("`use` must be at top level").at(*span).hint("move it out of this block"),
             ),
@@ -30,10 +30,6 @@ impl Lowerer<'_> {
             Statement::Break(span) => self.builder.leave_loop(false, *span),
             Statement::Continue(span) => self.builder.leave_loop(true, *span),
         }
-    }
-
-    pub fn is_at_top_level(&self) -> bool {
-        matches!(&self.builder.frames[..], [main] if main.scopes.len() == 1)
     }
 
     fn block(&mut self, block: &Block) {
@@ -53,7 +49,7 @@ impl Lowerer<'_> {
             Type::Table(_) => drop(self.builder.runtime(&tables::print_table, &[&value], Type::Unit, span)),
             Type::Any => drop(self.builder.runtime(&tables::print_if_table, &[&value], Type::Bool, span)),
             Type::Never | Type::Unit => {}
-            _ if self.acts(expression) => {}
+            _ if self.may_have_effects(expression) => {}
             _ => self.builder.report(
                 Fault::warning("this value is not used")
                     .at(span)
@@ -63,7 +59,7 @@ impl Lowerer<'_> {
     }
 
     /// Whether evaluating the expression may change something.
-    pub fn acts(&self, expression: &Expression) -> bool {
+    pub fn may_have_effects(&self, expression: &Expression) -> bool {
         let mut acts = false;
         expression.walk(&mut |inner| {
             acts |= matches!(&inner.kind, Kind::Assign(..))

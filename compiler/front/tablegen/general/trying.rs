@@ -23,6 +23,7 @@ pub struct Catch {
 }
 
 impl Lowerer<'_> {
+    /// Lowers `_try`.
     pub fn try_or(&mut self, arguments: &[Argument], span: Span) -> Typed {
         let Some([x, fallback]) = self.bind("_try", ["x", "fallback"], arguments, span) else {
             return Typed::never(span);
@@ -60,7 +61,7 @@ impl Lowerer<'_> {
 
     /// Whether the expression may be computed apart from the formula that it stands in.
     fn can_be_column(&mut self, x: &Expression) -> bool {
-        if !self.is_in_verb() || self.scope().tests_pairs || self.acts(x) {
+        if !self.is_in_verb() || self.scope().tests_pairs || self.may_have_effects(x) {
             return false;
         }
         let mut uses_variable = false;
@@ -72,6 +73,7 @@ impl Lowerer<'_> {
             )
     }
 
+    /// Makes `x` a column, beside another that says where it failed.
     fn catch(&mut self, x: &Expression, lower: impl FnOnce(&mut Self, &Expression) -> Typed) -> Catch {
         let cell = |this: &mut Self, x: &Expression| {
             let value = lower(this, x);

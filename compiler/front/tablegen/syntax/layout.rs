@@ -4,7 +4,7 @@
 use tgn_runtime::base::fault::{Fault, Outcome, Span};
 use tgn_runtime::base::limits;
 
-use crate::front::syntax::lexer::too_deep;
+use crate::front::syntax::nesting::too_deep;
 use crate::front::syntax::token::{Lexeme, Token};
 
 /// Gives the tokens that the grammar sees, with `Newline`, `Indent` and `Dedent` where they count.

@@ -134,6 +134,7 @@ impl Lowerer<'_> {
         (column, ty.unwrap_or(Type::Never))
     }
 
+    /// Whether an aggregate of the current table stands anywhere in the expression.
     pub fn has_aggregate(&mut self, expression: &Expression) -> bool {
         match &expression.kind {
             _ if self.is_same_for_every_row(expression) => false,
@@ -154,8 +155,8 @@ impl Lowerer<'_> {
         }
     }
 
-    /// A statistic of one value in each row is an aggregate. Given a list, a selector or several values, it works
-    /// across the row instead.
+    /// The call, if it is an aggregate. A statistic of one value in each row is an aggregate. Given a list, a
+    /// selector or several values, it works across the row instead.
     pub fn as_aggregate<'e>(&mut self, name: &Name, arguments: &'e [Argument]) -> Option<StatisticCall<'e>> {
         let call = self.statistic_call(name, arguments)?;
         let groups = self.scope().groups.take();
@@ -173,11 +174,12 @@ impl Lowerer<'_> {
         };
         // A variable or a function of the program may give these a list of one, or one whose type is not known.
         let may_be_list = matches!(statistic, Statistic::Joined | Statistic::Npv | Statistic::Irr)
-            && (self.is_invariant(value) || (ty == Type::Any && self.acts(value)));
+            && (self.is_invariant(value) || (ty == Type::Any && self.may_have_effects(value)));
         !may_be_list
             && !matches!(ty, Type::List(_) | Type::Line(_) | Type::Lines(_) | Type::Row(_) | Type::Table(_))
     }
 
+    /// Sorts a call's arguments by their roles, if it is a well-formed call of a statistic.
     fn statistic_call<'e>(&self, name: &Name, arguments: &'e [Argument]) -> Option<StatisticCall<'e>> {
         let (filters, arguments): (Vec<_>, Vec<_>) =
             arguments.iter().partition(|argument| is_filter(argument));
@@ -259,7 +261,7 @@ impl Lowerer<'_> {
         Some(self.column(&result))
     }
 
-    /// `_sum(t.x)` streams through the engine, and never makes the list.
+    /// A statistic outside a verb. `_sum(t.x)` streams through the engine, and never makes the list.
     fn statistic_of_column(&mut self, name: &Name, arguments: &[Argument], span: Span) -> Option<Typed> {
         let (function, statistic) = self.find_statistic(name)?;
         let ([_], [Argument { label: None, value }], false) =

@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use crate::front::tablegen::general::names::Outline;
 use crate::front::tablegen::syntax::ast::{self, Argument, Expression, Function, Kind, Statement};
 
-/// Variables by their names, the sheet as `_sheet`, and files as `_read`.
+/// The things that some code may change. Variables by their names, the sheet as `_sheet`, and files as
+/// `_read`.
 #[derive(Clone, Default)]
 pub struct Changes {
     names: HashSet<String>,
@@ -45,6 +46,7 @@ impl Changes {
         changes
     }
 
+    /// Whether the sheet may be changed.
     pub fn reach_sheet(&self) -> bool {
         self.names.contains("_sheet")
     }

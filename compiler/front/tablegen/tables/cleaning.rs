@@ -40,7 +40,7 @@ impl Lowerer<'_> {
         self.copy_family(filled, OWN_NAME);
     }
 
-    /// `target` is a family, or one column.
+    /// Fills the empty cells of `target`, which is a family or one column.
     fn fill_with(&mut self, target: &Name, value: &Expression) {
         let (with, mut columns) = (self.computed_column(value, Self::cell), self.columns());
         let ty = columns.type_of(&with.text).cloned().unwrap_or(Type::Never);
@@ -120,7 +120,7 @@ impl Lowerer<'_> {
         (self.computed_column(value, pack), ListForm::Packed, item)
     }
 
-    /// Each row gets a complaint, which is empty if it passes.
+    /// Lowers `expect`. Each row gets a complaint, which is empty if it passes.
     pub fn expect(&mut self, arguments: &[Argument], span: Span) {
         let signature = Signature { name: "expect", parameters: vec!["test", "message"], required: 1 };
         let Some([Some(test), message]) = self.bind_some(&signature, arguments, span) else { return };
@@ -129,7 +129,7 @@ impl Lowerer<'_> {
             let fails = this.builder.branch(&passes);
             this.builder.arrive(&mut merge, Typed::nothing(Type::Empty, span), fails);
             if let Some(message) = message {
-                let message = this.conditionally(message, Self::wording);
+                let message = this.conditionally(message, Self::display_text);
                 let is_blank = this.builder.is_blank(&message, span);
                 let has_text = this.builder.not(&is_blank, span);
                 let otherwise = this.builder.branch(&has_text);

@@ -100,7 +100,7 @@ impl Lowerer<'_> {
         self.change_table(|this, table| this.builder.act(table, action, columns));
     }
 
-    /// As `take_turns`, where `_it` is the member. `turn` gets the name of that column.
+    /// As `for_each_member`, where `_it` is the member. `turn` gets the name of that column.
     pub fn with_each_as_it<T>(
         &mut self,
         family: &Name,
@@ -108,7 +108,8 @@ impl Lowerer<'_> {
     ) -> T {
         let it = hidden("it", family.span);
         let outer = self.scope().it.replace(it.text.clone());
-        let result = self.take_turns(vec![(it.text.clone(), family.text.clone())], |this| turn(this, &it));
+        let result =
+            self.for_each_member(vec![(it.text.clone(), family.text.clone())], |this| turn(this, &it));
         self.scope().it = outer;
         result
     }
@@ -117,7 +118,7 @@ impl Lowerer<'_> {
     /// `turn` writes that body, and gives the hidden columns that are to become families in their turn.
     ///
     /// A family is never empty, so the test comes last, and what the body computes can be used after the loop.
-    pub fn take_turns<T>(
+    pub fn for_each_member<T>(
         &mut self,
         views: Vec<(String, String)>,
         turn: impl FnOnce(&mut Self) -> (Vec<String>, T),

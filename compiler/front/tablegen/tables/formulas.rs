@@ -6,15 +6,12 @@ use tgn_runtime::base::fault::{Fault, Span};
 use tgn_runtime::base::names::Name;
 use tgn_runtime::plan::program::Action;
 
-use super::aggregates::is_filter;
 use super::changes::Changes;
 use super::grouping::Groups;
-use super::selectors::is_selector;
 use crate::front::lowering::builder::Typed;
 use crate::front::lowering::tables::{Formula, columns_of};
 use crate::front::tablegen::Lowerer;
-use crate::front::tablegen::general::sheet;
-use crate::front::tablegen::syntax::ast::{Expression, Kind, Member};
+use crate::front::tablegen::syntax::ast::Expression;
 use crate::ir::{Columns, Type};
 
 /// A verb whose arguments are being lowered.
@@ -30,7 +27,7 @@ pub struct VerbScope {
     pub is_aggregating: bool,
     pub changes: Changes,
     /// The frame that the verb stands in; its formulas are the frames above.
-    frame: usize,
+    pub frame: usize,
     /// The variables that the current formula has used.
     variables: Vec<Name>,
     /// The columns that the verb's formulas have read so far, as they spell them.
@@ -70,6 +67,7 @@ impl Lowerer<'_> {
         self.verbs.pop().expect("it was pushed").table
     }
 
+    /// Lowers an expression as one value that a column can hold.
     pub fn cell(&mut self, value: &Expression) -> Typed {
         let value = self.expression(value);
         self.builder.item(value)
@@ -91,6 +89,7 @@ impl Lowerer<'_> {
         formula
     }
 
+    /// The innermost verb.
     pub fn scope(&mut self) -> &mut VerbScope {
         self.verbs.last_mut().expect("this is inside a verb")
     }
@@ -101,8 +100,9 @@ impl Lowerer<'_> {
         self.scope().table = change(self, table);
     }
 
+    /// Whether a verb's argument is being lowered, and not the body of a function that one calls.
     pub fn is_in_verb(&self) -> bool {
-        self.verbs.len() > self.host().outer_verbs
+        self.verbs.len() > self.current_function().outer_verbs
     }
 
     /// Whether the current formula is about one row of a table, rather than a group.
@@ -110,6 +110,7 @@ impl Lowerer<'_> {
         self.is_in_verb() && self.scope().groups.is_none()
     }
 
+    /// Notes a variable that the formula uses, so that a column of the same name can be refused.
     pub fn note_variable_in_verb(&mut self, name: &Name) {
         if self.is_in_verb()
             && !name.text.starts_with('$')
@@ -197,77 +198,9 @@ impl Lowerer<'_> {
         result
     }
 
-    /// Whether this looks into another table without regard to the current row, as `_sum(other.x)` does.
-    /// Doing that for every row would be quadratic.
-    pub fn is_same_for_every_row(&self, expression: &Expression) -> bool {
-        let is_candidate = matches!(expression.kind, Kind::Member(..) | Kind::Call(..) | Kind::Verb(..));
-        is_candidate
-            && self.is_in_verb()
-            && self.looks_into_table(expression) == Some(true)
-            && self.stays(expression)
-    }
-
-    fn stays(&self, expression: &Expression) -> bool {
-        let Some(VerbScope { changes, .. }) = self.verbs.last() else { return false };
-        let mut shows_sheet = false;
-        if changes.reach_sheet() {
-            expression.walk(&mut |found| {
-                let variable = found.name().and_then(|name| self.find_variable(&name.text));
-                shows_sheet |= variable
-                    .is_some_and(|found| matches!(found.ty, Type::Line(_) | Type::Lines(_)))
-                    || matches!(found.name(), Some(name) if sheet::heading_axis(&name.text).is_some());
-            });
-        }
-        !shows_sheet && !changes.reach(expression)
-    }
-
-    /// `None` if the expression may differ from row to row.
-    fn looks_into_table(&self, expression: &Expression) -> Option<bool> {
-        let is_table = |ty: &Type| matches!(ty, Type::Table(_) | Type::Row(_));
-        let found = match &expression.kind {
-            Kind::Name(name) if name.text == "_input" || name.text == "_sheet" => true,
-            Kind::Name(name) => {
-                is_table(&self.find_variable(&name.text).filter(|_| !self.is_formula_variable(name))?.ty)
-            }
-            Kind::Column(_) | Kind::Assign(..) | Kind::Coordinate(_) => return None,
-            _ if is_selector(expression) => return None,
-            Kind::Member(_, Member::Name(name)) if self.is_formula_variable(name) => return None,
-            Kind::Call(name, arguments)
-                if arguments.iter().all(is_filter) || self.has_effects(&name.text) =>
-            {
-                return None;
-            }
-            Kind::Call(name, _) => name.text == "_read" || name.text == "_table",
-            // The names in another verb's arguments are its own table's.
-            Kind::Verb(table, ..) => return self.looks_into_table(table).filter(|_| !self.acts(expression)),
-            _ => false,
-        };
-        expression
-            .children()
-            .into_iter()
-            .try_fold(found, |found, child| Some(self.looks_into_table(child)? || found))
-    }
-
-    /// Whether the expression is the same for every row, so that work on it is best done once.
-    pub fn is_invariant(&self, expression: &Expression) -> bool {
-        self.is_in_verb() && self.looks_into_table(expression).is_some() && self.stays(expression)
-    }
-
+    /// Whether the name is of a variable that the current formula declares.
     pub fn is_formula_variable(&self, name: &Name) -> bool {
         let formulas = &self.builder.frames[self.verbs.last().map_or(0, |scope| scope.frame) + 1..];
         formulas.iter().flat_map(|frame| &frame.scopes).any(|scope| scope.contains_key(&name.text))
-    }
-
-    /// Evaluates an expression once, before the verb, and passes its value to the formula. It may fail,
-    /// as the first row of an empty table does; that counts only if some row gets as far as using it.
-    pub fn hoist(&mut self, lower: impl FnOnce(&mut Self) -> Typed) -> Typed {
-        let frame = self.scope().frame;
-        let (result, ty) = self.outside_verb(|this| {
-            this.builder.begin_formula(Span::default());
-            let value = lower(this);
-            this.builder.attempt(value)
-        });
-        let result = self.builder.capture(result, frame);
-        self.builder.attempted(&result, ty)
     }
 }

@@ -73,7 +73,7 @@ impl Lowerer<'_> {
             Some((_, argument)) => Fault::error("in `pivot`, `value` is an aggregate and nothing else is")
                 .at(argument.value.span),
             None if ordered[key_count].value.is_constant() => {
-                super::verbs::constant_key(&ordered[key_count].value)
+                super::arguments::constant_key(&ordered[key_count].value)
             }
             None if let Some(many) = ordered.iter().find(|argument| self.as_each(argument).is_some()) => {
                 Fault::error("`pivot` has one value, so it cannot take `_each`").at(many.value.span)
@@ -191,7 +191,7 @@ impl Lowerer<'_> {
         };
         match each {
             Some((chosen, families)) => {
-                self.take_turns(
+                self.for_each_member(
                     families.into_iter().map(|family| (family.clone(), family)).collect(),
                     define,
                 );

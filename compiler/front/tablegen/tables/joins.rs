@@ -38,7 +38,7 @@ impl Lowerer<'_> {
         let mut terms = Terms::default();
         for term in Vec::from_iter(rest.iter().flat_map(|argument| self.conjuncts(&argument.value))) {
             if term.is_constant() {
-                return self.fail_verb(super::verbs::constant_key(term));
+                return self.fail_verb(super::arguments::constant_key(term));
             }
             self.add_term(kind, term, &mut terms);
         }
@@ -51,7 +51,7 @@ impl Lowerer<'_> {
         }
     }
 
-    /// A term that is no test is a key of both tables.
+    /// Gives one term its role. A term that is no test is a key of both tables.
     fn add_term<'e>(&mut self, kind: JoinKind, term: &'e Expression, terms: &mut Terms<'e>) {
         match &term.kind {
             Kind::Binary(Operator::Compare(Comparison::Equal), pair)
@@ -62,7 +62,7 @@ impl Lowerer<'_> {
             Kind::Binary(Operator::Compare(comparison), pair)
                 if kind == JoinKind::Lookup
                     && terms.nearest.is_none()
-                    && is_order(*comparison)
+                    && comparison.is_ordering()
                     && !pair.iter().any(|side| self.is_invariant(side)) =>
             {
                 terms.nearest = Some((*comparison, pair.each_ref(), term.span))
@@ -83,6 +83,7 @@ impl Lowerer<'_> {
         }
     }
 
+    /// Adds the steps for a join with the table `other`.
     fn join_on(&mut self, kind: JoinKind, other: &Argument, terms: &Terms) {
         let mut right = self.outside_verb(|this| this.table_argument(other));
         let keys = Vec::from_iter(terms.keys.iter().map(|&sides| self.columns_of_sides(sides, &mut right).0));
@@ -188,16 +189,12 @@ impl Lowerer<'_> {
                     continue;
                 };
                 step.sides.push((hidden("side", second.span).text, first.clone(), second.clone()));
-                if found.span == condition.span && is_order(comparison) {
+                if found.span == condition.span && comparison.is_ordering() {
                     step.bounds.push(inequality(comparison, first, second, found.span));
                 }
             }
         });
     }
-}
-
-pub fn is_order(comparison: Comparison) -> bool {
-    !matches!(comparison, Comparison::Equal | Comparison::NotEqual)
 }
 
 fn inequality(comparison: Comparison, left: Name, right: Name, span: Span) -> Inequality<Name> {
@@ -211,6 +208,7 @@ fn inequality(comparison: Comparison, left: Name, right: Name, span: Span) -> In
     }
 }
 
+/// The columns of a join's result.
 fn joined(mut columns: Columns, right: &Columns, keys: &[(Name, Name)], kind: JoinKind) -> Columns {
     // In a full join, the left key's column also holds the keys of the right rows that match nothing.
     for (left_key, right_key) in keys.iter().filter(|_| kind == JoinKind::Full) {

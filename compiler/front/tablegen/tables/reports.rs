@@ -25,7 +25,7 @@ impl Lowerer<'_> {
             return Some(Typed::never(span));
         };
         self.builder.module.program.is_report = true;
-        let text = self.wording(text);
+        let text = self.display_text(text);
         Some(self.builder.runtime(
             &reports::print_prose,
             &[&Typed::int(kind as i64, span), &text],
@@ -35,11 +35,11 @@ impl Lowerer<'_> {
     }
 
     /// A value as text for a reader. Here `+` joins text to numbers and dates too, as in `"Sales, " + $year`.
-    pub fn wording(&mut self, value: &Expression) -> Typed {
+    pub fn display_text(&mut self, value: &Expression) -> Typed {
         if let Kind::Binary(Operator::Arithmetic(Arithmetic::Add), pair) = &value.kind
             && self.joins_text(value)
         {
-            let [left, right] = pair.each_ref().map(|side| self.wording(side));
+            let [left, right] = pair.each_ref().map(|side| self.display_text(side));
             return self.builder.runtime(&values::concatenate, &[&left, &right], Type::Text, value.span);
         }
         match self.cell(value) {
@@ -59,7 +59,7 @@ impl Lowerer<'_> {
 
     pub fn named(&mut self, arguments: &[Argument], span: Span) {
         let Some([name]) = self.bind("named", ["text"], arguments, span) else { return };
-        let name = self.outside_verb(|this| this.wording(name));
+        let name = self.outside_verb(|this| this.display_text(name));
         self.present(Presenting::Named, &[name]);
     }
 
@@ -105,7 +105,7 @@ impl Lowerer<'_> {
             let fault = Fault::error("a chart's kind comes first, in quotes").at(kind.span);
             return self.builder.report(fault.hint("as in `chart(\"line\", x: month, y: sales)`"));
         }
-        let kind = self.outside_verb(|this| this.wording(kind));
+        let kind = self.outside_verb(|this| this.display_text(kind));
         if let Some(Constant::Text(name)) = self.builder.constant(&kind) {
             let known = ChartKind::named(&name).map_err(|fault| fault.at(kind.span));
             let checked = known.and_then(|kind| {
@@ -140,7 +140,7 @@ impl Lowerer<'_> {
         };
         let (labels, arguments): (Vec<_>, Vec<_>) = arguments.iter().partition(|found| is_label(self, found));
         let mut passed = vec![labels.last().map_or(Typed::nothing(Type::Empty, span), |label| {
-            self.outside_verb(|this| this.wording(&label.value))
+            self.outside_verb(|this| this.display_text(&label.value))
         })];
 
         // Plain columns are summed, and with no arguments all those that hold numbers.

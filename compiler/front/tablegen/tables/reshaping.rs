@@ -147,6 +147,7 @@ impl Lowerer<'_> {
         }
     }
 
+    /// What is known of the columns of the verb's table so far.
     pub fn columns(&mut self) -> Columns {
         (*columns_of(&self.scope().table)).clone()
     }

@@ -45,10 +45,12 @@ impl Lowerer<'_> {
                 .collect(),
         );
         let names = labels.iter().map(|label| self.builder.text(&label.text, label.span)).collect();
-        let (names, cells) = (self.builder.join_values(names, span), self.builder.nest(&values, span));
+        let (names, cells) =
+            (self.builder.join_values(names, span), self.builder.list_of_words(&values, span));
         self.builder.runtime(&edits::table_of_columns, &[&names, &cells], Type::table(columns), span)
     }
 
+    /// The columns of a table that has just these. A repeated name is reported.
     fn closed(&mut self, known: Vec<(Name, Type)>) -> Columns {
         let mut columns = Columns::default();
         for (name, ty) in known {

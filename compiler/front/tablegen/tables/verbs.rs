@@ -1,6 +1,4 @@
-//! The list of table verbs, those that work on rows, and how arguments become columns.
-
-use std::collections::HashSet;
+//! The list of table verbs, how a call finds its verb, and the verbs that filter, compute and order rows.
 
 use tgn_runtime::base::fault::{Fault, Span};
 use tgn_runtime::base::names::{self, Name};
@@ -14,7 +12,6 @@ use crate::front::lowering::builder::Typed;
 use crate::front::lowering::tables::{columns_of, hidden, with_column};
 use crate::front::tablegen::Lowerer;
 use crate::front::tablegen::syntax::ast::{Argument, Expression, Kind, Operator};
-use crate::front::tablegen::syntax::wording;
 use crate::ir::Type;
 
 /// The method that lowers one verb.
@@ -101,49 +98,10 @@ impl<'a> Lowerer<'a> {
         ));
     }
 
-    fn unknown_verb(&self, name: &Name) -> Fault {
-        let meant = match names::loosely(&name.text).as_str() {
-            "filter" | "query" => "where",
-            "mutate" | "assign" | "withcolumns" => "derive",
-            "groupby" | "summarise" | "summarize" | "agg" => "group",
-            "orderby" | "arrange" | "sortvalues" | "sortby" => "sort",
-            "merge" | "innerjoin" => "join",
-            "unique" | "dropduplicates" => "distinct",
-            "melt" => "unpivot",
-            "union" | "concat" => "append",
-            "fillna" | "fillnull" | "replacena" => "fill",
-            "unnest" | "separaterows" => "explode",
-            "vlookup" | "xlookup" | "mergeasof" | "joinasof" | "asofjoin" => "lookup",
-            "assert" | "check" | "validate" => "expect",
-            "pivotlonger" | "gather" | "stack" => "unpivot",
-            "pivotwider" | "pivottable" | "spread" | "crosstab" => "pivot",
-            "plot" | "ggplot" | "hist" | "graph" => "chart",
-            "title" | "caption" => "named",
-            "total" | "subtotal" | "subtotals" | "rollup" => "totals",
-            "limit" | "take" | "top" => "head",
-            other => other,
-        }
-        .to_owned();
-        let function = format!("_{}", name.text);
-        let hint = match self.is_builtin_function(&function) {
-            _ if meant == "between" => wording::BETWEEN.to_owned(),
-            _ if meant == "like" => wording::LIKE.to_owned(),
-            _ if meant == "rolling" => {
-                "write it in a formula: `derive(mean: _rolling(_avg(x), 7))`".to_owned()
-            }
-            _ if meant == "dropna" => "keep the rows that have a value: `where(!_empty(x))`".to_owned(),
-            _ if meant == "rightjoin" => "swap the tables, and use `left_join`".to_owned(),
-            true if meant != "named" => {
-                format!("this is a function, so the value goes inside: `{function}(x)`")
-            }
-            _ => names::suggestion(&meant, Self::VERBS.iter().map(|(known, _)| *known), "verbs"),
-        };
-        Fault::error(format!("there is no verb `{}`", name.text)).at(name.span).hint(hint)
-    }
-
+    /// Lowers `where`.
     fn filter(&mut self, arguments: &[Argument], span: Span) {
         let Some([test]) = self.bind("where", ["test"], arguments, span) else { return };
-        let tests = if self.acts(test) { vec![test] } else { self.conjuncts(test) };
+        let tests = if self.may_have_effects(test) { vec![test] } else { self.conjuncts(test) };
         // All are lowered first, since an aggregate in any of them is over the rows that come in.
         let tests = Vec::from_iter(tests.into_iter().map(|test| self.formula(test, Self::condition)));
         tests.into_iter().for_each(|test| self.change_table(|this, table| this.builder.filter(table, test)));
@@ -178,7 +136,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// Every argument sees the input's columns, so `select(a: b, b: a)` swaps two.
+    /// Lowers `select`. Every argument sees the input's columns, so `select(a: b, b: a)` swaps two.
     fn select(&mut self, arguments: &[Argument], span: Span) {
         self.require_some(arguments, "select(name, total: price * quantity)", span);
         let mut kept = Vec::new();
@@ -220,6 +178,7 @@ impl<'a> Lowerer<'a> {
         self.same_columns(Step::Sort { keys }, &[]);
     }
 
+    /// Lowers `head` or `tail`.
     fn take(&mut self, arguments: &[Argument], from_end: bool, span: Span) {
         let Some([count]) = self.bind(if from_end { "tail" } else { "head" }, ["n"], arguments, span) else {
             return;
@@ -234,26 +193,8 @@ impl<'a> Lowerer<'a> {
         self.change_columns(|column| column.date_call = None);
     }
 
-    pub fn key_columns(&mut self, arguments: &[Argument]) -> Vec<Name> {
-        arguments.iter().map(|argument| self.key_column(argument)).collect()
-    }
-
-    /// A label shows that a constant is meant.
-    pub fn key_column(&mut self, argument: &Argument) -> Name {
-        if argument.label.is_none() {
-            self.refuse_constant(&argument.value);
-        }
-        self.argument_column(argument)
-    }
-
-    /// A string gets its own error, from `whole_column`.
-    fn refuse_constant(&mut self, key: &Expression) {
-        if key.is_constant() && !matches!(key.kind, Kind::Text(_)) {
-            self.builder.report(constant_key(key));
-        }
-    }
-
-    /// The groups of a `by` stay as they are, even if the verb goes on to replace one of their keys.
+    /// Copies a key of `by` to a hidden column if the verb may replace it, so that the groups stay as they
+    /// are.
     fn set_aside(&mut self, key: Name, arguments: &[Argument]) -> Name {
         let mut labels = arguments.iter().filter_map(|argument| argument.label.as_ref());
         let is_family = self.scope().families.contains_key(&key.text);
@@ -284,6 +225,7 @@ impl<'a> Lowerer<'a> {
         self.scope().table = self.builder.fail(fault);
     }
 
+    /// Reports a verb that has no arguments.
     pub fn require_some(&mut self, arguments: &[Argument], example: &str, span: Span) {
         if arguments.is_empty() {
             self.builder.report(
@@ -293,107 +235,4 @@ impl<'a> Lowerer<'a> {
             );
         }
     }
-
-    /// The names of the columns that the arguments make. One with no label is named by its own text.
-    /// One that makes a family has a pattern for its name.
-    pub fn result_names(&mut self, arguments: &[&Argument]) -> Vec<String> {
-        let mut seen = HashSet::new();
-        let name_of = |argument @ Argument { label, value }: &Argument| {
-            let name = match (label, &value.kind) {
-                _ if let Some(each) = self.as_each(argument) => return each.pattern.to_owned(),
-                (None, _) if is_selector(value) => return OWN_NAME.to_owned(),
-                (Some(name), _) | (None, Kind::Name(name) | Kind::Column(name)) => name.clone(),
-                _ => Name { text: self.source[value.span.range()].to_owned(), span: value.span },
-            };
-            if !seen.insert(name.text.clone()) {
-                let fault = Fault::error(format!("the result would have two columns named `{}`", name.text))
-                    .at(name.span);
-                self.builder.report(fault.hint("give one another name, as in `other: …`"));
-            }
-            name.text
-        };
-        arguments.iter().copied().map(name_of).collect()
-    }
-
-    /// The column that holds an argument's value, or the family of those that it stands for.
-    pub fn argument_column(&mut self, argument: &Argument) -> Name {
-        if argument.label.is_some() {
-            self.computed_column(&argument.value, Self::cell)
-        } else if let Some(each) = self.as_each(argument) {
-            self.each_column(&each)
-        } else if is_selector(&argument.value) {
-            self.choose(&[&argument.value], &[], argument.value.span)
-        } else {
-            self.whole_column(&argument.value)
-        }
-    }
-
-    /// A name that is a whole argument is always a column. Anything else is computed into one.
-    pub fn whole_column(&mut self, value: &Expression) -> Name {
-        match &value.kind {
-            Kind::Name(name) | Kind::Column(name)
-                if !name.text.starts_with('$') || matches!(value.kind, Kind::Column(_)) =>
-            {
-                let columns = columns_of(&self.scope().table);
-                self.builder.column_type(&columns, name);
-                name.clone()
-            }
-            Kind::Text(text) => {
-                let fault = Fault::error("this is a string, where a column is needed").at(value.span);
-                self.builder.report(
-                    fault.hint(format!("write the name without quotes, in backticks if need be: `{text}`")),
-                );
-                self.computed_column(value, Self::cell)
-            }
-            _ => self.computed_column(value, Self::cell),
-        }
-    }
-
-    pub fn computed_column(
-        &mut self,
-        value: &Expression,
-        lower: impl FnOnce(&mut Self, &Expression) -> Typed,
-    ) -> Name {
-        let name = hidden("value", value.span);
-        self.define(&name.text, value, lower);
-        name
-    }
-
-    fn define(
-        &mut self,
-        name: &str,
-        value: &Expression,
-        lower: impl FnOnce(&mut Self, &Expression) -> Typed,
-    ) {
-        let formula = self.formula(value, lower);
-        let read = self.builder.columns_read(&formula);
-        self.scope().columns_read.extend(read);
-        self.respell(name);
-        self.change_table(|this, table| this.builder.define(table, name, formula));
-    }
-
-    /// Notes a column that a step reads, where no formula computes with it.
-    pub fn note_column_read(&mut self, value: &Expression) {
-        let name = self.as_column(value).cloned();
-        self.scope().columns_read.extend(name);
-    }
-
-    /// Gives this spelling to the column that the verb has read by it, so that `derive(rate: rate + 1)` replaces
-    /// a file's `Rate`. A later verb knows nothing of how this one spelt a name.
-    pub fn respell(&mut self, name: &str) {
-        let is_spelt_so = columns_of(&self.scope().table).find(name).is_some_and(|column| column.is_certain);
-        let read = self.scope().columns_read.iter().find(|read| read.text == name).cloned();
-        if let Some(read) = read.filter(|_| !is_spelt_so) {
-            self.rename_columns(vec![read.clone()], vec![read]);
-        }
-    }
-}
-
-/// The error for a key that is the same in every row.
-pub fn constant_key(key: &Expression) -> Fault {
-    let hint = match &key.kind {
-        Kind::Text(text) => format!("write the name without quotes, in backticks if need be: `{text}`"),
-        _ => "a column is given by its name, which cannot be a number or come from a parameter".to_owned(),
-    };
-    Fault::error("this is the same for every row, where a column is needed").at(key.span).hint(hint)
 }

@@ -54,6 +54,7 @@ impl Lowerer<'_> {
         Some(result.unwrap_or(Typed::never(span)))
     }
 
+    /// Lowers `_prev` or `_next`.
     fn shifted(&mut self, running: Running, arguments: &[Argument], span: Span) -> Option<Typed> {
         let signature = Signature { name: running.name(), parameters: vec!["x", "n"], required: 1 };
         let [x, count] = self.bind_some(&signature, arguments, span)?;

@@ -13,6 +13,7 @@ use crate::ir::{FunctionId, Instruction, Local, Module, Operand, Operation, RowV
 
 type Names = Rc<BTreeSet<String>>;
 
+/// The names of the columns that hold plain floats, at each table, formula and step.
 #[derive(Default)]
 pub struct PlainColumns {
     of_tables: HashMap<(FunctionId, Local), Names>,
@@ -73,6 +74,7 @@ impl PlainColumns {
     }
 }
 
+/// The plain columns that a row verb leaves.
 fn after_verb(before: Names, verb: &RowVerb, is_plain: impl Fn(FunctionId) -> bool) -> Names {
     match verb {
         RowVerb::Define(name, formula) => with(before, name, is_plain(*formula)),
@@ -92,6 +94,7 @@ fn after_verb(before: Names, verb: &RowVerb, is_plain: impl Fn(FunctionId) -> bo
     }
 }
 
+/// The plain columns that a step leaves.
 fn after_step(before: Names, step: &Step) -> Names {
     let is_plain =
         |aggregate: &Aggregate| {

@@ -18,7 +18,8 @@ pub fn is_approximate(function: &Function) -> bool {
         || [finance::ALL, chance::ALL, intrinsics::chance::ALL].iter().any(|area| area.contains(&function))
 }
 
-/// `given` is the highest of the operands' marks. Most functions only move values about, and so pass it on.
+/// The mark of a call's result. `given` is the highest of the operands' marks. Most functions only move
+/// values about, and so pass it on.
 pub fn result_of(function: &Function, operands: &[Operand], given: Mark) -> Mark {
     match function {
         _ if is_approximate(function) => Mark::PLAIN,

@@ -31,6 +31,7 @@ pub enum Source {
     Data,
 }
 
+/// What is known of a number: where it may come from, and whether it may have a fraction.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Mark {
     pub source: Source,
@@ -68,7 +69,8 @@ pub struct Marks<'a> {
 }
 
 impl<'a> Marks<'a> {
-    /// The blocks must be in reverse postorder, and recursion must have been marked.
+    /// Marks every local of a program. The blocks must be in reverse postorder, and recursion must have been
+    /// marked.
     pub fn of(module: &'a Module) -> Self {
         let mut marks = Marks {
             module,
@@ -130,6 +132,7 @@ impl<'a> Marks<'a> {
         if is_plain { Mark { source: Source::Approximation, ..mark } } else { mark }
     }
 
+    /// Raises the marks of one function by one walk over it.
     fn visit(&mut self, id: FunctionId) {
         let function = &self.module.functions[id];
         for (number, block) in function.blocks.iter().enumerate() {
@@ -201,6 +204,7 @@ impl<'a> Marks<'a> {
         }
     }
 
+    /// Passes the arguments' marks to a function's parameters, and gives the mark of its result.
     fn call(&mut self, callee: FunctionId, arguments: Vec<Mark>) -> Mark {
         for (&parameter, argument) in self.module.functions[callee].parameters.iter().zip(arguments) {
             raise(&mut self.locals[callee][parameter], argument, &mut self.has_changed);
@@ -214,7 +218,8 @@ fn raise(known: &mut Mark, mark: Mark, has_changed: &mut bool) {
     *known = known.join(mark);
 }
 
-/// A very large literal counts too, since floats are not exact there.
+/// Whether a literal needs decimal arithmetic. A very large literal counts too, since floats are not exact
+/// there.
 fn is_fractional(literal: f64) -> bool {
     literal.fract().abs() > 0.0 || literal.abs() > 1e17
 }

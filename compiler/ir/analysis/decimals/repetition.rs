@@ -8,8 +8,10 @@ use crate::ir::analysis::loops::{self, Loop};
 use crate::ir::analysis::taint::propagate;
 use crate::ir::{Arithmetic, BlockId, Function, FunctionId, Instruction, Local, MAIN, Module, Operation};
 
+/// What repeats in each function of a program.
 pub struct Repetition(Vec<OfFunction>);
 
+/// What repeats in one function. Loops are numbered as `loops::find` gives them, and recursion comes last.
 struct OfFunction {
     /// For each block its innermost loop, and for each loop the one around it.
     innermost: Vec<Option<usize>>,
@@ -43,7 +45,7 @@ impl Repetition {
         )
     }
 
-    /// From the inside out.
+    /// The loops that a block is in, from the inside out.
     pub fn loops_around(&self, function: FunctionId, block: BlockId) -> impl Iterator<Item = usize> {
         let OfFunction { innermost, parents, .. } = &self.0[function];
         std::iter::successors(innermost[block], |&inner| parents[inner])
@@ -98,13 +100,14 @@ impl OfFunction {
     }
 }
 
-/// `carried` are the variables that keep their values from one turn to the next.
+/// The targets of the products that feed themselves in a loop. `carried` are the variables that keep their
+/// values from one turn to the next.
 fn compounding_in(function: &Function, found: &Loop, carried: &[Local]) -> Vec<Local> {
     let mut users: HashMap<Local, Vec<Local>> = HashMap::new();
     for instruction in found.instructions(function) {
         use Operation::*;
         if matches!(instruction.operation, Copy | ToNumber | Negate | Absolute | Float(_) | Pick(_)) {
-            let operands = instruction.operands.iter().filter_map(|operand| operand.local());
+            let operands = instruction.locals();
             operands.for_each(|operand| users.entry(operand).or_default().extend(instruction.target));
         }
     }
