@@ -63,6 +63,11 @@ impl<'a> Context<'a> {
         Self { threads: 1, ..self }
     }
 
+    /// For a pass after which the rows may be asked for again, but which is no reason for a node to cache them.
+    pub(super) fn for_extra_pass(self) -> Self {
+        Self { is_last_use: false, is_cached_above: true, ..self }
+    }
+
     /// Does `work` on each of `items`, on all threads. The results, and any warnings, are in the items' order.
     pub fn map<T: Send, R: Send>(
         &self,

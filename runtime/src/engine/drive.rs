@@ -20,6 +20,7 @@ use crate::column::Batch;
 use crate::io::input::{Piece, Pieces};
 use crate::plan::Want;
 
+/// Whether a consumer wants more rows.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Flow {
     More,
@@ -27,14 +28,15 @@ pub enum Flow {
     Stop,
 }
 
+/// What an operator sends its batches to: the next operator, or a sink.
 pub trait Consumer: Sync {
     /// Makes one thread's worker. It is called on the program's thread; `is_helper` says that the
     /// worker will move to another.
     fn worker(&self, is_helper: bool) -> Worker<'_>;
 }
 
-/// Takes a batch. If a row fails, the rows before it are passed on first: a later step may fail on
-/// one of those, or not need this one.
+/// One thread's part of a consumer. Takes a batch. If a row fails, the rows before it are passed on first: a later
+/// step may fail on one of those, or not need this one.
 pub type Worker<'a> = Box<dyn FnMut(Batch, &mut Turn<'a>) -> Outcome + Send + 'a>;
 
 /// One piece's place in the order, and what it leaves to be done there.
@@ -87,7 +89,8 @@ impl Position {
     }
 }
 
-/// The pieces' warnings are shown, and also noted in `log`.
+/// Sends all the pieces through `consumer`, until it stops or one fails. The pieces' warnings are shown, and also
+/// noted in `log`.
 pub fn drive(
     context: Context,
     pieces: &dyn Pieces,
@@ -168,6 +171,7 @@ pub fn drive_parts(
     drive(context, &Parts { count, next: AtomicUsize::new(0), make }, None, consumer)
 }
 
+/// A source whose pieces are made on demand, from their numbers.
 struct Parts<'a> {
     count: usize,
     next: AtomicUsize,
@@ -191,6 +195,7 @@ impl Pieces for Parts<'_> {
     }
 }
 
+/// What the threads of one `drive` share, to commit the pieces in order.
 struct Queue<'a> {
     context: Context<'a>,
     log: Option<&'a Reporter>,
@@ -202,6 +207,7 @@ struct Queue<'a> {
     gates: Arc<Gates>,
 }
 
+/// How far the commits have got. `next` is the piece whose turn it is.
 #[derive(Default)]
 struct State<'a> {
     next: u64,
@@ -211,6 +217,7 @@ struct State<'a> {
     end: Option<Outcome<Flow>>,
 }
 
+/// A piece that has been through its worker, and waits to be committed.
 struct Finished<'a> {
     turn: Turn<'a>,
     rows: usize,

@@ -36,12 +36,12 @@ pub trait Execute {
     fn already_cached(&self, need: &[Want]) -> Option<Batch>;
 
     /// This plan, or its result if the plan has grown too deep to take so many `more` nodes.
-    fn shallow(self, context: Context, more: usize) -> Outcome<Arc<Node>>;
+    fn limit_depth(self, context: Context, more: usize) -> Outcome<Arc<Node>>;
 }
 
 impl Execute for Arc<Node> {
     fn produce(&self, context: Context, need: &[Want], consumer: &dyn Consumer) -> Outcome<Flow> {
-        let context = narrow(self, context);
+        let context = context_for(self, context);
         let all = match from_cache(self, context, need) {
             Some(cached) => Results::Whole(cached),
             None => match implementation(self, context, need) {
@@ -53,7 +53,7 @@ impl Execute for Arc<Node> {
     }
 
     fn collect(&self, context: Context, need: &[Want]) -> Outcome<Batch> {
-        let context = narrow(self, context);
+        let context = context_for(self, context);
         from_cache(self, context, need).map_or_else(|| run(self, context, need), Ok)
     }
 
@@ -69,7 +69,7 @@ impl Execute for Arc<Node> {
         lock(&self.cache).rows.clone().filter(|cached| missing(cached, need).is_none())
     }
 
-    fn shallow(self, context: Context, more: usize) -> Outcome<Arc<Node>> {
+    fn limit_depth(self, context: Context, more: usize) -> Outcome<Arc<Node>> {
         if self.depth + more <= DEEPEST {
             return Ok(self);
         }
@@ -85,6 +85,7 @@ enum Implementation<'a> {
     Blocking(Outcome<Results<'a>>),
 }
 
+/// Sends an operator's rows to a consumer.
 type Stream<'a> = Box<dyn FnOnce(&dyn Consumer) -> Outcome<Flow> + 'a>;
 
 fn implementation<'a>(node: &'a Node, context: Context<'a>, need: &'a [Want]) -> Implementation<'a> {
@@ -169,8 +170,8 @@ fn reuse(operator: &Operator) -> Reuse {
     }
 }
 
-/// A node that something else refers to may be asked for rows again.
-fn narrow<'a>(node: &Arc<Node>, mut context: Context<'a>) -> Context<'a> {
+/// The context in which to run a node. One that something else refers to may be asked for rows again.
+fn context_for<'a>(node: &Arc<Node>, mut context: Context<'a>) -> Context<'a> {
     context.is_last_use &= Arc::strong_count(node) == 1;
     context
 }
@@ -197,8 +198,9 @@ fn from_cache(node: &Node, context: Context, need: &[Want]) -> Option<Batch> {
     Some(Batch { rows: cached.rows, columns: cached.columns.iter().zip(need).map(wanted).collect() })
 }
 
-fn fill_cache(node: &Node, cache: &mut Cache, mut context: Context, need: &[Want]) -> Outcome<Batch> {
-    (context.is_last_use, context.is_cached_above) = (false, true);
+/// Adds the needed columns that the cache lacks, and gives all that it then has.
+fn fill_cache(node: &Node, cache: &mut Cache, context: Context, need: &[Want]) -> Outcome<Batch> {
+    let context = context.for_extra_pass();
     let Some(cached) = &mut cache.rows else {
         return Ok(cache.rows.insert(run(node, context, need)?).clone());
     };

@@ -8,6 +8,8 @@ use std::sync::{Condvar, Mutex, PoisonError};
 
 use crate::base::report::lock;
 
+/// Tracks how far each piece has got. A gate is a step that needs the pieces in order; they are numbered along the
+/// chain.
 #[derive(Default)]
 pub struct Gates {
     state: Mutex<State>,

@@ -6,6 +6,7 @@ use crate::base::fault::Outcome;
 use crate::column::Batch;
 use crate::plan::Want;
 
+/// The rows that a blocking operator gives.
 pub enum Results<'a> {
     /// Few enough to be in memory as they are.
     Whole(Batch),

@@ -10,8 +10,8 @@ use crate::base::os::{process, streams};
 use crate::base::report::Reporter;
 use crate::plan::program::Program;
 
-/// Whether that is how this process was started. An option says otherwise: a scheduled task has a console to itself too.
-pub fn is_the_start(arguments: &[OsString]) -> bool {
+/// Whether the desktop started this process. An option says otherwise: a scheduled task has a console to itself too.
+pub fn started_this_process(arguments: &[OsString]) -> bool {
     arguments.iter().skip(1).all(|word| !word.as_encoded_bytes().starts_with(b"-"))
         && process::has_console_to_itself()
 }

@@ -26,7 +26,7 @@ unsafe extern "C" fn start(
     // SAFETY: promised by the caller; and the image was linked with this runtime.
     let (arguments, module) = unsafe { (process::arguments_of_main(count, words), Module::load(image)) };
     let command = Vec::from_iter(arguments.first().map(|name| name.to_string_lossy().into_owned()));
-    let is_double_click = double_click::is_the_start(&arguments);
+    let is_double_click = double_click::started_this_process(&arguments);
     let options = Options::of_executable(&module.program, arguments);
     // SAFETY: as for the first image.
     let load_cancellable = || unsafe { Module::load(cancellable) };
@@ -40,6 +40,7 @@ unsafe extern "C" fn start(
     .into()
 }
 
+/// Runs the program once, or for `--watch` and `--serve` keeps running its cancellable code.
 fn run(
     session: &Session,
     command: Vec<String>,

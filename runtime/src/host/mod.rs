@@ -9,6 +9,7 @@ mod live;
 mod options;
 mod parameters;
 mod repeats;
+mod runner;
 mod session;
 mod what_if;
 
@@ -16,4 +17,5 @@ pub use check::check_columns;
 pub use entry::START_SYMBOL;
 pub use live::{Build, Mode, Runnable, run_live};
 pub use options::Options;
-pub use session::{Capture, INTERNAL_ERROR, Session};
+pub use runner::INTERNAL_ERROR;
+pub use session::{Capture, Session};

@@ -16,6 +16,7 @@ use crate::io::output::{Format, WriteOptions};
 use crate::plan::program::Program;
 use crate::value::number::Digits;
 
+/// A command line, parsed.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub files: Vec<PathBuf>,
@@ -157,6 +158,7 @@ fn point_to_set(mut error: clap::Error, program: &Program) -> clap::Error {
     error
 }
 
+/// See [`Options::typed`].
 fn typed(matches: &ArgMatches) -> Vec<(String, Option<String>)> {
     let mut typed = Vec::new();
     for argument in Options::arguments() {

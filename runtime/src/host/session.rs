@@ -1,25 +1,19 @@
 //! A loaded program, which can be run any number of times, also at once.
 
-use std::sync::atomic::{AtomicU32, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use super::{Mode, Options, parameters, what_if};
+use super::runner::Runner;
+use super::{Mode, Options};
 use crate::base::cancel::CancellationToken;
-use crate::base::fault::{Fault, Outcome};
 use crate::base::memory::MemoryPool;
-use crate::base::os::{process, stack};
 use crate::base::report::{Message, Reporter, lock};
-use crate::engine::{Context, Resources};
+use crate::engine::Resources;
 use crate::io::output::live::{Recorder, Recording};
-use crate::io::output::{Buffer, Format, Output, Redirection, WriteOptions};
-use crate::native::prints::Prints;
-use crate::native::{InputCache, Invocation, Module, Run, Settings};
-use crate::plan::program::{Constant, Program};
+use crate::io::output::{Buffer, Format, Redirection};
+use crate::native::{InputCache, Invocation, Module, Settings};
+use crate::plan::program::Program;
 
-/// The exit status that says a check of `TGN_VERIFY` failed: a fault of tgn's own.
-pub const INTERNAL_ERROR: u8 = 70;
-
-/// Its runs share the code and the parsed input, and nothing that they change.
+/// A loaded program. Its runs share the code and the parsed input, and nothing that they change.
 pub struct Session {
     module: Arc<Module>,
     inputs: Arc<InputCache>,
@@ -33,16 +27,6 @@ pub struct Capture {
     /// What would have gone to standard output.
     pub output: Vec<u8>,
     reporter: Arc<Reporter>,
-}
-
-/// One invocation, while it runs.
-pub(super) struct Runner<'a> {
-    pub options: &'a Options,
-    pub invocation: Arc<Invocation>,
-    redirection: Redirection,
-    sources_started: AtomicU32,
-    /// What a what-if analysis first found at the start of the row that it takes results from.
-    pub result_row: OnceLock<String>,
 }
 
 impl Session {
@@ -109,6 +93,7 @@ impl Session {
         &self.reporter
     }
 
+    /// Sets up what the runs of one command line share, carries it out, and gives the exit status.
     fn invoke(
         &self,
         options: &Options,
@@ -148,27 +133,7 @@ impl Session {
             rejects: Default::default(),
             leaked: Default::default(),
         });
-        let runner = Runner {
-            options,
-            invocation,
-            redirection,
-            sources_started: AtomicU32::new(0),
-            result_row: OnceLock::new(),
-        };
-        let outcome = if recurses { stack::deeply(|| runner.run_all()) } else { runner.run_all() };
-        let status = runner.settle(outcome).unwrap_or_else(|fault| {
-            runner.reporter().show(&fault);
-            fault.status()
-        });
-        match runner.invocation.leaked.load(Ordering::Relaxed) {
-            leaked @ 1.. if process::is_verifying() => {
-                runner
-                    .reporter()
-                    .print_line(format!("internal error: {leaked} heap values leaked").as_bytes());
-                INTERNAL_ERROR
-            }
-            _ => status,
-        }
+        Runner::new(options, invocation, redirection).run()
     }
 }
 
@@ -189,99 +154,5 @@ impl Capture {
             Message::Line(text) => format!("{}\n", String::from_utf8_lossy(text)),
         };
         self.messages().iter().map(render).collect()
-    }
-}
-
-impl Runner<'_> {
-    pub fn program(&self) -> &Program {
-        &self.invocation.module.program
-    }
-
-    pub fn reporter(&self) -> &Arc<Reporter> {
-        &self.invocation.resources.reporter
-    }
-
-    /// The most threads to use, or 0 for as many as there are cores.
-    pub fn threads(&self) -> usize {
-        self.options.threads.unwrap_or(0)
-    }
-
-    /// For the table work that is no one run's.
-    pub fn context(&self) -> Context<'_> {
-        self.context_with(self.threads())
-    }
-
-    pub fn context_with(&self, threads: usize) -> Context<'_> {
-        Context::new(&self.invocation.resources, &self.sources_started, threads)
-    }
-
-    /// Ends a strict run: it fails if it has warned, and otherwise its files take their places.
-    fn settle(&self, outcome: Outcome<u8>) -> Outcome<u8> {
-        match (self.reporter().check_warnings(), outcome) {
-            (_, Ok(_))
-                if matches!(self.options.mode, Mode::Serve(_)) && !self.invocation.rejects.is_empty() =>
-            {
-                Err(Fault::usage("`rejects` writes a file, which the live page would do at every change")
-                    .hint("leave it out, and mend the input"))
-            }
-            (Ok(()), Ok(0)) if !self.options.explains => self
-                .invocation
-                .rejects
-                .write()
-                .and_then(|()| self.invocation.staged.put_in_place())
-                .map(|()| 0),
-            (Ok(()), outcome) => self.invocation.staged.put_in_place().and(outcome),
-            (Err(_), Err(fault)) if fault.status() != 0 => Err(fault),
-            (Err(refusal), _) => Err(refusal),
-        }
-    }
-
-    fn run_all(&self) -> Outcome<u8> {
-        let compiled = self.program().warnings.iter().filter(|_| self.options.is_strict);
-        compiled.chain(&self.options.warnings).for_each(|warning| self.reporter().show(warning));
-        let parameters = parameters::resolve(&self.program().parameters, self.options)?;
-        self.reporter().check_warnings()?;
-        self.options.what_if.check()?;
-        if self.options.explains {
-            return self.explain(parameters);
-        }
-        let write = WriteOptions {
-            is_report: self.program().is_report || self.options.what_if.draws_chart(),
-            ..self.options.write.clone()
-        };
-        let mut output = Output::redirected(&write, self.reporter(), &self.redirection)?;
-        let status;
-        if self.options.what_if.is_asked() {
-            output.stop_with_reader(!self.options.is_strict);
-            status = what_if::run(self, &parameters, &mut output).map(|()| 0);
-        } else {
-            let run =
-                Run::new(&self.invocation, parameters, Prints::Written(Box::new(output)), self.threads());
-            status = run.execute();
-            let Prints::Written(written) = run.output.into_inner() else {
-                unreachable!("it was made so above")
-            };
-            output = *written;
-        }
-        match status {
-            Ok(_) => self.invocation.staged.finish(output)?,
-            // The first fault is the one to report.
-            Err(_) => drop(output.flush()),
-        }
-        status
-    }
-
-    /// Runs the program, but shows the plan of each table that it would print or write. No file is touched.
-    fn explain(&self, parameters: Vec<Constant>) -> Outcome<u8> {
-        let run = Run::new(&self.invocation, parameters, Prints::Explained(Vec::new()), self.threads());
-        let status = run.execute();
-        let Prints::Explained(plans) = run.output.into_inner() else { unreachable!("it was made so above") };
-        let mut output = Output::redirected(&WriteOptions::default(), self.reporter(), &self.redirection)?;
-        match &plans[..] {
-            [] if status.is_err() => {}
-            [] => output.print_line(b"the program prints and writes no table")?,
-            _ => output.print_line(plans.join("\n").trim_end().as_bytes())?,
-        }
-        output.finish().and(status)
     }
 }

@@ -50,10 +50,12 @@ pub enum Kind {
     Texts,
 }
 
+/// A Rust type that can be an argument or the result of a runtime function.
 pub trait Passed {
     const KIND: Kind;
 }
 
+/// One parameter of a runtime function.
 #[derive(Clone, Copy, Debug)]
 pub struct Parameter {
     pub name: &'static str,
@@ -69,6 +71,7 @@ pub enum Effect {
     Ordered,
 }
 
+/// A runtime function, as the compiler needs to know it.
 #[derive(Debug)]
 pub struct Function {
     pub name: &'static str,

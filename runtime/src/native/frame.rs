@@ -27,7 +27,7 @@ pub type Entry = unsafe extern "C" fn(*const Frame, *mut c_void) -> i64;
 pub type Guard = unsafe extern "C" fn(*mut JumpBuffer, Entry, *const Frame, *mut c_void) -> i64;
 
 /// Every generated function gets a frame as its first argument. There is one for each run of the
-/// program, and one for each thread of a row loop; nothing of a program's is process-wide.
+/// program, and one for each batch that a pure kernel runs on; nothing of a program's is process-wide.
 #[repr(C)]
 pub struct Frame<'a> {
     stack_limit: Cell<usize>,

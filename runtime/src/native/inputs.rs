@@ -32,6 +32,7 @@ pub struct InputCache {
 /// The number of the program's read, since its columns choose the header; then the files and their options.
 type Key = (usize, Vec<PathBuf>, ReadOptions);
 
+/// A table in the cache, with the versions of its files when they were opened.
 struct Opened {
     table: Arc<Node>,
     versions: Versions,

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use super::Frame;
 use crate::base::fault::{Outcome, Span};
 use crate::column::{Batch, Schema};
-use crate::engine::{self, Execute};
+use crate::engine;
 use crate::io::output::{Look, Output, Prose};
+use crate::plan::Node;
 use crate::plan::explain::explain;
 use crate::plan::program::Sequel;
-use crate::plan::{Node, Want};
 
+/// Where a run's prints go.
 pub enum Prints {
     Written(Box<Output>),
     Captured(Captured),
@@ -18,6 +19,7 @@ pub enum Prints {
     Explained(Vec<String>),
 }
 
+/// All that a run has printed.
 #[derive(Default)]
 pub struct Captured {
     pub lines: Vec<Vec<u8>>,
@@ -27,12 +29,20 @@ pub struct Captured {
     pub is_for_people: bool,
 }
 
+/// A table that a run has printed.
 pub struct Printed {
     pub schema: Arc<Schema>,
     pub rows: Batch,
     pub look: Look,
     /// The place in the program that printed it.
     pub span: Span,
+}
+
+impl Printed {
+    /// A table with no look, which comes from no place in the program.
+    pub fn plain(schema: Schema, rows: Batch) -> Self {
+        Self { schema: schema.into(), rows, look: Look::default(), span: Span::default() }
+    }
 }
 
 /// A title, a heading or a paragraph.
@@ -71,11 +81,8 @@ impl Prints {
             Prints::Written(output) => engine::write(context, table, ready(output, frame, span))?,
             Prints::Captured(captured) => {
                 let (rows, look) = match captured.is_for_people {
-                    true => engine::collect_shown(context, table)?,
-                    false => (
-                        engine::writable(table.collect(context, &vec![Want::Surely; table.schema.len()])?)?,
-                        Look::default(),
-                    ),
+                    true => engine::collect_with_look(context, table)?,
+                    false => (engine::collect_writable(context, table)?, Look::default()),
                 };
                 captured.tables.push(Printed { schema: table.schema.clone(), rows, look, span });
             }

@@ -45,6 +45,7 @@ pub struct Settings {
     pub seed: u64,
 }
 
+/// What the runs of one command line share.
 pub struct Invocation {
     pub module: Arc<Module>,
     pub settings: Settings,
@@ -52,6 +53,7 @@ pub struct Invocation {
     /// Present if the input is to be parsed once for many runs, rather than streamed.
     pub inputs: Option<Arc<InputCache>>,
     pub shared: SharedSteps,
+    /// The files that have been written, and are not yet in their places.
     pub staged: StagedFiles,
     pub rejects: RejectFiles,
     /// How many heap objects generated code has failed to release, which would be a fault of the compiler's.
@@ -69,6 +71,7 @@ pub struct RunState {
     pub headers: Mutex<BTreeMap<usize, Header>>,
 }
 
+/// One execution of the program, with one set of parameters.
 pub struct Run {
     pub(super) state: Arc<RunState>,
     pub parameters: Vec<Constant>,

@@ -7,7 +7,7 @@
 use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use super::Frame;
 use super::heap::{List, Table, Value};
@@ -20,6 +20,7 @@ const MOST_STEPS: usize = 10_000;
 /// Every run must spell out a step's values to compare them.
 const MOST_VALUES: usize = 10_000;
 
+/// The nodes that the first run made, for later runs to find.
 #[derive(Default)]
 pub struct SharedSteps {
     is_recording: AtomicBool,
@@ -50,9 +51,9 @@ impl SharedSteps {
         }
     }
 
-    /// The nodes refer back to their invocation, which would otherwise never be freed.
+    /// Forgets the nodes. They refer back to their invocation, which would otherwise never be freed.
     pub fn clear(&self) {
-        *self.known.write().unwrap_or_else(PoisonError::into_inner) = Known::default();
+        *self.known_mut() = Known::default();
     }
 
     pub fn is_recording(&self) -> bool {
@@ -62,7 +63,7 @@ impl SharedSteps {
     pub fn add_input(&self, table: &Arc<Node>) {
         if self.is_recording() {
             self.has_any.store(true, Relaxed);
-            self.known.write().unwrap_or_else(PoisonError::into_inner).tables.insert(address(table));
+            self.known_mut().tables.insert(address(table));
         }
     }
 
@@ -75,7 +76,7 @@ impl SharedSteps {
             Step::Rows(rows) => Some(&rows.globals[..]).filter(|_| !rows.is_ordered)?,
             _ => &[],
         };
-        let (known, mut spelled) = (self.known.read().unwrap_or_else(PoisonError::into_inner), String::new());
+        let (known, mut spelled) = (self.known(), String::new());
         (known.tables.contains(&address(input))
             && !(self.is_recording() && known.results.len() >= MOST_STEPS))
             .then_some(())?;
@@ -90,13 +91,21 @@ impl SharedSteps {
     }
 
     pub fn find(&self, key: &Key) -> Option<Arc<Node>> {
-        self.known.read().unwrap_or_else(PoisonError::into_inner).results.get(key).cloned()
+        self.known().results.get(key).cloned()
     }
 
     pub fn record(&self, key: Key, result: &Arc<Node>) {
-        let mut known = self.known.write().unwrap_or_else(PoisonError::into_inner);
+        let mut known = self.known_mut();
         known.tables.insert(address(result));
         known.results.insert(key, result.clone());
+    }
+
+    fn known(&self) -> RwLockReadGuard<'_, Known> {
+        self.known.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn known_mut(&self) -> RwLockWriteGuard<'_, Known> {
+        self.known.write().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

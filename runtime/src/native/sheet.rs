@@ -11,6 +11,7 @@ use crate::native::heap::extend_column;
 use crate::plan::Node;
 use crate::value::{Datum, number, scalar};
 
+/// The sheet's rows, or its columns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Axis {
     Rows,
@@ -46,7 +47,8 @@ fn strip_of(column: usize) -> (usize, usize, usize) {
     if column < STRIP { (column, 0, 1) } else { (STRIP - 1 + column / STRIP, column % STRIP, STRIP) }
 }
 
-/// Cells are kept in strips of columns, row by row, each strip as long as its last written cell.
+/// The cells and their headings. Cells are kept in strips of columns, row by row, each strip as long as its last
+/// written cell.
 #[derive(Clone, Default)]
 pub struct Sheet {
     strips: Vec<Vec<Value>>,

@@ -10,10 +10,10 @@ use crate::column::{Batch, Schema};
 use crate::engine::Execute;
 use crate::engine::verbs::{inspect, reshape};
 use crate::plan::program::{RowStep, Step};
-use crate::plan::selector::Header;
+use crate::plan::selector::Scope;
 use crate::plan::{Node, Operator, RowOperator, bind, presentation, rewrite};
 
-/// `arguments` are the values that the step uses.
+/// The table that the step with this index makes of `input`. `arguments` are the values that the step uses.
 pub fn apply(
     frame: &Frame,
     input: Arc<Node>,
@@ -28,21 +28,22 @@ pub fn apply(
     }
     let to_record = key.filter(|_| shared.is_recording());
     let step = &frame.program().steps[index];
-    let shown = input
+    let inherited = input
         .presentation
         .as_deref()
         .filter(|_| !matches!(step, Step::Present(_)))
-        .map(|shown| (shown.clone(), input.schema.clone()));
+        .map(|presentation| (presentation.clone(), input.schema.clone()));
     let result = bind_step(frame, input, index, arguments, to_record.is_some(), span)?;
-    let result = match shown {
-        Some((shown, before)) => presentation::hand_on(shown, &before, step, result),
+    let result = match inherited {
+        Some((inherited, before)) => presentation::hand_on(inherited, &before, step, result),
         None => result,
     };
     to_record.into_iter().for_each(|key| shared.record(key, &result));
     Ok(result)
 }
 
-/// A result that `is_shared` may outlive this run, and be used by others at once.
+/// Makes the step's node, and rewrites the plan. A result that `is_shared` may outlive this run, and be used by
+/// others at once.
 fn bind_step(
     frame: &Frame,
     input: Arc<Node>,
@@ -55,8 +56,8 @@ fn bind_step(
     let step = &frame.program().steps[index];
     // Nothing may come between a join and its condition, so a join leaves room for that.
     let room = if matches!(step, Step::Join(_)) { 50 } else { 1 };
-    let input = if matches!(step, Step::Present(_)) { input } else { input.shallow(context, room)? };
-    let table = || arguments[0].expect::<Table>().node().shallow(context, room);
+    let input = if matches!(step, Step::Present(_)) { input } else { input.limit_depth(context, room)? };
+    let table = || arguments[0].expect::<Table>().node().limit_depth(context, room);
     let own_name = || String::from_utf8_lossy(arguments[0].bytes());
     let scalars = || arguments.iter().map(Value::scalar).collect::<Outcome<Vec<_>>>();
     Ok(rewrite::optimise(match step {
@@ -71,7 +72,7 @@ fn bind_step(
         Step::Condition(kind) => bind::condition(&input, *kind, span)?,
         Step::Choose { family, selector } => {
             let numbers_among = |columns| inspect::numbers_among(&input, columns, context);
-            let columns = selector.resolve(&Header {
+            let columns = selector.resolve(&Scope {
                 schema: &input.schema,
                 arguments: &scalars()?,
                 numbers_among: &numbers_among,
@@ -102,7 +103,7 @@ fn bind_step(
             bind::window(input, (keys, name, function), &scalars()?, || frame.run().new_stream())?
         }
         Step::Provenance { column, of } => bind::provenance(&input, column, *of)?,
-        Step::Describe => settle(frame, bind::describe(input), |node| node.collect_all(context))?,
+        Step::Describe => materialize(frame, bind::describe(input), |node| node.collect_all(context))?,
         Step::Present(how) => {
             let text = arguments
                 .first()
@@ -119,7 +120,7 @@ fn bind_step(
 }
 
 /// Computes a table now, by `collect`, so that its errors come where it stands. `--explain` keeps the plan.
-pub fn settle(
+pub fn materialize(
     frame: &Frame,
     table: Arc<Node>,
     collect: impl FnOnce(&Arc<Node>) -> Outcome<Batch>,

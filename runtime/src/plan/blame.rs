@@ -76,7 +76,7 @@ pub fn unknown_column(mut fault: Fault, program: &Program, headers: &[&Header]) 
             continue;
         }
         let lacking = wanted.iter().map(|column| column.text.as_str()).filter(|column| !header.has(column));
-        // A name that is nearly a column's is a slip in the program, not a sign of the wrong file.
+        // A name that is nearly a column's is a typo in the program, not a sign of the wrong file.
         if lacking.clone().any(|column| names::nearest(column, header.schema.names()).is_none()) {
             let others = names::listed(lacking.filter(|column| *column != name));
             let others = if others.is_empty() { others } else { format!(", nor {others}") };

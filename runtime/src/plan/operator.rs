@@ -7,6 +7,7 @@ use super::{RowOperator, Want};
 use crate::base::fault::Span;
 use crate::io::input::Input;
 
+/// How a node makes its rows from those of its inputs.
 #[derive(Clone)]
 pub enum Operator {
     /// Rows that are in the node's cache from the start, and the name of what made them.
@@ -44,6 +45,7 @@ pub enum Operator {
     Describe,
 }
 
+/// What an [`Operator::Extend`] computes.
 #[derive(Clone)]
 pub enum Extension {
     /// 1 where this column's cell has failed.
@@ -87,12 +89,13 @@ impl Measure {
 
     /// How much it needs each of them. Of the column that `_max_by` picks from, it uses only one cell.
     pub fn wants(&self) -> impl Iterator<Item = (usize, Want)> {
-        let is_picked = matches!(self.statistic, Statistic::AtLeast | Statistic::AtGreatest);
+        let is_picked = matches!(self.statistic, Statistic::MinBy | Statistic::MaxBy);
         let first = self.column.map(|column| (column, if is_picked { Want::Maybe } else { Want::Surely }));
         first.into_iter().chain(self.second.map(|column| (column, Want::Surely)))
     }
 }
 
+/// A sort key with its column found.
 #[derive(Clone, Copy)]
 pub struct SortColumn {
     pub column: usize,
@@ -143,6 +146,7 @@ pub struct Window {
     pub span: Span,
 }
 
+/// What a [`Window`] computes.
 #[derive(Clone)]
 pub enum WindowFunction {
     Aggregate(Measure),

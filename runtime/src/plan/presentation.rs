@@ -1,7 +1,7 @@
 //! How a table is to be shown: its name, totals, marks and chart. None of that changes its rows.
 //!
 //! A node holds its presentation, with columns by name, and each verb hands on what still applies. What must follow
-//! each row, such as a highlight, is a [`Held`] column: it stays below in the plan until the table is shown.
+//! each row, such as a highlight, is a [`Carried`] column: it stays below in the plan until the table is shown.
 
 use std::sync::Arc;
 
@@ -13,30 +13,33 @@ use crate::base::names::Name;
 use crate::column::{HIDDEN, Schema};
 use crate::io::output::{ChartKind, ChartSpec, Summary};
 
+/// How one table is to be shown.
 #[derive(Clone, Default)]
 pub struct Presentation {
     pub name: Option<String>,
     pub bars: Vec<String>,
     /// Each column, and whether each of its cells is marked.
-    pub highlights: Vec<(String, Held)>,
+    pub highlights: Vec<(String, Carried)>,
     pub totals: Option<Totals>,
     pub chart: Option<ChartSpec<String>>,
 }
 
-/// A hidden column of a node further down. The reference keeps that node from being merged away.
+/// A hidden column of a node further down, which is carried up when the table is shown. The reference keeps that
+/// node from being merged away.
 #[derive(Clone)]
-pub struct Held {
+pub struct Carried {
     pub name: String,
     _node: Arc<Node>,
 }
 
+/// The row of totals under a table, and any subtotals.
 #[derive(Clone)]
 pub struct Totals {
     pub label: Option<String>,
     /// Has one row, with a column for each of `columns`.
     pub overall: Arc<Node>,
     /// A table with the keys and then the same, and each row's own keys.
-    pub groups: Option<(Arc<Node>, Vec<Held>)>,
+    pub groups: Option<(Arc<Node>, Vec<Carried>)>,
     /// The column that each total goes under, unless that has gone.
     pub columns: Vec<(Option<String>, Option<Summary>)>,
     /// Whether the program named none, so that they are of whatever columns hold numbers.
@@ -50,17 +53,17 @@ pub fn present(
     text: String,
     tables: Vec<Arc<Node>>,
 ) -> Outcome<Arc<Node>> {
-    let (mut shown, schema) =
+    let (mut presentation, schema) =
         (input.presentation.as_deref().cloned().unwrap_or_default(), input.schema.clone());
     let names = |columns: &[Name]| {
         Ok(Vec::from_iter(
             schema.find_all(columns)?.into_iter().map(|column| schema.fields[column].name.clone()),
         ))
     };
-    let mut holder = Holder { input: &input, columns: Vec::new() };
+    let mut carrier = Carrier { input: &input, columns: Vec::new() };
     match how {
-        Presenting::Named => shown.name = Some(text).filter(|name| !name.is_empty()),
-        Presenting::Bars(columns) => shown.bars.extend(names(columns)?),
+        Presenting::Named => presentation.name = Some(text).filter(|name| !name.is_empty()),
+        Presenting::Bars(columns) => presentation.bars.extend(names(columns)?),
         Presenting::Chart(channels) => {
             let kind = ChartKind::named(&text)?;
             kind.check_channels(channels.each_ref().map(|columns| !columns.is_empty()))?;
@@ -69,14 +72,16 @@ pub fn present(
             if spec.x.len() > 1 || (kind == ChartKind::Heatmap && spec.values.len() > 1) {
                 return Err(Fault::error("a chart's `x`, and a heatmap's `value`, must each be one column"));
             }
-            shown.chart = Some(spec);
+            presentation.chart = Some(spec);
         }
         Presenting::Highlight { columns, test } => {
             let (columns, tests) = (names(columns)?, schema.find_all(std::slice::from_ref(test))?);
-            shown.highlights.extend(columns.into_iter().zip(holder.hold(tests).into_iter().cycle()));
+            presentation
+                .highlights
+                .extend(columns.into_iter().zip(carrier.set_aside(tests).into_iter().cycle()));
         }
         Presenting::Totals { keys, summaries, are_guessed } => {
-            let keys = holder.hold(schema.find_all(keys)?);
+            let keys = carrier.set_aside(schema.find_all(keys)?);
             let column = |result: &str| {
                 let (argument, name) = result.split_once(HIDDEN).expect("the compiler numbers the results");
                 let (summary, span) = summaries[argument.parse::<usize>().expect("it is a number")];
@@ -88,7 +93,7 @@ pub fn present(
                 Some(text).filter(|label| !label.is_empty()),
             );
             let groups = tables.get(1).map(|groups| (groups.clone(), keys));
-            shown.totals = Some(Totals {
+            presentation.totals = Some(Totals {
                 label,
                 overall: tables[0].clone(),
                 groups,
@@ -97,19 +102,19 @@ pub fn present(
             });
         }
     }
-    Ok(attach(holder.finish(), shown))
+    Ok(attach(carrier.finish(), presentation))
 }
 
 /// Sets columns aside, each in a node of its own on top of the input.
-struct Holder<'a> {
+struct Carrier<'a> {
     input: &'a Arc<Node>,
-    columns: Vec<Held>,
+    columns: Vec<Carried>,
 }
 
-impl Holder<'_> {
-    fn hold(&mut self, columns: Vec<usize>) -> Vec<Held> {
+impl Carrier<'_> {
+    fn set_aside(&mut self, columns: Vec<usize>) -> Vec<Carried> {
         let (mut schema, width) = ((*self.input.schema).clone(), self.input.schema.len());
-        // No other node has this address for as long as the columns are held.
+        // No other node has this address for as long as the columns are in use.
         let names = Vec::from_iter(
             columns.iter().map(|column| format!("{HIDDEN}held{:p}-{column}", Arc::as_ptr(self.input))),
         );
@@ -121,13 +126,13 @@ impl Holder<'_> {
             Operator::Project((0..width).chain(columns).collect()),
             vec![self.input.clone()],
         );
-        self.columns = names.into_iter().map(|name| Held { name, _node: node.clone() }).collect();
+        self.columns = names.into_iter().map(|name| Carried { name, _node: node.clone() }).collect();
         self.columns.clone()
     }
 
     /// The input's own columns again.
     fn finish(self) -> Arc<Node> {
-        let below = self.columns.first().map_or(self.input, |held| &held._node);
+        let below = self.columns.first().map_or(self.input, |column| &column._node);
         Node::new(
             self.input.schema.clone(),
             Operator::Project((0..self.input.schema.len()).collect()),
@@ -137,7 +142,7 @@ impl Holder<'_> {
 }
 
 /// Gives the result of a step what still applies of its input's presentation.
-pub fn hand_on(mut shown: Presentation, before: &Schema, step: &Step, result: Arc<Node>) -> Arc<Node> {
+pub fn hand_on(mut presentation: Presentation, before: &Schema, step: &Step, result: Arc<Node>) -> Arc<Node> {
     let (rows, after) = (
         if let (Step::Rows(_), Operator::Rows(rows)) = (step, &result.operator) { Some(rows) } else { None },
         &result.schema,
@@ -173,22 +178,25 @@ pub fn hand_on(mut shown: Presentation, before: &Schema, step: &Step, result: Ar
             .map(|column| after.fields[column].name.clone())
     };
     let follow = |name: &String| same_cells(name).or_else(|| after.exactly(name).map(|_| name.clone()));
-    shown.bars = shown.bars.iter().filter_map(follow).collect();
-    shown.highlights =
-        shown.highlights.into_iter().filter_map(|(name, held)| Some((follow(&name)?, held))).collect();
-    shown.chart = shown.chart.filter(|_| keeps_rows).and_then(|chart| chart.map(follow));
-    shown.totals.take_if(|totals| {
+    presentation.bars = presentation.bars.iter().filter_map(follow).collect();
+    presentation.highlights = presentation
+        .highlights
+        .into_iter()
+        .filter_map(|(name, flags)| Some((follow(&name)?, flags)))
+        .collect();
+    presentation.chart = presentation.chart.filter(|_| keeps_rows).and_then(|chart| chart.map(follow));
+    presentation.totals.take_if(|totals| {
         totals.columns.iter_mut().for_each(|(name, _)| *name = name.as_ref().and_then(same_cells));
         !keeps_rows || totals.columns.iter().all(|(name, _)| name.is_none())
     });
-    attach(result, shown)
+    attach(result, presentation)
 }
 
-fn attach(mut node: Arc<Node>, shown: Presentation) -> Arc<Node> {
+fn attach(mut node: Arc<Node>, presentation: Presentation) -> Arc<Node> {
     if Arc::get_mut(&mut node).is_none() {
         node =
             Node::new(node.schema.clone(), Operator::Project((0..node.schema.len()).collect()), vec![node]);
     }
-    Arc::get_mut(&mut node).expect("nothing else has it").presentation = Some(Arc::new(shown));
+    Arc::get_mut(&mut node).expect("nothing else has it").presentation = Some(Arc::new(presentation));
     node
 }

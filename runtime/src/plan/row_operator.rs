@@ -10,6 +10,7 @@ use super::program::RowStep;
 use crate::base::fault::Fault;
 use crate::column::{Batch, Column};
 
+/// A kernel, bound to the columns of its input.
 #[derive(Clone)]
 pub struct RowOperator {
     pub bindings: Bindings,
@@ -29,6 +30,7 @@ pub trait Kernel: Send + Sync {
 /// Runs the loop on its input columns, which have this many rows.
 pub type KernelWorker<'a> = Box<dyn FnMut(&Demand, &[Option<&Column>], usize) -> Computed + Send + 'a>;
 
+/// Which columns a kernel reads, and where each column of the result comes from.
 #[derive(Clone)]
 pub struct Bindings {
     /// The input's column for each input of the kernel.

@@ -17,6 +17,7 @@ use crate::base::names::{self, Name};
 use crate::column::{HIDDEN, Schema};
 use crate::value::{Datum, scalar, text};
 
+/// A description of some columns.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Selector {
     Column(Name),
@@ -34,7 +35,7 @@ pub enum Selector {
 }
 
 /// What a selector is resolved against.
-pub struct Header<'a> {
+pub struct Scope<'a> {
     pub schema: &'a Schema,
     pub arguments: &'a [Datum<'a>],
     /// Gives those of some columns that hold only numbers, for which it must read the rows.
@@ -43,13 +44,13 @@ pub struct Header<'a> {
 
 impl Selector {
     /// The columns that it stands for, each once. There is at least one.
-    pub fn resolve(&self, header: &Header) -> Outcome<Vec<usize>> {
-        let schema = header.schema;
+    pub fn resolve(&self, scope: &Scope) -> Outcome<Vec<usize>> {
+        let schema = scope.schema;
         let name_of = |column: usize| schema.fields[column].name.as_str();
         let visible = || (0..schema.len()).filter(|&column| !name_of(column).starts_with(HIDDEN));
         let (found, problem, span): (Vec<usize>, _, _) = match self {
             Selector::Column(name) => return Ok(vec![schema.find(name)?]),
-            Selector::Any(parts) => return union(parts, header),
+            Selector::Any(parts) => return union(parts, scope),
             Selector::Range(first, last) => {
                 let places = schema.find(first)?..=schema.find(last)?;
                 let problem = format!("`{}` comes after `{}` in the table", first.text, last.text);
@@ -60,17 +61,17 @@ impl Selector {
                 )
             }
             Selector::Named(argument, span) => {
-                let pattern = scalar::to_string(header.arguments[*argument]);
+                let pattern = scalar::to_string(scope.arguments[*argument]);
                 let problem = format!("no column's name fits {}", quoted(pattern.as_bytes()));
                 (visible().filter(|&column| fits(name_of(column), &pattern)).collect(), problem, *span)
             }
             Selector::Numbers(span) => (
-                (header.numbers_among)(visible().collect())?,
+                (scope.numbers_among)(visible().collect())?,
                 "no column holds only numbers".to_owned(),
                 *span,
             ),
             Selector::Except(parts, span) => {
-                let others = union(parts, header)?;
+                let others = union(parts, scope)?;
                 (
                     visible().filter(|column| !others.contains(column)).collect(),
                     "this leaves no column".to_owned(),
@@ -78,7 +79,7 @@ impl Selector {
                 )
             }
             Selector::Without(selector, keys, span) => {
-                let (mut found, keys) = (selector.resolve(header)?, schema.find_all(keys)?);
+                let (mut found, keys) = (selector.resolve(scope)?, schema.find_all(keys)?);
                 found.retain(|column| !keys.contains(column));
                 (found, "this finds no column but the keys".to_owned(), *span)
             }
@@ -91,10 +92,10 @@ impl Selector {
     }
 }
 
-fn union(parts: &[Selector], header: &Header) -> Outcome<Vec<usize>> {
-    let (mut all, mut is_taken) = (Vec::new(), vec![false; header.schema.len()]);
+fn union(parts: &[Selector], scope: &Scope) -> Outcome<Vec<usize>> {
+    let (mut all, mut is_taken) = (Vec::new(), vec![false; scope.schema.len()]);
     for part in parts {
-        let found = part.resolve(header)?.into_iter();
+        let found = part.resolve(scope)?.into_iter();
         all.extend(found.filter(|&column| !std::mem::replace(&mut is_taken[column], true)));
     }
     Ok(all)

@@ -82,7 +82,7 @@ impl Lowerer<'_> {
         span: Span,
     ) -> (Aggregate, Type) {
         // An aggregate skips empty cells, so `where:` empties the others. These two skip only empty keys.
-        let filtered = usize::from(matches!(call.statistic, Statistic::AtLeast | Statistic::AtGreatest));
+        let filtered = usize::from(matches!(call.statistic, Statistic::MinBy | Statistic::MaxBy));
         let mut columns = Vec::new();
         for (place, &(value, is_numeric)) in call.columns.iter().enumerate() {
             columns.push(self.window_column(

@@ -96,18 +96,19 @@ fn after_verb(before: Names, verb: &RowVerb, is_plain: impl Fn(FunctionId) -> bo
 
 /// The plain columns that a step leaves.
 fn after_step(before: Names, step: &Step) -> Names {
-    let is_plain =
-        |aggregate: &Aggregate| {
-            use Statistic::*;
-            match aggregate.statistic {
-                Mean | DecimalMean | Variance | Deviation | Median | Quantile => true,
-                Npv | Irr | DatedNpv | DatedIrr | Correlation | Covariance | Slope | Intercept
-                | WeightedMean => true,
-                Count | Distinct | Any | Every | Joined => false,
-                Sum | DecimalSum | Product | Least | Greatest | Mode | First | Last | AtLeast
-                | AtGreatest => aggregate.column.as_ref().is_some_and(|name| before.contains(&name.text)),
+    let is_plain = |aggregate: &Aggregate| {
+        use Statistic::*;
+        match aggregate.statistic {
+            Mean | DecimalMean | Variance | Deviation | Median | Quantile => true,
+            Npv | Irr | DatedNpv | DatedIrr | Correlation | Covariance | Slope | Intercept | WeightedMean => {
+                true
             }
-        };
+            Count | Distinct | Any | Every | Joined => false,
+            Sum | DecimalSum | Product | Least | Greatest | Mode | First | Last | MinBy | MaxBy => {
+                aggregate.column.as_ref().is_some_and(|name| before.contains(&name.text))
+            }
+        }
+    };
     match step {
         Step::Sort { .. }
         | Step::Take { .. }

@@ -5,7 +5,7 @@ use std::cmp::{Ordering, Reverse};
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::states::{Edge, push_number};
+use super::states::{FirstOrLast, push_number};
 use super::{GroupedRows, State, Update, statistics};
 use crate::base::fault::Outcome;
 use crate::base::origin::Origin;
@@ -23,6 +23,7 @@ fn key_of(datum: Datum) -> Key {
     }
 }
 
+/// All of a group's numbers, and the share of the way up at which the result lies.
 #[derive(Clone)]
 pub struct Quantile {
     share: f64,
@@ -52,7 +53,8 @@ impl State for Quantile {
     }
 }
 
-/// Rounding depends on the order of the factors, so they are kept until they can be sorted.
+/// The factors of a product. Rounding depends on the order of the factors, so they are kept until they can be
+/// sorted.
 #[derive(Clone, Default)]
 pub struct Product(Vec<f64>);
 
@@ -75,16 +77,16 @@ impl State for Product {
 
 /// How often each value came, and the first cell that had it.
 #[derive(Clone, Default)]
-pub struct Mode(HashMap<Key, (u64, Edge)>);
+pub struct Mode(HashMap<Key, (u64, FirstOrLast)>);
 
 impl Mode {
-    fn tally(&mut self, key: Key) -> &mut (u64, Edge) {
-        self.0.entry(key).or_insert_with(|| (0, Edge::new(Ordering::Less)))
+    fn tally(&mut self, key: Key) -> &mut (u64, FirstOrLast) {
+        self.0.entry(key).or_insert_with(|| (0, FirstOrLast::new(Ordering::Less)))
     }
 }
 
 impl State for Mode {
-    const BYTES_FOR_EACH_ROW: usize = size_of::<(Key, u64, Edge)>();
+    const BYTES_FOR_EACH_ROW: usize = size_of::<(Key, u64, FirstOrLast)>();
 
     fn update(states: &mut [Self], rows: GroupedRows) -> Update {
         let spelled = rows.column().with_floats_spelled();

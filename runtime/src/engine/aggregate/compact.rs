@@ -31,6 +31,7 @@ pub(super) trait Compact: Send + Sized + 'static {
     fn results(&self) -> Vec<f64>;
 }
 
+/// An accumulator that starts in a compact form, and widens to the full states when it must.
 pub(super) enum Adaptive<C: Compact> {
     Compact(C),
     Full(States<C::Full>),

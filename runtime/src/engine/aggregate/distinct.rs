@@ -23,22 +23,25 @@ const SHORT_LIST: usize = 512;
 
 const SEEDS: [u64; 2] = [0x243F_6A88_85A3_08D3, 0x1319_8A2E_0370_7344];
 
+/// The pairs of a value and its group, for all groups together.
 #[derive(Default)]
 pub struct Distinct {
     /// Empty until the first row comes.
     lists: Vec<List>,
 }
 
+/// The pairs whose values have the same high bits in their hashes.
 #[derive(Clone, Default)]
 struct List {
     pairs: Vec<Pair>,
     /// The long values, end to end.
     texts: Vec<u8>,
     /// How many pairs there were when it was last cleared of repeats.
-    settled: usize,
+    distinct: usize,
 }
 
-/// The key of a long value holds where its text starts, and then [`LONG`], the text's length and a hash of it.
+/// A value and its group. The key of a long value holds where its text starts, and then [`LONG`], the text's length
+/// and a hash of it.
 #[derive(Clone, Copy)]
 #[repr(C, packed(4))]
 struct Pair {
@@ -65,15 +68,15 @@ impl Accumulator for Distinct {
                     text = &texts[ends[key[0] as usize]..ends[key[0] as usize + 1]];
                     key = [0, LONG | (text.len() as u64) << 32 | FixedState::default().hash_one(text) >> 32];
                 }
-                // The list is chosen by other bits of the hash than a place in `settle`'s table is.
+                // The list is chosen by other bits of the hash than a place in `deduplicate`'s table is.
                 let list = &mut self.lists[keys::home(key, SEEDS, 1 << 31) >> (31 - LISTS.ilog2())];
                 list.push(Pair { key, group: rows.group(row) as u32 }, text);
             }
         }
         self.lists
             .iter_mut()
-            .filter(|list| list.pairs.len() > SHORT_LIST.max(3 * list.settled))
-            .for_each(List::settle);
+            .filter(|list| list.pairs.len() > SHORT_LIST.max(3 * list.distinct))
+            .for_each(List::deduplicate);
         Ok(())
     }
 
@@ -93,7 +96,7 @@ impl Accumulator for Distinct {
         let context = if self.size() < 1 << 20 { context.on_one_thread() } else { context };
         let counts = Vec::from_iter((0..groups).map(|_| AtomicU32::new(0)));
         context.map(self.lists, |_, mut list| {
-            list.settle();
+            list.deduplicate();
             let add = |group: usize, count| _ = counts[group].fetch_add(count, Relaxed);
             // Threads would fight over the counts of a few groups, so those are added up here first.
             if groups < list.pairs.len() {
@@ -141,7 +144,7 @@ impl List {
     }
 
     /// Keeps only the first of each set of equal pairs.
-    fn settle(&mut self) {
+    fn deduplicate(&mut self) {
         let (old_texts, length) =
             (std::mem::take(&mut self.texts), (self.pairs.len() * 2).next_power_of_two());
         let (mut places, mut kept) = (vec![u32::MAX; length], 0);
@@ -167,7 +170,7 @@ impl List {
             }
         }
         self.pairs.truncate(kept);
-        self.settled = kept;
+        self.distinct = kept;
     }
 }
 

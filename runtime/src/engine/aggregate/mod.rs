@@ -49,6 +49,7 @@ pub struct GroupedRows<'a> {
 /// The row at which an aggregate failed, and why.
 pub type Update = Result<(), (usize, Fault)>;
 
+/// One aggregate's states for all the groups that one thread has seen.
 pub trait Accumulator: Send + Any {
     /// `groups` is how many groups there are by now.
     fn update(&mut self, groups: usize, rows: GroupedRows) -> Update;
@@ -79,8 +80,8 @@ fn accumulator(measure: &Measure) -> Box<dyn Accumulator> {
         Statistic::Deviation => of(Deviation::default()),
         Statistic::Least => Adaptive::boxed(Extremes::new(Ordering::Less)),
         Statistic::Greatest => Adaptive::boxed(Extremes::new(Ordering::Greater)),
-        Statistic::First => of(Edge::new(Ordering::Less)),
-        Statistic::Last => of(Edge::new(Ordering::Greater)),
+        Statistic::First => of(FirstOrLast::new(Ordering::Less)),
+        Statistic::Last => of(FirstOrLast::new(Ordering::Greater)),
         Statistic::Median | Statistic::Quantile => of(Quantile::new(measure.setting)),
         Statistic::Mode => of(Mode::default()),
         Statistic::Distinct => Box::new(distinct::Distinct::default()),
@@ -94,8 +95,8 @@ fn accumulator(measure: &Measure) -> Box<dyn Accumulator> {
             of(pairs::Relation::new(measure.statistic))
         }
         Statistic::WeightedMean => of(pairs::WeightedMean::default()),
-        Statistic::AtLeast => of(pairs::AtBest::new(Ordering::Less)),
-        Statistic::AtGreatest => of(pairs::AtBest::new(Ordering::Greater)),
+        Statistic::MinBy => of(pairs::AtBest::new(Ordering::Less)),
+        Statistic::MaxBy => of(pairs::AtBest::new(Ordering::Greater)),
     }
 }
 
@@ -137,6 +138,7 @@ trait State: Clone + Send + 'static {
     fn finish(self, column: &mut ColumnBuilder);
 }
 
+/// The usual accumulator: a state for each group, which begins as a copy of `start`.
 struct States<S> {
     start: S,
     states: Vec<S>,

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::states::{Edge, push_number};
+use super::states::{FirstOrLast, push_number};
 use super::statistics::Extreme;
 use super::{GroupedRows, State, Update};
 use crate::base::fault::Outcome;
@@ -59,6 +59,7 @@ impl State for Relation {
     }
 }
 
+/// The sum of each value times its weight, and the sum of the weights.
 #[derive(Clone, Default)]
 pub struct WeightedMean {
     products: DecimalSum,
@@ -97,12 +98,12 @@ impl State for WeightedMean {
 pub struct AtBest {
     wanted: Ordering,
     key: Extreme,
-    cell: Edge,
+    cell: FirstOrLast,
 }
 
 impl AtBest {
     pub fn new(wanted: Ordering) -> Self {
-        Self { wanted, key: Extreme::Nothing, cell: Edge::new(Ordering::Less) }
+        Self { wanted, key: Extreme::Nothing, cell: FirstOrLast::new(Ordering::Less) }
     }
 
     /// Takes the key if it is better, and says whether it is at least as good.

@@ -232,7 +232,7 @@ impl State for Best {
 
 /// The first or the last cell that is not empty, as it stands.
 #[derive(Clone)]
-pub struct Edge {
+pub struct FirstOrLast {
     wanted: Ordering,
     position: Option<Position>,
     slot: Slot,
@@ -240,7 +240,7 @@ pub struct Edge {
     origin: Origin,
 }
 
-impl Edge {
+impl FirstOrLast {
     pub fn new(wanted: Ordering) -> Self {
         Self { wanted, position: None, slot: Slot::EMPTY, long_text: Vec::new(), origin: Origin::UNKNOWN }
     }
@@ -271,7 +271,7 @@ impl Edge {
     }
 }
 
-impl State for Edge {
+impl State for FirstOrLast {
     fn update(states: &mut [Self], rows: GroupedRows) -> Update {
         let (cells, groups) = (rows.column().cells(), rows.groups.unwrap_or_default());
         for row in 0..rows.count {

@@ -7,9 +7,10 @@ use crate::column::{Batch, Column};
 use crate::engine::Context;
 use crate::engine::checks::currencies::{self, Currencies};
 use crate::engine::drive::Position;
-use crate::engine::sink::FirstFault;
+use crate::engine::failures::FirstFault;
 use crate::plan::Measure;
 
+/// For each measure, its accumulator and the currency signs that each group has had.
 pub struct Totals<'a>(Vec<(&'a Measure, Box<dyn Accumulator>, Currencies)>);
 
 impl<'a> Totals<'a> {

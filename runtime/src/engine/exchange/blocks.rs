@@ -13,7 +13,8 @@ use crate::base::os::process;
 use crate::base::report::lock;
 use crate::column::{Batch, packed};
 use crate::engine::drive::{Turn, Worker};
-use crate::engine::sink::{self, Gathered};
+use crate::engine::failures::check_failures;
+use crate::engine::sink::Gathered;
 use crate::engine::{Consumer, Context, Execute, Flow};
 use crate::plan::{Node, Want};
 
@@ -26,6 +27,7 @@ const MOST_BATCHES: usize = 48;
 /// What an operator needs for each row of a table that it has whole, besides the cells.
 const WORK_FOR_EACH_ROW: usize = 64;
 
+/// All of an operator's input.
 pub enum Collected<T> {
     /// An input that proved small, and the memory for working on it.
     Whole(Batch, Reservation),
@@ -46,29 +48,30 @@ pub fn collect<T: Send>(
     let (table, need) = (&node.inputs[input], node.need_of(input, need));
     let most_whole = if process::has_small_batches() { most_whole.min(8) } else { most_whole };
     if let Some(cached) = table.already_cached(&need).filter(|cached| cached.rows <= most_whole) {
-        sink::check_failures(&cached.columns_at(keys))?;
+        check_failures(&cached.columns_at(keys))?;
         return Ok(Collected::Whole(cached.only(|column| need[column] != Want::No), Reservation::default()));
     }
-    let blocker = Blocker::new(context, &need, keys, most_whole, process);
-    table.produce(context, &need, &blocker)?;
-    blocker.finish()
+    let block_builder = BlockBuilder::new(context, &need, keys, most_whole, process);
+    table.produce(context, &need, &block_builder)?;
+    block_builder.finish()
 }
 
-pub struct Blocker<'a, T> {
+/// A consumer that joins batches into blocks, and has `process` work on each.
+pub struct BlockBuilder<'a, T> {
     context: Context<'a>,
     need: &'a [Want],
     keys: &'a [usize],
     most_whole: usize,
     block_rows: usize,
     process: &'a (dyn Fn(Batch) -> Outcome<T> + Sync),
-    line: Mutex<Line>,
+    pending: Mutex<Pending>,
     /// Blocks that wait for a thread, each with its number.
     ready: Mutex<VecDeque<(usize, Vec<Batch>)>>,
     done: Mutex<Vec<(usize, T)>>,
 }
 
 /// The rows that have come in order, and are in no block yet.
-struct Line {
+struct Pending {
     /// Present for as long as the input may prove small.
     whole: Option<(Gathered, Reservation)>,
     batches: Vec<Batch>,
@@ -76,7 +79,7 @@ struct Line {
     blocks: usize,
 }
 
-impl<'a, T: Send> Blocker<'a, T> {
+impl<'a, T: Send> BlockBuilder<'a, T> {
     pub fn new(
         context: Context<'a>,
         need: &'a [Want],
@@ -91,7 +94,7 @@ impl<'a, T: Send> Blocker<'a, T> {
             (BLOCK_CELLS / columns.max(1)).clamp(256, packed::MOST_ROWS)
         };
         let whole = Some((Gathered::new(need, &MemoryPool::default()), context.memory().reservation()));
-        let line = Mutex::new(Line { whole, batches: Vec::new(), rows: 0, blocks: 0 });
+        let pending = Mutex::new(Pending { whole, batches: Vec::new(), rows: 0, blocks: 0 });
         Self {
             context,
             need,
@@ -99,7 +102,7 @@ impl<'a, T: Send> Blocker<'a, T> {
             most_whole,
             block_rows,
             process,
-            line,
+            pending,
             ready: Mutex::default(),
             done: Mutex::default(),
         }
@@ -112,18 +115,18 @@ impl<'a, T: Send> Blocker<'a, T> {
             self.work_on(block)?;
         }
         if batch.rows > 0 {
-            sink::check_failures(&batch.columns_at(self.keys))?;
-            turn.commits.push(Box::new(move || self.line_up(&batch).map(|()| Flow::More)));
+            check_failures(&batch.columns_at(self.keys))?;
+            turn.commits.push(Box::new(move || self.append(&batch).map(|()| Flow::More)));
         }
         Ok(())
     }
 
     pub fn finish(&self) -> Outcome<Collected<T>> {
-        let line = &mut *lock(&self.line);
-        if let Some((gathered, reservation)) = line.whole.take() {
+        let pending = &mut *lock(&self.pending);
+        if let Some((gathered, reservation)) = pending.whole.take() {
             return Ok(Collected::Whole(gathered.finish(), reservation));
         }
-        self.end_block(line);
+        self.end_block(pending);
         let rest = Vec::from(take(&mut *lock(&self.ready)));
         self.context.map(rest, |_, block| self.work_on(block))?.into_iter().collect::<Outcome>()?;
         let mut done = take(&mut *lock(&self.done));
@@ -131,40 +134,41 @@ impl<'a, T: Send> Blocker<'a, T> {
         Ok(Collected::Blocks(done.into_iter().map(|(_, result)| result).collect()))
     }
 
-    fn line_up(&self, batch: &Batch) -> Outcome {
-        let line = &mut *lock(&self.line);
-        if let Some((gathered, reservation)) = &mut line.whole {
+    fn append(&self, batch: &Batch) -> Outcome {
+        let pending = &mut *lock(&self.pending);
+        if let Some((gathered, reservation)) = &mut pending.whole {
             gathered.extend(batch)?;
             if gathered.rows > self.most_whole
                 || !reservation.try_resize(gathered.size() + gathered.rows * WORK_FOR_EACH_ROW)
             {
-                line.whole
+                pending
+                    .whole
                     .take()
                     .into_iter()
-                    .for_each(|(gathered, _)| self.add_to_blocks(line, &gathered.finish()));
+                    .for_each(|(gathered, _)| self.add_to_blocks(pending, &gathered.finish()));
             }
         } else {
-            self.add_to_blocks(line, batch);
+            self.add_to_blocks(pending, batch);
         }
         Ok(())
     }
 
-    fn add_to_blocks(&self, line: &mut Line, batch: &Batch) {
+    fn add_to_blocks(&self, pending: &mut Pending, batch: &Batch) {
         let mut start = 0;
         while start < batch.rows {
-            let end = batch.rows.min(start + self.block_rows - line.rows);
-            line.batches.push(batch.slice(start..end));
-            (line.rows, start) = (line.rows + end - start, end);
-            if line.rows == self.block_rows || line.batches.len() == MOST_BATCHES {
-                self.end_block(line);
+            let end = batch.rows.min(start + self.block_rows - pending.rows);
+            pending.batches.push(batch.slice(start..end));
+            (pending.rows, start) = (pending.rows + end - start, end);
+            if pending.rows == self.block_rows || pending.batches.len() == MOST_BATCHES {
+                self.end_block(pending);
             }
         }
     }
 
-    fn end_block(&self, line: &mut Line) {
-        if take(&mut line.rows) > 0 {
-            lock(&self.ready).push_back((line.blocks, take(&mut line.batches)));
-            line.blocks += 1;
+    fn end_block(&self, pending: &mut Pending) {
+        if take(&mut pending.rows) > 0 {
+            lock(&self.ready).push_back((pending.blocks, take(&mut pending.batches)));
+            pending.blocks += 1;
         }
     }
 
@@ -177,7 +181,7 @@ impl<'a, T: Send> Blocker<'a, T> {
     }
 }
 
-impl<T: Send> Consumer for Blocker<'_, T> {
+impl<T: Send> Consumer for BlockBuilder<'_, T> {
     fn worker(&self, _: bool) -> Worker<'_> {
         Box::new(|batch, turn| self.push(batch, turn))
     }

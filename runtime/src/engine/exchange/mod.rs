@@ -17,7 +17,7 @@ mod store;
 
 use std::sync::{Arc, Mutex};
 
-pub use blocks::{Blocker, Collected, collect};
+pub use blocks::{BlockBuilder, Collected, collect};
 pub use store::{Segment, Store};
 
 use super::Context;

@@ -11,6 +11,7 @@ use crate::base::os::files::{self, File};
 use crate::column::Batch;
 use crate::column::packed::{self, Packer, Unpacked};
 
+/// Where one operator keeps its segments.
 pub struct Store {
     memory: MemoryPool,
     /// Made when it is first needed. It has no name, so it goes with the process.

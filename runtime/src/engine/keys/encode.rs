@@ -10,6 +10,7 @@ use crate::column::{Cells, Column, Logical, Slot, kind};
 use crate::value::number::Digits;
 use crate::value::{date, print_datum};
 
+/// A row's key, in two words.
 pub type Key = [u64; 2];
 
 /// The high word of a key that stands for long text. No short key has it, since its tag byte is clear.
@@ -23,6 +24,7 @@ const PAIR: u64 = 1 << 61;
 
 const BETWEEN_COLUMNS: u8 = 0xFF;
 
+/// The key of each of these rows. `number_of_long` numbers a text that does not fit two words.
 pub fn keys_of(
     columns: &[&Column],
     rows: Range<usize>,

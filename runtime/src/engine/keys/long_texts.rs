@@ -6,6 +6,7 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 
+/// An interner: each text gets the next number the first time that it comes.
 #[derive(Default)]
 pub struct LongTexts {
     hasher: RandomState,

@@ -22,6 +22,7 @@ use crate::column::{Cells, Column, Logical, NO_ROW, Origins};
 pub use encode::{Key, LONG, keys_of};
 use long_texts::LongTexts;
 
+/// A hash table from a key to its number.
 pub struct KeyIndex {
     /// Open addressing with linear probing. The length is a power of two.
     entries: Vec<Entry>,

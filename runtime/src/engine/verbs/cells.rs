@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use super::map_batches;
 use crate::base::fault::Outcome;
 use crate::base::origin::Origin;
 use crate::column::{Batch, Cells, Column, ColumnBuilder};
 use crate::engine::aggregate::Totals;
-use crate::engine::drive::{Change, Position, Through};
-use crate::engine::{Consumer, Context, Execute, Flow};
+use crate::engine::drive::Position;
+use crate::engine::{Consumer, Context, Flow};
 use crate::plan::{Extension, Fill, Measure, Node, Want};
 use crate::value::{Datum, number, scalar};
 
@@ -28,8 +29,7 @@ pub fn extend(
         batch.columns.push(Some(column));
         Ok(batch)
     };
-    let make = |_| -> Change { Box::new(|batch, emit| emit(extended(batch)?)) };
-    node.input().produce(context, &node.need_of(0, need), &Through { next: consumer, make: &make })
+    map_batches(node, context, need, consumer, extended)
 }
 
 fn failures(column: &Column) -> Column {
@@ -79,8 +79,7 @@ pub fn fill(
         }
         batch
     };
-    let make = |_| -> Change { Box::new(|batch, emit| emit(filled(batch))) };
-    node.input().produce(context, &node.need_of(0, need), &Through { next: consumer, make: &make })
+    map_batches(node, context, need, consumer, |batch| Ok(filled(batch)))
 }
 
 /// The rows whose cells are empty. A cell such as `NA` is either one of them, or is warned of.

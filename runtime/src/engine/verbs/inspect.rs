@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::base::fault::{Fault, Outcome};
 use crate::column::{Batch, Column, DataType};
-use crate::engine::sink::{self, InOrder};
+use crate::engine::failures::check_failures;
+use crate::engine::sink::InOrder;
 use crate::engine::sort_key::reads_with_some_mark;
 use crate::engine::{Context, Execute, Flow};
 use crate::plan::{Node, Want};
@@ -16,12 +17,12 @@ pub fn expect(table: &Arc<Node>, complaint: usize, witnesses: &[usize], context:
     let check = |batch: Batch| {
         let complaints = batch.column(complaint);
         let Some(row) = complaints.iter().position(|datum| datum != Datum::Empty) else { return Ok(()) };
-        sink::check_failures(&[&complaints.slice(row..row + 1)])?;
+        check_failures(&[&complaints.slice(row..row + 1)])?;
         let lines = witnesses.iter().map(|&column| batch.column(column).origin(row).line_only());
         Err(lines.fold(Fault::error(scalar::to_string(complaints.get(row))), Fault::in_cell))
     };
     let need = wanted(table, &[witnesses, &[complaint]].concat());
-    table.produce(in_passing(context), &need, &InOrder::new(check, |()| Ok(Flow::More))).map(drop)
+    table.produce(context.for_extra_pass(), &need, &InOrder::new(check, |()| Ok(Flow::More))).map(drop)
 }
 
 /// Those of these columns whose filled cells are all numbers.
@@ -34,7 +35,7 @@ pub fn numbers_among(table: &Arc<Node>, mut columns: Vec<usize>, context: Contex
         Ok(())
     };
     table.produce(
-        in_passing(context),
+        context.for_extra_pass(),
         &wanted(table, &columns),
         &InOrder::new(judge, |()| Ok(Flow::More)),
     )?;
@@ -56,10 +57,4 @@ fn wanted(table: &Node, columns: &[usize]) -> Vec<Want> {
     let mut need = vec![Want::No; table.schema.len()];
     columns.iter().for_each(|&column| need[column] = Want::Maybe);
     need
-}
-
-/// The rows will be asked for again, but this pass is no reason to keep them.
-fn in_passing(mut context: Context) -> Context {
-    (context.is_last_use, context.is_cached_above) = (false, true);
-    context
 }

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use super::map_batches;
 use crate::base::fault::Outcome;
 use crate::column::{Batch, Column};
-use crate::engine::drive::{Change, Through};
-use crate::engine::{Consumer, Context, Execute, Flow};
+use crate::engine::{Consumer, Context, Flow};
 use crate::plan::{Node, Want};
 use crate::value::Datum;
 
@@ -20,8 +20,7 @@ pub fn produce(
         rows: batch.rows,
         columns: columns.iter().map(|&column| batch.columns[column].clone()).collect(),
     };
-    let make = |_| -> Change { Box::new(|batch, emit| emit(arrange(batch))) };
-    node.input().produce(context, &node.need_of(0, need), &Through { next: consumer, make: &make })
+    map_batches(node, context, need, consumer, |batch| Ok(arrange(batch)))
 }
 
 pub fn label(
@@ -37,6 +36,5 @@ pub fn label(
         batch.columns.push(label.as_ref().map(|label| label.pick(&Arc::new(vec![0; batch.rows]))));
         batch
     };
-    let make = |_| -> Change { Box::new(|batch, emit| emit(add(batch))) };
-    node.input().produce(context, &node.need_of(0, need), &Through { next: consumer, make: &make })
+    map_batches(node, context, need, consumer, |batch| Ok(add(batch)))
 }

@@ -3,11 +3,10 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use crate::base::fault::Fault;
-use crate::base::fault::Outcome;
+use super::map_batches;
+use crate::base::fault::{Fault, Outcome};
 use crate::base::{limits, names};
 use crate::column::{Batch, Column, ColumnBuilder, Field, NO_ROW, Schema};
-use crate::engine::drive::{Change, Through};
 use crate::engine::keys::{KeyIndex, first_rows};
 use crate::engine::{Consumer, Context, Execute, Flow};
 use crate::plan::{Node, Unpivot, Want};
@@ -54,8 +53,7 @@ pub fn unpivot(
     let names = Column::from_data(
         unpivot.melted.iter().map(|&column| Datum::from_text(fields[column].name.as_bytes())),
     );
-    let make = |_| -> Change { Box::new(|batch, emit| emit(melt(unpivot, &names, &batch, need))) };
-    node.input().produce(context, &node.need_of(0, need), &Through { next: consumer, make: &make })
+    map_batches(node, context, need, consumer, |batch| Ok(melt(unpivot, &names, &batch, need)))
 }
 
 fn melt(unpivot: &Unpivot, names: &Column, batch: &Batch, need: &[Want]) -> Batch {

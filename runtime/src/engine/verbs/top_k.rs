@@ -9,8 +9,9 @@ use std::sync::Arc;
 use super::sort::{order_rows, sort_by_keys};
 use crate::base::fault::Outcome;
 use crate::column::{Batch, Cells, Column, Slot};
+use crate::engine::failures::check_failures;
 use crate::engine::keys::KeyIndex;
-use crate::engine::sink::{self, Gathered, InOrder};
+use crate::engine::sink::{Gathered, InOrder};
 use crate::engine::{Context, Execute, Flow, sort_key};
 use crate::plan::{Node, SortColumn, Take, Want};
 use crate::value::{Datum, number};
@@ -24,9 +25,8 @@ pub fn collect(
 ) -> Outcome<Batch> {
     let (need, columns) = (node.need_of(0, need), Vec::from_iter(keys.iter().map(|key| key.column)));
     let (mut gathered, mut last_size) = (Gathered::new(&need, context.memory()), take.count);
-    let thin = |batch: Batch| {
-        sink::check_failures(&batch.columns_at(&columns)).map(|()| candidates(batch, keys, take))
-    };
+    let thin =
+        |batch: Batch| check_failures(&batch.columns_at(&columns)).map(|()| candidates(batch, keys, take));
     let gather = |batch: Batch| {
         gathered.extend(&batch)?;
         if gathered.rows / 2 > last_size {

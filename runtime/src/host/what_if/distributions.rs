@@ -1,21 +1,22 @@
 //! `--vary`: where a simulation draws a parameter's values from.
 
-use super::spelled_number;
+use super::{read_number, spelled_number};
 use crate::base::fault::{Fault, Outcome, Severity, quoted};
 use crate::host::parameters;
 use crate::plan::program::{Constant, Domain, Parameter, ParameterKind};
-use crate::value::DecimalMark;
-use crate::value::number::{self, Reading};
+use crate::value::number;
 use crate::value::random::Distribution;
 
 const USAGE: &str = "write normal(mean,sd), lognormal(mean,sd), uniform(low,high), triangular(low,mode,high), or a list such as 1,2,5";
 
+/// One `--vary`: a parameter, and what its values are drawn from.
 pub struct Variation {
     pub parameter: usize,
-    source: Source,
+    draws: Draws,
 }
 
-enum Source {
+/// A list to pick from, or a distribution that is cut to the parameter's range.
+enum Draws {
     List(Vec<Constant>),
     Curve {
         distribution: Distribution,
@@ -44,10 +45,7 @@ impl Variation {
                 parameters::parse(parameter, item.trim())
                     .map_err(|fault| if fault.0.hint.is_some() { fault } else { fault.hint(USAGE) })
             });
-            return Ok((
-                Self { parameter: index, source: Source::List(list.collect::<Outcome<_>>()?) },
-                None,
-            ));
+            return Ok((Self { parameter: index, draws: Draws::List(list.collect::<Outcome<_>>()?) }, None));
         };
         let (distribution, is_of_log) = read_curve(kind.trim(), settings, values)?;
         let ends = match (&parameter.domain, parameter.kind) {
@@ -91,21 +89,21 @@ impl Variation {
                 ),
             )
         });
-        let source = Source::Curve {
+        let draws = Draws::Curve {
             distribution,
             is_of_log,
             shares,
             ends,
             is_whole: parameter.kind == ParameterKind::Whole,
         };
-        Ok((Self { parameter: index, source }, note))
+        Ok((Self { parameter: index, draws }, note))
     }
 
     /// The value for a draw between 0 and 1.
     pub fn value_at(&self, draw: f64) -> Constant {
-        match &self.source {
-            Source::List(values) => values[(draw * values.len() as f64) as usize].clone(),
-            Source::Curve { distribution, is_of_log, shares: [from, to], ends: [low, high], is_whole } => {
+        match &self.draws {
+            Draws::List(values) => values[(draw * values.len() as f64) as usize].clone(),
+            Draws::Curve { distribution, is_of_log, shares: [from, to], ends: [low, high], is_whole } => {
                 let value = distribution.at((from + (to - from) * draw).min(1.0 - f64::EPSILON / 2.0));
                 let value = if *is_of_log { libm::exp(value) } else { value }.clamp(*low, *high);
                 Constant::Number(if *is_whole { value.round() } else { value })
@@ -118,24 +116,19 @@ fn is_curve(kind: &str) -> bool {
     ["normal", "lognormal", "uniform", "triangular"].contains(&kind.trim())
 }
 
+/// Reads a call such as `normal(4,0.5)`, and says whether the distribution is that of the value's logarithm.
 fn read_curve(kind: &str, settings: &str, whole: &str) -> Outcome<(Distribution, bool)> {
-    let read = |text: &str| {
-        if let Reading::Number(number) = number::read(text.trim().as_bytes(), DecimalMark::Point) {
-            Some(number)
-        } else {
-            None
-        }
-    };
-    let distribution = match (kind, settings.split(',').map(read).collect::<Option<Vec<f64>>>().as_deref()) {
-        ("normal" | "lognormal", Some(&[mean, deviation])) => Distribution::Normal { mean, deviation },
-        ("uniform", Some(&[low, high])) => Distribution::Uniform { low, high },
-        ("triangular", Some(&[low, mode, high])) => Distribution::Triangular { low, mode, high },
-        _ => {
-            return Err(
-                Fault::usage(format!("{} is not a distribution", quoted(whole.as_bytes()))).hint(USAGE)
-            );
-        }
-    };
+    let distribution =
+        match (kind, settings.split(',').map(read_number).collect::<Option<Vec<f64>>>().as_deref()) {
+            ("normal" | "lognormal", Some(&[mean, deviation])) => Distribution::Normal { mean, deviation },
+            ("uniform", Some(&[low, high])) => Distribution::Uniform { low, high },
+            ("triangular", Some(&[low, mode, high])) => Distribution::Triangular { low, mode, high },
+            _ => {
+                return Err(
+                    Fault::usage(format!("{} is not a distribution", quoted(whole.as_bytes()))).hint(USAGE)
+                );
+            }
+        };
     let checked =
         distribution.check().map_err(|fault| Fault::usage(format!("in {whole}, {}", fault.0.message)))?;
     match checked {

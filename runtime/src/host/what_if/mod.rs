@@ -25,10 +25,11 @@ use self::optimise::Optimisation;
 use self::seek::Seek;
 use self::simulate::Simulation;
 use crate::base::fault::{Fault, Outcome};
-use crate::host::session::Runner;
+use crate::host::runner::Runner;
 use crate::io::output::{Format, Output};
 use crate::plan::program::Constant;
-use crate::value::{Datum, scalar};
+use crate::value::number::{self, Reading};
+use crate::value::{Datum, DecimalMark, scalar};
 
 /// The options of a what-if run, as they were typed.
 #[derive(Clone, Debug, Default)]
@@ -82,7 +83,8 @@ enum Analysis {
     Sensitivity(String),
 }
 
-/// `base` are the parameters' values where no scenario says otherwise.
+/// Runs the analysis that the command line asks for. `base` are the parameters' values where no scenario says
+/// otherwise.
 pub fn run(runner: &Runner, base: &[Constant], output: &mut Output) -> Outcome {
     if runner.program().writes_files {
         return Err(Fault::usage("this program writes files, so its runs would overwrite each other")
@@ -139,6 +141,14 @@ impl Analysis {
             Self::Simulate(simulation) => simulation.run(model, format),
             Self::Sensitivity(column) => sensitivity::run(model, column, format),
         }
+    }
+}
+
+/// A number in an option's value. It has a decimal point, whatever the input has.
+fn read_number(text: &str) -> Option<f64> {
+    match number::read(text.trim().as_bytes(), DecimalMark::Point) {
+        Reading::Number(number) => Some(number),
+        Reading::Missing | Reading::Invalid => None,
     }
 }
 

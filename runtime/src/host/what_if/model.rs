@@ -6,7 +6,7 @@ use super::spelled;
 use crate::base::fault::{Fault, Outcome, Severity, quoted};
 use crate::column::{Batch, Column, Field, Schema};
 use crate::engine::{Flow, InOrder, drive_steps};
-use crate::host::session::Runner;
+use crate::host::runner::Runner;
 use crate::io::output::NamedRow;
 use crate::native::Run;
 use crate::native::prints::{Captured, Printed, Prints};
@@ -80,7 +80,8 @@ impl<'a> Model<'a> {
         }
     }
 
-    /// Says so if that is another's in each run, as after a sort, since the results are then about different things.
+    /// The last row. A note says so if its first cell differs between runs, as after a sort, since the results are
+    /// then about different things.
     fn last_row(&self, rows: &Batch) -> Option<NamedRow<'static>> {
         let last = rows.rows.checked_sub(1)?;
         if let (1.., first @ (Datum::Text(_) | Datum::Cell(..))) = (last, rows.column(0).get(last))
@@ -175,10 +176,5 @@ fn named_row<'a>(table: &'a Printed, name: &str) -> Outcome<NamedRow<'a>> {
 pub fn printed(columns: Vec<(&str, Column)>) -> Printed {
     let (names, columns): (Vec<_>, Vec<_>) = columns.into_iter().unzip();
     let schema = Schema::new(names.into_iter().map(Field::new).collect());
-    Printed {
-        schema: schema.into(),
-        rows: Batch::of(columns),
-        look: Default::default(),
-        span: Default::default(),
-    }
+    Printed::plain(schema, Batch::of(columns))
 }

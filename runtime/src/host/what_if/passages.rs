@@ -30,6 +30,7 @@ impl Variants {
     }
 }
 
+/// The titles, headings and paragraphs of all runs.
 #[derive(Default)]
 pub struct Passages {
     /// Each with how many tables come before it.

@@ -15,12 +15,14 @@ const MOST_DOUBLINGS: usize = 80;
 const STEPS_PAST_JUMP: usize = 12;
 const MOST_STEPS: usize = 200;
 
+/// A value that was tried, and what the function gave there.
 #[derive(Clone, Copy, Debug)]
 pub struct Point {
     pub x: f64,
     pub y: f64,
 }
 
+/// Why no solution was found.
 #[derive(Debug)]
 pub enum Failure {
     Failed(Fault),
@@ -30,6 +32,7 @@ pub enum Failure {
     NoSolution(Point),
 }
 
+/// A search for a root, with every point that it has tried.
 pub struct Search<'a> {
     function: &'a mut dyn FnMut(f64) -> Outcome<f64>,
     target: f64,

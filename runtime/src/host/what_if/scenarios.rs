@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use super::{datum_of, spelled};
+use super::{datum_of, spelled, spelled_number};
 use crate::base::fault::{Fault, Outcome, Severity, quoted};
 use crate::base::{limits, names};
 use crate::column::Column;
 use crate::engine::{Execute, writable};
 use crate::host::parameters;
-use crate::host::session::Runner;
+use crate::host::runner::Runner;
 use crate::plan::bind::read_files;
 use crate::plan::program::{Constant, Domain, Parameter, ParameterKind, Wanted};
 use crate::value::long::{self, Long};
@@ -72,7 +72,7 @@ impl Scenarios {
 
 fn check_count(count: f64) -> Outcome {
     if count > limits::SCENARIOS as f64 {
-        let count = scalar::to_string(Datum::Number(count));
+        let count = spelled_number(count);
         return Err(Fault::usage(format!("this asks for {count} scenarios, and the limit is a million"))
             .hint("take larger steps"));
     }

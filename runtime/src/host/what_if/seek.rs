@@ -6,12 +6,11 @@ use super::model::{Answer, Model};
 use super::patience::Patience;
 use super::roots::{Failure, Point, Search};
 use super::variables::{Values, Variable};
-use super::{spelled, spelled_number};
+use super::{read_number, spelled, spelled_number};
 use crate::base::fault::{Fault, Outcome, Severity, quoted};
 use crate::plan::program::Parameter;
-use crate::value::DecimalMark;
-use crate::value::number::{self, Reading};
 
+/// A goal seek as the command line asks for it.
 pub struct Seek {
     column: String,
     target: f64,
@@ -75,11 +74,8 @@ impl Seek {
 }
 
 fn read_goal(goal: &str) -> Outcome<(&str, f64)> {
-    match goal
-        .rsplit_once('=')
-        .map(|(column, value)| (column, number::read(value.trim().as_bytes(), DecimalMark::Point)))
-    {
-        Some((column, Reading::Number(target))) => Ok((column.trim(), target)),
+    match goal.rsplit_once('=').map(|(column, value)| (column, read_number(value))) {
+        Some((column, Some(target))) => Ok((column.trim(), target)),
         _ => Err(Fault::usage(format!(
             "--seek needs a column and a number, but got {}",
             quoted(goal.as_bytes())

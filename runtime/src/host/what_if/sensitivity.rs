@@ -10,6 +10,7 @@ use crate::native::prints::Captured;
 use crate::plan::program::{Constant, Domain, ParameterKind};
 use crate::value::{Datum, decimal};
 
+/// A parameter's low and high values, and the result at each.
 struct Swing {
     parameter: usize,
     ends: [f64; 2],
@@ -22,7 +23,7 @@ impl Swing {
     }
 }
 
-/// `format` is that of the output, if a tornado chart may go there.
+/// Gives the table of swings, largest first. `format` is that of the output, if a tornado chart may go there.
 pub fn run(model: &Model, column: &str, format: Option<Format>) -> Outcome<Answer> {
     let moved = Vec::from_iter((0..model.base.len()).filter_map(|index| Some((index, ends(model, index)?))));
     if moved.is_empty() {

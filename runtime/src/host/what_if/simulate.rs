@@ -16,6 +16,7 @@ use crate::native::prints::{Captured, Printed};
 use crate::value::number::{self, Moments, Sum};
 use crate::value::{Datum, random, scalar};
 
+/// A Monte Carlo simulation as the command line asks for it.
 pub struct Simulation {
     pub count: usize,
     pub variations: Vec<Variation>,
@@ -62,7 +63,7 @@ impl Simulation {
                 );
             }
             let (schema, rows, _) = some.finish();
-            Ok(Printed { schema: schema.into(), rows, look: Default::default(), span: Default::default() })
+            Ok(Printed::plain(schema, rows))
         };
         let mut all = Stack::new(std::iter::empty());
         model.for_each(self.count, Some("runs"), work, |some| {
@@ -70,7 +71,7 @@ impl Simulation {
             Ok(())
         })?;
         let (schema, rows, _) = all.finish();
-        Ok(Printed { schema: schema.into(), rows, look: Default::default(), span: Default::default() })
+        Ok(Printed::plain(schema, rows))
     }
 
     fn summarise(&self, model: &Model, format: Option<Format>) -> Outcome<Vec<Printed>> {
@@ -118,6 +119,7 @@ impl Simulation {
 #[derive(Default)]
 struct Samples(Vec<Sample>);
 
+/// One column's values over some runs.
 #[derive(Default)]
 struct Sample {
     name: String,

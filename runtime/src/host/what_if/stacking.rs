@@ -8,6 +8,7 @@ use crate::io::output::{Look, Scenarios, Total, TotalCell};
 use crate::native::prints::Printed;
 use crate::value::Datum;
 
+/// One table of the program, over the runs so far.
 pub struct Stack {
     labels: Vec<(String, ColumnBuilder)>,
     columns: Vec<(Field, ColumnBuilder)>,

@@ -11,13 +11,13 @@ use super::{Analysis, datum_of};
 use crate::base::fault::{Fault, Outcome, Span, counted};
 use crate::column::{Batch, Column, Field, Schema};
 use crate::engine;
-use crate::host::session::Runner;
+use crate::host::runner::Runner;
 use crate::io::output::{ChartKind, ChartSpec, Format, Look, Output};
 use crate::native::prints::Printed;
 use crate::plan::program::Constant;
 use crate::value::{Datum, scalar};
 
-/// With no sweep and no file, there is one scenario.
+/// Answers every scenario, and prints the results stacked. With no sweep and no file, there is one scenario.
 pub fn run(runner: &Runner, base: &[Constant], analysis: &Analysis, output: &mut Output) -> Outcome {
     let asked = &runner.options.what_if;
     if asked.is_grid && (asked.sweeps.len() != 2 || asked.scenarios.is_some()) {
@@ -57,7 +57,7 @@ pub fn run(runner: &Runner, base: &[Constant], analysis: &Analysis, output: &mut
         let leading = scenarios.axes.iter().map(|axis| axis.labels.len()).sum();
         look.scenarios.iter_mut().filter(|_| leading > 0).for_each(|stacked| stacked.columns = leading);
         look.scenarios.take_if(|stacked| stacked.columns == 0);
-        engine::write_shown(context, &Arc::new(schema), &rows, look, output)?;
+        engine::write_with_look(context, &Arc::new(schema), &rows, look, output)?;
     }
     passages.print(count, output)
 }
@@ -65,6 +65,7 @@ pub fn run(runner: &Runner, base: &[Constant], analysis: &Analysis, output: &mut
 /// Where the first table of a stack was printed, and its columns.
 type First = (Span, Arc<Schema>);
 
+/// What the scenarios so far have printed.
 struct Results<'a> {
     scenarios: &'a Scenarios,
     is_grid: bool,

@@ -6,7 +6,8 @@ use crate::plan::program::{Constant, Domain, Parameter, ParameterKind};
 use crate::value::decimal;
 use crate::value::number::Steps;
 
-/// A search sees a *coordinate*: the value itself, or for a discrete variable the number of its step or choice.
+/// A parameter that a search changes. A search sees a *coordinate*: the value itself, or for a discrete variable
+/// the number of its step or choice.
 #[derive(Clone)]
 pub struct Variable {
     pub parameter: usize,
@@ -16,6 +17,7 @@ pub struct Variable {
     pub values: Values,
 }
 
+/// What a variable's coordinate stands for.
 #[derive(Clone)]
 pub enum Values {
     Any,

@@ -8,7 +8,8 @@ use super::{Object, ObjectKind, Value};
 use crate::base::fault::{Fault, Outcome, quoted};
 use crate::base::{limits, names};
 
-/// Generated code indexes a list and appends to it without a call, through the first three fields.
+/// A list's items and keys. Generated code indexes a list and appends to it without a call, through the first three
+/// fields.
 #[repr(C)]
 pub struct Sequence<T> {
     start: *const T,
@@ -32,6 +33,7 @@ pub const ROOM_OFFSET: usize = super::BODY_OFFSET + std::mem::offset_of!(List, r
 /// The most blanks made at a time. Filling all the capacity would touch memory that may never be needed.
 const BLANKS: usize = 512;
 
+/// The index of the item under each key.
 #[derive(Clone, Default)]
 struct Keys(HashMap<Box<[u8]>, usize>);
 

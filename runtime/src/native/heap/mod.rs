@@ -8,7 +8,7 @@ mod table;
 mod text;
 mod value;
 
-pub use list::{Integers, LENGTH_OFFSET, List, ROOM_OFFSET, START_OFFSET, Sequence, check_size};
+pub use list::{Integers, LENGTH_OFFSET, List, ROOM_OFFSET, START_OFFSET, check_size};
 pub use sharing::{Frozen, PlainValues, ThreadBound};
 pub use table::{Row, Table};
 pub use text::{Lent, Text, TextBuffer, as_str, check_length, concatenate};

@@ -19,6 +19,7 @@ use super::value;
 /// Stands for an object of an outer region that was freed while an inner one was open.
 const GONE: u64 = 0;
 
+/// One thread's counted objects.
 struct Registry {
     /// Each object's word. The object knows its index here. With nothing to drop, the thread-local needs no
     /// test of whether it is alive; the outermost region frees the buffer.

@@ -11,6 +11,7 @@ use super::{Boxed, Text};
 /// The most that a thread keeps: about a megabyte.
 const MOST: usize = 1 << 14;
 
+/// The memory for one string object.
 pub type Room = Box<MaybeUninit<Boxed<Text>>>;
 
 thread_local! {

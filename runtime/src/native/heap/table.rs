@@ -21,6 +21,7 @@ pub struct Table {
     tried_likely_columns: OnceCell<()>,
 }
 
+/// How a table has its rows.
 enum Form {
     Plan(Arc<Node>),
     /// While rows are appended or cells set. It becomes a plan again when a verb is applied.

@@ -36,6 +36,7 @@ const BOOLEAN_TAG: u64 = 0x7FFB;
 #[repr(transparent)]
 pub struct Value(u64, PhantomData<*const ()>);
 
+/// Which type an object's body has.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ObjectKind {
     Text,
@@ -53,6 +54,7 @@ pub trait Object: Sized {
     const KIND: ObjectKind;
 }
 
+/// What every object starts with.
 #[repr(C)]
 struct Header {
     count: Cell<usize>,
@@ -61,6 +63,7 @@ struct Header {
     index: Cell<u32>,
 }
 
+/// An object as it lies in memory.
 #[repr(C)]
 pub struct Boxed<T> {
     header: Header,

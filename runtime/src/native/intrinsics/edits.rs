@@ -7,14 +7,14 @@ use crate::base::fault::{Fault, Outcome, counted};
 use crate::base::limits;
 use crate::base::names::{self, Name};
 use crate::column::{Batch, Column, ColumnBuilder, Field, Schema};
-use crate::engine::{Execute, writable};
+use crate::engine::{Execute, collect_writable};
 use crate::native::Frame;
 use crate::native::abi::functions;
 use crate::native::heap::extend_column;
 use crate::native::heap::{List, Ref, Table, Value};
 use crate::native::steps;
 use crate::plan::program::SortKey;
-use crate::plan::{Node, Want, bind};
+use crate::plan::{Node, bind};
 use crate::value::scalar;
 
 functions! {
@@ -63,8 +63,8 @@ functions! {
 
     /// Computes every cell now, for a language whose statements take effect where they stand.
     Ordered fn table_settle[frame](table: Value) -> Value {
-        let collect = |node: &std::sync::Arc<Node>| writable(node.collect(frame.context(), &vec![Want::Surely; node.schema.len()])?);
-        Table::value(steps::settle(frame, Table::into_node(table), collect)?)
+        let collect = |node: &std::sync::Arc<Node>| collect_writable(frame.context(), node);
+        Table::value(steps::materialize(frame, Table::into_node(table), collect)?)
     }
 
     Ordered fn table_refuse_column(table: Ref, name: Ref) -> () {
@@ -92,7 +92,7 @@ functions! {
     /// A stable sort by a column whose name is known only now.
     Ordered fn table_sort[frame](table: Value, column: Ref, descending: bool) -> Value {
         let column = Name { text: String::from_utf8_lossy(column.bytes()).into_owned(), span: Default::default() };
-        let node = Table::into_node(table).shallow(frame.context(), 1)?;
+        let node = Table::into_node(table).limit_depth(frame.context(), 1)?;
         node.schema.find_text(&column.text)?;
         Table::value(bind::sort(node, &[SortKey { column, descending }])?)
     }

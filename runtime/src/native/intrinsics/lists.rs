@@ -115,8 +115,8 @@ functions! {
         let mut index = List::new(list.items().to_vec());
         for (place, item) in list.items().iter().enumerate() {
             let datum = item.scalar()?;
-            let kind = (!matches!(datum, Datum::Empty | Datum::Text(_) | Datum::Cell(..))).then(|| Search::from_slice(&[kind_of(datum)]));
-            let huge = is_huge_float(datum).then(|| Search::from_slice(&[HUGE]));
+            let kind = (!matches!(datum, Datum::Empty | Datum::Text(_) | Datum::Cell(..))).then(|| SearchKey::from_slice(&[kind_of(datum)]));
+            let huge = is_huge_float(datum).then(|| SearchKey::from_slice(&[HUGE]));
             // A repeated key is refused, and then the first item with it serves.
             for key in search_keys(datum).into_iter().chain([kind, huge]).flatten() {
                 _ = index.position(&key).is_none().then(|| index.set_key(&key, place));
@@ -168,7 +168,8 @@ fn contains(list: &Value, item: &Value) -> Outcome<bool> {
     Ok(false)
 }
 
-type Search = SmallVec<[u8; 32]>;
+/// A key of the list that `list_index` makes.
+type SearchKey = SmallVec<[u8; 32]>;
 
 /// A byte that starts no text. Dates and times share one, since a date equals its midnight.
 fn kind_of(datum: Datum) -> u8 {
@@ -191,7 +192,7 @@ fn is_huge_float(datum: Datum) -> bool {
     may_be && scalar::number_if_any(datum).is_some_and(long::is_in_range) && Long::of(datum).is_none()
 }
 
-fn search_keys(datum: Datum) -> [Option<Search>; 2] {
+fn search_keys(datum: Datum) -> [Option<SearchKey>; 2] {
     let number = match datum {
         Datum::Date(days) => Some(days.into()),
         Datum::Time(time) => Some(time as f64 / crate::value::date::DAY as f64),
@@ -199,8 +200,8 @@ fn search_keys(datum: Datum) -> [Option<Search>; 2] {
         _ => None,
     };
     let text = match datum {
-        Datum::Text(text) | Datum::Cell(text, _) => Some(Search::from_slice(text)),
-        Datum::Empty => Some(Search::new()),
+        Datum::Text(text) | Datum::Cell(text, _) => Some(SearchKey::from_slice(text)),
+        Datum::Empty => Some(SearchKey::new()),
         _ => None,
     };
     // Neighbouring ids share a float, so they are found by their digits.

@@ -16,36 +16,24 @@
 
 use std::sync::Arc;
 
-use super::tripwire::Tripwire;
+use super::inputs::Words;
 use super::{Frame, date_forms};
 use crate::base::fault::{Fault, Outcome, Severity};
 use crate::base::origin::Origin;
-use crate::column::DataType;
-use crate::column::{Cells, Column, ColumnBuilder, HIDDEN, Slot, kind};
-use crate::native::heap::extend_column;
-use crate::native::heap::{Boxed, Lent, Value};
-use crate::native::intrinsics::exact::exact_value;
-use crate::plan::program::{Action, Bound, Job, RowStep, View, WINDOW};
+use crate::column::{Column, ColumnBuilder, DataType, HIDDEN};
+use crate::native::heap::{Value, extend_column};
+use crate::plan::program::{Action, Bound, Job, RowStep, WINDOW};
 use crate::plan::{Computed, Demand, Want};
+use crate::value::decimal::Scale;
 use crate::value::{Datum, long, number};
 
-use crate::value::decimal::Scale;
-
+/// A kernel, with all that it needs but the batch.
 #[derive(Clone, Copy)]
 pub struct Call<'a> {
     pub frame: &'a Frame<'a>,
     pub rows: &'a RowStep,
     pub demand: &'a Demand,
     pub captured: &'a [Value],
-}
-
-/// A column as a kernel reads it.
-enum Words<'a> {
-    Numbers(&'a [f64]),
-    Watched(Tripwire<'a>),
-    /// The words point into the objects.
-    Lent(Vec<u64>, #[allow(dead_code)] Vec<Boxed<Lent>>),
-    Owned(Vec<Value>),
 }
 
 /// A cell that failed: its place among the kept rows, its formula, and the fault.
@@ -124,6 +112,8 @@ impl Call<'_> {
         }
     }
 
+    /// Runs the job to its end. A row that fails runs again without the failed formula, unless that cell is sure to
+    /// be used.
     fn run_rows(
         &self,
         kernel: usize,
@@ -173,28 +163,6 @@ impl Call<'_> {
         Ok(())
     }
 
-    /// The words for a view that reads the cells as numbers.
-    fn numbers<'a>(&self, input: usize, column: &'a Column) -> Words<'a> {
-        let numbers = column.numbers();
-        match self.rows.inputs[input] {
-            // A row with side effects cannot run twice.
-            View::Number if self.rows.is_ordered => {
-                let reader = self.rows.formulas.iter().find(|formula| formula.inputs.contains(&input));
-                column.warn_of_rounding(
-                    reader.map(|formula| formula.span).unwrap_or_default(),
-                    self.frame.reporter(),
-                );
-                Words::Numbers(numbers)
-            }
-            View::Number if let Some(tripwire) = Tripwire::new(column) => Words::Watched(tripwire),
-            View::Exact if column.long_rows().next().is_some() => {
-                let value = |(row, &nearest)| exact_value(nearest, column.get(row), || column.origin(row));
-                Words::Owned(numbers.iter().enumerate().map(value).collect())
-            }
-            _ => Words::Numbers(numbers),
-        }
-    }
-
     /// See [`Job::scales`].
     fn scales(&self, inputs: &[Option<&Column>]) -> Option<Vec<f64>> {
         let mut scales: Vec<Scale> = Vec::with_capacity(self.rows.bounds.len());
@@ -216,7 +184,7 @@ impl Call<'_> {
     }
 
     fn enter(&self, kernel: usize, job: &mut Job) -> Outcome<i64> {
-        // SAFETY: the kernel is this program's, and `run` gave the job an array of `end` words for each
+        // SAFETY: the kernel is this program's, and `run_kernel` gave the job an array of `end` words for each
         // input that an enabled formula reads, and room for as many outputs.
         unsafe { self.frame.enter(self.frame.module().kernels[kernel], std::ptr::from_mut(job).cast()) }
     }
@@ -228,7 +196,8 @@ impl Call<'_> {
             || (self.demand.results[index] == Want::Surely && !formula.is_early)
     }
 
-    /// A kernel that meets an unreadable word says only which input or formula gave it.
+    /// Gives a fault its line of the data, or its true cause. A kernel that meets an unreadable word says only
+    /// which input or formula gave it.
     fn explain(&self, fault: Fault, inputs: &[Option<&Column>], row: usize, failed: &[Failure]) -> Fault {
         let span = fault.0.span.unwrap_or_default();
         // What `_prev` or `_first` gives is from another row's line.
@@ -249,48 +218,6 @@ impl Call<'_> {
                 earlier.expect("only a formula that failed is unreadable").2.clone()
             }
         }
-    }
-
-    /// The column with its typed cells spelled, if it may have some and the kernel reads them as values.
-    fn spelled(&self, input: usize, column: Option<&Column>) -> Option<Column> {
-        let is_read =
-            self.demand.inputs[input] && matches!(self.rows.inputs[input], View::Value | View::Text);
-        column.filter(|column| is_read && column.may_have_typed_cells()).map(Column::spelled)
-    }
-
-    fn words<'a>(&self, input: usize, column: Option<&'a Column>) -> Words<'a> {
-        let Some(column) = column.filter(|_| self.demand.inputs[input]) else { return Words::Numbers(&[]) };
-        if !matches!(self.rows.inputs[input], View::Value | View::Text)
-            || matches!(column.cells(), Cells::Numbers(_))
-        {
-            return self.numbers(input, column);
-        }
-        let is_text = self.rows.inputs[input] == View::Text;
-        let slots = match column.cells() {
-            // A formula with side effects may store a cell where it outlives the batch.
-            Cells::Slots(slots, _) if !self.rows.is_ordered => slots,
-            _ => {
-                let cells =
-                    column.iter().map(|datum| if is_text { datum.as_text() } else { datum }).enumerate();
-                return Words::Owned(
-                    cells.map(|(row, datum)| Value::from_datum(datum, column.origin(row))).collect(),
-                );
-            }
-        };
-        // SAFETY: the words borrow `column`, and a pure formula can keep a cell only by returning it,
-        // in which case `run` copies it while they are still alive.
-        let lend = |(row, slot)| Boxed::immortal(unsafe { Lent::new(column, slot, row, is_text) });
-        let objects: Vec<_> = slots.iter().enumerate().map(lend).collect();
-        let any_word = |row: usize| match column.get(row) {
-            Datum::Integer(integer) if integer.unsigned_abs() < 1 << 53 => Value::integer(integer).word(),
-            Datum::Text(_) | Datum::Cell(..) | Datum::Integer(_) | Datum::Time(_) => objects[row].word(),
-            datum => Value::from_datum(if is_text { datum.as_text() } else { datum }, Origin::UNKNOWN).word(),
-        };
-        let word = |(row, (slot, object)): (usize, (&Slot, &Boxed<Lent>))| match slot.kind() {
-            kind::TEXT | kind::CELL if !slot.is_empty() => object.word(),
-            _ => any_word(row),
-        };
-        Words::Lent(slots.iter().zip(&objects).enumerate().map(word).collect(), objects)
     }
 
     /// Takes over the values that a formula gave, and makes them a column if that is wanted.
@@ -319,15 +246,4 @@ impl Call<'_> {
 
 fn is_window(column: &str) -> bool {
     column.strip_prefix(HIDDEN).is_some_and(|purpose| purpose.starts_with(WINDOW))
-}
-
-impl Words<'_> {
-    fn start(&self) -> *const u64 {
-        match self {
-            Words::Numbers(numbers) => numbers.as_ptr().cast(),
-            Words::Watched(tripwire) => tripwire.start(),
-            Words::Lent(words, _) => words.as_ptr(),
-            Words::Owned(values) => values.as_ptr().cast(),
-        }
-    }
 }

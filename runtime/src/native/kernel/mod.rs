@@ -3,6 +3,7 @@
 
 mod call;
 mod date_forms;
+mod inputs;
 mod tripwire;
 
 use std::sync::Arc;
@@ -28,6 +29,7 @@ pub struct CompiledKernel {
     captured: Captured,
 }
 
+/// The values that a kernel uses, in a form that can sit in a plan.
 enum Captured {
     OfOneRun(ThreadBound),
     Shared(PlainValues),

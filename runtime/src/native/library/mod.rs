@@ -16,6 +16,7 @@ pub mod times;
 
 use super::abi::{Function, Parameter};
 
+/// The functions of one file of the library.
 pub struct Area {
     /// The section of the manual that lists these, and perhaps those of another area.
     pub title: &'static str,

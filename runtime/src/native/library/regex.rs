@@ -22,6 +22,7 @@ thread_local! {
     static COMPILED: RefCell<Vec<Regex>> = const { RefCell::new(Vec::new()) };
 }
 
+/// A compiled pattern, for one engine or for both.
 pub struct Regex {
     plain: regex_lite::Regex,
     fast: Option<(bytes::Regex, CaptureLocations)>,

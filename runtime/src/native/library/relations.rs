@@ -37,11 +37,11 @@ functions! {
     }
 
     /// The `x` that goes with the least key; on a tie, the first.
-    Pure fn min_by[frame](x: ListArgument, key: ListArgument) -> ItemResult { ItemResult(of_lists(frame, AtLeast, 0.0, &[&x.0, &key.0])?) }
+    Pure fn min_by[frame](x: ListArgument, key: ListArgument) -> ItemResult { ItemResult(of_lists(frame, MinBy, 0.0, &[&x.0, &key.0])?) }
 
     /// The `x` that goes with the greatest key; on a tie, the first.
     Pure fn max_by[frame](x: ListArgument, key: ListArgument) -> ItemResult {
-        ItemResult(of_lists(frame, AtGreatest, 0.0, &[&x.0, &key.0])?)
+        ItemResult(of_lists(frame, MaxBy, 0.0, &[&x.0, &key.0])?)
     }
 }
 

@@ -16,7 +16,8 @@ pub fn choose(input: Arc<Node>, family: &str, columns: &[usize]) -> Arc<Node> {
     project(input, all)
 }
 
-/// The members go first, so that they hide any column of the user's that has the same name.
+/// Starts the turn of `_each` for the column `own`. The members go first, so that they hide any column of the
+/// user's that has the same name.
 pub fn enter(input: Arc<Node>, views: &[(String, String)], own: &str) -> Arc<Node> {
     let fields = &input.schema.fields;
     let view = |(name, family): &(String, String)| {
@@ -30,6 +31,7 @@ pub fn enter(input: Arc<Node>, views: &[(String, String)], own: &str) -> Arc<Nod
     project(input, all)
 }
 
+/// Ends that turn: each `kept` column joins its family, and the `dropped` ones go.
 pub fn leave(input: Arc<Node>, kept: &[String], dropped: &[String], own: &str) -> Arc<Node> {
     let places = |name: &String| {
         input.schema.members(name).into_iter().map(|(place, _)| place).chain(input.schema.exactly(name))

@@ -50,7 +50,7 @@ fn in_turn(name: &Name, own: Option<&str>) -> Name {
     own.map_or(name.clone(), |own| Name { text: Schema::member_name(&name.text, own), span: name.span })
 }
 
-/// `new_stream` gives the number of a stream of random numbers.
+/// Adds the column of a window function. `new_stream` gives the number of a stream of random numbers.
 pub fn window(
     input: Arc<Node>,
     (keys, name, function): (&[Name], &str, &Windowed),

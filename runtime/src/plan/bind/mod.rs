@@ -16,7 +16,7 @@ pub use families::{choose, enter, leave};
 pub use groups::{across, group, window};
 pub use headers::{check_step, numeral_warning};
 pub use joins::{condition, join};
-pub use provenance::{carry_held, provenance};
+pub use provenance::{carry_up, provenance};
 pub use rows::rows;
 pub use tables::{append, read_files};
 

@@ -26,8 +26,9 @@ pub fn provenance(node: &Arc<Node>, column: &Name, of: Provenance) -> Outcome<Ar
     })
 }
 
-/// The same table, with a column that a node further down has added last. Rows from elsewhere are empty there.
-pub fn carry_held(node: &Arc<Node>, name: &str) -> Outcome<Arc<Node>> {
+/// The same table, and as its last column the one that has this name in a node further down. Rows from elsewhere
+/// are empty there.
+pub fn carry_up(node: &Arc<Node>, name: &str) -> Outcome<Arc<Node>> {
     carry(node, &Field::new(name), &|node| match node.schema.exactly(name) {
         Some(column) => Some(Ok(Operator::Project((0..node.schema.len()).chain([column]).collect()))),
         None => is_source(node).then(|| Ok(Operator::Label(String::new()))),
@@ -42,7 +43,8 @@ fn is_source(node: &Node) -> bool {
     )
 }
 
-/// `start` gives the operator that adds the column to a node, if that is where the column comes from.
+/// Rebuilds a plan so that it has `field` as a last column. `start` gives the operator that adds the column to a
+/// node, if that is where the column comes from.
 fn carry(
     node: &Arc<Node>,
     field: &Field,

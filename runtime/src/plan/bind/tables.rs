@@ -17,8 +17,7 @@ pub fn read_files(
     wanted: &Wanted,
     reporter: &Arc<Reporter>,
 ) -> Outcome<Arc<Node>> {
-    let named: Vec<String> =
-        wanted.columns.iter().chain(wanted.records.iter().flatten()).map(|name| name.text.clone()).collect();
+    let named: Vec<String> = wanted.names().map(|name| name.text.clone()).collect();
     let orders = Arc::default();
     let mut tables = Vec::new();
     for path in paths {

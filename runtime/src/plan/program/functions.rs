@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::names::Name;
 
+/// A statistic of a column, and the name of its result.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Aggregate {
     pub name: String,
@@ -15,6 +16,7 @@ pub struct Aggregate {
     pub argument: Option<usize>,
 }
 
+/// What an aggregate computes.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Statistic {
     Count,
@@ -45,8 +47,8 @@ pub enum Statistic {
     Slope,
     Intercept,
     WeightedMean,
-    AtLeast,
-    AtGreatest,
+    MinBy,
+    MaxBy,
     DatedNpv,
     DatedIrr,
 }
@@ -82,8 +84,8 @@ impl Statistic {
             ("slope", Slope),
             ("intercept", Intercept),
             ("weighted_avg", WeightedMean),
-            ("min_by", AtLeast),
-            ("max_by", AtGreatest),
+            ("min_by", MinBy),
+            ("max_by", MaxBy),
             ("xnpv", DatedNpv),
             ("xirr", DatedIrr),
         ]
@@ -96,10 +98,11 @@ impl Statistic {
     /// Whether its result is one of its column's cells, or the value of one, rather than a number computed from them.
     pub fn picks(self) -> bool {
         use Statistic::*;
-        matches!(self, Least | Greatest | Mode | First | Last | AtLeast | AtGreatest)
+        matches!(self, Least | Greatest | Mode | First | Last | MinBy | MaxBy)
     }
 }
 
+/// A function in a row verb that looks at other rows.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Windowed {
     Aggregate(Aggregate),

@@ -6,6 +6,7 @@ use crate::base::fault::Span;
 use crate::base::names::Name;
 use crate::column::HIDDEN;
 
+/// A join's kind and what it matches rows by. Any other condition follows, as a filter and a `Step::Condition`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct JoinStep {
     pub kind: JoinKind,

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::value::{Datum, scalar};
 
+/// A value of the program that the command line can set.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Parameter {
     pub name: String,
@@ -39,6 +40,7 @@ pub enum ParameterKind {
     Text,
 }
 
+/// A value that is known before the program runs: a literal, or a parameter's value.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Constant {
     Number(f64),

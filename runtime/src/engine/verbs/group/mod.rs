@@ -16,10 +16,11 @@ use crate::base::report::lock;
 use crate::column::{Batch, NO_ROW};
 use crate::engine::aggregate::Totals;
 use crate::engine::drive::{Position, Turn, Worker};
-use crate::engine::exchange::{self, Blocker, Collected, Segments, Store};
+use crate::engine::exchange::{self, BlockBuilder, Collected, Segments, Store};
+use crate::engine::failures::FirstFault;
 use crate::engine::keys::{self, KeyIndex, first_rows};
 use crate::engine::results::Results;
-use crate::engine::sink::{FirstFault, Gathered};
+use crate::engine::sink::Gathered;
 use crate::engine::{Consumer, Context, Execute, Flow};
 use crate::plan::{Group, Measure, Node, Want, with_keys};
 
@@ -106,11 +107,11 @@ impl<'a> Job<'a> {
     fn run(&self, node: &Node, need: &[Want]) -> Outcome<Results<'a>> {
         let (need, store) = (node.need_of(0, need), Store::new(self.context.memory()));
         let scatter = |block: Batch| exchange::scatter(&store, &block, &self.partition(&block));
-        let blocker = Blocker::new(self.context, &need, self.keys, 0, &scatter);
-        let pass = Pass::new(self, Some(&blocker));
+        let block_builder = BlockBuilder::new(self.context, &need, self.keys, 0, &scatter);
+        let pass = Pass::new(self, Some(&block_builder));
         let produced = node.input().produce(self.context, &need, &pass);
-        let (tables, collected) = (std::mem::take(&mut *lock(&pass.idle)), blocker.finish());
-        drop(blocker);
+        let (tables, collected) = (std::mem::take(&mut *lock(&pass.idle)), block_builder.finish());
+        drop(block_builder);
         let results = match collected? {
             // The rows in the blocks came before any that failed upstream, so their own faults come first.
             Collected::Blocks(blocks) => partitioned::finish(self, self.merge(tables)?, store, blocks)?,
@@ -231,21 +232,22 @@ struct Pass<'p, 'a> {
     /// The last piece that went to a thread's own table. Every piece before it must go to one too.
     last_local: Mutex<Option<Position>>,
     /// Takes the pieces after that. Without it, the pass stops there.
-    blocker: Option<&'p Blocker<'p, Segments>>,
+    block_builder: Option<&'p BlockBuilder<'p, Segments>>,
 }
 
 impl<'p, 'a> Pass<'p, 'a> {
-    fn new(job: &'p Job<'a>, blocker: Option<&'p Blocker<'p, Segments>>) -> Self {
+    fn new(job: &'p Job<'a>, block_builder: Option<&'p BlockBuilder<'p, Segments>>) -> Self {
         Pass {
             job,
             idle: Mutex::default(),
             is_full: AtomicBool::new(false),
             last_local: Mutex::default(),
-            blocker,
+            block_builder,
         }
     }
 }
 
+/// One worker's hold on a table of the pass.
 struct Borrowed<'w, 'p, 'a> {
     pass: &'w Pass<'p, 'a>,
     table: Option<Table<'a>>,
@@ -260,7 +262,7 @@ impl Consumer for Pass<'_, '_> {
 
 impl<'w> Borrowed<'w, '_, '_> {
     fn push(&mut self, batch: Batch, turn: &mut Turn<'w>) -> Outcome {
-        let (Pass { job, is_full, last_local, blocker, .. }, position) = (self.pass, turn.position);
+        let (Pass { job, is_full, last_local, block_builder, .. }, position) = (self.pass, turn.position);
         turn.position = position.below(batch.rows);
         let is_local = job.keys.is_empty() || {
             let mut last = lock(last_local);
@@ -268,8 +270,8 @@ impl<'w> Borrowed<'w, '_, '_> {
             Some(position.piece()) <= *last
         };
         if !is_local {
-            match blocker {
-                Some(blocker) => blocker.push(batch, turn)?,
+            match block_builder {
+                Some(block_builder) => block_builder.push(batch, turn)?,
                 None => turn.commits.push(Box::new(|| Ok(Flow::Stop))),
             }
         } else if !job.add(self.table.get_or_insert_with(|| job.new_table()), &batch, position)? {

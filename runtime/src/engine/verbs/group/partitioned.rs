@@ -20,6 +20,7 @@ use crate::plan::Want;
 /// The groups of one partition that start in one block: their first rows, and their totals.
 type NewGroups = [Segment; 2];
 
+/// The groups that were seen before the exchange began.
 struct Early<'a> {
     first_rows: Batch,
     totals: Mutex<Totals<'a>>,

@@ -11,6 +11,7 @@ use crate::engine::keys::KeyIndex;
 use crate::plan::Join;
 use crate::plan::program::JoinKind;
 
+/// The build side of a hash join: the right rows, and an index from each key to its rows.
 pub struct Lookup {
     pub right: Batch,
     pub index: KeyIndex,

@@ -16,9 +16,11 @@ use crate::column::{Batch, Column};
 use crate::engine::checks::near_keys::Unmatched;
 use crate::engine::drive::{Worker, drive_ranges, relay};
 use crate::engine::exchange::{self, Collected, Store};
-use crate::engine::{Consumer, Context, Execute, Flow, sink};
+use crate::engine::failures::check_failures;
+use crate::engine::{Consumer, Context, Execute, Flow};
 use crate::plan::{self, Demand, Node, Want};
 
+/// A join while it runs.
 struct Join<'a> {
     node: &'a Node,
     plan: &'a plan::Join,
@@ -119,7 +121,7 @@ impl Consumer for Probing<'_> {
         let (Probing { join, lookup, .. }, mut next) = (self, self.next.worker(is_helper));
         let (added, mut prober) = (join.added(&lookup.right), Prober::new(join, is_helper));
         Box::new(move |batch, turn| {
-            sink::check_failures(&batch.columns_at(&join.plan.left_keys))?;
+            check_failures(&batch.columns_at(&join.plan.left_keys))?;
             let position = turn.position;
             relay(turn, &mut next, |emit| {
                 prober.probe(lookup, &batch, position, &mut |pairs| {

@@ -35,6 +35,7 @@ enum Reading {
     Nothing,
 }
 
+/// An inequality of the join, and how its cells become words.
 #[derive(Clone, Copy)]
 struct Test {
     inequality: Inequality<usize>,
@@ -43,6 +44,7 @@ struct Test {
     is_exact: bool,
 }
 
+/// The right rows' words for the first one or two inequalities, arranged for searching.
 pub struct Ordered {
     tests: Vec<Test>,
     /// For each place in the order, its row's word for the first test.

@@ -103,7 +103,8 @@ impl Kept {
     }
 }
 
-/// A later filter must not run first: it may drop a row that an earlier one would have failed on.
+/// A memo for each of the first filters that read only one column of text. A later filter must not run first: it
+/// may drop a row that an earlier one would have failed on.
 fn leading_tests(step: &RowStep) -> Vec<Memo> {
     let of = |filters: &[usize]| {
         Demand::with_filters(step, vec![Want::No; step.formulas.len()], |filter| filters.contains(&filter))
@@ -114,6 +115,7 @@ fn leading_tests(step: &RowStep) -> Vec<Memo> {
     neighbours.map_while(|run| Some(Memo::new(of(run), input_of(&run[0])?, MOST_FOR_A_TEST))).collect()
 }
 
+/// A memo for each needed formula that reads only one column of text.
 fn text_formulas(step: &RowStep, demand: &Demand) -> Vec<(usize, Memo)> {
     let memo = |formula: usize| {
         let mut results = vec![Want::No; step.formulas.len()];

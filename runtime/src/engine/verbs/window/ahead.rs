@@ -2,7 +2,7 @@
 //! computed alone, and no row goes through an exchange.
 
 use super::Function;
-use super::functions::Rows;
+use super::functions::RowParts;
 use crate::base::fault::Outcome;
 use crate::column::{Batch, Column};
 use crate::engine::Context;
@@ -16,6 +16,7 @@ use crate::value::Datum;
 /// The farthest that a block may look into those after it.
 const FARTHEST: usize = 1024;
 
+/// Whether the function has no keys, and looks only a short way ahead.
 pub fn applies(function: Function) -> bool {
     function.keys.is_empty()
         && matches!(function.kind, WindowFunction::Running(Running::Next | Running::FillUp, ..=FARTHEST))
@@ -61,7 +62,7 @@ fn head(function: Function, column: &Column) -> Column {
 /// The rows with the function's column, given the head of those after them.
 fn extended(function: Function, mut rows: Batch, later: &Column, context: Context) -> Outcome<Batch> {
     let cells = Batch::of([Column::concatenate([rows.column(function.columns[0]), later])]);
-    let parts = Rows { parts: 1, read: &|_| Ok(cells.clone()), position: &|_| Position::default() };
+    let parts = RowParts { parts: 1, read: &|_| Ok(cells.clone()), position: &|_| Position::default() };
     let mut add = |_, column: Column| {
         rows.columns.push(Some(column.slice(0..rows.rows)));
         Ok(())

@@ -13,6 +13,7 @@ use crate::plan::program::Running;
 use crate::plan::{Measure, Window, WindowFunction};
 use crate::value::number;
 
+/// A window function, with the columns that group its rows and those that it reads.
 #[derive(Clone, Copy)]
 pub struct Function<'a> {
     pub kind: &'a WindowFunction,
@@ -25,7 +26,7 @@ pub struct Function<'a> {
 
 /// All the rows of some groups, in order, in parts that can be read more than once.
 #[derive(Clone, Copy)]
-pub struct Rows<'a> {
+pub struct RowParts<'a> {
     pub parts: usize,
     pub read: &'a dyn Fn(usize) -> Outcome<Batch>,
     pub position: &'a dyn Fn(usize) -> Position,
@@ -34,8 +35,8 @@ pub struct Rows<'a> {
 /// Takes the result for a part. The parts may come in any order.
 type Emit<'a> = &'a mut dyn FnMut(usize, Column) -> Outcome;
 
-/// A fault comes with its part and its row.
-type Step<T = ()> = Result<T, (usize, usize, Fault)>;
+/// An outcome whose fault comes with its part and its row.
+type PartOutcome<T = ()> = Result<T, (usize, usize, Fault)>;
 
 impl<'a> Function<'a> {
     pub fn of(window: &'a Window) -> Self {
@@ -50,7 +51,13 @@ impl<'a> Function<'a> {
         Some((self.columns[0], *descending))
     }
 
-    pub fn compute(self, rows: Rows, collation: Option<Collation>, context: Context, emit: Emit) -> Step {
+    pub fn compute(
+        self,
+        rows: RowParts,
+        collation: Option<Collation>,
+        context: Context,
+        emit: Emit,
+    ) -> PartOutcome {
         let mut parts = Parts { function: self, rows, index: KeyIndex::default() };
         match self.kind {
             WindowFunction::Aggregate(measure) => parts.aggregate(measure, context, emit),
@@ -65,12 +72,12 @@ impl<'a> Function<'a> {
 /// The rows that a function is working on, and their groups.
 struct Parts<'a> {
     function: Function<'a>,
-    rows: Rows<'a>,
+    rows: RowParts<'a>,
     index: KeyIndex,
 }
 
 impl Parts<'_> {
-    fn read(&mut self, number: usize) -> Step<Part> {
+    fn read(&mut self, number: usize) -> PartOutcome<Part> {
         let mut rows = (self.rows.read)(number).map_err(|fault| (number, 0, fault))?;
         if self.function.is_backward {
             rows = rows.only(|column| {
@@ -85,7 +92,7 @@ impl Parts<'_> {
         Ok(Part { rows, groups, count: self.index.count().max(1) })
     }
 
-    fn scan(&mut self, context: Context, emit: Emit) -> Step {
+    fn scan(&mut self, context: Context, emit: Emit) -> PartOutcome {
         let (function, count) = (self.function, self.rows.parts);
         let mut scan = scans::start(function, context);
         for number in (0..count).map(|step| if function.is_backward { count - 1 - step } else { step }) {
@@ -100,7 +107,7 @@ impl Parts<'_> {
         Ok(())
     }
 
-    fn aggregate(&mut self, measure: &Measure, context: Context, emit: Emit) -> Step {
+    fn aggregate(&mut self, measure: &Measure, context: Context, emit: Emit) -> PartOutcome {
         let mut totals = Totals::new(&[measure]);
         for number in 0..self.rows.parts {
             let (part, position) = (self.read(number)?, (self.rows.position)(number));
@@ -115,7 +122,7 @@ impl Parts<'_> {
         })
     }
 
-    fn rank(&mut self, collation: Collation, is_dense: bool, emit: Emit) -> Step {
+    fn rank(&mut self, collation: Collation, is_dense: bool, emit: Emit) -> PartOutcome {
         let (mut cells, mut groups, mut starts) = (ColumnBuilder::default(), Vec::new(), vec![0]);
         for number in 0..self.rows.parts {
             let part = self.read(number)?;

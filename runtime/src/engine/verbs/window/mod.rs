@@ -13,17 +13,18 @@ mod sliding;
 pub mod stream;
 
 pub use functions::Function;
-use functions::Rows;
+use functions::RowParts;
 
+use super::map_batches;
 use crate::base::fault::Outcome;
 use crate::column::packed::Unpacked;
 use crate::column::{Batch, Column};
 use crate::engine::aggregate::Totals;
-use crate::engine::drive::{Change, Position, Through};
+use crate::engine::drive::Position;
 use crate::engine::exchange::{self, Collected, Handout, Segment, Segments, Store, unplaced};
 use crate::engine::results::Results;
 use crate::engine::sort_key::{Collation, representatives};
-use crate::engine::{Consumer, Context, Execute, Flow, keys};
+use crate::engine::{Consumer, Context, Flow, keys};
 use crate::plan::{Measure, Node, Want, Window, WindowFunction};
 
 /// Up to here, one thread is done sooner than the rows could be shared out.
@@ -45,10 +46,9 @@ pub fn collect<'a>(
 
 /// The node's input as it is, for when nothing needs the function's column.
 pub fn skip(node: &Node, context: Context, need: &[Want], consumer: &dyn Consumer) -> Outcome<Flow> {
-    let make = |_| -> Change {
-        Box::new(|batch, emit| emit(Batch { columns: [batch.columns, vec![None]].concat(), ..batch }))
-    };
-    node.input().produce(context, &node.need_of(0, need), &Through { next: consumer, make: &make })
+    map_batches(node, context, need, consumer, |batch| {
+        Ok(Batch { columns: [batch.columns, vec![None]].concat(), ..batch })
+    })
 }
 
 /// The node's input, with the function's column after its own.
@@ -65,9 +65,11 @@ pub fn with_column<'a>(
         keep(&store, function, &block, need)
     })? {
         Collected::Whole(mut all, _reserved) => {
-            let (collation, mut result) =
-                (judge(function, context, function.ranked().map(|(column, _)| all.column(column)))?, None);
-            let rows = Rows { parts: 1, read: &|_| Ok(all.clone()), position: &|_| Position::default() };
+            let (collation, mut result) = (
+                collation_of(function, context, function.ranked().map(|(column, _)| all.column(column)))?,
+                None,
+            );
+            let rows = RowParts { parts: 1, read: &|_| Ok(all.clone()), position: &|_| Position::default() };
             function
                 .compute(rows, collation, context, &mut |_, column| {
                     result = Some(column);
@@ -82,7 +84,7 @@ pub fn with_column<'a>(
 
     let (count, samples) =
         (blocks.len(), Column::concatenate(blocks.iter().flat_map(|block| &block.representatives)));
-    let collation = judge(function, context, Some(&samples))?;
+    let collation = collation_of(function, context, Some(&samples))?;
     let (waiting, scattered): (Vec<Segment>, Vec<Segments>) =
         blocks.into_iter().map(|block| (block.rows, block.scattered)).unzip();
     let (total, found) = match function.kind {
@@ -137,7 +139,7 @@ fn keep(store: &Store, function: Function, block: &Batch, need: &[Want]) -> Outc
 }
 
 /// How the cells of a ranked column order.
-fn judge(function: Function, context: Context, column: Option<&Column>) -> Outcome<Option<Collation>> {
+fn collation_of(function: Function, context: Context, column: Option<&Column>) -> Outcome<Option<Collation>> {
     let ranked = function.ranked().zip(column);
     ranked
         .map(|((_, descending), column)| {
@@ -177,7 +179,11 @@ fn compute(
         Ok(batch)
     };
     let (rows, mut found) = (
-        Rows { parts: segments.len(), read: &read, position: &|part| Position::of_block(segments[part].0) },
+        RowParts {
+            parts: segments.len(),
+            read: &read,
+            position: &|part| Position::of_block(segments[part].0),
+        },
         Vec::new(),
     );
     let mut keep = |part: usize, column: Column| {

@@ -49,6 +49,7 @@ struct Settings<'a> {
     context: Context<'a>,
 }
 
+/// A rolling aggregate, with a window for each group.
 struct Rolling<'a, S> {
     settings: Settings<'a>,
     windows: Vec<Window<S>>,
@@ -57,6 +58,7 @@ struct Rolling<'a, S> {
     checks: SumChecks<'a>,
 }
 
+/// One group's window.
 #[derive(Default)]
 struct Window<S> {
     /// The numbers in it, each with its row's place.

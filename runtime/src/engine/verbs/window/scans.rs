@@ -27,6 +27,7 @@ pub struct Part {
 /// The results for a part's rows, up to the first that fails, and that row's fault.
 pub struct Scanned(pub Column, pub Option<Fault>);
 
+/// A function's running state for each group, which is given the parts in order.
 pub trait Scan: Send {
     fn step(&mut self, part: &Part) -> Scanned;
 
@@ -132,6 +133,7 @@ impl<'a> SumChecks<'a> {
     }
 }
 
+/// The running total of each group, as floats or as decimals.
 struct Sums<'a> {
     column: usize,
     is_decimal: bool,

@@ -30,9 +30,8 @@ pub fn produce(
     need: &[Want],
     consumer: &dyn Consumer,
 ) -> Outcome<Flow> {
-    let mut first_pass = context;
     // The rows will be asked for again, but a third pass is no reason to keep them: it is another aggregate's.
-    (first_pass.is_last_use, first_pass.is_cached_above) = (false, true);
+    let first_pass = context.for_extra_pass();
     let Some(groups) = group::few_groups(node.input(), &window.keys, measure, first_pass)? else {
         return super::collect(node, window, context, need)?.produce(context, need, consumer);
     };

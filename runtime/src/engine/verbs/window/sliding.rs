@@ -9,7 +9,8 @@ use crate::plan::program::Statistic;
 use crate::value::decimal::{DecimalSum, Scale};
 use crate::value::number::{self, Moments, Sum};
 
-/// `scale` is one that every number so far has, if there is one.
+/// An aggregate that numbers can also be taken out of. `scale` is one that every number so far has, if there is
+/// one.
 pub trait Sliding: Default + Send + 'static {
     fn add(&mut self, number: f64, scale: Option<Scale>);
     /// Takes out the oldest number, which is this one.
@@ -17,6 +18,7 @@ pub trait Sliding: Default + Send + 'static {
     fn result(&self, statistic: Statistic, count: u64) -> f64;
 }
 
+/// A count, a sum or a mean of floats.
 #[derive(Default)]
 pub struct Floats(Sum);
 
@@ -38,6 +40,7 @@ impl Sliding for Floats {
     }
 }
 
+/// A sum or a mean of the decimals that the numbers stand for.
 #[derive(Default)]
 pub struct Decimals(DecimalSum);
 

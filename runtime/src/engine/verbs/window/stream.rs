@@ -17,6 +17,7 @@ use crate::plan::{Node, Want, Window, WindowFunction};
 /// Up to this many rows, it costs little for each batch to work through a window's worth before its own.
 const NARROW: f64 = 512.0;
 
+/// Whether the window has no keys, and looks only at earlier rows.
 pub fn applies(window: &Window) -> bool {
     let needs_later_rows = matches!(
         window.function,

@@ -11,6 +11,7 @@ use crate::value::number;
 /// Where branch and bound gives up on a proof.
 const MOST_NODES: u64 = 200_000;
 
+/// What the linear solver found.
 pub enum Verdict {
     /// With whether it is proved to be the best.
     Solved(Trial, bool),
@@ -70,6 +71,8 @@ pub fn solve(problem: &Problem) -> Outcome<Option<Verdict>> {
     })
 }
 
+/// Fits a plane through the start and one far point for each variable. Gives it only if many other points lie on it
+/// too.
 fn probe(problem: &Problem) -> Outcome<Option<Plane>> {
     let (origin, width) = (problem.start.clone(), problem.variables.len());
     // Choices have no order to be linear in.
@@ -139,6 +142,7 @@ impl Plane {
     }
 }
 
+/// What a linear program minimises.
 #[derive(Clone, Copy, PartialEq)]
 enum Goal {
     Cost,

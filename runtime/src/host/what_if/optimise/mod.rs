@@ -9,14 +9,13 @@ mod search;
 use self::linear::Verdict;
 use self::problem::{Problem, Trial, best};
 use super::model::{Answer, Model};
-use super::spelled_number;
 use super::variables::Variable;
+use super::{read_number, spelled_number};
 use crate::base::fault::{Fault, Outcome, Severity, quoted};
 use crate::column::Schema;
 use crate::plan::program::Parameter;
-use crate::value::DecimalMark;
-use crate::value::number::{self, Reading};
 
+/// An optimisation as the command line asks for it.
 pub struct Optimisation {
     objective: String,
     maximises: bool,
@@ -24,6 +23,7 @@ pub struct Optimisation {
     constraints: Vec<Constraint>,
 }
 
+/// One `--such-that`.
 struct Constraint {
     column: String,
     relation: Relation,
@@ -158,10 +158,10 @@ impl Optimisation {
 
 fn read_constraint(text: &str) -> Outcome<Constraint> {
     let parts = RELATIONS.iter().find_map(|&(sign, relation)| {
-        text.rsplit_once(sign).map(|(column, limit)| (column.trim(), relation, limit.trim()))
+        text.rsplit_once(sign).map(|(column, limit)| (column.trim(), relation, read_number(limit)))
     });
-    match parts.map(|(column, relation, limit)| (column, relation, number::read(limit.as_bytes(), DecimalMark::Point))) {
-        Some((column, relation, Reading::Number(limit))) if !column.is_empty() && !column.ends_with(['!', '<', '>', '=']) => {
+    match parts {
+        Some((column, relation, Some(limit))) if !column.is_empty() && !column.ends_with(['!', '<', '>', '=']) => {
             Ok(Constraint { column: column.to_owned(), relation, limit })
         }
         _ => Err(Fault::usage(format!("--such-that needs a column, then <=, >= or =, then a number, but got {}", quoted(text.as_bytes())))

@@ -10,9 +10,11 @@ use crate::host::what_if::patience::Patience;
 use crate::host::what_if::variables::Variable;
 use crate::value::{number, random};
 
-/// How far off a constraint may be, as a share of its size, and still count as met. It allows for rounding.
+/// How far off an inequality, and then an equality, may be and still count as met, as a share of its size. It
+/// allows for rounding.
 const TOLERANCE: [f64; 2] = [1e-11, 1e-8];
 
+/// An optimisation within one scenario.
 pub struct Problem<'a> {
     pub model: &'a Model<'a>,
     pub asked: &'a Optimisation,

@@ -39,6 +39,7 @@ pub fn exhaust(problem: &Problem) -> Outcome<Option<Trial>> {
     Ok(Some(best(problem.try_all(&points)?)))
 }
 
+/// The best point that the search finds, which may not be the best there is.
 pub fn search(problem: &Problem) -> Outcome<Trial> {
     let width = problem.variables.len();
     let even = |count: usize| {

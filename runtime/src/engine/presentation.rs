@@ -3,41 +3,45 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::{Context, Execute, writable};
+use super::{Context, Execute, collect_writable, writable};
 use crate::base::fault::Outcome;
 use crate::column::{Batch, Column};
 use crate::io::output::{Look, Total, TotalCell, has_codes};
-use crate::plan::presentation::{Held, Totals};
+use crate::plan::presentation::Totals;
 use crate::plan::{Node, Want, bind};
 use crate::value::{Datum, scalar};
 
-/// Subtotals bring each group's rows together, in the order of their first rows.
-pub fn collect_shown(context: Context, table: &Arc<Node>) -> Outcome<(Batch, Look)> {
-    let Some(shown) = &table.presentation else { return Ok((collect(context, table)?, Look::default())) };
-    let keys =
-        shown.totals.as_ref().and_then(|totals| totals.groups.as_ref()).map_or(&[][..], |(_, keys)| keys);
-    let held = shown.highlights.iter().map(|(_, held)| held).chain(keys);
-    let mut rows = match held.clone().next() {
-        None => collect(context, table)?,
-        Some(_) => collect(
+/// A table's rows, and the look that its presentation gives them. Subtotals bring each group's rows together, in
+/// the order of their first rows.
+pub fn collect_with_look(context: Context, table: &Arc<Node>) -> Outcome<(Batch, Look)> {
+    let Some(presentation) = &table.presentation else {
+        return Ok((collect_writable(context, table)?, Look::default()));
+    };
+    let keys = presentation
+        .totals
+        .as_ref()
+        .and_then(|totals| totals.groups.as_ref())
+        .map_or(&[][..], |(_, keys)| keys);
+    let mut carried = presentation.highlights.iter().map(|(_, flags)| flags).chain(keys);
+    let mut rows = match carried.clone().next() {
+        None => collect_writable(context, table)?,
+        Some(_) => collect_writable(
             context,
-            &held
-                .into_iter()
-                .try_fold(table.clone(), |node, Held { name, .. }| bind::carry_held(&node, name))?,
+            &carried.try_fold(table.clone(), |node, column| bind::carry_up(&node, &column.name))?,
         )?,
     };
     let (width, place) = (table.schema.len(), |name: &String| table.schema.exactly(name));
     let mut look = Look {
-        name: shown.name.clone(),
-        bars: shown.bars.iter().filter_map(place).collect(),
+        name: presentation.name.clone(),
+        bars: presentation.bars.iter().filter_map(place).collect(),
         ..Look::default()
     };
-    look.chart = shown.chart.as_ref().and_then(|chart| chart.map(place));
-    if let Some(totals) = &shown.totals {
+    look.chart = presentation.chart.as_ref().and_then(|chart| chart.map(place));
+    if let Some(totals) = &presentation.totals {
         let columns = Vec::from_iter(totals.columns.iter().map(|(name, _)| name.as_ref().and_then(place)));
         look.totals = total_rows(context, totals, columns, &mut rows, width)?;
     }
-    for (index, (name, _)) in shown.highlights.iter().enumerate() {
+    for (index, (name, _)) in presentation.highlights.iter().enumerate() {
         let flags = rows.column(width + index).iter().map(|datum| datum == Datum::Number(1.0));
         look.highlights.extend(place(name).map(|column| (column, flags.collect())));
     }
@@ -45,11 +49,8 @@ pub fn collect_shown(context: Context, table: &Arc<Node>) -> Outcome<(Batch, Loo
     Ok((rows, look))
 }
 
-fn collect(context: Context, table: &Arc<Node>) -> Outcome<Batch> {
-    writable(table.collect(context, &vec![Want::Surely; table.schema.len()])?)
-}
-
-/// `rows` has the `width` columns that are shown, and ends with the keys of any subtotals.
+/// The subtotals and the total. `columns` has the shown column that each goes under. `rows` has the `width` columns
+/// that are shown, and ends with the keys of any subtotals.
 fn total_rows(
     context: Context,
     totals: &Totals,
