@@ -20,6 +20,11 @@ pub fn windows_tgn() -> Option<PathBuf> {
     std::env::var_os("TGN_WINDOWS").map(PathBuf::from)
 }
 
+/// The tgn that links executables. Under `scripts/check-windows`, it is one that carries the runtime for Windows.
+pub fn building_tgn() -> PathBuf {
+    windows_tgn().and(std::env::var_os("TGN")).map_or(TGN.into(), PathBuf::from)
+}
+
 /// The tgn whose runs are compared with the transcripts.
 pub fn tested_tgn() -> PathBuf {
     windows_tgn().unwrap_or(TGN.into())

@@ -8,7 +8,7 @@ use libtest_mimic::Failed;
 
 use crate::Settings;
 use crate::discover::{PROGRAM_EXTENSIONS, has_extension};
-use crate::process::{self, Invocation, Observed, TGN, tested_tgn, windows_tgn};
+use crate::process::{self, Invocation, Observed, building_tgn, tested_tgn, windows_tgn};
 use crate::transcript::{compare, replay};
 
 /// The transcript that a new program starts with: one run with no arguments.
@@ -49,7 +49,7 @@ pub fn cases(transcript: &Path, settings: Settings) -> Result<(), Failed> {
         // Wine has no linker.
         let links = invocation.arguments.first().is_some_and(|word| word == "build")
             && !invocation.arguments.contains(&"--emit".to_owned());
-        process::observe(if links { TGN.into() } else { tested_tgn() }, &invocation, &files)
+        process::observe(if links { building_tgn() } else { tested_tgn() }, &invocation, &files)
     })?;
     settle(transcript, &expected, &actual, settings)
 }
@@ -62,7 +62,7 @@ fn replay_built(expected: &str, source: &Path, name: &str, data: &[PathBuf]) -> 
     let target: &[&str] = if windows_tgn().is_some() { &["--target", "x86_64-pc-windows-gnu"] } else { &[] };
     let command =
         Invocation::default().after(target).after(&["build", name, "-o", &executable.to_string_lossy()]);
-    let build = process::observe(TGN, &command, &[source.to_owned()])?;
+    let build = process::observe(building_tgn(), &command, &[source.to_owned()])?;
     replay(expected, |invocation| {
         if build.status != 0 {
             return Ok(build.clone());

@@ -89,7 +89,7 @@ impl Lowerer<'_> {
         for span in numerals.into_iter().filter(|_| !sees_row) {
             let numeral = Name { text: self.source[span.range()].to_owned(), span };
             // A program that has the name in backticks elsewhere knows the difference.
-            if self.source.contains(&format!("`{}`", numeral.text)) {
+            if self.outline.backticked.contains(numeral.text.as_str()) {
                 continue;
             }
             let program = &mut self.builder.module.program;

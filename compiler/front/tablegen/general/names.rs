@@ -24,6 +24,8 @@ pub struct Outline<'a> {
     first_assigned: HashMap<&'a str, Span>,
     /// Every name that some function mentions, and so may use as a global.
     pub named_in_functions: HashSet<&'a str>,
+    /// Every name that is written in backticks.
+    pub backticked: HashSet<&'a str>,
     /// Every name that is assigned anywhere, for a better message when it is out of scope.
     assigned: HashSet<&'a str>,
 }
@@ -36,7 +38,10 @@ impl<'a> Outline<'a> {
             _ => None,
         };
         ast::walk_block(program, &mut |found| {
-            outline.assigned.extend(target_of(found).map(|name| name.text.as_str()))
+            outline.assigned.extend(target_of(found).map(|name| name.text.as_str()));
+            if let Kind::Column(name) | Kind::Member(_, Member::Key(name)) = &found.kind {
+                outline.backticked.insert(&name.text);
+            }
         });
         outline.may_write_sheet = Changes::of_block(program).reach_sheet();
         for statement in program {

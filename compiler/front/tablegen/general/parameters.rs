@@ -3,6 +3,7 @@
 use tgn_runtime::base::fault::{Fault, Outcome, Span};
 use tgn_runtime::base::names::Name;
 use tgn_runtime::plan::program::{Constant, Domain};
+use tgn_runtime::value::decimal;
 
 use crate::front::lowering::parameters::description;
 use crate::front::tablegen::Lowerer;
@@ -118,11 +119,11 @@ fn number(expression: &Expression) -> Option<f64> {
         Kind::Binary(Operator::Arithmetic(operator), pair) => {
             let (left, right) = (number(&pair[0])?, number(&pair[1])?);
             Some(match operator {
-                Arithmetic::Add => left + right,
-                Arithmetic::Subtract => left - right,
-                Arithmetic::Multiply => left * right,
+                Arithmetic::Add => decimal::add(left, right),
+                Arithmetic::Subtract => decimal::add(left, -right),
+                Arithmetic::Multiply => decimal::multiply(left, right),
                 Arithmetic::Divide => left / right,
-                Arithmetic::Remainder => left % right,
+                Arithmetic::Remainder => decimal::remainder(left, right),
             })
         }
         _ => None,
