@@ -48,9 +48,9 @@ fn a_long_table_comes_in_pages() {
 
 #[test]
 fn endless_printing_is_cut_off() {
-    let server = Server::jit("foreach i in _range(1, 100000)\n    _print(i)", &[], &[]);
+    let server = Server::jit("foreach i in _range(1, 100000)\n    _print(i)\n_table(last: 7)", &[], &[]);
     let markup = markup(&server.run(json!({})));
-    assert!(markup.len() < 250_000 && markup.contains("did not fit on the page"));
+    assert!(markup.len() < 250_000 && markup.contains("did not fit on the page") && markup.contains(">7<"));
 }
 
 #[test]
@@ -127,4 +127,21 @@ fn saves_of_the_source_its_parts_and_its_data_are_followed() {
     assert_eq!(rows(&server.run(json!({}))), ["100"]);
     server.save("d.csv", "region,amount\nEast,1\n");
     assert_eq!(rows(&server.run(json!({}))), ["12"]);
+}
+
+#[test]
+fn a_table_is_compared_only_with_its_own_kind() {
+    let program = "$eu = 1\nif $eu\n    _table(n: 1)\n_table(n: 100)\n_table(id: _range(1, 4)).derive(id: id + 2 * $eu, x: id * 10)";
+    let server = Server::jit(program, &[], &[]);
+    let question = json!({"scenario": {"settings": {"eu": "0"}}, "pinned": {}, "pin": "0-a"});
+    let reply = server.run(question);
+    assert_eq!(rows(&reply), ["100", "new 1 10", "new 2 20", "3 30", "4 40"]);
+    assert!(markup(&reply).contains("matches no one table") && reply["notices"] == json!([]));
+    server.save("m.tg", "_table(n: 2)");
+    assert!(
+        server.run(json!({"pinned": {}, "pin": "0-b"}))["notices"][0]["message"]
+            .as_str()
+            .unwrap()
+            .contains("no longer kept")
+    );
 }

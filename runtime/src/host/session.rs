@@ -6,8 +6,10 @@ use super::runner::Runner;
 use super::{Mode, Options};
 use crate::base::cancel::CancellationToken;
 use crate::base::memory::MemoryPool;
+use crate::base::os::files;
 use crate::base::report::{Message, Reporter, lock};
 use crate::engine::Resources;
+use crate::io::input::ReadOptions;
 use crate::io::output::live::{Recorder, Recording};
 use crate::io::output::{Buffer, Format, Redirection};
 use crate::native::{InputCache, Invocation, Module, Settings};
@@ -106,7 +108,10 @@ impl Session {
         self.inputs.refresh();
         let settings = Settings {
             files: options.files.clone(),
-            read: options.read.clone(),
+            read: ReadOptions {
+                is_let_go: options.mode != Mode::Once && files::OPEN_FILES_HINDER_SAVING,
+                ..options.read.clone()
+            },
             digits: options.write.digits,
             explains: options.explains,
             shows_progress: !has_scenarios,

@@ -84,7 +84,14 @@ pub fn read(frame: &Frame, paths: &[PathBuf], options: &ReadOptions, source: usi
     let open = || bind::read_files(paths, options, &frame.program().wanted[source], frame.reporter());
     let table = match &frame.state.invocation.inputs {
         None => open()?,
-        Some(cache) => cache.find((source, paths.to_vec(), options.clone()), open)?,
+        Some(cache) => {
+            let key = (source, paths.to_vec(), options.clone());
+            // Such a program may have written this file since it last read it.
+            if frame.program().writes_files {
+                lock(&cache.tables).remove(&key);
+            }
+            cache.find(key, open)?
+        }
     };
     frame.state.invocation.shared.add_input(&table);
     // A run learns the same from a file, and says the same of it, whichever run opened it.

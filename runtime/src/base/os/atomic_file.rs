@@ -70,6 +70,7 @@ impl StagedFile {
     }
 
     pub fn put_in_place(self) -> io::Result<()> {
+        super::watchlist::note_own(&self.name);
         replacing::replace(self.name, &self.target)
     }
 }

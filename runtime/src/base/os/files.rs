@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use super::system::files as system;
-pub use super::system::files::{TEMPORARY_VARIABLE, explain, open, path_from_text, write_all_at};
+pub use super::system::files::{
+    OPEN_FILES_HINDER_SAVING, TEMPORARY_VARIABLE, explain, open, path_from_text, write_all_at,
+};
 
 /// How an open file can be read.
 pub enum Access {

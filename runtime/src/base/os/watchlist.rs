@@ -1,13 +1,22 @@
 //! Notices that files have changed, by looking at them. That works alike on every system and on network drives, and
 //! for an editor that saves by putting a new file in the old one's place.
 
+use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 use super::files::{self, Version};
 use super::wildcards;
+use crate::base::report::lock;
 
 /// A parameter that names a file asks for a missing one with every letter typed.
 const MOST_MISSING: usize = 32;
+
+const MOST_OWN: usize = 1000;
+
+/// The last files that this process has written, once it watches any. They are no news, or a run that writes what it
+/// reads would set itself off.
+static OWN: Mutex<Option<VecDeque<Version>>> = Mutex::new(None);
 
 /// The files that a path or a pattern stands for, each with its version if it has one.
 pub type Versions = Vec<(PathBuf, Option<Version>)>;
@@ -18,6 +27,7 @@ pub struct Watchlist(Vec<(PathBuf, Versions)>);
 impl Watchlist {
     /// Watches a path from now on. The file need not exist yet.
     pub fn add(&mut self, path: &Path) {
+        lock(&OWN).get_or_insert_default();
         if self.0.iter().any(|(known, _)| known == path) {
             return;
         }
@@ -33,10 +43,22 @@ impl Watchlist {
         let mut has_changed = false;
         for (path, known) in &mut self.0 {
             let now = versions(path);
-            has_changed |= now != *known;
+            let is_own = |version: &Version| lock(&OWN).as_ref().is_some_and(|own| own.contains(version));
+            let is_news = |file: &(PathBuf, Option<Version>)| {
+                !known.contains(file) && !file.1.as_ref().is_some_and(is_own)
+            };
+            has_changed |= now != *known && (now.len() < known.len() || now.iter().any(is_news));
             *known = now;
         }
         has_changed
+    }
+}
+
+/// Notes a finished file that is about to take its place. Its version goes with it.
+pub(super) fn note_own(path: &Path) {
+    if let Some(own) = lock(&OWN).as_mut() {
+        files::version(path).into_iter().for_each(|version| own.push_front(version));
+        own.truncate(MOST_OWN);
     }
 }
 

@@ -17,16 +17,11 @@ pub fn watch(options: &Options, mut watcher: Watcher) -> Outcome<u8> {
         if program.is_some_and(|program| program.reads_input) && options.files.is_empty() {
             return Err(needs_a_file());
         }
-        // A run that writes a file which it also reads must not set itself off.
-        let writes = options.write.path.is_some() || program.is_some_and(|program| program.writes_files);
         std::thread::scope(|scope| {
             let run = stack::spawn(scope, false, || run_once(&build, options, &cancellation))?;
             let mut has_ended = false;
-            while !watcher.follow_source() {
-                let is_newly_ended = !has_ended && run.is_finished();
-                if watcher.follow_data() && (has_ended || !writes) {
-                    break;
-                } else if is_newly_ended {
+            while !(watcher.follow_source() | watcher.follow_data()) {
+                if !has_ended && run.is_finished() {
                     has_ended = true;
                     build
                         .reporter()

@@ -87,7 +87,7 @@ impl Input {
             if let (Some(sheet), Some(xlsx::ALL_SHEETS)) = (&sheet, options.sheet.as_deref()) {
                 input.name = xlsx::sheet_label(&input.file, sheet);
             }
-            input.open_state = match version.filter(|_| is_crowded) {
+            input.open_state = match version.filter(|_| is_crowded || options.is_let_go) {
                 None => OpenState::Open { _permit: Some(permit.clone()) },
                 Some(version) => {
                     input.format = Box::new(ClosedFile::of(&*input.format));

@@ -13,6 +13,8 @@ pub struct ReadOptions {
     pub staged: Option<PathBuf>,
     /// The files that are stored under other names than their users know, each with the name that is known.
     pub labels: Vec<(PathBuf, PathBuf)>,
+    /// Whether the file is to be open only while it is being read.
+    pub is_let_go: bool,
     /// The most threads that opening the file may use.
     pub threads: Option<usize>,
     pub encoding: Option<String>,
@@ -74,6 +76,7 @@ impl ReadOptions {
             dates: self.dates,
             na: self.na.clone(),
             threads: self.threads,
+            is_let_go: self.is_let_go,
             ..Self::default()
         }
     }

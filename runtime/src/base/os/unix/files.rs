@@ -11,6 +11,8 @@ use tempfile::{Builder, TempDir};
 
 /// The environment variable that names the temporary folder.
 pub const TEMPORARY_VARIABLE: &str = "TMPDIR";
+/// Whether another program may fail to save a file while this one has it open.
+pub const OPEN_FILES_HINDER_SAVING: bool = false;
 pub const NAMES_HAVE_CASE: bool = true;
 
 pub fn open(path: &Path) -> io::Result<File> {

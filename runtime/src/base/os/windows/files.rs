@@ -7,7 +7,9 @@ use std::os::windows::io::AsRawHandle;
 use std::path::{Path, PathBuf};
 
 use tempfile::{Builder, TempDir};
-use windows_sys::Win32::Foundation::{ERROR_LOCK_VIOLATION, ERROR_SHARING_VIOLATION, ERROR_USER_MAPPED_FILE};
+use windows_sys::Win32::Foundation::{
+    ERROR_LOCK_VIOLATION, ERROR_SHARING_VIOLATION, ERROR_UNABLE_TO_REMOVE_REPLACED, ERROR_USER_MAPPED_FILE,
+};
 use windows_sys::Win32::Storage::FileSystem::{
     BY_HANDLE_FILE_INFORMATION, FILE_FLAG_BACKUP_SEMANTICS, FILE_READ_ATTRIBUTES, FILE_TYPE_DISK,
     GetFileInformationByHandle, GetFileType,
@@ -15,6 +17,8 @@ use windows_sys::Win32::Storage::FileSystem::{
 
 /// The environment variable that names the temporary folder.
 pub const TEMPORARY_VARIABLE: &str = "TMP";
+/// Whether another program may fail to save a file while this one has it open.
+pub const OPEN_FILES_HINDER_SAVING: bool = true;
 pub const NAMES_HAVE_CASE: bool = false;
 
 /// Other programs may go on using the file, as Excel does with one that it has open. The flag lets a folder be opened
@@ -88,7 +92,15 @@ pub fn private_folder(builder: &mut Builder) -> io::Result<TempDir> {
 /// A reason and a hint. Windows' own words are in the user's language, and differ from every other system's.
 pub fn explain(error: &io::Error) -> Option<(&'static str, Option<&'static str>)> {
     let code = error.raw_os_error().map(|code| code as u32);
-    if matches!(code, Some(ERROR_SHARING_VIOLATION | ERROR_LOCK_VIOLATION | ERROR_USER_MAPPED_FILE)) {
+    if matches!(
+        code,
+        Some(
+            ERROR_SHARING_VIOLATION
+                | ERROR_LOCK_VIOLATION
+                | ERROR_USER_MAPPED_FILE
+                | ERROR_UNABLE_TO_REMOVE_REPLACED
+        )
+    ) {
         return Some((
             "it is open in another program",
             Some("close it in Excel, or whatever has it open, and try again"),

@@ -12,10 +12,14 @@ use windows_sys::Win32::System::Console::{
     STD_ERROR_HANDLE, SetConsoleCtrlHandler,
 };
 use windows_sys::Win32::System::SystemInformation::{GlobalMemoryStatusEx, MEMORYSTATUSEX};
-use windows_sys::Win32::System::Threading::{GetCurrentProcess, TerminateProcess};
+use windows_sys::Win32::System::Threading::{
+    GetCurrentProcess, GetStartupInfoW, STARTF_USESHOWWINDOW, STARTUPINFOW, TerminateProcess,
+};
 
 use crate::base::os::process::IS_INTERRUPTED;
 
+/// `SW_HIDE`.
+const HIDDEN: u16 = 0;
 /// Windows ends a process about this long after its window is closed.
 const GRACE: Duration = Duration::from_secs(5);
 
@@ -43,9 +47,14 @@ pub fn catch_interrupts() {
 }
 
 /// Whether a window was opened for this process alone, as by a double click, and will close with it. A shell would be a
-/// second process of its console.
+/// second process of its console, and a macro that starts it may hide the window.
 pub fn has_console_to_itself() -> bool {
-    let mut processes = [0; 2];
+    let (mut processes, mut start) = ([0; 2], STARTUPINFOW::default());
+    // SAFETY: `start` has room for the answer.
+    unsafe { GetStartupInfoW(&raw mut start) };
+    if start.dwFlags & STARTF_USESHOWWINDOW != 0 && start.wShowWindow == HIDDEN {
+        return false;
+    }
     // SAFETY: the list has room for as many as is said.
     io::stdin().is_terminal()
         && io::stdout().is_terminal()

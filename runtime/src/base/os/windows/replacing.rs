@@ -77,7 +77,15 @@ fn try_to_replace(new: &Path, target: &Path) -> io::Result<()> {
             null(),
         )
     } != 0;
-    let outcome = if has_replaced { Ok(()) } else { Err(io::Error::last_os_error()) };
-    let _ = if has_replaced || old.exists() { fs::remove_file(&aside) } else { fs::rename(&aside, &old) };
-    outcome
+    if has_replaced {
+        let _ = fs::remove_file(&aside);
+        return Ok(());
+    }
+    let error = io::Error::last_os_error();
+    if !old.exists() && fs::rename(&aside, &old).is_err() {
+        // The new file is the better one to have there anyway.
+        return fs::rename(&new, &old);
+    }
+    // Some file systems, as of network drives, offer only a plain move.
+    fs::rename(&new, &old).map_err(|_| error)
 }

@@ -20,7 +20,7 @@ const runner = new Runner(byId("analysis-status"));
 let open = null;
 /** What the report was last made from. @type {{controls: Control[], scenario: Scenario} | null} */
 let subject = null;
-/** The value that a goal seek has just set, whose message stays while it holds. @type {string | null} */
+/** The scenario that a goal seek has just made. Its message stays for that one report. @type {string | null} */
 let sought = null;
 /** @type {(name: string, value: string) => void} */
 let setParameter = () => {};
@@ -80,6 +80,7 @@ export function followReport(controls, scenario, reply) {
   if (byId("explore").hidden || (open && byId(`tab-${open}`).hidden)) choose(null);
   else if (open !== "seek") run();
   else if (sought !== JSON.stringify(scenario)) clear();
+  sought = null;
 }
 
 /** @param {Kind | null} kind */
@@ -117,6 +118,11 @@ function run(pages = {}) {
     row: menu(kind, "row").value || null,
     ...details,
   };
+  // The form may change while the search is under way.
+  const goal = kind === "seek" && {
+    ...seek(),
+    result: [analysis.result, analysis.row].filter(Boolean).join(" of "),
+  };
   runner.run({ scenario, analysis, pages }, (reply, failure) => {
     // What the report's own run has said is on the page already.
     const known = byId("notices").dataset["key"] ?? "";
@@ -130,7 +136,7 @@ function run(pages = {}) {
     showBlocks(byId("analysis"), kind === "tornado" ? blocks.reverse() : blocks, (table, page) =>
       run({ [table]: page }),
     );
-    if (typeof reply?.solved === "number") applySolution(scenario, reply.solved);
+    if (goal && typeof reply?.solved === "number") applySolution(scenario, goal, reply.solved);
   });
 }
 
@@ -151,11 +157,10 @@ function seek() {
 /**
  * Moves the control to what was found, as Excel's Goal Seek does, and offers to move it back.
  * @param {Scenario} scenario
+ * @param {{result: string, target: string, parameter: string}} goal
  * @param {number} solved
  */
-function applySolution(scenario, solved) {
-  const { target, parameter } = seek();
-  const result = [menu("seek", "result").value, menu("seek", "row").value].filter(Boolean).join(" of ");
+function applySolution(scenario, { result, target, parameter }, solved) {
   const before = scenario.settings[parameter] ?? controlNamed(parameter)?.value ?? "";
   const undo = make(
     "button",

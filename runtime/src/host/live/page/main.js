@@ -36,7 +36,8 @@ function listen() {
     (option, value) => change(() => (scenario.reading[option] = value)),
   );
   byId("reset").onclick = () => change(() => (scenario.settings = recordOf([])));
-  byId("pin").onclick = () => change(() => ([pinned, pin] = [copyOf(scenario), Date.now().toString(36)]));
+  byId("pin").onclick = () =>
+    change(() => ([pinned, pin] = [copyOf(scenario), `${model.revision}-${Date.now().toString(36)}`]));
   byId("restore").onclick = () => change(() => (scenario = copyOf(pinned ?? scenario)));
   byId("unpin").onclick = () => {
     change(() => (pinned = null));

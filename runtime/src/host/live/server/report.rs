@@ -21,7 +21,7 @@ use std::sync::Arc;
 pub struct Question {
     scenario: Scenario,
     pinned: Option<Scenario>,
-    /// Tells this pin from an earlier one of the same scenario.
+    /// The revision at which it was pinned, a dash, and what tells this pin from others.
     pin: String,
     analysis: Option<Analysis>,
     /// The page that is wanted of each table, by the table's number.
@@ -86,7 +86,10 @@ impl Run<'_> {
         reply.readings = scenario.readings(program);
         let job = scenario.job(self.server, program, analysis.as_ref())?;
         let key = format!("{} {} {:?}", self.edition.revision, job.command, job.options.files);
-        let run = self.server.recent.get(key, || Recorded::new(self.session, &job, self.cancellation));
+        // Only turning a page is spared a run: a program may look at the clock.
+        let run = self.server.recent.get(key, !self.question.pages.is_empty(), || {
+            Recorded::new(self.session, &job, self.cancellation)
+        });
         // A strict run repeats the compiler's warnings.
         let unseen =
             Vec::from_iter(run.notices.iter().filter(|notice| !reply.notices.contains(notice)).cloned());
@@ -99,6 +102,10 @@ impl Run<'_> {
             reply.notices.push(Notice::plain(&Fault::warning(format!(
                 "no differences are shown, as the pinned scenario fails: {reason}"
             ))));
+        }
+        if pinned.as_ref().is_some_and(|run| run.is_outdated) {
+            let text = "the pinned figures are no longer kept, so its inputs have been run on the files as they are now";
+            reply.notices.push(Notice::plain(&Fault::warning(text)));
         }
         let pinned = pinned.as_ref().and_then(|run| run.recording.as_ref());
 
@@ -129,28 +136,34 @@ impl Run<'_> {
 
     /// A pin keeps its figures through later saves, so an author can see what an edit has changed.
     fn pinned_run(&self, pinned: &Scenario) -> Arc<Recorded> {
-        self.server.pins.get(format!("{} {pinned:?}", self.question.pin), || {
+        self.server.pins.get(format!("{} {pinned:?}", self.question.pin), true, || {
             match pinned.job(self.server, self.session.program(), None) {
-                Ok(job) => Recorded::new(self.session, &job, self.cancellation),
-                Err(fault) => Recorded { recording: None, notices: vec![Notice::plain(&fault)] },
+                Ok(job) => {
+                    let is_outdated =
+                        self.question.pin.split('-').next() != Some(&self.edition.revision.to_string());
+                    Recorded { is_outdated, ..Recorded::new(self.session, &job, self.cancellation) }
+                }
+                Err(fault) => {
+                    Recorded { recording: None, notices: vec![Notice::plain(&fault)], is_outdated: false }
+                }
             }
         })
     }
 
     fn blocks(&self, recording: &Recording, pinned: Option<&Recording>) -> Outcome<Vec<Block>> {
         let (mut blocks, mut number) = (Vec::new(), 0);
-        let mut unpaired = Vec::from_iter(pinned.iter().flat_map(|pinned| pinned.tables()));
-        let is_alike = unpaired.len() == recording.tables().count();
+        let counterparts = pinned.map_or(Vec::new(), |pinned| recording.counterparts(pinned));
         for part in recording.parts() {
             blocks.push(match part {
                 Part::Markup(markup) => Block { markup, paging: None },
                 Part::Table(table) => {
-                    // If one scenario skips a table, the others are known by their columns.
-                    let place = unpaired
-                        .iter()
-                        .position(|other| is_alike || other.layout.names == table.layout.names);
+                    let counterpart = counterparts.get(number).copied();
+                    let mut block = self.block(number, table, counterpart.flatten())?;
+                    if matches!(counterpart, Some(None)) {
+                        block.markup += "<p class=\"remark\">This matches no one table of the pinned scenario, so no changes are marked.</p>";
+                    }
                     number += 1;
-                    self.block(number - 1, table, place.map(|place| unpaired.remove(place)))?
+                    block
                 }
             });
         }

@@ -46,6 +46,8 @@ pub struct Recorded {
     /// Missing if it failed.
     pub recording: Option<Recording>,
     pub notices: Vec<Notice>,
+    /// Whether it stands in for a pin that was made before the last save.
+    pub is_outdated: bool,
 }
 
 /// The last few good runs, each under a text that says what was run.
@@ -116,13 +118,13 @@ impl Scenario {
 }
 
 impl RecentRuns {
-    /// The run under this key, which is made if it is not kept.
-    pub fn get(&self, key: String, make: impl FnOnce() -> Recorded) -> Arc<Recorded> {
+    /// The run under this key, which is made unless it is kept and may be reused.
+    pub fn get(&self, key: String, may_reuse: bool, make: impl FnOnce() -> Recorded) -> Arc<Recorded> {
         let known = {
             let mut runs = lock(&self.0);
             runs.iter().position(|(known, _)| *known == key).and_then(|place| runs.remove(place))
         };
-        let run = known.map_or_else(|| Arc::new(make()), |(_, run)| run);
+        let run = known.filter(|_| may_reuse).map_or_else(|| Arc::new(make()), |(_, run)| run);
         if run.recording.is_some() {
             let mut runs = lock(&self.0);
             runs.push_front((key, run.clone()));
@@ -143,7 +145,7 @@ impl Recorded {
                 format!("the program ended with status {}", capture.status),
             )));
         }
-        Self { recording: (!has_failed).then_some(recording), notices }
+        Self { recording: (!has_failed).then_some(recording), notices, is_outdated: false }
     }
 }
 

@@ -61,11 +61,14 @@ impl<'a> Comparison<'a> {
             }
             let longer = extended(&rows, candidate);
             // A year identifies a row. A column that mostly differs between the scenarios is a result.
-            let mostly_agrees = || {
-                longer[0].partners(&longer[1]).iter().flatten().count() * 2
-                    > now.height().min(pinned.height())
+            let agrees = || match longer[0].partners(&longer[1]).iter().flatten().count() {
+                paired @ 1.. => {
+                    paired * 2 > now.height().min(pinned.height())
+                        || (column == 0 && counts_up(now) && counts_up(pinned))
+                }
+                0 => false,
             };
-            if id.is_some() || (column == 0 && !pair.formatters[0].numeric) || mostly_agrees() {
+            if id.is_some() || (column == 0 && !pair.formatters[0].numeric) || agrees() {
                 rows = longer;
                 keys.push(pair.pinned);
             }
@@ -107,7 +110,7 @@ impl<'a> Comparison<'a> {
 
     /// What the marks in the cells do not say.
     pub fn remarks(&self) -> impl Iterator<Item = String> {
-        let caution = "No column tells all the rows apart, so some are compared by their order.";
+        let caution = "No column matches up all the rows, so some are compared by their order.";
         self.losses().into_iter().chain(self.is_by_order.then(|| caution.to_owned()))
     }
 
@@ -138,6 +141,17 @@ impl<'a> Comparison<'a> {
         let names = Vec::from_iter(rows.iter().take(MOST_ROWS_NAMED).map(name)).join(", ");
         format!(" ({names}{})", if rows.len() > MOST_ROWS_NAMED { ", …" } else { "" })
     }
+}
+
+/// Whether the first column has rising whole numbers, as ids and years are.
+fn counts_up(table: &WholeTable) -> bool {
+    let numbers = || {
+        (0..table.height())
+            .filter(|&row| table.total(row).is_none())
+            .map(|row| scalar::number_if_any(table.column(0).get(row)))
+    };
+    numbers().all(|number| number.is_some_and(|number| number.fract() == 0.0))
+        && numbers().is_sorted_by(|above, below| above < below)
 }
 
 fn badge(class: &str, text: &str, explanation: &str) -> String {

@@ -40,7 +40,8 @@ pub struct Recording {
 
 enum Block {
     Prose(Prose, String),
-    Lines(String),
+    /// With how many more did not fit.
+    Lines(String, usize),
     Table(Box<RecordedTable>),
 }
 
@@ -72,9 +73,10 @@ impl Recording {
 
     pub(super) fn add_line(&mut self, line: &[u8]) {
         match self.blocks.last_mut() {
-            Some(Block::Lines(text)) if self.left_out > 0 || text.len() > MOST_TEXT => self.left_out += 1,
-            Some(Block::Lines(text)) => text.extend(["\n", &String::from_utf8_lossy(line)]),
-            _ => self.add(Block::Lines(String::from_utf8_lossy(line).into_owned())),
+            _ if self.left_out > 0 => self.left_out += 1,
+            Some(Block::Lines(text, cut)) if text.len() > MOST_TEXT => *cut += 1,
+            Some(Block::Lines(text, _)) => text.extend(["\n", &String::from_utf8_lossy(line)]),
+            _ => self.add(Block::Lines(String::from_utf8_lossy(line).into_owned(), 0)),
         }
     }
 
@@ -87,11 +89,36 @@ impl Recording {
     }
 
     pub fn parts(&self) -> Vec<Part<'_>> {
-        let cut = format!(
-            "<p class=\"cut\">{} after this did not fit on the page.</p>",
-            counted(self.left_out, "print")
-        );
-        self.blocks.iter().map(Block::part).chain((self.left_out > 0).then_some(Part::Markup(cut))).collect()
+        self.blocks.iter().map(Block::part).chain(cut_notice(self.left_out).map(Part::Markup)).collect()
+    }
+
+    /// For each of its tables, the same one in another scenario's report, unless it is unclear which that is.
+    pub fn counterparts<'a>(&self, other: &'a Recording) -> Vec<Option<&'a RecordedTable>> {
+        let (own, others) = (Vec::from_iter(self.tables()), Vec::from_iter(other.tables()));
+        let counterpart = |(place, table): (usize, &&RecordedTable)| {
+            let has_columns = |found: &&&RecordedTable| found.layout.names == table.layout.names;
+            let has_caption = |found: &&&RecordedTable| {
+                has_columns(found) && found.layout.look.name == table.layout.look.name
+            };
+            // Tables that are alike go in order, if neither scenario has skipped one.
+            let among = |fits: &dyn Fn(&&&RecordedTable) -> bool| {
+                let is_as_often = own.iter().filter(fits).count() == others.iter().filter(fits).count();
+                others
+                    .iter()
+                    .filter(fits)
+                    .nth(own[..place].iter().filter(fits).count())
+                    .filter(|_| is_as_often)
+            };
+            // A pivot's columns vary, and so do those of a table that is being edited.
+            let is_unclaimed = |found: &&&RecordedTable| {
+                own.len() == others.len() && own.iter().all(|known| known.layout.names != found.layout.names)
+            };
+            among(&has_caption)
+                .or_else(|| among(&has_columns))
+                .or_else(|| others.get(place).filter(is_unclaimed))
+                .copied()
+        };
+        own.iter().enumerate().map(counterpart).collect()
     }
 
     pub fn tables(&self) -> impl DoubleEndedIterator<Item = &RecordedTable> {
@@ -111,7 +138,11 @@ impl Block {
         let lines = |text: &str| Vec::from_iter(text.lines().map(escaped));
         match self {
             Block::Prose(kind, text) => Part::Markup(html::prose(*kind, &lines(text))),
-            Block::Lines(text) => Part::Markup(format!("<pre>\n{}</pre>\n", html::escape(text))),
+            Block::Lines(text, cut) => Part::Markup(format!(
+                "<pre>\n{}</pre>\n{}",
+                html::escape(text),
+                cut_notice(*cut).unwrap_or_default()
+            )),
             Block::Table(table) => Part::Table(table),
         }
     }
@@ -153,6 +184,10 @@ impl RecordedTable {
         let is_first_best = has_totals || (!names.is_empty() && places_in(self.rows.column(0)).is_none());
         (names, is_first_best)
     }
+}
+
+fn cut_notice(prints: usize) -> Option<String> {
+    (prints > 0).then(|| format!("<p>{} after this did not fit on the page.</p>", counted(prints, "print")))
 }
 
 /// The style sheet of a report's page.
