@@ -10,15 +10,17 @@ use crate::base::memory::parse_size;
 use crate::io::input::ReadOptions;
 use crate::io::output::Format;
 
-pub fn all() -> Vec<Arg> {
-    let under = |heading, arguments: Vec<Arg>| {
-        arguments.into_iter().map(move |argument| argument.help_heading(heading))
+pub fn all() -> impl Iterator<Item = Arg> {
+    let sections = [
+        ("Output", output as fn() -> Vec<Arg>),
+        ("What if", what_if),
+        ("Input", input),
+        ("Running", running),
+    ];
+    let under = |(heading, section): (_, fn() -> Vec<Arg>)| {
+        section().into_iter().map(move |argument| argument.help_heading(heading))
     };
-    let sections = [("Output", output()), ("What if", what_if()), ("Input", input()), ("Running", running())];
-    everyday()
-        .into_iter()
-        .chain(sections.into_iter().flat_map(|(heading, arguments)| under(heading, arguments)))
-        .collect()
+    everyday().into_iter().chain(sections.into_iter().flat_map(under))
 }
 
 pub fn strict() -> Arg {

@@ -44,6 +44,11 @@ pub struct Options {
 impl Options {
     /// Parses an executable's command line. A wrong one, or `--help`, ends the process.
     pub fn of_executable(program: &Program, words: Vec<OsString>) -> Options {
+        // Preparing the help would show in the time of a small job, so that waits until there is something to say.
+        let plain = Command::new("").args_override_self(true).args(Self::arguments());
+        if let Ok(matches) = plain.try_get_matches_from(Self::respell(words.iter().cloned())) {
+            return Self::from_matches(&matches);
+        }
         let name = words.first().and_then(|path| std::path::Path::new(path).file_name());
         let name = name.map_or(program.source.name.clone(), |name| name.to_string_lossy().into_owned());
         // On Windows too, it is typed without its extension.
@@ -82,7 +87,7 @@ impl Options {
         })
     }
 
-    pub fn arguments() -> Vec<Arg> {
+    pub fn arguments() -> impl Iterator<Item = Arg> {
         arguments::all()
     }
 
