@@ -101,7 +101,7 @@ fn a_build_goes_through_a_link_and_into_a_pipe() {
 
 #[test]
 fn a_build_says_when_it_links_dynamically() {
-    let linker = "#!/bin/sh\ncase \"$*\" in *-static*) exit 1;; esac; echo linked >program";
+    let linker = "#!/bin/sh\ncase \"$*\" in *-static*) exit 1;; esac; echo linked >$4";
     let (_, said) = shell(
         "printf '%s' \"$1\" >cc; chmod +x cc; PATH=$PWD:$PATH \"$0\" build -e 'x = 1' -o prog; cat prog",
         linker,
