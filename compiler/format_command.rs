@@ -18,7 +18,7 @@ pub fn fmt(arguments: &ArgMatches) -> Outcome<u8> {
     let paths = arguments.get_many::<PathBuf>("files").into_iter().flatten().map(|path| expand(path));
     let paths = paths.collect::<Outcome<Vec<_>>>()?.concat();
     let is_other = |path: &&PathBuf| {
-        !is_standard_input(path) && Language::of_path(path).is_none_or(|language| language.extension != "tg")
+        !is_standard_input(path) && !Language::of_path(path).is_some_and(Language::is_tablegen)
     };
     if let Some(other) = paths.iter().find(is_other) {
         return Err(Fault::usage(format!("{} is not a .tg program", other.display()))

@@ -91,7 +91,7 @@ impl Document<'_> {
             },
             Err(fault) => doubts.push(("the sample".to_owned(), fault)),
         }
-        if wanted.len() > 1 && self.language.name == Language::tablegen().name {
+        if wanted.len() > 1 && self.language.is_tablegen() {
             let source = self.with_used_files();
             let reads = flow::follow(self, &source.text, &outline::outline(&source, None)).reads;
             for wanted in &wanted[1..] {

@@ -78,6 +78,11 @@ impl Language {
         &LANGUAGES[0]
     }
 
+    /// Whether this is the main language, the one that the editor completes and formats.
+    pub fn is_tablegen(&self) -> bool {
+        self.dialect.is_tablegen()
+    }
+
     pub fn named(name: &str) -> Option<&'static Language> {
         LANGUAGES.iter().find(|language| language.name == name)
     }

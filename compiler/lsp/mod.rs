@@ -102,8 +102,7 @@ impl Server {
 
     fn answer(&mut self, Request { id, method, params }: Request) -> Response {
         let uri = params["textDocument"]["uri"].as_str().unwrap_or_default();
-        let document =
-            self.document(uri).filter(|document| document.language.name == Language::tablegen().name);
+        let document = self.document(uri).filter(|document| document.language.is_tablegen());
         let cursor =
             document.as_ref().map_or(0, |document| places::offset(document.text, &params["position"]));
         let mut lacks_sample = false;
